@@ -1,0 +1,1 @@
+"""Example problems, shipped as `truss_data`."""

@@ -1,6 +1,7 @@
 """Methods for psi* = min {|v|_1 : A v = d}, after Richtárik's thesis (Cornell, 2007). Nothing here knows trusses."""
 
 from solvers.increase_decrease import inc, incdec
+from solvers.inputs import OutsideSpanError
 from solvers.result import Bounds, Result
 
-__all__ = ["Bounds", "Result", "inc", "incdec"]
+__all__ = ["Bounds", "OutsideSpanError", "Result", "inc", "incdec"]

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from scipy import linalg, sparse
 
+from solvers.cholesky import dense_gram
 from solvers.inputs import OutsideSpanError, matrix_and_targets
 
 MAX_DENSE_ROWS = 4000
@@ -24,18 +25,9 @@ class System:
     width: int
     flat: bool
 
-    def gram(self, weights: np.ndarray) -> np.ndarray:
-        """U(w), dense."""
-        A = self.A
-        if A.nnz == A.shape[0] * A.shape[1]:
-            dense = A.data.reshape(A.shape[::-1])
-            return (dense.T * weights) @ dense
-        weighted = sparse.csc_array((A.data * np.repeat(weights, np.diff(A.indptr)), A.indices, A.indptr), A.shape)
-        return (weighted @ A.T).toarray()
-
     def inverse(self, weights: np.ndarray) -> np.ndarray:
         """U(w)^-1, dense. Raises LinAlgError when U(w) is singular to working precision."""
-        factor = linalg.cholesky(self.gram(weights), check_finite=False)
+        factor = linalg.cholesky(dense_gram(self.A, weights), check_finite=False)
         upper, _ = linalg.lapack.dpotri(factor, overwrite_c=True)
         return np.ascontiguousarray(upper + np.triu(upper, 1).T)
 

@@ -1,0 +1,64 @@
+"""Truss topology design: the stiffest or lightest truss, with a proof of how near optimal it is.
+
+The names in `__all__` are the public interface. They load on first use, so that `truss --help` is quick.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from truss.design.checking import check
+    from truss.design.model import Design, Member, Progress, Reaction
+    from truss.design.storing import read_design
+    from truss.layout.optimizing import optimize
+    from truss.problem.domain import Domain
+    from truss.problem.errors import InfeasibleError, ProblemError, TrussError
+    from truss.problem.examples import example
+    from truss.problem.model import Goal, Load, Material, Problem, Support
+    from truss.problem.reading import read
+    from truss.problem.units import Units
+
+__all__ = [
+    "Design",
+    "Domain",
+    "Goal",
+    "InfeasibleError",
+    "Load",
+    "Material",
+    "Member",
+    "Problem",
+    "ProblemError",
+    "Progress",
+    "Reaction",
+    "Support",
+    "TrussError",
+    "Units",
+    "check",
+    "example",
+    "optimize",
+    "read",
+    "read_design",
+]
+
+_HOMES = (
+    "problem.errors",
+    "problem.model",
+    "problem.reading",
+    "problem.examples",
+    "design.model",
+    "design.checking",
+    "design.storing",
+    "layout.optimizing",
+)
+
+
+def __getattr__(name: str) -> Any:
+    if name in __all__:
+        for home in _HOMES:
+            if hasattr(module := import_module(f"truss.{home}"), name):
+                return getattr(module, name)
+    raise AttributeError(f"module 'truss' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

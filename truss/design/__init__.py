@@ -1,0 +1,1 @@
+"""The answer: its members, their statics, its check, and its files and figures."""

@@ -1,0 +1,1 @@
+"""The ground structure: nodes, candidate bars, supports and loads as arrays."""

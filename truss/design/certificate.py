@@ -1,0 +1,26 @@
+"""The proof of the lower bound."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from truss.ground.structure import Ground
+
+
+@dataclass(frozen=True, eq=False)
+class Certificate:
+    """Virtual displacements as cases x nodes x dimension, at any scale, and a weight for each case.
+
+    The weights sum to 1 under worst-case compliance, and are each 1 otherwise.
+    """
+
+    displacements: np.ndarray
+    weights: np.ndarray
+
+    def work(self, ground: Ground) -> float:
+        return float(np.einsum("k,knd,knd->", np.sqrt(self.weights), ground.loads, self.displacements))
+
+    def level(self, ground: Ground) -> float:
+        """The level that no truss from the candidates can beat. It looks at every candidate."""
+        largest = ground.candidates.violations(ground.pricing, self.displacements).largest
+        return max(self.work(ground), 0.0) / largest if largest > 0 else 0.0

@@ -1,0 +1,126 @@
+"""Forces and displacements of given bars, in local units. Optimal trusses are often mechanisms, which is allowed."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from solvers.cholesky import NormalEquations
+from truss.ground.bars import at_ends, equilibrium_matrix, in_basis, lengths_of, weight_matrix
+from truss.ground.structure import Ground
+
+BALANCED = 2e-7  # the largest force left over at a node, as a share of its case's total load
+
+
+@dataclass(frozen=True, eq=False)
+class Layout:
+    """Bars with their areas, and their forces as bars x cases."""
+
+    bars: np.ndarray
+    areas: np.ndarray
+    forces: np.ndarray
+
+    def only(self, kept: np.ndarray) -> "Layout":
+        return Layout(self.bars[kept], self.areas[kept], self.forces[kept])
+
+
+def by_column(vectors: np.ndarray) -> np.ndarray:
+    """From cases x nodes x dimension to one column for each case."""
+    return vectors.reshape(len(vectors), -1).T
+
+
+def applied_loads(ground: Ground, layout: Layout) -> np.ndarray:
+    """The loads with the layout's own weight, as cases x nodes x dimension."""
+    if not ground.pricing.weight:
+        return ground.loads
+    weights = ground.pricing.weight * (weight_matrix(ground.points, layout.bars) @ layout.areas)
+    return ground.loads - weights.reshape(ground.points.shape)
+
+
+def left_over(ground: Ground, layout: Layout) -> np.ndarray:
+    """The force on each node from loads and bars: what the supports must take, and zero elsewhere."""
+    carried = equilibrium_matrix(ground.points, layout.bars) @ layout.forces
+    return applied_loads(ground, layout) - carried.T.reshape(ground.loads.shape)
+
+
+def imbalance(ground: Ground, layout: Layout) -> np.ndarray:
+    """cases x nodes: the unbalanced force as a share of the case's total load."""
+    totals = abs(ground.free_part(ground.loads)).sum(axis=(1, 2))
+    return abs(ground.free_part(left_over(ground, layout))).max(axis=2) / totals[:, None]
+
+
+def level(ground: Ground, layout: Layout) -> float:
+    """The objective in local terms; see Ground.objective."""
+    lengths = lengths_of(ground.points, layout.bars)
+    if ground.pricing.plastic:
+        return float(layout.areas @ (lengths + ground.pricing.joint_cost))
+    energies = (lengths / layout.areas) @ layout.forces**2
+    return float(np.sqrt(energies.max() if ground.worst_case else energies.sum()))
+
+
+def needed_areas(ground: Ground, forces: np.ndarray) -> np.ndarray:
+    """The least areas within the stress limits; under summed compliance the best areas, up to a factor."""
+    if not ground.pricing.plastic:
+        return np.linalg.norm(forces, axis=1)
+    return np.maximum(forces, -forces / ground.pricing.compression).max(axis=1)
+
+
+class Springs:
+    """Bars as springs between nodes that move along a basis."""
+
+    def __init__(self, points: np.ndarray, basis: sparse.csc_array, bars: np.ndarray, stiffness: np.ndarray) -> None:
+        self.matrix, self.stiffness = in_basis(basis, equilibrium_matrix(points, bars)), stiffness
+        self.equations = NormalEquations(self.matrix)
+        self.equations.factorise(stiffness)
+
+    def carry(self, loads: np.ndarray, forces: np.ndarray | None = None) -> np.ndarray:
+        """The forces that balance the loads at the least strain energy, or that differ least from `forces`."""
+        forces = np.zeros((len(self.stiffness), loads.shape[1])) if forces is None else forces
+        sizes = np.maximum(abs(loads).max(axis=0), 1e-300)
+        residual = loads - self.matrix @ forces
+        for _ in range(30):
+            if (error := abs(residual / sizes).max()) < 1e-14:
+                break
+            better = forces + self.stiffness[:, None] * (self.matrix.T @ self.equations.rough_solve(residual))
+            residual = loads - self.matrix @ better
+            if not abs(residual / sizes).max() < 0.9 * error:
+                break
+            forces = better
+        return forces
+
+
+def settled(ground: Ground, layout: Layout) -> Layout | None:
+    """The layout with its forces in balance to rounding and its areas within the rules; None if its bars cannot do that."""
+    layout = layout.only(layout.areas > 0)
+    if len(layout.bars) == 0:
+        return None
+    bars, lengths = layout.bars, lengths_of(ground.points, layout.bars)
+    areas = layout.areas if ground.pricing.plastic else layout.areas / (layout.areas @ lengths)
+    # A plastic design needs no compatibility, so a very short bar need not be a very stiff spring.
+    springs = Springs(ground.points, ground.basis, bars, areas if ground.pricing.plastic else areas / lengths)
+    if not ground.pricing.plastic:
+        layout = Layout(bars, areas, springs.carry(ground.basis.T @ by_column(ground.loads)))
+    for _ in range(20 if ground.pricing.plastic else 0):
+        forces = springs.carry(ground.basis.T @ by_column(applied_loads(ground, layout)), layout.forces)
+        # A heavy bar may be more than its force needs, as a counterweight.
+        areas = np.maximum(needed_areas(ground, forces), layout.areas if ground.pricing.weight else 0)
+        layout = Layout(bars, areas, forces)
+        if not ground.pricing.weight or imbalance(ground, layout).max() < 1e-12:
+            break
+    layout = layout.only(layout.areas > 0)
+    return layout if imbalance(ground, layout).max() <= BALANCED / 2 else None
+
+
+def deflections(ground: Ground, layout: Layout) -> np.ndarray:
+    """Elastic displacements at a modulus of 1, as cases x nodes x dimension.
+
+    A mechanism leaves them open, so faint sideways springs along the bars pick the smoothest.
+    """
+    points, bars = ground.points, layout.bars
+    stiffness = layout.areas / lengths_of(points, bars)
+    axes = [np.tile(axis, (len(bars), 1)) for axis in np.eye(points.shape[1])]
+    columns = sparse.hstack([equilibrium_matrix(points, bars), *(at_ends(points, bars, -a, a) for a in axes)])
+    equations = NormalEquations(in_basis(ground.basis, sparse.csc_array(columns)))
+    equations.factorise(np.concatenate([stiffness, *[1e-10 * stiffness] * len(axes)]))
+    moves = equations.solve(ground.basis.T @ by_column(applied_loads(ground, layout)))
+    return (ground.basis @ moves).T.reshape(ground.loads.shape)

@@ -1,0 +1,126 @@
+"""design.json, out and in."""
+
+import json
+import math
+import os
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from truss.design.certificate import Certificate
+from truss.design.model import Design, Member, Progress, Reaction
+from truss.problem import limits
+from truss.problem.errors import ProblemError, quoted, within
+from truss.problem.model import Problem
+from truss.problem.reading import DESIGN_FORMAT, design_data
+from truss.problem.text_files import read_text
+
+
+class InconsistentDesignError(ProblemError):
+    """The file has the form of a design, but its parts contradict each other."""
+
+
+def design_json(design: Design) -> str:
+    """One key a line, and one line for each member, reaction and moment of the history."""
+    data = {
+        "format": DESIGN_FORMAT,
+        "problem": design.problem.to_dict(),
+        **{key: getattr(design, key) for key in ("status", "solver", "iterations", "seconds", "tol", "objective")},
+        **{key: getattr(design, key) for key in ("value", "lower_bound", "gap", "volume", "candidates", "cases")},
+        "nodes": design.nodes.tolist(),
+        "members": [vars(member) for member in design.members],
+        "reactions": [vars(reaction) for reaction in design.reactions],
+        "certificate": {key: array.tolist() for key, array in vars(design.certificate).items()},
+        "history": [vars(moment) for moment in design.history],
+    }
+    dump = json.JSONEncoder(allow_nan=False).encode
+
+    def text(value: Any) -> str:
+        is_table = isinstance(value, list) and value and isinstance(value[0], dict)
+        return "[\n  " + ",\n  ".join(map(dump, value)) + "\n ]" if is_table else dump(value)
+
+    return "{\n" + ",\n".join(f' "{key}": {text(value)}' for key, value in data.items()) + "\n}\n"
+
+
+def read_design(path: str | os.PathLike[str]) -> Design:
+    """Read a design.json as it stands. `truss.check` says whether it is true."""
+    with within(str(path)):
+        data = design_data(read_text(Path(path), limits.DESIGN_BYTES))
+        problem = Problem.from_dict(data["problem"], source=str(path))
+        try:
+            design = _design(data, problem)
+            stated = data["objective"], tuple(data["cases"])
+        except KeyError as error:
+            raise ProblemError(f"the design is incomplete: the key {quoted(error.args[0])} is missing.") from None
+        except (TypeError, ValueError, OverflowError) as error:
+            raise ProblemError(f"the design is damaged: {error}.") from None
+    if fault := _contradiction(design, stated):
+        raise InconsistentDesignError(f"{path}: {fault}")
+    return design
+
+
+def _number(value: Any) -> float:
+    if isinstance(value, bool) or not isinstance(value, int | float) or not math.isfinite(value):
+        raise ValueError(f"{quoted(value)} is not a finite number")
+    return float(value)
+
+
+def _whole(value: Any) -> int:
+    if _number(value) != int(value):
+        raise ValueError(f"{value} is not a whole number")
+    return int(value)
+
+
+def _array(value: Any, dimensions: int) -> np.ndarray:
+    array = np.array(value, dtype=float)
+    if array.ndim != dimensions or array.size == 0 or not np.isfinite(array).all():
+        raise ValueError(f"{quoted(value)} is not a full table of finite numbers")
+    return array
+
+
+def _member(data: dict[str, Any]) -> Member:
+    i, j = map(_whole, data["nodes"])
+    return Member((i, j), _number(data["length"]), _number(data["area"]), tuple(map(_number, data["forces"])))
+
+
+def _progress(data: dict[str, Any]) -> Progress:
+    bounds = _number(data["value"]), _number(data["lower_bound"])
+    return Progress(str(data["stage"]), _whole(data["step"]), *bounds, _whole(data["round"]), _whole(data["bars"]))
+
+
+def _design(data: dict[str, Any], problem: Problem) -> Design:
+    if data["status"] not in ("optimal", "stopped"):
+        raise ValueError(f"unknown status {quoted(data['status'])}")
+    numbers: dict[str, Any] = {key: _number(data[key]) for key in ("seconds", "tol", "value", "lower_bound", "gap", "volume")}
+    return Design(
+        problem=problem,
+        status=data["status"],
+        solver=str(data["solver"]),
+        iterations=_whole(data["iterations"]),
+        candidates=_whole(data["candidates"]),
+        nodes=_array(data["nodes"], 2),
+        members=tuple(map(_member, data["members"])),
+        reactions=tuple(
+            Reaction(_whole(row["node"]), tuple(map(tuple, _array(row["forces"], 2).tolist()))) for row in data["reactions"]
+        ),
+        certificate=Certificate(_array(data["certificate"]["displacements"], 3), _array(data["certificate"]["weights"], 1)),
+        history=tuple(map(_progress, data["history"])),
+        **numbers,
+    )
+
+
+def _contradiction(design: Design, stated: tuple[Any, tuple[Any, ...]]) -> str | None:
+    """What would keep the design from being drawn or checked at all."""
+    count, dimension = design.nodes.shape
+    if stated != (design.objective, design.cases) or dimension != design.problem.domain.dimension:
+        return "Its objective, its cases or the dimension of its nodes are not those of its problem."
+    for number, member in enumerate(design.members):
+        if not all(0 <= node < count for node in member.nodes):
+            return f"Member {number} joins a node that does not exist."
+        if len(member.forces) != len(design.cases):
+            return f"Member {number} does not have one force for each case."
+    for reaction in design.reactions:
+        if not 0 <= reaction.node < count or np.shape(reaction.forces) != (len(design.cases), dimension):
+            return f"The reaction at node {reaction.node} does not fit the nodes and cases."
+    return None

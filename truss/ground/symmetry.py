@@ -1,0 +1,97 @@
+"""The mirrors and quarter turns that map a problem onto itself."""
+
+from dataclasses import dataclass
+from itertools import permutations, product
+
+import numpy as np
+import shapely
+from scipy import sparse
+from scipy.spatial import KDTree
+
+from truss.ground.bars import bar_keys
+from truss.ground.boundary import basis_of
+from truss.ground.candidates import OwnBars
+from truss.ground.structure import Ground
+
+
+@dataclass(frozen=True, eq=False)
+class Symmetry:
+    """`matrix` takes node i to nodes[i], and the loads of case k to signs[k] times those of cases[k]."""
+
+    matrix: np.ndarray
+    nodes: np.ndarray
+    cases: np.ndarray
+    signs: np.ndarray
+
+
+def symmetries(ground: Ground) -> list[Symmetry]:
+    """The whole group, the identity first."""
+    dimension = ground.points.shape[1]
+    tree, found = KDTree(ground.points), []
+    tolerance = 10 * ground.space.on_line
+    for order in permutations(range(dimension)):
+        if abs(ground.space.half[list(order)] - ground.space.half).max() > tolerance:
+            continue
+        for signs in product((1.0, -1.0), repeat=dimension):
+            matrix = np.eye(dimension)[list(order)] * signs
+            if ground.pricing.weight and matrix[1, 1] != 1:
+                continue
+            distance, nodes = tree.query(ground.points @ matrix.T, distance_upper_bound=tolerance)
+            if np.isinf(distance).any() or abs(ground.free[nodes] - matrix @ ground.free @ matrix.T).max() > 1e-10:
+                continue
+            if (cases := _matching_cases(ground, matrix, nodes)) and _keeps_candidates(ground, matrix, nodes):
+                found.append(Symmetry(matrix, nodes, *map(np.array, zip(*cases))))
+    return found
+
+
+def _matching_cases(ground: Ground, matrix: np.ndarray, nodes: np.ndarray) -> list[tuple[int, float]] | None:
+    loads = ground.free_part(ground.loads)
+    # Reversing a load reverses every force, which changes nothing only if tension and compression are alike.
+    signs = (1.0, -1.0) if ground.pricing.compression == 1 and not ground.pricing.weight else (1.0,)
+    matches, unmatched = [], list(range(len(loads)))
+    for load in loads:
+        turned, tolerance = load @ matrix.T, 1e-10 * abs(load).max()
+        options = ((k, sign) for k in unmatched for sign in signs)
+        match = next(((k, sign) for k, sign in options if abs(sign * loads[k, nodes] - turned).max() <= tolerance), None)
+        if match is None:
+            return None
+        matches.append(match)
+        unmatched.remove(match[0])
+    return matches
+
+
+def _keeps_candidates(ground: Ground, matrix: np.ndarray, nodes: np.ndarray) -> bool:
+    candidates, space = ground.candidates, ground.space
+    if isinstance(candidates, OwnBars):
+        return np.array_equal(np.sort(bar_keys(nodes[candidates.bars])), bar_keys(candidates.bars))
+    if len(candidates.walls) == 0:
+        return True
+    plane = matrix[:2, :2]
+    return np.count_nonzero(plane) == 2 and space.room.covers(shapely.transform(space.region, lambda p: p @ plane.T))
+
+
+def orbit_leaders(group: list[Symmetry]) -> np.ndarray:
+    """The lowest-numbered node of each orbit."""
+    lowest = np.min([symmetry.nodes for symmetry in group], axis=0)
+    return np.flatnonzero(lowest == np.arange(len(lowest)))
+
+
+def leading_keys(group: list[Symmetry], bars: np.ndarray) -> np.ndarray:
+    """For each bar, the key of the one that stands for its orbit."""
+    return np.min([bar_keys(symmetry.nodes[bars]) for symmetry in group], axis=0)
+
+
+def symmetric_basis(ground: Ground, group: list[Symmetry]) -> sparse.csc_array:
+    """Columns that span the free displacements with the symmetry of a single load case, each about 1 at its nodes."""
+    count, dimension = ground.points.shape
+    leaders = orbit_leaders(group)
+    fixes = np.array([symmetry.nodes[leaders] == leaders for symmetry in group])
+    actions = np.array([symmetry.signs[0] * symmetry.matrix for symmetry in group])
+    repeats = fixes.sum(axis=0)
+    projectors = np.zeros(ground.free.shape)
+    projectors[leaders] = np.einsum("gn,gij->nij", fixes, actions) / repeats[:, None, None] @ ground.free[leaders]
+    copies = sum(
+        sparse.kron(sparse.csr_array((1 / repeats, (symmetry.nodes[leaders], leaders)), (count, count)), action)
+        for symmetry, action in zip(group, actions)
+    )
+    return sparse.csc_array(copies @ basis_of(projectors))

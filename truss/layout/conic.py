@@ -1,0 +1,55 @@
+"""The cone programs: least compliance under several cases, summed or at its worst."""
+
+import numpy as np
+from scipy import sparse
+
+from solvers.general import run_clarabel
+from truss.design.statics import Layout
+from truss.layout.frame import Frame, Solution
+from truss.layout.linear import Stop
+
+
+def solve_conic(frame: Frame, bars: np.ndarray, tolerance: float, stop: Stop) -> Solution | None:
+    """The unknowns are the forces case by case, then the areas, then whatever else the objective needs."""
+    m, cases, equalities = len(bars), frame.loads.shape[1], frame.loads.size
+    lengths = frame.costs(bars)
+    c, others, cones = _worst(lengths, cases) if frame.ground.worst_case else _summed(lengths, cases)
+    balance = sparse.csc_array(sparse.kron(sparse.eye_array(cases), frame.equilibrium(bars)))
+    balance.resize((equalities, len(c)))
+    b = np.concatenate([frame.loads.T.ravel(), np.zeros(others.shape[0])])
+    answer = run_clarabel(c, sparse.vstack([balance, others], format="csc"), b, equalities, cones, tolerance=tolerance, stop=stop)
+    if answer.status != "solved":
+        return None
+    weights = None
+    if frame.ground.worst_case:
+        weights = np.maximum(-answer.y[equalities : equalities + cases], 1e-10)
+        weights /= weights.sum()
+    forces, areas = answer.x[: cases * m].reshape(cases, m).T, answer.x[cases * m : (cases + 1) * m]
+    certificate, level = frame.certificate(answer.y, weights), float(c @ answer.x)
+    slack = abs(1 - certificate.work(frame.ground) / level)
+    return Solution(Layout(bars, np.maximum(areas, 1e-14 * areas.max()), forces), certificate, level, slack, answer.steps)
+
+
+def _picking(columns: np.ndarray, width: int) -> sparse.csr_array:
+    """Rows that each pick out one unknown."""
+    return sparse.eye_array(width, format="csr")[columns.ravel()]
+
+
+def _summed(lengths: np.ndarray, cases: int) -> tuple[np.ndarray, sparse.csr_array, list[int]]:
+    """min sum L a, with each area a at least the 2-norm of its bar's forces."""
+    m = len(lengths)
+    c = np.concatenate([np.zeros(cases * m), lengths])
+    order = np.roll(np.arange(cases + 1), 1) * m + np.arange(m)[:, None]
+    return c, -_picking(order, len(c)), [cases + 1] * m
+
+
+def _worst(lengths: np.ndarray, cases: int) -> tuple[np.ndarray, sparse.csr_array, list[int]]:
+    """min (sum L a + t) / 2, with force^2 <= a s and sum L s <= t in each case. At the optimum both halves are psi."""
+    m = len(lengths)
+    c = np.concatenate([np.zeros(cases * m), lengths / 2, np.zeros(cases * m), [0.5]])
+    each = np.arange(cases * m)
+    force, area, energy = (_picking(k, len(c)) for k in (each, cases * m + each % m, (cases + 1) * m + each))
+    totals = sparse.kron(sparse.eye_array(cases), lengths[None]) @ energy - _picking(np.full(cases, len(c) - 1), len(c))
+    cones = sparse.vstack([area + energy, area - energy, 2 * force], format="csr")
+    interleaved = cones[(each[:, None] + cases * m * np.arange(3)).ravel()]
+    return c, sparse.vstack([totals, -interleaved], format="csr"), [3] * (cases * m)

@@ -1,0 +1,114 @@
+"""The finish: from a solver's haze of bars to a few clean members that balance the loads by themselves."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
+
+from truss.design import statics
+from truss.design.statics import Layout
+from truss.ground.bars import bar_keys, bars_of, directions_of, lengths_of
+from truss.ground.structure import Ground
+from truss.ground.symmetry import Symmetry
+from truss.layout.frame import Frame, Solution
+from truss.layout.linear import Stop, solve_general
+from truss.layout.restricted import is_linear, solve_on
+
+HAIRLINE = 1e-4  # of the largest area
+EXACT = 1e-9
+
+
+def finish(frame: Frame, group: list[Symmetry], rough: Solution, solver: str, allowed: float, stop: Stop) -> Layout | None:
+    """The optimum on the rough solution's bars. Hairline bars go too, if the level then stays within `allowed`."""
+    ground = frame.ground
+    assert rough.layout is not None
+    exact = rough if rough.slack <= 10 * EXACT else solve_on(frame, rough.layout.bars, solver, EXACT, stop)
+    if exact is None or exact.layout is None or stop():
+        return None
+    allowed = max(exact.level * (1 + 1e-7), min(allowed, exact.level * (1 + 1e-5)))
+    for layout in _sparse_layouts(frame, exact.layout, solver, stop):
+        clean = tidy(ground, group, layout)
+        if clean is not None and statics.level(ground, clean) <= allowed:
+            return clean
+    return None
+
+
+def _sparse_layouts(frame: Frame, centre: Layout, solver: str, stop: Stop) -> Iterator[Layout]:
+    """Layouts on ever more of the bars, the cleanest first."""
+    tried = 0
+    for cut in (HAIRLINE, 1e-5, 1e-6, 1e-8, 1e-11):
+        layout = _above(centre, cut)
+        if len(layout.bars) == tried:
+            continue
+        tried = len(layout.bars)
+        for _ in range(4):
+            if is_linear(frame.ground):
+                solution = solve_general(frame, layout.bars, EXACT, stop, "vertex")
+            else:
+                solution = solve_on(frame, layout.bars, solver, EXACT, stop)
+            if solution is None or solution.layout is None:
+                break
+            used = _above(solution.layout, 1e-13)
+            if len((layout := _above(used, cut)).bars) == len(used.bars):
+                yield used
+                break
+        if stop():
+            return
+    yield centre
+
+
+def _above(layout: Layout, cut: float) -> Layout:
+    return layout.only(layout.areas > cut * layout.areas.max())
+
+
+def tidy(ground: Ground, group: list[Symmetry], layout: Layout) -> Layout | None:
+    return statics.settled(ground, joined(ground, symmetrised(group, layout)))
+
+
+def symmetrised(group: list[Symmetry], layout: Layout) -> Layout:
+    """The mean of a layout's images, which by convexity is no worse than it."""
+    keys, areas, forces = [], [], []
+    for symmetry in group:
+        turned = np.empty(layout.forces.shape)
+        turned[:, symmetry.cases] = layout.forces * symmetry.signs
+        keys.append(bar_keys(symmetry.nodes[layout.bars]))
+        areas.append(layout.areas)
+        forces.append(turned)
+    unique, owner = np.unique(np.concatenate(keys), return_inverse=True)
+    mean = sparse.csr_array((np.full(len(owner), 1 / len(group)), (owner, np.arange(len(owner)))))
+    return Layout(bars_of(unique), mean @ np.concatenate(areas), mean @ np.vstack(forces))
+
+
+def joined(ground: Ground, layout: Layout) -> Layout:
+    """Each straight run of bars, through joints that carry nothing else, as one member."""
+    if ground.pricing.weight or ground.problem.domain.bars is not None:
+        return layout  # those joints carry weight, or the longer bar is not the user's
+    ends = layout.bars.ravel()
+    order = np.argsort(ends, kind="stable")
+    pairs = order[np.bincount(ends)[ends[order]] == 2].reshape(-1, 2)
+    joints, (first, second) = ends[pairs[:, 0]], pairs.T // 2
+    outward = np.repeat(directions_of(ground.points, layout.bars), 2, axis=0) * np.tile([[1], [-1]], (len(layout.bars), 1))
+    straight = np.linalg.norm(outward[pairs].sum(axis=1), axis=1) < 1e-8
+    alike = abs(layout.forces[first] - layout.forces[second]).max(axis=1) <= 1e-6 * abs(layout.forces[first]).max(axis=1)
+    through = straight & alike & ~ground.loads[:, joints].any(axis=(0, 2))
+
+    count, lengths = len(layout.bars), lengths_of(ground.points, layout.bars)
+
+    def runs_of(links: np.ndarray) -> np.ndarray:
+        graph = sparse.coo_array((np.ones(links.sum()), (first[links], second[links])), (count, count))
+        return connected_components(graph, directed=False)[1]
+
+    runs = runs_of(through)
+    through &= np.bincount(runs, lengths)[runs[first]] <= ground.longest
+    runs = runs_of(through)
+    outer = np.flatnonzero(~np.isin(ends, joints[through]))
+    bars = ends[outer[np.argsort(runs[outer // 2], kind="stable")]].reshape(-1, 2)
+    mean = sparse.csr_array((lengths / np.bincount(runs, lengths)[runs], (runs, np.arange(count))))
+    # A joined member may coincide with one that overlapped its run.
+    return symmetrised([_identity(ground)], Layout(bars, mean @ layout.areas, mean @ layout.forces))
+
+
+def _identity(ground: Ground) -> Symmetry:
+    (count, dimension), cases = ground.points.shape, len(ground.loads)
+    return Symmetry(np.eye(dimension), np.arange(count), np.arange(cases), np.ones(cases))

@@ -1,0 +1,57 @@
+"""The thesis's first-order methods, run on all candidates at once."""
+
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+import solvers
+from truss.design.certificate import Certificate
+from truss.design.statics import Layout, by_column
+from truss.ground.bars import equilibrium_matrix, in_basis, lengths_of
+from truss.ground.structure import Ground
+from truss.layout.watch import Watch
+
+HANDOVER_GAP = 1e-3
+HANDOVER_WORK = 2e10  # multiplications; a count, unlike a time, gives the same design on every run
+
+
+def thesis_form(ground: Ground) -> tuple[np.ndarray, sparse.csc_array, np.ndarray]:
+    """The candidates that can be strained, their a_i as columns, and d with a column for each case."""
+    bars = ground.candidates.every()
+    costs = lengths_of(ground.points, bars) + ground.pricing.joint_cost
+    A = sparse.csc_array(in_basis(ground.basis, equilibrium_matrix(ground.points, bars)) / costs)
+    useful = np.flatnonzero(np.diff(A.indptr))
+    return bars[useful], A[:, useful], ground.basis.T @ by_column(ground.loads)
+
+
+def run_first_order(ground: Ground, solver: str, tol: float, finish: bool, watch: Watch) -> np.ndarray:
+    """Run to `tol`, or before a finish only until the layout is clear. Returns the bars that the iterate favours."""
+    bars, A, d = thesis_form(ground)
+    n, m = A.shape
+
+    def callback(bounds: solvers.Bounds) -> bool:
+        watch.steps = bounds.step
+        if bounds.gap < np.inf:
+            watch.report(watch.moment(bounds.lower, bounds.upper, bars=m))
+        return watch.stop()
+
+    method: Any = getattr(solvers, solver)
+    budget = max(1000, HANDOVER_WORK // (n * n + 4 * A.nnz + 20_000)) if finish else np.iinfo(np.int64).max
+    delta = ground.level_gap(max(tol, HANDOVER_GAP) if finish else 0.999 * tol)
+    try:
+        result = method(A, d, delta, max_steps=budget, callback=callback)
+    except solvers.OutsideSpanError:  # the loads were found to balance, so this is rounding in a nearly flat ground
+        return bars[:0]
+
+    for bounds in result.history:
+        watch.steps = bounds.step
+        if bounds.gap < np.inf:
+            watch.history.append(watch.moment(bounds.lower, bounds.upper, bars=m))
+    if result.gap < np.inf:
+        costs = lengths_of(ground.points, bars) + ground.pricing.joint_cost
+        layout = Layout(bars, result.upper * result.weights / costs, result.v / costs[:, None])
+        moves = (ground.basis @ result.z).T.reshape(ground.loads.shape)
+        watch.offer_layout(layout, result.upper)
+        watch.offer_certificate(Certificate(moves, np.ones(len(moves))), result.lower)
+    return bars[np.argsort(-result.weights, kind="stable")[: 2 * n]]

@@ -1,0 +1,56 @@
+"""The errors that users are meant to read, and the wording that they share."""
+
+import difflib
+import re
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+
+_CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
+
+
+class TrussError(Exception):
+    """Base of the errors below. The message says what is wrong, where, and what to do."""
+
+
+class ProblemError(TrussError, ValueError):
+    """The input is not a valid problem, design or option."""
+
+
+class InfeasibleError(TrussError):
+    """The problem is well stated, but no truss can carry its loads."""
+
+
+@contextmanager
+def within(source: str) -> Iterator[None]:
+    """Put the name of a file or an entry before the message of any ProblemError."""
+    try:
+        yield
+    except ProblemError as error:
+        if not source:
+            raise
+        message = str(error)
+        joint = ", " if re.match(r"(\[\w+\][\w ]*|(load|support|line) \d+(, \w+)?|title):", message) else ": "
+        raise ProblemError(f"{source}{joint}{message}") from None
+
+
+def printable(text: str) -> str:
+    """Users' text on one line, without the characters that steer a terminal or that fonts and XML refuse."""
+    return _CONTROL.sub(" ", text)
+
+
+def quoted(value: object) -> str:
+    text = printable(str(value))
+    text = text if len(text) <= 60 else text[:57] + "..."
+    return f'"{text}"' if isinstance(value, str) else text
+
+
+def suggestion(word: str, known: Iterable[str]) -> str:
+    """The sentence that follows "unknown ...": the nearest known word, or else all of them."""
+    known = list(known)
+    if close := difflib.get_close_matches(word.lower(), known, n=1, cutoff=0.7):
+        return f'Did you mean "{close[0]}"?'
+    return f"Choose from {', '.join(known)}."
+
+
+def point_text(point: Iterable[float]) -> str:
+    return "(" + ", ".join(f"{value + 0.0:.10g}" for value in point) + ")"

@@ -1,0 +1,18 @@
+"""Sizes past which input is refused at once, before anything is allocated."""
+
+from truss.problem.errors import ProblemError
+
+NODES = 250_000
+OWN_BARS = 2_000_000
+CASES = 100
+CORNERS = 10_000
+ENTRIES = 10_000
+PROBLEM_BYTES = 32 * 2**20
+DESIGN_BYTES = 512 * 2**20
+# Compliance multiplies six quantities, which must stay within floating point.
+LARGEST, SMALLEST = 1e40, 1e-40
+
+
+def at_most(count: int, limit: int, what: str) -> None:
+    if count > limit:
+        raise ProblemError(f"{count:,} {what} are above the limit of {limit:,}.")

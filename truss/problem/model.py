@@ -1,0 +1,219 @@
+"""The problem and its parts. A Problem checks its parts, and holds them as plain numbers in its own units."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import MISSING, dataclass, field, fields, replace
+from typing import Any, TypeVar
+
+from truss.problem import limits, values
+from truss.problem.domain import Domain, checked_domain
+from truss.problem.errors import ProblemError, quoted, within
+from truss.problem.places import Place, place
+from truss.problem.units import Kind, Units, unit_name
+
+Part = TypeVar("Part")
+
+
+@dataclass(frozen=True)
+class Support:
+    """Holds every node at a place: in all directions, along the axes in `fix`, or along `normal` alone."""
+
+    at: Place
+    fix: str | None = None
+    normal: Sequence[float] | None = None
+
+
+@dataclass(frozen=True)
+class Load:
+    """A total force, shared among the nodes at a place. The loads of one case act together."""
+
+    at: Place
+    force: Sequence[float]
+    case: str = "main"
+
+
+@dataclass(frozen=True)
+class Material:
+    """Young's modulus and the stress limits, each 1 if not given, and the weight per unit volume."""
+
+    modulus: float | None = None
+    tension: float | None = None
+    compression: float | None = None
+    weight: float | None = None
+
+
+@dataclass(frozen=True)
+class Goal:
+    """The [design] table: least "compliance" for a given `volume`, or least "volume" within the stress limits."""
+
+    objective: str = "compliance"
+    volume: float | None = None
+    combine: str | None = None
+    joint_cost: float | None = None
+    max_length: float | None = None
+
+
+@dataclass(frozen=True)
+class Problem:
+    """A truss problem, with the parts of a problem file. With `units`, any quantity may be text such as "2 m"."""
+
+    domain: Domain
+    supports: Sequence[Support] = ()
+    loads: Sequence[Load] = ()
+    material: Material = Material()
+    goal: Goal = Goal()
+    units: Units | None = None
+    title: str = ""
+    source: str = field(default="", compare=False, repr=False, kw_only=True)  # names the file in messages
+
+    def __post_init__(self) -> None:
+        units = checked_units(self.units)
+        domain = checked_domain(_part(self.domain, Domain, "[domain]"), units)
+        with within("title"):
+            title = values.text(self.title)
+        material = _checked_material(_part(self.material, Material, "[material]"), units)
+        clean = {
+            "units": units,
+            "domain": domain,
+            "title": title,
+            "supports": tuple(
+                _checked_support(support, name, domain.dimension, units)
+                for name, support in _numbered(self.supports, Support)
+            ),
+            "loads": _checked_loads(self.loads, domain.dimension, units),
+            "material": material,
+            "goal": _checked_goal(_part(self.goal, Goal, "[design]"), material, units),
+        }
+        for name, value in clean.items():
+            object.__setattr__(self, name, value)
+
+    @property
+    def cases(self) -> tuple[str, ...]:
+        """The names of the load cases, in order of first use."""
+        return tuple(dict.fromkeys(load.case for load in self.loads))
+
+    @classmethod
+    def from_dict(cls, data: Mapping[str, Any], *, source: str = "") -> "Problem":
+        """From the tables of a problem file. It never opens a file that they name."""
+        tables = values.table(data, TABLES, required=["domain"])
+        parts: dict[str, Any] = {TABLES[key]: value for key, value in tables.items()}
+        return cls(**parts, source=source)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The tables of a problem file, self-contained."""
+        tables = {key: _plain(getattr(self, name)) for key, name in TABLES.items()}
+        return {key: value for key, value in tables.items() if value}
+
+
+# The file's name for each part of a Problem.
+TABLES = {
+    "title": "title",
+    "units": "units",
+    "domain": "domain",
+    "support": "supports",
+    "load": "loads",
+    "material": "material",
+    "design": "goal",
+}
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, tuple):
+        return list(map(_plain, value))
+    if hasattr(value, "__dataclass_fields__"):
+        return {key: _plain(item) for key, item in vars(value).items() if item is not None}
+    return value
+
+
+def _part(value: Any, kind: type[Part], name: str) -> Part:
+    """A part of a problem, given as its class or as the file's table."""
+    if isinstance(value, kind):
+        return value
+    keys = fields(kind)  # type: ignore[arg-type]
+    with within(name):
+        return kind(**values.table(value, [key.name for key in keys], [k.name for k in keys if k.default is MISSING]))
+
+
+def _numbered(entries: Any, kind: type[Part]) -> list[tuple[str, Part]]:
+    noun = kind.__name__.lower()
+    entries = entries if values.is_list(entries) else [entries]
+    limits.at_most(len(entries), limits.ENTRIES, f"{noun}s")
+    return [(f"{noun} {number}", _part(entry, kind, f"{noun} {number}")) for number, entry in enumerate(entries, 1)]
+
+
+def checked_units(written: Any) -> Units | None:
+    if written is None:
+        return None
+    units = _part(written, Units, "[units]")
+    with within("[units] length"):
+        length = unit_name(values.text(units.length), "length")
+    with within("[units] force"):
+        return Units(length, unit_name(values.text(units.force), "force"))
+
+
+def _checked_support(support: Support, name: str, dimension: int, units: Units | None) -> Support:
+    fix, normal, axes = support.fix, support.normal, "xyz"[:dimension]
+    with within(name):
+        at = place(support.at, dimension, units)
+        if fix is not None and normal is not None:
+            raise ProblemError('give "fix" or "normal", not both.')
+        if fix is not None:
+            held = set(re.sub(r"[\s,]", "", "".join(map(str, fix)) if values.is_list(fix) else str(fix)).lower())
+            if not held or held - set(axes):
+                raise ProblemError(f"cannot fix {quoted(fix)}. In {dimension}D, name some of {', '.join(axes)}.")
+            fix = "".join(sorted(held))
+    if normal is not None:
+        with within(f"{name}, normal"):
+            normal = values.vector(normal, dimension, "number", None)
+            if max(map(abs, normal)) < limits.SMALLEST:
+                raise ProblemError("it is zero, so it has no direction.")
+    return Support(at, fix, normal)
+
+
+def _checked_loads(entries: Any, dimension: int, units: Units | None) -> tuple[Load, ...]:
+    loads = []
+    spellings: dict[str, str] = {}
+    for name, load in _numbered(entries, Load):
+        with within(name):
+            at, case = place(load.at, dimension, units), values.text(load.case) or "main"
+        with within(f"{name}, force"):
+            force = values.vector(load.force, dimension, "force", units)
+        loads.append(Load(at, force, spellings.setdefault(case.casefold(), case)))
+    if not loads:
+        raise ProblemError('there is no load. Add a [[load]] with, say, at = "bottom-right" and force = [0, -1].')
+    limits.at_most(len(spellings), limits.CASES, "load cases")
+    return tuple(loads)
+
+
+def _quantities(part: Any, name: str, kinds: dict[str, Kind], units: Units | None) -> dict[str, Any]:
+    numbers = {}
+    for key, kind in kinds.items():
+        if (value := getattr(part, key)) is not None:
+            with within(f"{name} {key}"):
+                numbers[key] = values.positive(value, kind, units, or_zero=key in ("weight", "joint_cost"))
+    return numbers
+
+
+def _checked_material(material: Material, units: Units | None) -> Material:
+    kinds: dict[str, Kind] = {"modulus": "stress", "tension": "stress", "compression": "stress", "weight": "weight"}
+    return Material(**_quantities(material, "[material]", kinds, units))
+
+
+def _checked_goal(goal: Goal, material: Material, units: Units | None) -> Goal:
+    kinds: dict[str, Kind] = {"volume": "volume", "joint_cost": "length", "max_length": "length"}
+    numbers = _quantities(goal, "[design]", kinds, units)
+    with within("[design]"):
+        objective = values.choice(goal.objective, ["compliance", "volume"], "objective")
+        combine = None if goal.combine is None else values.choice(goal.combine, ["worst", "sum"], "combine")
+    other = "volume" if objective == "compliance" else "compliance"
+    only_under = {
+        "compliance": [("[design]", "volume", goal.volume), ("[design]", "combine", combine)],
+        "volume": [("[design]", "joint_cost", goal.joint_cost), ("[material]", "weight", material.weight)],
+    }
+    for name, key, value in only_under[other]:
+        if value is not None:
+            raise ProblemError(
+                f'{name}: "{key}" has no effect under the objective "{objective}". '
+                f'Remove it, or set the objective to "{other}".'
+            )
+    return replace(goal, objective=objective, combine=combine, **numbers)

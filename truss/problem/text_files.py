@@ -1,0 +1,76 @@
+"""The one place where users' files become text."""
+
+import codecs
+import json
+import re
+import tomllib
+from pathlib import Path
+from typing import Any
+
+from truss.problem import limits
+from truss.problem.errors import ProblemError
+
+_MARKS = [
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+]
+
+
+def read_bytes(path: Path, limit: int = limits.PROBLEM_BYTES) -> bytes:
+    try:
+        if path.stat().st_size <= limit:
+            with path.open("rb") as file:
+                if len(data := file.read(limit + 1)) <= limit:
+                    return data
+    except FileNotFoundError:
+        raise ProblemError("there is no such file.") from None
+    except (OSError, ValueError) as error:
+        reason = "it is a folder" if path.is_dir() else getattr(error, "strerror", error)
+        raise ProblemError(f"cannot be read: {reason}.") from None
+    raise ProblemError(f"the file is above the limit of {limit // 2**20} MB.")
+
+
+def decode(data: bytes) -> str:
+    """UTF-8, UTF-16 or Windows-1252, with any line ends."""
+    encodings = [name for mark, name in _MARKS if data.startswith(mark)][:1] or ["utf-8", "cp1252"]
+    if len(encodings) > 1 and b"\0" in data[:200]:
+        encodings = ["utf-16-be" if data[:200:2].count(0) > data[1:200:2].count(0) else "utf-16-le"]
+    for encoding in encodings:
+        try:
+            text = data.decode(encoding)
+        except UnicodeDecodeError:
+            continue
+        if not re.search("[\x00-\x08]", text):
+            return re.sub("\r+\n|\r", "\n", text).lstrip("\ufeff").rstrip("\x1a")
+    raise ProblemError("this is not a text file. Save it as UTF-8 text; save a spreadsheet as CSV.")
+
+
+def read_text(path: Path, limit: int = limits.PROBLEM_BYTES) -> str:
+    return decode(read_bytes(path, limit))
+
+
+def parse_toml(text: str) -> dict[str, Any]:
+    try:
+        # Text pasted from a web page or a word processor brings these spaces along.
+        return tomllib.loads(re.sub("[\u00a0\u202f]", " ", text))
+    except (ValueError, RecursionError) as error:
+        reason = "its lists are nested too deeply" if isinstance(error, RecursionError) else str(error)
+        line = re.search(r"line (\d+)", reason)
+        written = text.split("\n")[int(line[1]) - 1] if line else ""
+        hint = ""
+        if re.search("[“”‘’]", written):
+            hint = ' Use straight quotes, as in "left".'
+        elif re.search(r"=\s*-?\d+,\d", written):
+            hint = " Use a decimal point and no thousands separator."
+        elif re.search(r"=\s*(-?[\d.]+\s*)?[A-Za-z]", written):
+            hint = ' Text needs quotes, as in "left" or "210 GPa".'
+        raise ProblemError(f"this is not valid TOML: {reason}.{hint}") from None
+
+
+def parse_json(text: str) -> Any:
+    try:
+        return json.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise ProblemError(f"the file is cut off or is not valid JSON ({error}).") from None

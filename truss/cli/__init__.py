@@ -1,0 +1,53 @@
+"""The `truss` command. Each command imports what it needs when it runs, so that --help is quick."""
+
+import io
+import sys
+from typing import Annotated
+
+import typer
+
+from truss.cli import check, design, example
+from truss.cli.terminal import tell
+from truss.problem.errors import InfeasibleError, ProblemError, TrussError
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
+)
+for module in (design, example, check):
+    app.command(module.__name__.rpartition(".")[2])(module.command)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        print(f"truss {version('truss-design')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")] = False,
+) -> None:
+    """Find the stiffest or lightest truss, and prove how near optimal it is.
+
+    Start with:  truss design --grid 9x9 --load bottom-right:0,-1
+    """
+
+
+def main(arguments: list[str] | None = None) -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")
+    try:
+        app(arguments, prog_name="truss")
+    except TrussError as error:
+        tell(f"Error: {error}")
+        sys.exit(2 if isinstance(error, ProblemError) else 3 if isinstance(error, InfeasibleError) else 1)
+    except MemoryError:
+        tell("Error: this problem needs more memory than there is. Use a coarser grid or fewer cases.")
+        sys.exit(2)

@@ -11,6 +11,7 @@ import numpy as np
 
 from truss.design import statics
 from truss.design.certificate import Certificate
+from truss.ground.rigid import put_on_supports
 from truss.ground.structure import Ground, build_ground
 from truss.problem.model import Problem
 
@@ -155,7 +156,7 @@ def assembled(
 ) -> Design:
     """A design whose value and bound are computed from its members and its certificate, never taken from a solver."""
     members = members_of(ground, layout)
-    moves = ground.free_part(certificate.displacements)
+    moves = put_on_supports(ground, certificate.displacements)
     certificate = Certificate(moves / abs(moves).max() + 0.0, certificate.weights)
     value = ground.objective(statics.level(ground, layout))
     lower_bound = min(ground.objective(certificate.level(ground)), value)

@@ -45,8 +45,9 @@ def design_json(design: Design) -> str:
 
 def read_design(path: str | os.PathLike[str]) -> Design:
     """Read a design.json as it stands. `truss.check` says whether it is true."""
+    path = Path(path, "design.json") if os.path.isdir(path) else Path(path)
     with within(str(path)):
-        data = design_data(read_text(Path(path), limits.DESIGN_BYTES))
+        data = design_data(read_text(path, limits.DESIGN_BYTES))
         problem = Problem.from_dict(data["problem"], source=str(path))
         try:
             design = _design(data, problem)

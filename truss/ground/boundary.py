@@ -7,8 +7,15 @@ from scipy.spatial import Voronoi
 
 from truss.ground.nodes import Space
 from truss.problem.errors import ProblemError, point_text, quoted, within
-from truss.problem.model import Problem
+from truss.problem.model import Problem, Support
 from truss.problem.places import Place, place_text
+
+
+def held_directions(support: Support, dimension: int) -> np.ndarray:
+    """Unit vectors, as rows."""
+    if support.normal is not None:
+        return np.array([support.normal]) / np.linalg.norm(support.normal)
+    return np.eye(dimension)[["xyz".index(axis) for axis in support.fix or "xyz"[:dimension]]]
 
 
 def free_projectors(problem: Problem, space: Space, points: np.ndarray) -> np.ndarray:
@@ -16,10 +23,7 @@ def free_projectors(problem: Problem, space: Space, points: np.ndarray) -> np.nd
     count, dimension = points.shape
     held = np.zeros((count, dimension, dimension))
     for support in problem.supports:
-        if support.normal is not None:
-            normals = np.array([support.normal]) / np.linalg.norm(support.normal)
-        else:
-            normals = np.eye(dimension)[["xyz".index(axis) for axis in support.fix or "xyz"[:dimension]]]
+        normals = held_directions(support, dimension)
         held[space.on_place(support.at, points)] += normals.T @ normals
     free = np.tile(np.eye(dimension), (count, 1, 1))
     touched = held.any(axis=(1, 2))

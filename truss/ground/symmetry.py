@@ -11,6 +11,7 @@ from scipy.spatial import KDTree
 from truss.ground.bars import bar_keys
 from truss.ground.boundary import basis_of
 from truss.ground.candidates import OwnBars
+from truss.ground.rigid import effectively_free
 from truss.ground.structure import Ground
 
 
@@ -27,7 +28,7 @@ class Symmetry:
 def symmetries(ground: Ground) -> list[Symmetry]:
     """The whole group, the identity first."""
     dimension = ground.points.shape[1]
-    tree, found = KDTree(ground.points), []
+    tree, free, found = KDTree(ground.points), effectively_free(ground), []
     tolerance = 10 * ground.space.on_line
     for order in permutations(range(dimension)):
         if abs(ground.space.half[list(order)] - ground.space.half).max() > tolerance:
@@ -37,15 +38,15 @@ def symmetries(ground: Ground) -> list[Symmetry]:
             if ground.pricing.weight and matrix[1, 1] != 1:
                 continue
             distance, nodes = tree.query(ground.points @ matrix.T, distance_upper_bound=tolerance)
-            if np.isinf(distance).any() or abs(ground.free[nodes] - matrix @ ground.free @ matrix.T).max() > 1e-10:
+            if np.isinf(distance).any() or abs(free[nodes] - matrix @ free @ matrix.T).max() > 1e-10:
                 continue
-            if (cases := _matching_cases(ground, matrix, nodes)) and _keeps_candidates(ground, matrix, nodes):
+            if (cases := _matching_cases(ground, free, matrix, nodes)) and _keeps_candidates(ground, matrix, nodes):
                 found.append(Symmetry(matrix, nodes, *map(np.array, zip(*cases))))
     return found
 
 
-def _matching_cases(ground: Ground, matrix: np.ndarray, nodes: np.ndarray) -> list[tuple[int, float]] | None:
-    loads = ground.free_part(ground.loads)
+def _matching_cases(ground: Ground, free: np.ndarray, matrix: np.ndarray, nodes: np.ndarray) -> list[tuple[int, float]] | None:
+    loads = np.einsum("nij,knj->kni", free, ground.loads)
     # Reversing a load reverses every force, which changes nothing only if tension and compression are alike.
     signs = (1.0, -1.0) if ground.pricing.compression == 1 and not ground.pricing.weight else (1.0,)
     matches, unmatched = [], list(range(len(loads)))
@@ -89,7 +90,7 @@ def symmetric_basis(ground: Ground, group: list[Symmetry]) -> sparse.csc_array:
     actions = np.array([symmetry.signs[0] * symmetry.matrix for symmetry in group])
     repeats = fixes.sum(axis=0)
     projectors = np.zeros(ground.free.shape)
-    projectors[leaders] = np.einsum("gn,gij->nij", fixes, actions) / repeats[:, None, None] @ ground.free[leaders]
+    projectors[leaders] = np.einsum("gn,gij->nij", fixes, actions) / repeats[:, None, None] @ effectively_free(ground)[leaders]
     copies = sum(
         sparse.kron(sparse.csr_array((1 / repeats, (symmetry.nodes[leaders], leaders)), (count, count)), action)
         for symmetry, action in zip(group, actions)

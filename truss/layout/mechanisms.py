@@ -6,6 +6,7 @@ from scipy.sparse.csgraph import connected_components
 
 from truss.design.statics import Layout, Springs, by_column
 from truss.ground.bars import Pricing, distinct, lengths_of
+from truss.ground.rigid import rigid_motions, turning_axes
 from truss.ground.structure import Ground
 from truss.problem.errors import InfeasibleError, point_text, quoted
 
@@ -32,11 +33,8 @@ def _direction_text(direction: np.ndarray) -> str:
 
 def rigid_motion(ground: Ground) -> InfeasibleError | None:
     """The refusal, if the loads do work on a motion of the whole body that the supports allow."""
-    count, dimension = ground.points.shape
-    points = np.pad(ground.points, ((0, 0), (0, 3 - dimension)))
-    axes = np.eye(3)[2:] if dimension == 2 else np.eye(3)
-    slides = [np.tile(axis, (count, 1)) for axis in np.eye(dimension)]
-    motions = np.array(slides + [np.cross(axis, points)[:, :dimension] for axis in axes])
+    dimension = ground.points.shape[1]
+    motions, axes = rigid_motions(ground.points), turning_axes(dimension)
     resisted = by_column(motions - ground.free_part(motions))
     advice = "Add a support." if ground.problem.supports else "Add a support, or balance the loads."
     for kinds in (dimension, len(motions)):

@@ -37,6 +37,16 @@ def read_tables(path: Path) -> dict[str, Any]:
         return tables
 
 
+def with_key(tables: Mapping[str, Any], path: str, value: Any) -> dict[str, Any]:
+    """A copy of the tables with a key such as "domain.grid" set, whatever letter case the file gave it."""
+    name, _, rest = path.partition(".")
+    others = {key: item for key, item in tables.items() if values.key_name(key) != name}
+    if rest:
+        inner = next((item for key, item in tables.items() if key not in others), {})
+        value = with_key(inner, rest, value) if isinstance(inner, Mapping) else inner
+    return others | {name: value}
+
+
 def design_data(text: str) -> dict[str, Any]:
     """The content of a design.json, in today's format."""
     data = parse_json(text)

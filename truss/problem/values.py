@@ -91,6 +91,10 @@ def choice(value: Any, known: Iterable[str], what: str) -> str:
     return word
 
 
+def key_name(written: object) -> str:
+    return re.sub(r"[-\s]", "_", str(written).strip().lower())
+
+
 def table(value: Any, keys: Iterable[str], required: Iterable[str] = ()) -> dict[str, Any]:
     """A mapping with its keys in their usual spelling; unknown, repeated and missing ones are refused."""
     keys = list(keys)
@@ -98,7 +102,7 @@ def table(value: Any, keys: Iterable[str], required: Iterable[str] = ()) -> dict
         raise ProblemError(f"expected a table of keys such as {keys[0]}, not {quoted(value)}.")
     clean: dict[str, Any] = {}
     for written, item in value.items():
-        key = re.sub(r"[-\s]", "_", str(written).strip().lower())
+        key = key_name(written)
         if key not in keys:
             raise ProblemError(f"unknown key {quoted(written)}. {suggestion(key, keys)}")
         if key in clean:

@@ -1,0 +1,85 @@
+"""What a picture of a truss shows, as plain arrays, and how 3D is laid flat."""
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+
+@dataclass(frozen=True, eq=False)
+class Hold:
+    """A support: its nodes and the held directions as rows. `walls` are its stretches of line, and `face` its polygon."""
+
+    points: np.ndarray
+    directions: np.ndarray
+    walls: np.ndarray | None = None
+    face: np.ndarray | None = None
+
+    @property
+    def fixed(self) -> bool:
+        return len(self.directions) == self.points.shape[1]
+
+
+@dataclass(frozen=True, eq=False)
+class Push:
+    """A load: the nodes that share it, its total force, and the text beside it."""
+
+    points: np.ndarray
+    force: np.ndarray
+    label: str
+
+
+@dataclass(frozen=True, eq=False)
+class Scene:
+    """One load case of a truss. `ends` is bars x 2 x dimension.
+
+    `rings` bound the domain in the x-y plane, holes wound the other way, and `depth` is its range in z.
+    `moved` holds the ends of the deflected shape, and `dots` any nodes to mark.
+    """
+
+    ends: np.ndarray
+    areas: np.ndarray
+    forces: np.ndarray
+    rings: list[np.ndarray] = field(default_factory=list)
+    depth: tuple[float, float] | None = None
+    holds: list[Hold] = field(default_factory=list)
+    pushes: list[Push] = field(default_factory=list)
+    moved: np.ndarray | None = None
+    dots: np.ndarray | None = None
+    caption: str = ""
+    unit: str = ""
+
+    @property
+    def dimension(self) -> int:
+        return self.ends.shape[2]
+
+    def domain_edges(self) -> list[np.ndarray]:
+        """The outline of the domain as polylines; in 3D both faces, and the edges that join their sharp corners."""
+        if self.depth is None:
+            return self.rings
+        lines = []
+        for ring in self.rings:
+            faces = [np.column_stack([ring, np.full(len(ring), z)]) for z in self.depth]
+            sides = np.diff(ring, axis=0)
+            sides = sides / np.maximum(np.linalg.norm(sides, axis=1, keepdims=True), 1e-300)
+            sharp = np.flatnonzero((sides * np.roll(sides, 1, axis=0)).sum(axis=1) < 0.9)
+            lines += [*faces, *np.stack([faces[0][sharp], faces[1][sharp]], axis=1)]
+        return lines
+
+    def extent_points(self) -> np.ndarray:
+        """Points whose bounding box holds everything but the symbols."""
+        groups = [self.ends, self.moved, self.dots, *self.domain_edges(), *(x.points for x in (*self.holds, *self.pushes))]
+        return np.vstack([group.reshape(-1, self.dimension) for group in groups if group is not None])
+
+    def bare(self) -> "Scene":
+        return replace(self, holds=[], pushes=[], caption="")
+
+
+def camera(azimuth: float, elevation: float) -> np.ndarray:
+    """Rows: right, up and towards the viewer, with y up. The angles are in degrees."""
+    a, e = np.radians([azimuth, elevation])
+    right, towards = np.array([np.cos(a), 0, -np.sin(a)]), np.array([np.sin(a) * np.cos(e), np.sin(e), np.cos(a) * np.cos(e)])
+    return np.array([right, np.cross(towards, right), towards])
+
+
+OBLIQUE = camera(33, 21)  # along no short diagonal of a grid, so that few bars hide each other
+PLAIN_VIEWS = {"x–y": camera(0, 0), "x–z, from above": camera(0, 90), "z–y, from the right": camera(90, 0)}

@@ -1,0 +1,76 @@
+"""The look that all figures share, and their way to a file."""
+
+import io
+import textwrap
+import warnings
+from functools import cache
+from typing import Any
+
+import matplotlib
+from matplotlib import font_manager
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+# Light orange against dark blue: apart in grey, and under every common colour blindness.
+TENSION, COMPRESSION, IDLE = "#EE7F2D", "#173F73", "#C3C7CD"
+INK, SOFT, FAINT, PAPER = "#1E2329", "#626A75", "#D5D9DF", "#F4F5F7"
+LOAD = "#0A7A5A"
+SERIES = (COMPRESSION, TENSION, LOAD, "#56B4E9", "#CC79A7", "#8C6D1F", "#626A75", "#B2182B", "#7B52AB", "#000000", "#9BBB3C")
+
+_FALLBACK_FONTS = ("Noto Sans CJK SC", "Noto Sans CJK JP", "PingFang SC", "Microsoft YaHei", "Arial Unicode MS")
+
+
+@cache
+def _families() -> list[str]:
+    installed = {font.name for font in font_manager.fontManager.ttflist}
+    return ["DejaVu Sans", *(name for name in _FALLBACK_FONTS if name in installed)]
+
+
+def plain(size: float, color: str = INK, **more: Any) -> dict[str, Any]:
+    """Options for text that may be the user's: `$` and `_` stay as they are."""
+    return {"fontsize": size, "color": color, "parse_math": False, "usetex": False, "family": _families(), **more}
+
+
+def wrapped(text: str, inches: float, size: float, lines: int = 3) -> str:
+    """Text broken to fit a width."""
+    width = max(8, int(inches * 72 / (0.6 * size)))
+    return "\n".join(textwrap.wrap(text, width, max_lines=lines, placeholder="…"))
+
+
+class Heading:
+    """A title and a subtitle at the top left of a figure; `height` is the room that they need, in inches."""
+
+    def __init__(self, title: str, subtitle: str, width: float) -> None:
+        self.title, self.subtitle = wrapped(title, width - 0.5, 13.5), wrapped(subtitle, width - 0.3, 8.5)
+        self._title_height = 0.23 * len(self.title.splitlines())
+        self.height = 0.2 + self._title_height + 0.16 * len(self.subtitle.splitlines())
+
+    def draw(self, figure: Figure) -> None:
+        width, height = figure.get_size_inches()
+        left, top = 0.2 / width, height - 0.15
+        figure.text(left, top / height, self.title, **plain(12, weight="bold", va="top"))
+        figure.text(left, (top - self._title_height) / height, self.subtitle, **plain(9, SOFT, va="top"))
+
+
+def axes_at(figure: Figure, left: float, bottom: float, width: float, height: float, **options: Any) -> Axes:
+    """Axes placed in inches."""
+    across, up = figure.get_size_inches()
+    return figure.add_axes((left / across, bottom / up, width / across, height / up), **options)
+
+
+def quiet_axes(ax: Axes) -> None:
+    ax.spines[["top", "right"]].set_visible(False)
+    ax.spines[["left", "bottom"]].set(color=SOFT, linewidth=0.6)
+    ax.tick_params(which="both", colors=SOFT, labelsize=8, width=0.6)
+    ax.tick_params(which="major", length=3)
+
+
+def image_bytes(figure: Figure, kind: str, dpi: int = 200) -> bytes:
+    """A figure as png, svg or pdf, without dates or random ids, so that the same figure gives the same file."""
+    undated: dict[str, dict[str, Any]] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
+    options: dict[str, Any] = {"pil_kwargs": {"compress_level": 3}} if kind == "png" else {"metadata": undated[kind]}
+    out = io.BytesIO()
+    with warnings.catch_warnings(), matplotlib.rc_context({"svg.hashsalt": "truss", "pdf.fonttype": 42}):
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+        figure.savefig(out, format=kind, dpi=dpi, facecolor="white", **options)
+    return out.getvalue()

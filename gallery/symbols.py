@@ -1,0 +1,153 @@
+"""Supports and loads as flat shapes, placed where they hide the least."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+from matplotlib.path import Path
+
+from gallery.scene import Hold, Push, Scene
+
+_COMPASS = np.array([[0.0, -1], [-1, 0], [1, 0], [0, 1]])
+MOST_REPEATS = 25
+
+
+@dataclass
+class Symbols:
+    """Shapes in the plane of the picture. A label is its text, its anchor and the way that it extends."""
+
+    solids: list[np.ndarray] = field(default_factory=list)
+    hollows: list[np.ndarray] = field(default_factory=list)
+    strokes: list[np.ndarray] = field(default_factory=list)
+    hatches: list[np.ndarray] = field(default_factory=list)
+    faces: list[np.ndarray] = field(default_factory=list)
+    arrows: list[np.ndarray] = field(default_factory=list)
+    labels: list[tuple[str, np.ndarray, np.ndarray]] = field(default_factory=list)
+
+    def points(self, unit: float) -> list[np.ndarray]:
+        """Everything that must fit in the picture, with a guess at the size of the labels."""
+        boxes = []
+        for text, anchor, way in self.labels:
+            half = unit * np.array([0.19 * len(text) + 0.1, 0.4])
+            boxes.append(anchor + way * half + np.array([-half, half]))
+        return [*self.solids, *self.hollows, *self.strokes, *self.hatches, *self.arrows, *boxes]
+
+
+class _Placer:
+    """Lays out the symbols of one scene. `unit` is the height of a support's triangle."""
+
+    def __init__(self, scene: Scene, view: np.ndarray, unit: float) -> None:
+        self.view, self.unit, self.out = view, unit, Symbols()
+        self.rings = [Path(ring) for ring in scene.rings]
+        extent = scene.extent_points()
+        self.low, self.high = extent.min(axis=0), extent.max(axis=0)
+
+    def clearance(self, points: np.ndarray, way: np.ndarray) -> float:
+        """How free of the domain it is to go `way` from these points: 1 for wholly, about a half along an edge."""
+        nudges = np.vstack([np.eye(len(way)), -np.eye(len(way))]) * 0.05 * self.unit
+        probes = (points[:, None] + 0.7 * self.unit * way + nudges).reshape(-1, len(way))
+        inside = ((probes >= self.low) & (probes <= self.high)).all(axis=1)
+        if self.rings:
+            inside &= sum(ring.contains_points(probes[:, :2]).astype(int) for ring in self.rings) % 2 == 1
+        return 1 - float(inside.mean())
+
+    def clearest(self, points: np.ndarray, ways: np.ndarray) -> np.ndarray:
+        return ways[int(np.argmax([round(self.clearance(points, way), 1) for way in ways]))]
+
+    def add_hold(self, hold: Hold) -> None:
+        dimension = hold.points.shape[1]
+        if hold.face is not None:
+            self.out.faces.append(hold.face @ self.view.T)
+            if hold.fixed:
+                return
+        if hold.fixed and hold.walls is not None and dimension == 2:
+            for start, end in hold.walls:
+                self.add_wall(start, end)
+            return
+        if hold.fixed:
+            ways = np.pad(_COMPASS, ((0, 0), (0, dimension - 2)))
+        else:
+            ways = np.vstack([hold.directions, -hold.directions])
+            ways = ways[np.argsort(ways[:, 1], kind="stable")]
+        points = _thinned(hold.points)
+        way = _unit(self.view @ self.clearest(points, ways))
+        flat = points @ self.view.T
+        gaps = np.linalg.norm(np.diff(flat, axis=0), axis=1)
+        size = min(self.unit * (1 if dimension == 2 else 0.7), max(0.55 * gaps.min(initial=np.inf), 0.35 * self.unit))
+        for point in flat:
+            self.add_bearing(point, size * np.array([[-way[1], way[0]], way]), hold.fixed)
+
+    def add_bearing(self, point: np.ndarray, frame: np.ndarray, fixed: bool) -> None:
+        """A triangle on hatched ground, or on two wheels. The frame's rows are across it and away from the node."""
+        height = 1.0 if fixed else 0.75
+        triangle = point + np.array([[0, 0], [-0.55, height], [0.55, height]]) @ frame
+        (self.out.solids if fixed else self.out.hollows).append(triangle)
+        if not fixed:
+            turn = np.linspace(0, 2 * np.pi, 16)
+            wheel = 0.15 * np.column_stack([np.cos(turn), np.sin(turn)])
+            self.out.hollows += [point + (wheel + np.array([x, 0.9])) @ frame for x in (-0.3, 0.3)]
+        floor = 1.0 if fixed else 1.05
+        self.out.strokes.append(point + np.array([[-0.85, floor], [0.85, floor]]) @ frame)
+        self.out.hatches += [point + np.array([[x, floor], [x - 0.25, floor + 0.3]]) @ frame for x in np.linspace(-0.6, 0.85, 6)]
+
+    def add_wall(self, start: np.ndarray, end: np.ndarray) -> None:
+        along = _unit(end - start)
+        across = np.array([-along[1], along[0]])
+        feet = np.linspace(start, end, int(np.linalg.norm(end - start) / (0.4 * self.unit)) + 2)
+        away = self.clearest(feet, np.array([across, -across]))
+        self.out.strokes.append(np.array([start, end]))
+        self.out.hatches += list(np.stack([feet[1:], feet[1:] + self.unit * (0.55 * away - 0.4 * along)], axis=1))
+
+    def add_push(self, push: Push, strongest: float) -> None:
+        if not push.force.any():
+            return
+        way, points = _unit(push.force), _thinned(push.points)
+        spread = len(points) > 1
+        length = self.unit * (1.7 if spread else 1.8 + 1.8 * np.linalg.norm(push.force) / strongest)
+        pushing = self.clearance(points, -way) > self.clearance(points, way)
+        flat, seen = points @ self.view.T, self.view @ way
+        length *= max(float(np.linalg.norm(seen)), 0.6)
+        seen = _unit(seen)
+        neck, head, thick = np.array([0.5, 0.2, 0.045] if spread else [0.85, 0.32, 0.075]) * self.unit
+        side = [[0, thick], [length - neck, thick], [length - neck, head], [length, 0]]
+        arrow = np.vstack([side, np.array(side[-2::-1]) * [1, -1]]) @ np.array([seen, [-seen[1], seen[0]]])
+        tails = flat - (length + 0.1 * self.unit) * seen if pushing else flat
+        self.out.arrows += [tail + arrow for tail in tails]
+
+        outward = -seen if pushing else seen
+        tips = flat + (length + 0.25 * self.unit) * outward
+        anchor = tips[np.argmax(tips @ outward)] if np.ptp(tips @ outward) > self.unit else tips.mean(axis=0)
+        extends = np.sign(np.round(outward * 1.2))
+        if not spread and self.clearance(points, -way if pushing else way) < 0.95:
+            # The arrow runs along an edge or through the domain, so the label goes beside it, on the outer side.
+            beside = np.array([-seen[1], seen[0]])
+            beside *= 1 if beside @ (flat[0] - self.view @ (self.low + self.high) / 2) >= 0 else -1
+            anchor, extends = flat[0] + 0.55 * length * outward + 0.45 * self.unit * beside, np.sign(np.round(beside * 1.2))
+        if push.label and all(np.linalg.norm(anchor - other) > 1.5 * self.unit for _, other, _ in self.out.labels):
+            self.out.labels.append((push.label, anchor, extends))
+
+
+def symbols_for(scene: Scene, view: np.ndarray, unit: float) -> Symbols:
+    placer = _Placer(scene, view, unit)
+    for hold in scene.holds:
+        placer.add_hold(hold)
+    single = [float(np.linalg.norm(push.force)) for push in scene.pushes if len(push.points) == 1]
+    for push in scene.pushes:
+        placer.add_push(push, max(single, default=1.0))
+    return placer.out
+
+
+def _unit(vector: np.ndarray) -> np.ndarray:
+    length = np.linalg.norm(vector)
+    return vector / length if length > 0 else np.eye(len(vector))[1]
+
+
+def _thinned(points: np.ndarray) -> np.ndarray:
+    """Few enough points to draw a symbol at each, by keeping every so many values along each axis."""
+    keep = np.ones(len(points), dtype=bool)
+    varying = max(1, np.count_nonzero(np.ptp(points, axis=0)))
+    if len(points) > MOST_REPEATS:
+        for column in points.T:
+            values, ranks = np.unique(column, return_inverse=True)
+            most = MOST_REPEATS if len(values) == len(points) or varying == 1 else 7
+            keep &= ranks % -(-len(values) // most) == 0
+    return points[keep] if keep.any() else points[:MOST_REPEATS]

@@ -1,0 +1,202 @@
+"""Pictures of trusses: one scene on given axes, or a whole figure of them."""
+
+import math
+from collections.abc import Callable, Sequence
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection, PolyCollection
+from matplotlib.colors import to_rgba_array
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.patches import PathPatch
+from matplotlib.path import Path
+
+from gallery import style
+from gallery.scene import OBLIQUE, PLAIN_VIEWS, Scene
+from gallery.style import COMPRESSION, IDLE, INK, LOAD, SOFT, TENSION, plain
+from gallery.symbols import Symbols, symbols_for
+
+Box = tuple[np.ndarray, np.ndarray]
+
+
+def _view(scene: Scene, view: np.ndarray | None) -> np.ndarray:
+    return np.eye(2) if scene.dimension == 2 else OBLIQUE if view is None else view
+
+
+def _symbol_size(scene: Scene, view: np.ndarray) -> float:
+    width, height = np.ptp(scene.extent_points() @ view[:2].T, axis=0)
+    return max(width / 38, height / 28) or 1.0
+
+
+def frame_of(scenes: Sequence[Scene], view: np.ndarray | None = None) -> Box:
+    """The corners of a box that holds all these scenes with their symbols."""
+    view, groups = _view(scenes[0], view)[:2], []
+    unit = _symbol_size(scenes[0], view)
+    for scene in scenes:
+        groups += [scene.extent_points() @ view.T, *symbols_for(scene, view, unit).points(unit)]
+    points = np.vstack(groups)
+    return points.min(axis=0) - 0.8 * unit, points.max(axis=0) + 0.8 * unit
+
+
+def signs_of(scene: Scene) -> np.ndarray:
+    """1 for tension, -1 for compression, and 0 for a member that this case leaves idle."""
+    stress = scene.forces / scene.areas
+    return np.sign(stress) * (abs(stress) > 1e-6 * abs(stress).max(initial=0))
+
+
+def draw_truss(ax: Axes, scene: Scene, *, view: np.ndarray | None = None, frame: Box | None = None, ticks: bool = True) -> None:
+    """Draw a scene on ordinary axes; 3D is projected. Line widths follow the areas and the size of the axes."""
+    low, high = frame or frame_of([scene], view)
+    view = _view(scene, view)
+    flat, unit = view[:2].T, _symbol_size(scene, view)
+    ax.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), aspect="equal")
+    unit_points = unit * float(min(72 * ax.get_position(original=True).size * ax.figure.bbox.size / ax.figure.dpi / (high - low)))
+
+    if scene.dimension == 2 and scene.rings:
+        outline = Path.make_compound_path(*(Path(ring, closed=True) for ring in scene.rings))
+        ax.add_artist(PathPatch(outline, facecolor=style.PAPER, edgecolor=style.FAINT, linewidth=0.8, zorder=0))
+    elif scene.rings:
+        _lines(ax, [edge @ flat for edge in scene.domain_edges()], colors=style.FAINT, linewidths=0.8, zorder=0)
+    if scene.dots is not None:
+        ax.scatter(*(scene.dots @ flat).T, s=(0.14 * unit_points) ** 2, color=IDLE, linewidths=0, zorder=1)
+    if len(scene.ends):
+        _draw_members(ax, scene, view, unit, unit_points)
+    _draw_symbols(ax, symbols_for(scene, view[:2], unit), unit_points)
+
+    if scene.caption:
+        inches = (high - low)[0] * unit_points / unit / 72
+        ax.set_title(style.wrapped(scene.caption, max(inches, 2), 9, lines=1), loc="left", pad=4, **plain(9))
+    if ticks and scene.dimension == 2:
+        style.quiet_axes(ax)
+        for axis, name, span in zip((ax.xaxis, ax.yaxis), "xy", (high - low) * unit_points / unit / 72):
+            axis.get_major_locator().set_params(nbins=int(np.clip(span * 1.6, 2, 9)), steps=[1, 2, 5, 10])  # type: ignore[call-arg]
+            axis.set_label_text(f"{name} ({scene.unit})" if scene.unit else name, **plain(9, SOFT))
+    else:
+        ax.set_axis_off()
+
+
+def _lines(ax: Axes, lines: Sequence[np.ndarray] | np.ndarray, **options: object) -> None:
+    ax.add_collection(LineCollection(lines, capstyle="round", **options), autolim=False)  # type: ignore[arg-type]
+
+
+def _draw_members(ax: Axes, scene: Scene, view: np.ndarray, unit: float, unit_points: float) -> None:
+    shares = scene.areas / scene.areas.max()
+    # The more ink the members need, the thinner the widest, so that fine layouts stay open.
+    ink = float(shares @ np.linalg.norm(scene.ends[:, 1] - scene.ends[:, 0], axis=1)) / unit
+    widest = unit_points * min(0.55, (70 if scene.dimension == 2 else 110) / ink)
+    thinnest = 0.5 if len(shares) < 300 else 0.3 if len(shares) < 3000 else 0.15
+    widths = np.maximum(widest * shares, thinnest * np.minimum(1, (shares / 1e-3) ** 0.35))
+    colors = np.array([IDLE, TENSION, COMPRESSION])[signs_of(scene).astype(int)]
+    ends = (scene.ends if scene.moved is None else scene.moved) @ view.T
+    if scene.moved is not None:
+        _lines(ax, scene.ends @ view[:2].T, colors=style.FAINT, linewidths=widths, zorder=1)
+
+    if scene.dimension == 2:
+        order = np.argsort(shares, kind="stable")
+        _lines(ax, ends[order], colors=colors[order], linewidths=widths[order], zorder=2)
+    else:
+        _draw_in_depth(ax, ends, colors, widths)
+
+    visible = shares > 1e-3
+    joints, owner = np.unique(ends[visible, :, :2].reshape(-1, 2), axis=0, return_inverse=True)
+    if len(joints) <= 200:
+        sizes = np.zeros(len(joints))
+        np.maximum.at(sizes, owner.ravel(), np.repeat(widths[visible], 2))
+        sizes = np.maximum(0.8 * sizes, unit_points * (0.26 if len(joints) <= 60 else 0.15))
+        ax.scatter(*joints.T, s=sizes**2, facecolors="white", edgecolors=INK, linewidths=0.05 * unit_points, zorder=5)
+
+
+def _draw_in_depth(ax: Axes, ends: np.ndarray, colors: np.ndarray, widths: np.ndarray) -> None:
+    """Far members first and paler; each has a white edge along its middle, which shows which of two is in front."""
+
+
+    depth = ends[:, :, 2].mean(axis=1)
+    order = np.argsort(depth, kind="stable")
+    ends, widths = ends[order, :, :2], widths[order]
+    haze = (0.35 * (depth.max() - depth[order]) / (np.ptp(depth) or 1))[:, None]
+    tints = to_rgba_array(colors[order].tolist()) * (1 - haze) + haze
+    middles = ends + 0.2 * (ends[:, ::-1] - ends)
+    edges = np.where(widths > 0.8, widths + 1.2, 0)
+    lines, colors, widths = (np.stack(pair, axis=1) for pair in ((middles, ends), (np.ones_like(tints), tints), (edges, widths)))
+    _lines(ax, lines.reshape(-1, 2, 2), colors=colors.reshape(-1, 4), linewidths=widths.ravel(), zorder=2)
+
+
+def _draw_symbols(ax: Axes, symbols: Symbols, unit_points: float) -> None:
+    thin = min(0.8, 0.07 * unit_points)
+    for shapes, fill, edge, layer in (
+        (symbols.faces, "#626A7530", SOFT, 0.5),
+        (symbols.solids, SOFT, INK, 3),
+        (symbols.hollows, "white", INK, 3),
+        (symbols.arrows, LOAD, "none", 4),
+    ):
+        if shapes:
+            ax.add_collection(PolyCollection(shapes, facecolors=fill, edgecolors=edge, linewidths=thin, zorder=layer), autolim=False)
+    _lines(ax, symbols.strokes, colors=INK, linewidths=1.7 * thin, zorder=1.5)
+    _lines(ax, symbols.hatches, colors=SOFT, linewidths=thin, zorder=1.5)
+    for text, anchor, (across, up) in symbols.labels:
+        align = {"ha": ("center", "left", "right")[int(across)], "va": ("center", "bottom", "top")[int(up)]}
+        ax.text(*anchor, text, zorder=6, **plain(float(np.clip(0.72 * unit_points, 6, 9.5)), LOAD, **align))
+
+
+def legend_handles(scenes: Sequence[Scene]) -> list[Line2D]:
+    signs = np.concatenate([signs_of(scene) for scene in scenes])
+    kinds = {"tension": (1, TENSION), "compression": (-1, COMPRESSION), "no force": (0, IDLE)}
+    handles = [Line2D([], [], color=color, lw=3.5, label=name) for name, (sign, color) in kinds.items() if sign in signs]
+    if scenes[0].moved is not None:
+        handles.append(Line2D([], [], color=style.FAINT, lw=3.5, label="unloaded"))
+    handles.append(Line2D([], [], color=LOAD, lw=1.2, marker=">", markersize=5, label="load"))
+    return handles
+
+
+def truss_figure(
+    scenes: Sequence[Scene],
+    title: str = "",
+    subtitle: str = "",
+    note: str = "",
+    *,
+    columns: int | None = None,
+    new_figure: Callable[..., Figure] = Figure,
+) -> Figure:
+    """A panel for each scene, all at one scale, over a legend. A single 3D scene also gets three plain views."""
+    frame, solid = frame_of(scenes), scenes[0].dimension == 3
+    size = frame[1] - frame[0]
+    columns = columns or min(len(scenes), max(1, round(math.sqrt(1.25 * len(scenes) * size[1] / size[0]))))
+    rows = math.ceil(len(scenes) / columns)
+    left, below, above = (0.2, 0.15, 0.25) if solid else (0.75, 0.5, 0.25 if scenes[0].caption else 0.05)
+    widest = 6.8 if columns == 1 else max(2.6, 8.4 / columns)
+    panel = size * min(widest / size[0], (5.2 if rows == 1 else max(2.4, 7 / rows)) / size[1])
+    cell = np.array([max(panel[0], 1.6) + left, panel[1] + below + above])
+    width = max(columns * cell[0] + 0.25, 5.4)
+    heading, views = style.Heading(title, subtitle, width), 1.75 if solid and len(scenes) == 1 else 0.0
+    footer = 0.35 + 0.15 * len((note := style.wrapped(note, width - 0.3, 7.5)).splitlines())
+    figure = new_figure(figsize=(width, heading.height + rows * cell[1] + views + footer))
+    heading.draw(figure)
+
+    margin = (width - 0.25 - (columns - 1) * cell[0] - left - panel[0]) / 2
+    for number, scene in enumerate(scenes):
+        row, column = divmod(number, columns)
+        corner = margin + column * cell[0] + left, footer + views + (rows - 1 - row) * cell[1] + below
+        draw_truss(style.axes_at(figure, *corner, *panel), scene, frame=frame)
+    if solid:
+        _draw_triad(style.axes_at(figure, width - 0.85, footer + views - (0 if views else 0.4), 0.75, 0.75))
+    if views:
+        for column, (name, view) in enumerate(PLAIN_VIEWS.items()):
+            ax = style.axes_at(figure, 0.2 + column * (width - 0.2) / 3, footer + 0.05, (width - 0.8) / 3, views - 0.35)
+            draw_truss(ax, scenes[0].bare(), view=view)
+            figure.text((0.1 + (column + 0.5) * (width - 0.2) / 3) / width, (footer + views - 0.22) / figure.get_figheight(), name, **plain(8, SOFT, ha="center"))
+
+    height = figure.get_figheight()
+    handles, anchor = legend_handles(scenes), (0.2 / width, (footer - 0.3) / height)
+    options = {"frameon": False, "fontsize": 8.5, "handlelength": 1.6, "columnspacing": 1.3, "borderaxespad": 0, "borderpad": 0}
+    figure.legend(handles=handles, loc="lower left", bbox_to_anchor=anchor, ncols=len(handles), labelcolor=INK, **options)
+    figure.text(0.2 / width, (footer - 0.34) / height, note, **plain(7.5, SOFT, va="top"))
+    return figure
+
+
+def _draw_triad(ax: Axes) -> None:
+    ax.set(xlim=(-1.3, 1.5), ylim=(-1.1, 1.7), aspect="equal")
+    ax.set_axis_off()
+    _lines(ax, [np.array([[0, 0], tip]) for tip in OBLIQUE[:2].T], colors=SOFT, linewidths=0.8)
+    for name, tip in zip("xyz", OBLIQUE[:2].T):
+        ax.text(*(tip + 0.35 * tip / np.linalg.norm(tip)), name, **plain(8, SOFT, ha="center", va="center"))

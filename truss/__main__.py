@@ -1,0 +1,3 @@
+from truss.cli import main
+
+main()

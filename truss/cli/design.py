@@ -1,0 +1,92 @@
+"""truss design"""
+
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from truss.cli.problem_flags import ProblemFlags, option, with_problem_flags
+from truss.cli.terminal import STOPPED, GapBar, aligned, compile_notice, interruption, tell
+from truss.problem.errors import printable
+
+if TYPE_CHECKING:
+    from truss.design.model import Design
+
+DATA_FILES, FIGURE_FILES = ("design.json", "members.csv"), ("truss.png", "compliance.png")
+
+
+@with_problem_flags
+def command(
+    flags: ProblemFlags,
+    solver: Annotated[str, option("NAME", "auto (the default), incdec, inc, interior, highs or clarabel.")] = "auto",
+    tol: Annotated[float, option("GAP", "The largest relative gap accepted. Default: 1e-4.")] = 1e-4,
+    no_finish: Annotated[bool, typer.Option("--no-finish", help="Keep the first-order method's own iterate.")] = False,
+    time_limit: Annotated[float | None, option("SECONDS", "Stop early and keep the best design.")] = None,
+    out: Annotated[Path, option("DIR", "The folder for the results. Default: truss-out.")] = Path("truss-out"),
+    no_figures: Annotated[bool, typer.Option("--no-figures", help="Write no pictures.")] = False,
+    deflected: Annotated[bool, typer.Option("--deflected", help="Draw the truss as the loads bend it.")] = False,
+    show: Annotated[bool, typer.Option("--show", help="Open the figures in windows.")] = False,
+    quiet: Annotated[bool, typer.Option("--quiet", help="Print only errors.")] = False,
+    json: Annotated[bool, typer.Option("--json", help="Print design.json, and nothing else, on standard output.")] = False,
+) -> None:
+    """Find the optimal truss for a problem file or for flags.
+
+    \b
+    truss design --grid 9x9 --load bottom-right:0,-1
+    truss design --grid 25x9 --size 12x4 --support 0,0 --support 12,0:y --load bottom:0,-60
+    truss design bridge.toml --grid 41x11 --out bridge/
+
+    Exit status: 0 done, 2 bad input, 3 no truss can carry the loads, 4 stopped before --tol.
+    """
+    with interruption() as interrupted:
+        problem = flags.problem()
+        from truss.design import summary
+        from truss.design.storing import design_json
+        from truss.design.tables import members_csv
+        from truss.design.writing import require_writable, write_file
+        from truss.layout.optimizing import optimize
+
+        names = DATA_FILES + (() if no_figures else FIGURE_FILES)
+        require_writable(out, names)
+        with compile_notice(quiet), GapBar(tol, quiet) as bar:
+            design = optimize(problem, solver, tol, finish=not no_finish, time_limit=time_limit, progress=bar, stop=interrupted)
+            stored = design_json(design)
+            write_file(out / "design.json", stored)
+            write_file(out / "members.csv", members_csv(design))
+            rows = [] if quiet else [*flags.defaults_used(), *summary.summary_rows(design)]
+        if not no_figures:
+            _write_figures(design, out, deflected)
+
+    if json:
+        sys.stdout.write(stored)
+    if not quiet:
+        rows += [("Time", f"{design.seconds:.2f} s"), ("Wrote", f"{out}: {', '.join(names)}")]
+        print(printable(summary.title_of(design)), aligned(rows), sep="\n", file=sys.stderr if json else sys.stdout)
+    if show:
+        _show(design, deflected)
+    if design.status != "optimal":
+        tell(f"Stopped at a gap of {summary.gap_text(design.gap)}, before the tolerance of {tol:g}. The best design is saved.")
+        raise typer.Exit(STOPPED)
+
+
+def _write_figures(design: "Design", out: Path, deflected: bool) -> None:
+    from gallery.style import image_bytes
+    from truss.design.figures import curve_figure, truss_figure
+    from truss.design.writing import write_file
+
+    for name, figure in zip(FIGURE_FILES, (truss_figure(design, deflected), curve_figure(design))):
+        write_file(out / name, image_bytes(figure, "png"))
+
+
+def _show(design: "Design", deflected: bool) -> None:
+    from matplotlib import pyplot
+
+    from truss.design.figures import curve_figure, truss_figure
+
+    figure = truss_figure(design, deflected, pyplot.figure)
+    if figure.canvas.required_interactive_framework is None:
+        tell("--show found no display to open a window on. Open the saved pictures instead.")
+        return
+    curve_figure(design, pyplot.figure)
+    pyplot.show()

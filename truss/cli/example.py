@@ -1,0 +1,25 @@
+"""truss example"""
+
+import sys
+from typing import Annotated
+
+import typer
+
+from truss.cli.terminal import aligned
+
+
+def command(name: Annotated[str | None, typer.Argument(metavar="NAME", show_default=False)] = None) -> None:
+    """List the shipped problems, or print one as a file that runs as it is.
+
+    \b
+    truss example bridge > bridge.toml
+    truss design bridge.toml
+    """
+    from truss.problem.examples import example_names, example_text
+    from truss.problem.text_files import parse_toml
+
+    if name is not None:
+        sys.stdout.write(example_text(name))
+        return
+    print(aligned(((name, parse_toml(example_text(name))["title"]) for name in example_names()), indent=""))
+    print("\nSave one with: truss example NAME > problem.toml")

@@ -1,0 +1,163 @@
+"""The flags that state a problem, shared by the commands that solve one."""
+
+import inspect
+import re
+from collections.abc import Callable
+from dataclasses import dataclass, fields
+from functools import wraps
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from truss.problem.errors import ProblemError, quoted, within
+
+if TYPE_CHECKING:
+    from truss.problem.model import Problem
+
+
+def option(metavar: str, text: str, *names: str) -> Any:
+    return typer.Option(*names, metavar=metavar, help=text, show_default=False)
+
+
+@dataclass(frozen=True)
+class ProblemFlags:
+    path: Annotated[
+        Path | None,
+        typer.Argument(metavar="PROBLEM", help="A .toml problem or a design.json. Flags override it.", show_default=False),
+    ] = None
+    grid: Annotated[str | None, option("9x9", "Nodes along each axis; 9x5x5 in 3D.")] = None
+    size: Annotated[str | None, option("2x1", "Extent of the box. Default: unit spacing.")] = None
+    support: Annotated[
+        list[str] | None,
+        option("PLACE[:AXES]", "Repeatable: left, 0,0, 12,0:y, 0,0..8,0, 8,0:normal=-1,1 or none. Default: left."),
+    ] = None
+    load: Annotated[list[str] | None, option("PLACE:FORCE[:CASE]", "Repeatable. Default: bottom-right:0,-1.")] = None
+    hole: Annotated[list[str] | None, option("X,Y..X,Y", "Repeatable: two opposite corners, or three or more in order.")] = None
+    objective: Annotated[str | None, option("NAME", "compliance (the default) or volume.")] = None
+    volume: Annotated[str | None, option("V", "Under compliance: the material to spend. Default: 1.", "--volume")] = None
+    combine: Annotated[str | None, option("HOW", "Compliance of several cases: worst (the default) or sum.")] = None
+    joint_cost: Annotated[str | None, option("LENGTH", "Under volume: a length added to every bar.")] = None
+    max_length: Annotated[str | None, option("LENGTH", "The longest bar.")] = None
+    modulus: Annotated[str | None, option("STRESS", "Young's modulus. Default: 1.")] = None
+    tension: Annotated[str | None, option("STRESS", "The limit in tension. Default: 1.")] = None
+    compression: Annotated[str | None, option("STRESS", "The limit in compression. Default: 1.")] = None
+    weight: Annotated[str | None, option("W", "Under volume: the material's weight per unit volume.")] = None
+    units: Annotated[str | None, option("LENGTH,FORCE", "Such as m,kN. Quantities may then be like 210GPa.")] = None
+    title: Annotated[str | None, option("TEXT", "The title on the figures.")] = None
+
+    def problem(self) -> "Problem":
+        from truss.problem.reading import problem_from
+
+        return problem_from(self.tables(), str(self.path or ""))
+
+    def tables(self) -> dict[str, Any]:
+        """The file's tables with the flags laid over them."""
+        from truss.problem.reading import read_tables, with_key
+
+        if self.path is None and self.grid is None:
+            raise ProblemError("give a problem file or a grid, as in: truss design --grid 9x9 --load bottom-right:0,-1")
+        tables = read_tables(self.path) if self.path else {}
+        if self.path is None:
+            down = ["0", "-1", "0"][: max(2, len(_counts(self.grid or "")))]
+            tables = {"support": [{"at": "left"}], "load": [{"at": "bottom-right", "force": down}]}
+        for key, (table, parse) in FLAG_KEYS.items():
+            if (text := getattr(self, key)) is not None:
+                with within(f"--{key.replace('_', '-')}"):
+                    tables = with_key(tables, table, parse(text))
+        return tables
+
+    def defaults_used(self) -> list[tuple[str, str]]:
+        """Rows for the summary, where no flag gave a support or a load."""
+        if self.path is not None:
+            return []
+        force = "0,-1,0" if len(_counts(self.grid or "")) == 3 else "0,-1"
+        support = [] if self.support else [("Support", "left, all directions held (the default)")]
+        return support + ([] if self.load else [("Load", f"bottom-right:{force} (the default)")])
+
+
+def with_problem_flags(command: Callable[..., None]) -> Callable[..., None]:
+    """Show typer each field of ProblemFlags as a flag, and hand them to the command's first parameter as one."""
+    names = [field.name for field in fields(ProblemFlags)]
+
+    @wraps(command)
+    def wrapper(**given: Any) -> None:
+        command(ProblemFlags(**{name: given.pop(name) for name in names}), **given)
+
+    _, *own = inspect.signature(command).parameters.values()
+    parameters = [p.replace(kind=p.KEYWORD_ONLY) for p in (*inspect.signature(ProblemFlags).parameters.values(), *own)]
+    wrapper.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    wrapper.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    return wrapper
+
+
+def _counts(text: str) -> list[str]:
+    return re.split("[xX×,]", text)
+
+
+def _grid(text: str) -> list[str]:
+    if not re.fullmatch(r"\s*\d+\s*([xX×,]\s*\d+\s*){1,2}", text):
+        raise ProblemError(f"expected the nodes along each axis, such as 9x9 or 9x5x5, not {quoted(text)}.")
+    return _counts(text)
+
+
+def _size(text: str) -> list[str]:
+    return re.split("[xX×]", text) if re.search("[xX×]", text) else text.split(",")
+
+
+def _numbers(text: str) -> list[str]:
+    return text.strip("()[] ").split(",")
+
+
+def _place(text: str) -> Any:
+    if ".." in text:
+        return [_numbers(end) for end in text.split("..")]
+    return _numbers(text) if re.search(r"[\d,]", text) else text
+
+
+def _supports(texts: list[str]) -> list[dict[str, Any]]:
+    supports = []
+    for text in texts:
+        at, colon, held = text.partition(":")
+        how: dict[str, Any] = {"fix": held} if colon else {}
+        if held.lower().startswith("normal="):
+            how = {"normal": _numbers(held.partition("=")[2])}
+        if text.strip().lower() != "none":
+            supports.append({"at": _place(at), **how})
+    return supports
+
+
+def _loads(texts: list[str]) -> list[dict[str, Any]]:
+    loads = []
+    for text in texts:
+        at, *rest = text.split(":", 2)
+        if not rest:
+            raise ProblemError(f"expected PLACE:FORCE, such as bottom-right:0,-1, not {quoted(text)}.")
+        loads.append({"at": _place(at), "force": _numbers(rest[0]), **({"case": rest[1]} if rest[1:] else {})})
+    return loads
+
+
+def _holes(texts: list[str]) -> list[Any]:
+    holes = [[_numbers(corner) for corner in text.split("..")] for text in texts]
+    boxes = (len(hole) == 2 and all(len(corner) == 2 for corner in hole) for hole in holes)
+    return [[h[0], [h[1][0], h[0][1]], h[1], [h[0][0], h[1][1]]] if box else h for h, box in zip(holes, boxes)]
+
+
+def _units(text: str) -> dict[str, str]:
+    if text.count(",") != 1:
+        raise ProblemError(f"expected a length and a force, such as m,kN, not {quoted(text)}.")
+    return dict(zip(("length", "force"), text.split(",")))
+
+
+# Where each flag goes in the problem file, and how its text is read.
+FLAG_KEYS: dict[str, tuple[str, Callable[[Any], Any]]] = {
+    "grid": ("domain.grid", _grid),
+    "size": ("domain.size", _size),
+    "hole": ("domain.holes", _holes),
+    "support": ("support", _supports),
+    "load": ("load", _loads),
+    "units": ("units", _units),
+    "title": ("title", str),
+    **{key: (f"design.{key}", str) for key in ("objective", "volume", "combine", "joint_cost", "max_length")},
+    **{key: (f"material.{key}", str) for key in ("modulus", "tension", "compression", "weight")},
+}

@@ -1,0 +1,97 @@
+"""What the commands say, and how they listen for Ctrl-C. Results go to standard output, all else to standard error."""
+
+import math
+import signal
+import sys
+import threading
+import time
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from truss.problem.errors import printable
+
+STOPPED = 4
+
+
+def tell(message: str) -> None:
+    print(printable(message), file=sys.stderr, flush=True)
+
+
+def aligned(rows: Iterable[Iterable[object]], indent: str = "  ") -> str:
+    cells = [[printable(str(cell)) for cell in row] for row in rows]
+    widths = [max(map(len, column)) for column in zip(*cells)]
+    return "\n".join(indent + "  ".join(map(str.ljust, row, widths)).rstrip() for row in cells)
+
+
+@contextmanager
+def interruption() -> Iterator[Callable[[], bool]]:
+    """Gives a test of whether Ctrl-C was pressed. A second Ctrl-C ends the command at once."""
+    pressed = threading.Event()
+
+    def on_interrupt(*_: object) -> None:
+        pressed.set()
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+        print("\nStopping, and keeping the best so far. Ctrl-C again quits at once.", file=sys.stderr)
+
+    previous = signal.signal(signal.SIGINT, on_interrupt)
+    try:
+        yield pressed.is_set
+    finally:
+        signal.signal(signal.SIGINT, previous)
+
+
+@contextmanager
+def compile_notice(quiet: bool = False) -> Iterator[None]:
+    """Say so, once, if anything has to be compiled."""
+    from numba.core import event
+
+    class Notice(event.Listener):
+        told = quiet
+
+        def on_start(self, _: object) -> None:
+            if not self.told:
+                self.told = True
+                tell("Compiling the solver for this computer. It takes some seconds, on the first run only.")
+
+        def on_end(self, _: object) -> None:
+            pass
+
+    with event.install_listener("numba:compile", Notice()):  # type: ignore[no-untyped-call]
+        yield
+
+
+class GapBar:
+    """The live gap of a long run: a bar in a terminal, and a line every few seconds in a log."""
+
+    def __init__(self, tol: float, quiet: bool) -> None:
+        self.tol, self.live = tol, sys.stderr.isatty()
+        self.next_time = math.inf if quiet else time.monotonic() + (0.7 if self.live else 5)
+        self.bar: Any = None
+
+    def __enter__(self) -> "GapBar":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if self.bar:
+            self.bar.stop()
+
+    def __call__(self, moment: Any) -> None:
+        if (now := time.monotonic()) < self.next_time:
+            return
+        self.next_time = now + (0.1 if self.live else 5)
+        where = f"round {moment.round}, {moment.bars:,} active bars" if moment.round else f"step {moment.step:,}"
+        text = f"{moment.stage}: {where}, gap {moment.gap:.1e}"
+        if not self.live:
+            tell(text)
+            return
+        if self.bar is None:
+            from rich import console, progress
+
+            columns = progress.BarColumn(24), progress.TimeElapsedColumn(), progress.TextColumn("{task.description}")
+            self.bar = progress.Progress(*columns, console=console.Console(stderr=True), transient=True, redirect_stdout=False)
+            self.bar.add_task(text, total=1)
+            self.bar.start()
+        # The gap falls by factors, so the bar measures its digits.
+        done = math.log(max(moment.gap, 1e-300)) / math.log(min(self.tol, 0.5))
+        self.bar.update(0, description=text, completed=min(max(done, 0), 0.99))

@@ -1,0 +1,98 @@
+"""A design in words."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from truss.design.model import Design, ground_of, member_arrays
+from truss.problem.errors import point_text, printable, quoted
+from truss.problem.units import amount
+
+SOLVER_NAMES = {
+    "incdec": "IncDec",
+    "inc": "Inc",
+    "multweight": "MultWeight",
+    "interior": "Interior point",
+    "highs": "HiGHS",
+    "clarabel": "Clarabel",
+}
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def gap_text(gap: float) -> str:
+    return "below 1e-9" if gap < 1e-9 else f"{gap:.2g}".replace("e-0", "e-") if gap < 0.01 else f"{gap:,.1%}"
+
+
+def objective_name(design: Design) -> str:
+    goal = design.problem.goal
+    if design.objective == "volume":
+        return "Volume with joint cost" if goal.joint_cost else "Volume"
+    return "Compliance" if len(design.cases) == 1 else "Summed compliance" if goal.combine == "sum" else "Worst compliance"
+
+
+def objective_text(design: Design, value: float, digits: int = 7) -> str:
+    return amount(value, design.problem.units, "volume" if design.objective == "volume" else "energy", digits)
+
+
+def title_of(design: Design) -> str:
+    problem = design.problem
+    where = f"a {'×'.join(map(str, problem.domain.grid))} grid" if problem.domain.grid else counted(len(design.nodes), "node")
+    best = "Truss" if design.status != "optimal" else "Lightest truss" if design.objective == "volume" else "Stiffest truss"
+    return printable(problem.title) or f"{best} on {where}"
+
+
+def headline(design: Design) -> str:
+    proof = f"{'optimal' if design.status == 'optimal' else 'stopped early'}, gap {gap_text(design.gap)}"
+    return f"{objective_name(design)} {objective_text(design, design.value, 6)} · {proof} · {counted(len(design.members), 'member')}"
+
+
+def summary_rows(design: Design) -> Iterator[tuple[str, str]]:
+    """Labels and sentences, for the terminal and for pages."""
+    problem, units, layout = design.problem, design.problem.units, member_arrays(design)
+    yield "Ground", f"{counted(len(ground_of(design).points), 'node')}, {counted(design.candidates, 'candidate bar')}"
+    yield objective_name(design), objective_text(design, design.value)
+    verdict = "optimal" if design.status == "optimal" else f"stopped before the tolerance of {design.tol:g}"
+    yield "Proven gap", f"{gap_text(design.gap)}, to a lower bound of {objective_text(design, design.lower_bound)}: {verdict}"
+    members = f"{len(design.members):,} between {counted(len(np.unique(layout.bars)), 'joint')}"
+    if objective_name(design) != "Volume":
+        members += f", volume {amount(design.volume, units, 'volume')}"
+    if problem.material.weight:
+        members += f", weight {amount(design.volume * problem.material.weight, units, 'force')}"
+    yield "Members", members
+    if design.objective == "compliance" or problem.material.modulus:
+        yield "Deflection", _deflection(design)
+    limits = {"tension": problem.material.tension, "compression": problem.material.compression}
+    given = [name for name, limit in limits.items() if limit]
+    if given and design.objective == "compliance":
+        stress = layout.forces / layout.areas[:, None]
+        peaks = {"tension": max(stress.max(), 0), "compression": max(-stress.min(), 0)}
+        yield "Utilisation", ", ".join(f"{peaks[name] / (limits[name] or 1):,.1%} in {name}" for name in given)
+    elif len(given) == 1:
+        yield "Note", f"only the {given[0]} limit is given, so the other is {amount(1, units, 'stress')}"
+    yield from _solver_rows(design)
+
+
+def _deflection(design: Design) -> str:
+    """The largest movement of a loaded node along its load."""
+    loads = ground_of(design).loads
+    sizes = np.linalg.norm(loads, axis=2)
+    along = abs(np.einsum("knd,knd->kn", design.displacements, loads)) / np.where(sizes > 0, sizes, np.inf)
+    case, node = np.unravel_index(along.argmax(), along.shape)
+    text = f"{amount(along.max(), design.problem.units, 'length', 5)} along the load at {point_text(design.nodes[node])}"
+    return text + (f", in case {quoted(design.cases[case])}" if len(design.cases) > 1 else "")
+
+
+def _solver_rows(design: Design) -> Iterator[tuple[str, str]]:
+    own = [moment for moment in design.history if moment.stage == design.solver]
+    text = f"{SOLVER_NAMES.get(design.solver, printable(design.solver))}, {counted(design.iterations, 'step')}"
+    if own:
+        rounds = f" in {counted(own[-1].round, 'round')} of member adding" if own[-1].round else ""
+        text += f"{rounds}, to a gap {'of ' if own[-1].gap >= 1e-9 else ''}{gap_text(own[-1].gap)}"
+    yield "Solver", text
+    if finish := [moment for moment in design.history if moment.stage == "finish"]:
+        rounds = f"{counted(count, 'round')} of member adding, then " if (count := max(m.round for m in finish)) else ""
+        before = f"from {own[-1].bars:,} bars to {finish[-1].bars:,}" if own else f"down to {finish[-1].bars:,} bars"
+        yield "Finish", f"{rounds}an exact solve, {before}"

@@ -12,6 +12,8 @@ from scipy import sparse
 
 from solvers.cholesky import NormalEquations
 
+CORRECTORS = 2
+
 
 @dataclass(frozen=True, eq=False)
 class Program:
@@ -52,7 +54,7 @@ def follow_path(program: Program, start: tuple[np.ndarray, np.ndarray] | None = 
         residual, stalls = b - A @ x, 0
         for _ in range(300):
             dx, dy, dz = _direction(normal, x, z, residual, 1e-3 * min(size, x @ z / (c @ x) * size))
-            forward, backward = min(1.0, 0.995 * _room(x, dx)), min(1.0, 0.995 * _room(z, dz))
+            forward, backward = min(1.0, 0.995 * room(x, dx)), min(1.0, 0.995 * room(z, dz))
             balanced = x + dx
             x, y, z = x + forward * dx, y + backward * dy, z + backward * dz
             residual = b - A @ x
@@ -79,13 +81,10 @@ def _cold_start(program: Program, normal: NormalEquations) -> tuple[np.ndarray, 
 def _warm_start(program: Program, x: np.ndarray, y: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Raise x wherever x z is far below its mean, new columns above all."""
     z = program.c - program.A.T @ y
-    return np.maximum(x, P["warm"] * (x @ z) / len(x) / z), y
+    return np.maximum(x, 0.3 * (x @ z) / len(x) / z), y
 
 
-P = {"warm": 0.3, "corr": 2}
-
-
-def _room(value: np.ndarray, change: np.ndarray) -> float:
+def room(value: np.ndarray, change: np.ndarray) -> float:
     """The longest step that keeps a positive vector nonnegative."""
     return 1 / max(-float((change / value).min()), 1e-30)
 
@@ -104,7 +103,7 @@ def _direction(
         return push - weights * dz, dy, dz
 
     def lengths(step: tuple[np.ndarray, np.ndarray, np.ndarray]) -> tuple[float, float]:
-        return min(1.0, _room(x, step[0])), min(1.0, _room(z, step[2]))
+        return min(1.0, room(x, step[0])), min(1.0, room(z, step[2]))
 
     dx, _, dz = step = newton(-products)
     forward, backward = lengths(step)
@@ -114,7 +113,7 @@ def _direction(
     step = newton(change)
     forward, backward = lengths(step)
 
-    for _ in range(P["corr"]):
+    for _ in range(CORRECTORS):
         if min(forward, backward) > 0.9:
             break
         trial = (x + min(1.0, forward + 0.3) * step[0]) * (z + min(1.0, backward + 0.3) * step[2])

@@ -88,6 +88,7 @@ def run_clarabel(
 
     settings = clarabel.DefaultSettings()
     settings.verbose = False
+    settings.direct_solve_method = "faer"  # supernodal, and several times faster than the default in 3D
     settings.max_threads = 1  # threads would make the last digits differ from run to run
     settings.tol_gap_abs = settings.tol_gap_rel = tolerance
     settings.tol_feas = min(max(tolerance / 10, 1e-11), 1e-6)

@@ -17,6 +17,9 @@ class Certificate:
     displacements: np.ndarray
     weights: np.ndarray
 
+    def scaled(self, factor: float) -> "Certificate":
+        return Certificate(factor * self.displacements, self.weights)
+
     def work(self, ground: Ground) -> float:
         return float(np.einsum("k,knd,knd->", np.sqrt(self.weights), ground.loads, self.displacements))
 

@@ -83,10 +83,12 @@ class Pricing:
         return self.weight / 2 * displacements[:, :, 1].sum(axis=0)
 
     def ratios(self, points: np.ndarray, bars: np.ndarray, displacements: np.ndarray) -> np.ndarray:
-        stretch, lengths = elongations(points, bars, displacements), lengths_of(points, bars)
+        sags = self.sag(displacements)[bars].sum(axis=1) if self.weight else 0.0
+        return self.ratios_from(elongations(points, bars, displacements), sags, lengths_of(points, bars))
+
+    def ratios_from(self, stretch: np.ndarray, sags: np.ndarray | float, lengths: np.ndarray) -> np.ndarray:
+        """From the bars' elongations as bars x cases, and the sum of `sag` at their two ends."""
         if not self.plastic:
             return np.linalg.norm(stretch, axis=1) / lengths
-        work = np.maximum(self.tension * stretch, -self.compression * stretch).sum(axis=1)
-        if self.weight:
-            work += lengths * self.sag(displacements)[bars].sum(axis=1)
+        work = np.maximum(self.tension * stretch, -self.compression * stretch).sum(axis=1) + lengths * sags
         return work / (lengths + self.joint_cost)

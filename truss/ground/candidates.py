@@ -18,7 +18,6 @@ class Violations(NamedTuple):
 
     largest: float
     bars: np.ndarray
-    scores: np.ndarray
 
 
 class OwnBars:
@@ -47,7 +46,7 @@ class OwnBars:
     ) -> Violations:
         ratios = pricing.ratios(self.points, self.bars, displacements)
         chosen = self._best_at_each_node(ratios - threshold, keep)
-        return Violations(ratios.max(initial=threshold), self.bars[chosen], ratios[chosen] - threshold)
+        return Violations(ratios.max(initial=threshold), self.bars[chosen])
 
     def _best_at_each_node(self, scores: np.ndarray, keep: int) -> np.ndarray:
         worth = np.flatnonzero(scores > 0)
@@ -106,8 +105,8 @@ class AllPairs:
         from truss.ground.scan import ENERGY, PLASTIC
 
         mode = PLASTIC if pricing.plastic else ENERGY
-        largest, _, bars, scores = self._scan(mode, keep, pricing, displacements, threshold, sources, reach)
-        return Violations(largest, bars, scores)
+        largest, _, bars = self._scan(mode, keep, pricing, displacements, threshold, sources, reach)
+        return Violations(largest, bars)
 
     def _scan(
         self,
@@ -118,7 +117,7 @@ class AllPairs:
         threshold: float = 0.0,
         sources: np.ndarray | None = None,
         reach: float = math.inf,
-    ) -> tuple[float, int, np.ndarray, np.ndarray]:
+    ) -> tuple[float, int, np.ndarray]:
         from truss.ground.scan import scan_nodes
 
         pricing = pricing or Pricing()
@@ -140,7 +139,7 @@ class AllPairs:
             results = list((pool.map if len(chunks) > 1 else map)(scan, chunks))
         row, column = np.nonzero(found >= 0)
         bars = np.column_stack([sources[row], found[row, column]])
-        return max(r[0] for r in results), sum(r[1] for r in results), bars, scores[row, column]
+        return max(r[0] for r in results), sum(r[1] for r in results), bars
 
 
 Candidates = OwnBars | AllPairs

@@ -3,14 +3,40 @@
 import numpy as np
 from scipy import sparse
 
+from solvers.energy_path import follow_energy_path
 from solvers.general import run_clarabel
 from truss.design.statics import Layout
 from truss.layout.frame import Frame, Solution
-from truss.layout.linear import Stop
+from truss.layout.linear import Stop, WarmStart
+
+
+def solve_energy(frame: Frame, bars: np.ndarray, tolerance: float, stop: Stop, warm: WarmStart | None = None) -> Solution | None:
+    """By our own interior-point method. Returns None if it found nothing before it was stopped or stalled."""
+    lengths, worst, loads = frame.costs(bars), frame.ground.worst_case, frame.loads
+    A, start = sparse.csc_array(frame.equilibrium(bars) / lengths), None
+    if warm is not None:
+        state, field = warm
+        start = state[:, 0], frame.reduced(field) / np.sqrt(field.weights), field.weights
+    best, level, last, steps = None, np.inf, None, 0
+    for iterate in follow_energy_path(A, loads, worst, start):
+        steps += 1
+        last = iterate if last is None or iterate.lower > last.lower else last
+        volumes = iterate.weights if worst else np.linalg.norm(iterate.v, axis=1) + 1e-3 * tolerance * iterate.weights
+        energies = volumes.sum() * (iterate.v**2 / volumes[:, None]).sum(axis=0)
+        reached = float(np.sqrt(energies.max() if worst else energies.sum()))
+        if reached < level and abs(A @ iterate.v - loads).max() <= 1e-7 * abs(loads).max():
+            best, level = Layout(bars, volumes / lengths, iterate.v / lengths[:, None]), reached
+        if level <= (1 + tolerance) * last.lower or stop():
+            break
+    if best is None or last is None or last.lower <= 0:
+        return None
+    field = frame.certificate((last.y * last.case_weights).T.ravel(), last.case_weights)
+    field = field.scaled(last.lower / field.work(frame.ground))
+    return Solution(best, field, level, level / last.lower - 1, steps, last.weights[:, None])
 
 
 def solve_conic(frame: Frame, bars: np.ndarray, tolerance: float, stop: Stop) -> Solution | None:
-    """The unknowns are the forces case by case, then the areas, then whatever else the objective needs."""
+    """By Clarabel. The unknowns are the forces case by case, then the areas, then whatever else the objective needs."""
     m, cases, equalities = len(bars), frame.loads.shape[1], frame.loads.size
     lengths = frame.costs(bars)
     c, others, cones = _worst(lengths, cases) if frame.ground.worst_case else _summed(lengths, cases)

@@ -17,13 +17,14 @@ from truss.layout.restricted import is_linear, solve_on
 
 HAIRLINE = 1e-4  # of the largest area
 EXACT = 1e-9
+MOST_FOR_VERTEX = 1500  # past this many bars a vertex costs seconds, and looks no different
 
 
 def finish(frame: Frame, group: list[Symmetry], rough: Solution, solver: str, allowed: float, stop: Stop) -> Layout | None:
     """The optimum on the rough solution's bars. Hairline bars go too, if the level then stays within `allowed`."""
     ground = frame.ground
     assert rough.layout is not None
-    exact = rough if rough.slack <= 10 * EXACT else solve_on(frame, rough.layout.bars, solver, EXACT, stop)
+    exact = rough if rough.slack <= 10 * EXACT else _exact(frame, rough, solver, stop)
     if exact is None or exact.layout is None or stop():
         return None
     allowed = max(exact.level * (1 + 1e-7), min(allowed, exact.level * (1 + 1e-5)))
@@ -34,6 +35,19 @@ def finish(frame: Frame, group: list[Symmetry], rough: Solution, solver: str, al
     return None
 
 
+def _exact(frame: Frame, rough: Solution, solver: str, stop: Stop) -> Solution | None:
+    """Solve again, tightly. Slack bars only slow that down, so they are left out unless it then goes wrong."""
+    assert rough.layout is not None
+    bars, areas = rough.layout.bars, rough.layout.areas
+    ratios = frame.ground.pricing.ratios(frame.ground.points, bars, rough.certificate.displacements)
+    for kept in ((ratios > 0.9) | (areas > 1e-3 * areas.max()), np.ones(len(bars), dtype=bool)):
+        warm = None if rough.state is None else (rough.state[kept], rough.certificate)
+        exact = solve_on(frame, bars[kept], solver, EXACT, stop, warm)
+        if kept.all() or (exact is not None and exact.level <= rough.level * (1 + EXACT)):
+            break
+    return exact
+
+
 def _sparse_layouts(frame: Frame, centre: Layout, solver: str, stop: Stop) -> Iterator[Layout]:
     """Layouts on ever more of the bars, the cleanest first."""
     tried = 0
@@ -42,20 +56,33 @@ def _sparse_layouts(frame: Frame, centre: Layout, solver: str, stop: Stop) -> It
         if len(layout.bars) == tried:
             continue
         tried = len(layout.bars)
-        for _ in range(4):
-            if is_linear(frame.ground):
-                solution = solve_general(frame, layout.bars, EXACT, stop, "vertex")
-            else:
-                solution = solve_on(frame, layout.bars, solver, EXACT, stop)
-            if solution is None or solution.layout is None:
-                break
-            used = _above(solution.layout, 1e-13)
-            if len((layout := _above(used, cut)).bars) == len(used.bars):
-                yield used
-                break
+        # A cheap test first: a general solver is slow to find that too few bars are left.
+        if not frame.ground.pricing.weight and not frame.can_carry(layout.bars):
+            continue
+        if len(layout.bars) > MOST_FOR_VERTEX:
+            yield layout
+        elif (vertex := _vertex(frame, layout, cut, solver, stop)) is not None:
+            yield vertex
         if stop():
             return
     yield centre
+
+
+def _vertex(frame: Frame, layout: Layout, cut: float, solver: str, stop: Stop) -> Layout | None:
+    """An optimum on these bars with none thinner than the cut. Where optima tie, a vertex has the fewest bars."""
+    for _ in range(4):
+        if is_linear(frame.ground):
+            solution = solve_general(frame, layout.bars, EXACT, stop, "vertex")
+        else:
+            solution = solve_on(frame, layout.bars, solver, EXACT, stop)
+        if solution is None or solution.layout is None:
+            break
+        used = _above(solution.layout, 1e-13)
+        if len((layout := _above(used, cut)).bars) == len(used.bars):
+            return used
+        if not frame.ground.pricing.weight and not frame.can_carry(layout.bars):
+            break
+    return None
 
 
 def _above(layout: Layout, cut: float) -> Layout:

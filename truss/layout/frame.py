@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from truss.design.certificate import Certificate
-from truss.design.statics import Layout, by_column
+from truss.design.statics import BALANCED, Layout, Springs, by_column
 from truss.ground.bars import bars_of, equilibrium_matrix, in_basis, lengths_of, weight_matrix
 from truss.ground.structure import Ground
 from truss.ground.symmetry import Symmetry, leading_keys, orbit_leaders, symmetric_basis
@@ -58,6 +58,16 @@ class Frame:
 
     def costs(self, bars: np.ndarray) -> np.ndarray:
         return lengths_of(self.ground.points, bars) + self.ground.pricing.joint_cost
+
+    def can_carry(self, bars: np.ndarray) -> bool:
+        """Whether some forces in these bars balance the loads."""
+        springs = Springs(self.ground.points, self.basis, bars, np.ones(len(bars)))
+        left_over = self.loads - springs.matrix @ springs.carry(self.loads)
+        return bool((abs(left_over).max(axis=0) <= BALANCED / 4 * abs(self.loads).sum(axis=0)).all())
+
+    def reduced(self, certificate: Certificate) -> np.ndarray:
+        """A field along the basis, with a column for each case."""
+        return self.basis.T @ by_column(certificate.displacements) / (self.basis**2).sum(axis=0)[:, None]
 
     def certificate(self, multipliers: np.ndarray, weights: np.ndarray | None = None) -> Certificate:
         """From the multipliers of the equilibrium equations, one case after another."""

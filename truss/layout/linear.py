@@ -1,6 +1,7 @@
 """The linear programs: least volume, and least compliance under one case, which has the same layout."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from itertools import product
 from typing import Literal
 
@@ -16,61 +17,90 @@ from truss.layout.frame import Frame, Solution
 Stop = Callable[[], bool]
 WarmStart = tuple[np.ndarray, Certificate]
 
-MAX_INTERIOR_CASES = 4
+MOST_CASES_BY_PATTERN = 3  # a bar has 2^cases patterns
 # Self-weight multiplies the volume without bound as a span nears its limit. Past this level it counts as infeasible.
 HEAVIEST = 1e9
 
 
-def _stresses(frame: Frame) -> np.ndarray:
-    """Each way for a bar to be at a limit in every case, as patterns x cases."""
-    return np.array(list(product((1.0, -frame.ground.pricing.compression), repeat=frame.loads.shape[1])))
+class Split:
+    """The program in standard form, with each bar's area split into parts that each have a fixed stress in every case.
+
+    With few cases a part is a pattern of tension and compression, and only equilibrium constrains them. With many,
+    each case splits the area into tension, compression and spare, and further rows make the cases agree on the total.
+    """
+
+    def __init__(self, frame: Frame, bars: np.ndarray) -> None:
+        self.frame, self.bars, self.costs = frame, bars, frame.costs(bars)
+        cases, limits = frame.loads.shape[1], (1.0, -frame.ground.pricing.compression)
+        self.by_pattern = cases <= MOST_CASES_BY_PATTERN
+        if self.by_pattern:
+            self.stresses = np.array(list(product(limits, repeat=cases)))
+            counted = np.ones(self.stresses.shape)
+        else:
+            self.stresses = np.kron(np.eye(cases), np.array([*limits, 0.0])[:, None])
+            counted = np.kron(np.eye(cases), np.ones((3, 1)))
+        self.share = float(counted.mean())
+
+        A = _tiled(self.stresses.T, frame.equilibrium(bars))
+        if frame.ground.pricing.weight:
+            A = A + _tiled(counted.T, frame.weights(bars))
+        if not self.by_pattern:
+            agreement = _tiled((counted[:, 1:] - counted[:, :1]).T, sparse.eye_array(len(bars), format="csc"))
+            A = sparse.vstack([A, agreement], format="csc")
+        b = np.pad(frame.loads.T.ravel(), (0, A.shape[0] - frame.loads.size))
+        self.program = Program(A, b, np.tile(self.share * self.costs, len(self.stresses)))
+
+    def parts(self, x: np.ndarray) -> np.ndarray:
+        return x.reshape(len(self.stresses), -1).T
+
+    def layout(self, x: np.ndarray) -> Layout:
+        return Layout(self.bars, self.share * self.parts(x).sum(axis=1), self.parts(x) @ self.stresses)
+
+    def start(self, warm: WarmStart) -> tuple[np.ndarray, np.ndarray]:
+        state, field = warm
+        y = np.pad(self.frame.reduced(field).T.ravel(), (0, len(self.program.b) - self.frame.loads.size))
+        if not self.by_pattern:
+            # The multipliers of the further rows share each bar's slack evenly among the cases.
+            work = (self.program.A.T @ y).reshape(-1, 3, len(self.bars)).max(axis=1)
+            y[self.frame.loads.size :] = (work.mean(axis=0) - work[1:]).ravel()
+        return state.T.ravel(), y
 
 
-def pattern_program(frame: Frame, bars: np.ndarray) -> Program:
-    """A bar's area is split among the stress patterns, so the only constraints are the equilibrium equations."""
-    B, G, stresses = frame.equilibrium(bars), frame.weights(bars), _stresses(frame)
-    A = sparse.block_array([[stress * B + G for stress in case] for case in stresses.T], format="csc")
-    return Program(A, frame.loads.T.ravel(), np.tile(frame.costs(bars), len(stresses)))
+def _tiled(factors: np.ndarray, block: sparse.csc_array) -> sparse.csc_array:
+    """The Kronecker product, without stored zeros."""
+    return sparse.csc_array(sparse.kron(sparse.coo_array(factors), block, format="csc"))
 
 
 def solve_interior(
     frame: Frame, bars: np.ndarray, tolerance: float, stop: Stop, warm: WarmStart | None = None
 ) -> Solution | None:
     """Our own interior-point method. Returns None if it found nothing before it was stopped or stalled."""
-    program, stresses, costs = pattern_program(frame, bars), _stresses(frame), frame.costs(bars)
-    start = None
-    if warm is not None:
-        state, certificate = warm
-        moves = frame.basis.T @ certificate.displacements.reshape(len(stresses.T), -1).T
-        start = state.T.ravel(), (moves / (frame.basis**2).sum(axis=0)[:, None]).T.ravel()
+    split, heavy = Split(frame, bars), frame.ground.pricing.weight > 0
+    program, start = split.program, None if warm is None else split.start(warm)
 
     def layout_at(iterate: Iterate) -> Layout | None:
-        heavy = frame.ground.pricing.weight > 0
         x = iterate.x if iterate.imbalance < 1e-9 or heavy else iterate.balanced
         if abs(program.b - program.A @ x).max() > 1e-7 * abs(program.b).max():
             return None
-        parts = x.reshape(len(stresses), -1).T
-        forces = parts @ stresses
+        layout = split.layout(x)
+        if heavy:
+            return layout
         # A bar that happens to carry nothing keeps some area, so that it can still mend a rounding error.
-        areas = parts.sum(axis=1) if heavy else needed_areas(frame.ground, forces) + 1e-3 * tolerance * abs(parts).min(axis=1)
-        return Layout(bars, areas, forces)
+        return replace(layout, areas=needed_areas(frame.ground, layout.forces) + 1e-3 * tolerance * abs(layout.areas))
 
     best, best_level, last, steps = None, np.inf, None, 0
     for last in follow_path(program, start):
         steps += 1
         if last.dual > HEAVIEST:
             return Solution(None, frame.certificate(last.y), steps=steps)
-        if (layout := layout_at(last)) and (level := float(layout.areas @ costs)) < best_level:
+        if (layout := layout_at(last)) and (level := float(layout.areas @ split.costs)) < best_level:
             best, best_level = layout, level
-        if (best_level <= (1 + tolerance) * last.dual and last.gap <= P["gapx"] * tolerance) or stop():
+        if (best_level <= (1 + tolerance) * last.dual and last.gap <= 3 * tolerance) or stop():
             break
     if best is None or last is None or last.dual <= 0:
         return None
-    state = last.x.reshape(len(stresses), -1).T
+    state = split.parts(last.x)
     return Solution(best, frame.certificate(last.y), best_level, best_level / last.dual - 1, steps, state)
-
-
-P = {"gapx": 3}
 
 
 def _bounded_program(frame: Frame, bars: np.ndarray) -> Program:
@@ -89,7 +119,7 @@ def solve_general(
 ) -> Solution | None:
     """HiGHS, to an interior point or to a vertex, or Clarabel."""
     cases, equalities = frame.loads.shape[1], frame.loads.size
-    program = pattern_program(frame, bars) if cases == 1 else _bounded_program(frame, bars)
+    program = Split(frame, bars).program if cases == 1 else _bounded_program(frame, bars)
     answer: Answer
     if method == "clarabel":
         A = sparse.vstack([program.A, -sparse.eye_array(len(program.c))], format="csc")

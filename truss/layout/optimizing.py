@@ -20,7 +20,7 @@ from truss.layout.first_order import run_first_order
 from truss.layout.frame import Frame
 from truss.layout.mechanisms import carrying_layout, rigid_motion, too_heavy
 from truss.layout.member_adding import add_members
-from truss.layout.restricted import FIRST_ORDER, choose_solver, exact_solver
+from truss.layout.restricted import FIRST_ORDER, choose_solver
 from truss.layout.watch import Watch
 from truss.problem import values
 from truss.problem.errors import InfeasibleError, ProblemError, TrussError, within
@@ -81,7 +81,7 @@ def _best_layout(ground: Ground, solver: str, tol: float, finish: bool, watch: W
         iterations, exact = watch.steps, True
         if not finish or watch.stop():
             return _kept(ground, group[:1], watch, fallback), iterations
-        solver, watch.stage = exact_solver(ground), "finish"
+        solver, watch.stage = "interior", "finish"
 
     frame, target = Frame(ground, group), ground.level_gap(tol)
     rough = add_members(frame, seed, solver, min(0.9 * target, finishing.EXACT if exact else 1), watch) if len(seed) else None
@@ -109,7 +109,8 @@ def _offer_start(ground: Ground, start: Layout, watch: Watch) -> Layout | None:
         weights = np.full(cases, 1 / cases if ground.worst_case else 1.0)
         certificate = Certificate((ground.basis @ moves).T.reshape(ground.loads.shape), weights)
         watch.offer_layout(layout, statics.level(ground, layout))
-        watch.offer_certificate(certificate, certificate.level(ground))
+        largest = ground.candidates.violations(ground.pricing, certificate.displacements).largest
+        watch.offer_certificate(certificate.scaled(1 / largest), certificate.work(ground) / largest)
     return layout
 
 

@@ -3,9 +3,9 @@
 import numpy as np
 
 from truss.ground.structure import Ground
-from truss.layout.conic import solve_conic
+from truss.layout.conic import solve_conic, solve_energy
 from truss.layout.frame import Frame, Solution
-from truss.layout.linear import MAX_INTERIOR_CASES, Stop, WarmStart, solve_general, solve_interior
+from truss.layout.linear import Stop, WarmStart, solve_general, solve_interior
 from truss.problem import values
 from truss.problem.errors import ProblemError
 
@@ -13,6 +13,7 @@ FIRST_ORDER = ("incdec", "inc")
 SOLVERS = (*FIRST_ORDER, "interior", "highs", "clarabel")
 MAX_FIRST_ORDER_UNKNOWNS = 3000
 QUICK_INCDEC_CANDIDATES = 2500
+GOOD_ENOUGH = 2e-7  # a gap at which rounding may stall any solver, so that another would do no better
 
 
 def is_linear(ground: Ground) -> bool:
@@ -32,23 +33,16 @@ def obstacle(ground: Ground, solver: str) -> str | None:
             f"and this problem has {ground.basis.shape[1]:,}": ground.basis.shape[1] > MAX_FIRST_ORDER_UNKNOWNS,
         }
         return next((reason for reason, holds in reasons.items() if holds), None)
-    if solver != "clarabel" and not is_linear(ground):
+    if solver == "highs" and not is_linear(ground):
         return "compliance under several cases is not a linear program"
-    if solver == "interior" and cases > MAX_INTERIOR_CASES:
-        return f"it has a limit of {MAX_INTERIOR_CASES} load cases"
     return None
-
-
-def exact_solver(ground: Ground) -> str:
-    """The fastest solver for member adding; docs/performance.md has the measurements."""
-    return next(solver for solver in ("interior", "highs", "clarabel") if not obstacle(ground, solver))
 
 
 def choose_solver(ground: Ground, wanted: str, finish: bool) -> str:
     wanted = values.choice(wanted, ("auto", *SOLVERS), "solver")
     if wanted == "auto":
         quick = len(ground.points) <= 200 and ground.candidates.count <= QUICK_INCDEC_CANDIDATES
-        wanted = "incdec" if not finish or (quick and not obstacle(ground, "incdec")) else exact_solver(ground)
+        wanted = "incdec" if not finish or (quick and not obstacle(ground, "incdec")) else "interior"
     if reason := obstacle(ground, wanted):
         others = ", ".join(solver for solver in SOLVERS if not obstacle(ground, solver))
         raise ProblemError(f'The solver "{wanted}" does not apply here: {reason}. These do: {others}.')
@@ -61,14 +55,19 @@ def solve_on(
     frame: Frame, bars: np.ndarray, solver: str, tolerance: float, stop: Stop, warm: WarmStart | None = None
 ) -> Solution | None:
     """The optimum on these bars alone. Where a solver breaks down, or cannot say why they fail, another takes over."""
-    if not is_linear(frame.ground):
-        return solve_conic(frame, bars, tolerance, stop)
+    linear, solution = is_linear(frame.ground), None
     if solver == "interior":
-        solution = solve_interior(frame, bars, tolerance, stop, warm)
-        if warm is not None and not stop() and (solution is None or solution.slack > max(10 * tolerance, 1e-7)):
-            solution = solve_interior(frame, bars, tolerance, stop)
-    else:
-        solution = solve_general(frame, bars, tolerance, stop, "interior" if solver == "highs" else "clarabel")
-    if solution is None and not stop():
-        return solve_general(frame, bars, tolerance, stop, "interior" if solver == "clarabel" else "clarabel")
-    return solution
+        for start in (warm, None) if warm else (None,):
+            solution = _better(solution, (solve_interior if linear else solve_energy)(frame, bars, tolerance, stop, start))
+            if stop() or (solution is not None and solution.slack <= max(10 * tolerance, GOOD_ENOUGH)):
+                return solution
+    elif solver == "highs" and (solution := solve_general(frame, bars, tolerance, stop, "interior")):
+        return solution
+    if stop():
+        return solution
+    other = solve_general(frame, bars, tolerance, stop, "clarabel") if linear else solve_conic(frame, bars, tolerance, stop)
+    return _better(solution, other)
+
+
+def _better(first: Solution | None, second: Solution | None) -> Solution | None:
+    return min(filter(None, (first, second)), key=lambda solution: solution.slack, default=None)

@@ -53,7 +53,12 @@ def log_axis(ax: Axes, which: str, subs: tuple[float, ...] = (1.0,)) -> None:
 
 
 def curve_figure(
-    stages: Sequence[Stage], quantity: str, tol: float, title: str, subtitle: str, new_figure: Callable[..., Figure] = Figure
+    stages: Sequence[Stage],
+    quantity: str,
+    tol: float,
+    title: str,
+    subtitle: str,
+    new_figure: Callable[..., Figure] = Figure,
 ) -> Figure:
     """The value and its lower bound above, and their gap below, with a column for each stage."""
     width, left, space = 7.2, 0.95, 0.15
@@ -77,7 +82,9 @@ def curve_figure(
         upper.plot(steps, stage.values, color=COMPRESSION, label="design", zorder=3, **line)
         upper.plot(steps, stage.lower_bounds, color=TENSION, linestyle="--", label="proven lower bound", **line)
         lower.plot(steps, stage.gaps, color=INK, **line)
-        lower.axhline(max(tol, SMALLEST_GAP), color=SOFT, linewidth=0.9, linestyle=":", label=f"tolerance, {number_text(tol)}")
+        lower.axhline(
+            max(tol, SMALLEST_GAP), color=SOFT, linewidth=0.9, linestyle=":", label=f"tolerance, {number_text(tol)}"
+        )
 
         if top > 4 * bottom:
             log_axis(upper, "y", (1.0, 2.0, 5.0) if top < 300 * bottom else (1.0,))

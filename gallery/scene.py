@@ -7,7 +7,7 @@ import numpy as np
 
 @dataclass(frozen=True, eq=False)
 class Hold:
-    """A support: its nodes and the held directions as rows. `walls` are its stretches of line, and `face` its polygon."""
+    """A support: its nodes and the held directions as rows. `walls` are its lines, and `face` its polygon."""
 
     points: np.ndarray
     directions: np.ndarray
@@ -67,7 +67,14 @@ class Scene:
 
     def extent_points(self) -> np.ndarray:
         """Points whose bounding box holds everything but the symbols."""
-        groups = [self.ends, self.moved, self.dots, *self.domain_edges(), *(x.points for x in (*self.holds, *self.pushes))]
+        groups = [
+            self.ends,
+            self.moved,
+            self.dots,
+            *self.domain_edges(),
+            *(hold.points for hold in self.holds),
+            *(push.points for push in self.pushes),
+        ]
         return np.vstack([group.reshape(-1, self.dimension) for group in groups if group is not None])
 
     def bare(self) -> "Scene":
@@ -77,7 +84,10 @@ class Scene:
 def camera(azimuth: float, elevation: float) -> np.ndarray:
     """Rows: right, up and towards the viewer, with y up. The angles are in degrees."""
     a, e = np.radians([azimuth, elevation])
-    right, towards = np.array([np.cos(a), 0, -np.sin(a)]), np.array([np.sin(a) * np.cos(e), np.sin(e), np.cos(a) * np.cos(e)])
+    right, towards = (
+        np.array([np.cos(a), 0, -np.sin(a)]),
+        np.array([np.sin(a) * np.cos(e), np.sin(e), np.cos(a) * np.cos(e)]),
+    )
     return np.array([right, np.cross(towards, right), towards])
 
 

@@ -15,7 +15,19 @@ from matplotlib.figure import Figure
 TENSION, COMPRESSION, IDLE = "#EE7F2D", "#173F73", "#C3C7CD"
 INK, SOFT, FAINT, PAPER = "#1E2329", "#626A75", "#D5D9DF", "#F4F5F7"
 LOAD = "#0A7A5A"
-SERIES = (COMPRESSION, TENSION, LOAD, "#56B4E9", "#CC79A7", "#8C6D1F", "#626A75", "#B2182B", "#7B52AB", "#000000", "#9BBB3C")
+SERIES = (
+    COMPRESSION,
+    TENSION,
+    LOAD,
+    "#56B4E9",
+    "#CC79A7",
+    "#8C6D1F",
+    "#626A75",
+    "#B2182B",
+    "#7B52AB",
+    "#000000",
+    "#9BBB3C",
+)
 
 _FALLBACK_FONTS = ("Noto Sans CJK SC", "Noto Sans CJK JP", "PingFang SC", "Microsoft YaHei", "Arial Unicode MS")
 

@@ -87,7 +87,9 @@ class _Placer:
             self.out.hollows += [point + (wheel + np.array([x, 0.9])) @ frame for x in (-0.3, 0.3)]
         floor = 1.0 if fixed else 1.05
         self.out.strokes.append(point + np.array([[-0.85, floor], [0.85, floor]]) @ frame)
-        self.out.hatches += [point + np.array([[x, floor], [x - 0.25, floor + 0.3]]) @ frame for x in np.linspace(-0.6, 0.85, 6)]
+        self.out.hatches += [
+            point + np.array([[x, floor], [x - 0.25, floor + 0.3]]) @ frame for x in np.linspace(-0.6, 0.85, 6)
+        ]
 
     def add_wall(self, start: np.ndarray, end: np.ndarray) -> None:
         along = _unit(end - start)
@@ -121,7 +123,10 @@ class _Placer:
             # The arrow runs along an edge or through the domain, so the label goes beside it, on the outer side.
             beside = np.array([-seen[1], seen[0]])
             beside *= 1 if beside @ (flat[0] - self.view @ (self.low + self.high) / 2) >= 0 else -1
-            anchor, extends = flat[0] + 0.55 * length * outward + 0.45 * self.unit * beside, np.sign(np.round(beside * 1.2))
+            anchor, extends = (
+                flat[0] + 0.55 * length * outward + 0.45 * self.unit * beside,
+                np.sign(np.round(beside * 1.2)),
+            )
         if push.label and all(np.linalg.norm(anchor - other) > 1.5 * self.unit for _, other, _ in self.out.labels):
             self.out.labels.append((push.label, anchor, extends))
 

@@ -45,13 +45,16 @@ def signs_of(scene: Scene) -> np.ndarray:
     return np.sign(stress) * (abs(stress) > 1e-6 * abs(stress).max(initial=0))
 
 
-def draw_truss(ax: Axes, scene: Scene, *, view: np.ndarray | None = None, frame: Box | None = None, ticks: bool = True) -> None:
+def draw_truss(
+    ax: Axes, scene: Scene, *, view: np.ndarray | None = None, frame: Box | None = None, ticks: bool = True
+) -> None:
     """Draw a scene on ordinary axes; 3D is projected. Line widths follow the areas and the size of the axes."""
     low, high = frame or frame_of([scene], view)
     view = _view(scene, view)
     flat, unit = view[:2].T, _symbol_size(scene, view)
     ax.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), aspect="equal")
-    unit_points = unit * float(min(72 * ax.get_position(original=True).size * ax.figure.bbox.size / ax.figure.dpi / (high - low)))
+    pixels = np.multiply(ax.get_position(original=True).size, ax.figure.bbox.size)
+    unit_points = unit * float((72 * pixels / ax.figure.dpi / (high - low)).min())
 
     if scene.dimension == 2 and scene.rings:
         outline = Path.make_compound_path(*(Path(ring, closed=True) for ring in scene.rings))
@@ -59,7 +62,9 @@ def draw_truss(ax: Axes, scene: Scene, *, view: np.ndarray | None = None, frame:
     elif scene.rings:
         _lines(ax, [edge @ flat for edge in scene.domain_edges()], colors=style.FAINT, linewidths=0.8, zorder=0)
     if scene.dots is not None:
-        ax.scatter(*(scene.dots @ flat).T, s=(0.14 * unit_points) ** 2, color=IDLE, linewidths=0, zorder=1)
+        ax.scatter(
+            scene.dots @ view[0], scene.dots @ view[1], s=(0.14 * unit_points) ** 2, color=IDLE, linewidths=0, zorder=1
+        )
     if len(scene.ends):
         _draw_members(ax, scene, view, unit, unit_points)
     _draw_symbols(ax, symbols_for(scene, view[:2], unit), unit_points)
@@ -104,12 +109,19 @@ def _draw_members(ax: Axes, scene: Scene, view: np.ndarray, unit: float, unit_po
         sizes = np.zeros(len(joints))
         np.maximum.at(sizes, owner.ravel(), np.repeat(widths[visible], 2))
         sizes = np.maximum(0.8 * sizes, unit_points * (0.26 if len(joints) <= 60 else 0.15))
-        ax.scatter(*joints.T, s=sizes**2, facecolors="white", edgecolors=INK, linewidths=0.05 * unit_points, zorder=5)
+        ax.scatter(
+            joints[:, 0],
+            joints[:, 1],
+            s=sizes**2,
+            facecolors="white",
+            edgecolors=INK,
+            linewidths=0.05 * unit_points,
+            zorder=5,
+        )
 
 
 def _draw_in_depth(ax: Axes, ends: np.ndarray, colors: np.ndarray, widths: np.ndarray) -> None:
     """Far members first and paler; each has a white edge along its middle, which shows which of two is in front."""
-
 
     depth = ends[:, :, 2].mean(axis=1)
     order = np.argsort(depth, kind="stable")
@@ -118,7 +130,9 @@ def _draw_in_depth(ax: Axes, ends: np.ndarray, colors: np.ndarray, widths: np.nd
     tints = to_rgba_array(colors[order].tolist()) * (1 - haze) + haze
     middles = ends + 0.2 * (ends[:, ::-1] - ends)
     edges = np.where(widths > 0.8, widths + 1.2, 0)
-    lines, colors, widths = (np.stack(pair, axis=1) for pair in ((middles, ends), (np.ones_like(tints), tints), (edges, widths)))
+    lines, colors, widths = (
+        np.stack(pair, axis=1) for pair in ((middles, ends), (np.ones_like(tints), tints), (edges, widths))
+    )
     _lines(ax, lines.reshape(-1, 2, 2), colors=colors.reshape(-1, 4), linewidths=widths.ravel(), zorder=2)
 
 
@@ -131,18 +145,24 @@ def _draw_symbols(ax: Axes, symbols: Symbols, unit_points: float) -> None:
         (symbols.arrows, LOAD, "none", 4),
     ):
         if shapes:
-            ax.add_collection(PolyCollection(shapes, facecolors=fill, edgecolors=edge, linewidths=thin, zorder=layer), autolim=False)
+            ax.add_collection(
+                PolyCollection(shapes, facecolors=fill, edgecolors=edge, linewidths=thin, zorder=layer), autolim=False
+            )
     _lines(ax, symbols.strokes, colors=INK, linewidths=1.7 * thin, zorder=1.5)
     _lines(ax, symbols.hatches, colors=SOFT, linewidths=thin, zorder=1.5)
     for text, anchor, (across, up) in symbols.labels:
         align = {"ha": ("center", "left", "right")[int(across)], "va": ("center", "bottom", "top")[int(up)]}
-        ax.text(*anchor, text, zorder=6, **plain(float(np.clip(0.72 * unit_points, 6, 9.5)), LOAD, **align))
+        ax.text(
+            anchor[0], anchor[1], text, zorder=6, **plain(float(np.clip(0.72 * unit_points, 6, 9.5)), LOAD, **align)
+        )
 
 
 def legend_handles(scenes: Sequence[Scene]) -> list[Line2D]:
     signs = np.concatenate([signs_of(scene) for scene in scenes])
     kinds = {"tension": (1, TENSION), "compression": (-1, COMPRESSION), "no force": (0, IDLE)}
-    handles = [Line2D([], [], color=color, lw=3.5, label=name) for name, (sign, color) in kinds.items() if sign in signs]
+    handles = [
+        Line2D([], [], color=color, lw=3.5, label=name) for name, (sign, color) in kinds.items() if sign in signs
+    ]
     if scenes[0].moved is not None:
         handles.append(Line2D([], [], color=style.FAINT, lw=3.5, label="unloaded"))
     handles.append(Line2D([], [], color=LOAD, lw=1.2, marker=">", markersize=5, label="load"))
@@ -184,12 +204,26 @@ def truss_figure(
         for column, (name, view) in enumerate(PLAIN_VIEWS.items()):
             ax = style.axes_at(figure, 0.2 + column * (width - 0.2) / 3, footer + 0.05, (width - 0.8) / 3, views - 0.35)
             draw_truss(ax, scenes[0].bare(), view=view)
-            figure.text((0.1 + (column + 0.5) * (width - 0.2) / 3) / width, (footer + views - 0.22) / figure.get_figheight(), name, **plain(8, SOFT, ha="center"))
+            figure.text(
+                (0.1 + (column + 0.5) * (width - 0.2) / 3) / width,
+                (footer + views - 0.22) / figure.get_figheight(),
+                name,
+                **plain(8, SOFT, ha="center"),
+            )
 
     height = figure.get_figheight()
     handles, anchor = legend_handles(scenes), (0.2 / width, (footer - 0.3) / height)
-    options = {"frameon": False, "fontsize": 8.5, "handlelength": 1.6, "columnspacing": 1.3, "borderaxespad": 0, "borderpad": 0}
-    figure.legend(handles=handles, loc="lower left", bbox_to_anchor=anchor, ncols=len(handles), labelcolor=INK, **options)
+    options = {
+        "frameon": False,
+        "fontsize": 8.5,
+        "handlelength": 1.6,
+        "columnspacing": 1.3,
+        "borderaxespad": 0,
+        "borderpad": 0,
+    }
+    figure.legend(
+        handles=handles, loc="lower left", bbox_to_anchor=anchor, ncols=len(handles), labelcolor=INK, **options
+    )
     figure.text(0.2 / width, (footer - 0.34) / height, note, **plain(7.5, SOFT, va="top"))
     return figure
 
@@ -199,4 +233,5 @@ def _draw_triad(ax: Axes) -> None:
     ax.set_axis_off()
     _lines(ax, [np.array([[0, 0], tip]) for tip in OBLIQUE[:2].T], colors=SOFT, linewidths=0.8)
     for name, tip in zip("xyz", OBLIQUE[:2].T):
-        ax.text(*(tip + 0.35 * tip / np.linalg.norm(tip)), name, **plain(8, SOFT, ha="center", va="center"))
+        x, y = tip + 0.35 * tip / np.linalg.norm(tip)
+        ax.text(x, y, name, **plain(8, SOFT, ha="center", va="center"))

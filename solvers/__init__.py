@@ -2,6 +2,7 @@
 
 from solvers.increase_decrease import inc, incdec
 from solvers.inputs import OutsideSpanError
+from solvers.linear_programs import highs, interior
 from solvers.result import Bounds, Result
 
-__all__ = ["Bounds", "OutsideSpanError", "Result", "inc", "incdec"]
+__all__ = ["Bounds", "OutsideSpanError", "Result", "highs", "inc", "incdec", "interior"]

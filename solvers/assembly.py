@@ -6,7 +6,9 @@ from solvers.compiled import kernel
 
 
 @kernel
-def find_slots(starts: np.ndarray, rows: np.ndarray, gram_starts: np.ndarray, gram_rows: np.ndarray, slots: np.ndarray) -> None:
+def find_slots(
+    starts: np.ndarray, rows: np.ndarray, gram_starts: np.ndarray, gram_rows: np.ndarray, slots: np.ndarray
+) -> None:
     """Where each product of two entries of a column belongs, in the order that `assemble` meets them."""
     k = 0
     for i in range(len(starts) - 1):

@@ -21,7 +21,7 @@ from solvers.cholesky import NormalEquations
 
 @dataclass(frozen=True, eq=False)
 class EnergyIterate:
-    """`v` (m x k) has A v = d. `y` (n x k) with `case_weights` proves the lower bound once scaled by its largest strain."""
+    """`v` (m x k) has A v = d. `y` (n x k) and `case_weights` prove the lower bound."""
 
     weights: np.ndarray
     v: np.ndarray
@@ -87,8 +87,13 @@ class _Newton:
         self.case_share = max(1.0, 0.05 * m / cases) if worst else 0.0
         coupling = sparse.vstack([A] * cases, format="csc")
         coupling.sort_indices()
-        self.coupling, self.owners = coupling, (np.repeat(np.arange(m), np.diff(coupling.indptr)), coupling.indices // n)
-        self.normal = NormalEquations(sparse.hstack([sparse.block_diag([A] * cases, format="csc"), coupling], format="csc"))
+        self.coupling, self.owners = (
+            coupling,
+            (np.repeat(np.arange(m), np.diff(coupling.indptr)), coupling.indices // n),
+        )
+        self.normal = NormalEquations(
+            sparse.hstack([sparse.block_diag([A] * cases, format="csc"), coupling], format="csc")
+        )
 
     def first_point(self, start: tuple[np.ndarray, np.ndarray, np.ndarray] | None) -> _Point:
         m, cases = self.A.shape[1], self.d.shape[1]
@@ -123,7 +128,7 @@ class _Newton:
         self.normal.factorise(np.append(np.outer(point.lam, point.w), point.w / point.z))
         if self.worst:
             nothing = np.zeros(self.d.shape), np.zeros(len(point.w))
-            self.responses = [self._response(*nothing, -strains**2 / 2) for strains in point.s.T]
+            self.responses = [self._response(*nothing, -(strains**2) / 2) for strains in point.s.T]
 
     def _response(self, imbalance: np.ndarray, change: np.ndarray, shortfall: np.ndarray) -> list[np.ndarray]:
         """(dw, dz, dy, ds) at fixed lambda, given the errors in U y = d, in w z and in z."""
@@ -142,18 +147,20 @@ class _Newton:
             shortfall = shortfall - guess.s**2 @ lam / 2 - (s * guess.s) @ guess.lam
         parts = self._response(self.d - self.A @ carried, change, shortfall)
         if not self.worst:
-            return _Point(*parts, 0 * lam, 0 * lam)
+            return _Point._make([*parts, 0 * lam, 0 * lam])
         # Each case's energy plus its spare must reach one common level, which is the last unknown.
         squares, cases = s.T**2 / 2, len(lam)
         system = np.zeros((cases + 1, cases + 1))
-        system[:cases, :cases] = np.column_stack([squares @ response[0] for response in self.responses]) + np.diag(spare / lam)
+        system[:cases, :cases] = np.column_stack([squares @ response[0] for response in self.responses]) + np.diag(
+            spare / lam
+        )
         system[:cases, cases] = system[cases, :cases] = 1
         wanted = self.case_share * target - lam * spare
         right = self._energies(w, y, s) + spare + wanted / lam - squares @ parts[0]
         dlam = np.linalg.solve(system, np.append(right, 0))[:cases]
         for amount, response in zip(dlam, self.responses):
             parts = [part + amount * more for part, more in zip(parts, response)]
-        return _Point(*parts, dlam, (wanted - spare * dlam) / lam)  # type: ignore[call-arg]
+        return _Point._make([*parts, dlam, (wanted - spare * dlam) / lam])
 
     def balanced(self, v: np.ndarray) -> np.ndarray:
         """Forces from a whole Newton step, with the factorisation's rounding refined away."""

@@ -8,7 +8,7 @@ from scipy import sparse
 
 
 class Answer(NamedTuple):
-    """`y` holds the multipliers of the equalities and then of the inequalities, signed so that b.y is the dual value."""
+    """`y` holds a multiplier for each row, signed so that b.y is the dual value."""
 
     status: Literal["solved", "infeasible", "failed"]
     x: np.ndarray
@@ -67,7 +67,9 @@ def run_highs(
     # "Unknown" is HiGHS's word for an interior point a little short of its tolerances; callers recheck every answer.
     if status == states.kOptimal or (status == states.kUnknown and solution.value_valid and solution.dual_valid):
         return Answer("solved", x, y, steps)
-    return Answer("infeasible" if status in (states.kInfeasible, states.kUnboundedOrInfeasible) else "failed", x, y, steps)
+    return Answer(
+        "infeasible" if status in (states.kInfeasible, states.kUnboundedOrInfeasible) else "failed", x, y, steps
+    )
 
 
 def run_clarabel(

@@ -71,7 +71,7 @@ def prepare(A: Any, d: Any, *, several: bool = False, dense_method: bool = True)
 
 
 def _reduction(A: sparse.csc_array, d: np.ndarray) -> Any:
-    """A matrix T such that T A has independent, well-conditioned rows; a sparse one where a choice of rows is enough."""
+    """A matrix T such that T A has independent, well-conditioned rows; sparse where choosing rows is enough."""
     n, m = A.shape
     if A.nnz < 0.3 * n * m or n * m > _MAX_DENSE_ENTRIES:
         gram = (A @ A.T).toarray()

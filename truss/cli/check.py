@@ -32,10 +32,17 @@ def command(path: DesignPath) -> None:
     if faults:
         raise typer.Exit(1)
     limits = "within the stress limits" if design.objective == "volume" else "within the volume allowed"
+    candidates = summary.counted(design.candidates, "candidate bar")
     rows = [
-        ("Statics", f"{summary.counted(len(design.members), 'member')} in the domain, {limits}, and in balance with the loads"),
+        (
+            "Statics",
+            f"{summary.counted(len(design.members), 'member')} in the domain, {limits}, and in balance with the loads",
+        ),
         (summary.objective_name(design), summary.objective_text(design, design.value)),
-        ("Lower bound", f"{summary.objective_text(design, design.lower_bound)}, against {summary.counted(design.candidates, 'candidate bar')}"),
+        (
+            "Lower bound",
+            f"{summary.objective_text(design, design.lower_bound)}, against {candidates}",
+        ),
         ("Gap", f"{summary.gap_text(design.gap)}: {design.status}"),
     ]
     print(printable(f"{path} is sound."), aligned(rows), sep="\n")

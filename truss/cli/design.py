@@ -28,7 +28,9 @@ def command(
     deflected: Annotated[bool, typer.Option("--deflected", help="Draw the truss as the loads bend it.")] = False,
     show: Annotated[bool, typer.Option("--show", help="Open the figures in windows.")] = False,
     quiet: Annotated[bool, typer.Option("--quiet", help="Print only errors.")] = False,
-    json: Annotated[bool, typer.Option("--json", help="Print design.json, and nothing else, on standard output.")] = False,
+    json: Annotated[
+        bool, typer.Option("--json", help="Print design.json, and nothing else, on standard output.")
+    ] = False,
 ) -> None:
     """Find the optimal truss for a problem file or for flags.
 
@@ -50,7 +52,9 @@ def command(
         names = DATA_FILES + (() if no_figures else FIGURE_FILES)
         require_writable(out, names)
         with compile_notice(quiet), GapBar(tol, quiet) as bar:
-            design = optimize(problem, solver, tol, finish=not no_finish, time_limit=time_limit, progress=bar, stop=interrupted)
+            design = optimize(
+                problem, solver, tol, finish=not no_finish, time_limit=time_limit, progress=bar, stop=interrupted
+            )
             stored = design_json(design)
             write_file(out / "design.json", stored)
             write_file(out / "members.csv", members_csv(design))
@@ -66,7 +70,7 @@ def command(
     if show:
         _show(design, deflected)
     if design.status != "optimal":
-        tell(f"Stopped at a gap of {summary.gap_text(design.gap)}, before the tolerance of {tol:g}. The best design is saved.")
+        tell(f"Stopped at a gap of {summary.gap_text(design.gap)}, above --tol. The best design is saved.")
         raise typer.Exit(STOPPED)
 
 

@@ -24,7 +24,9 @@ def option(metavar: str, text: str, *names: str) -> Any:
 class ProblemFlags:
     path: Annotated[
         Path | None,
-        typer.Argument(metavar="PROBLEM", help="A .toml problem or a design.json. Flags override it.", show_default=False),
+        typer.Argument(
+            metavar="PROBLEM", help="A .toml problem or a design.json. Flags override it.", show_default=False
+        ),
     ] = None
     grid: Annotated[str | None, option("9x9", "Nodes along each axis; 9x5x5 in 3D.")] = None
     size: Annotated[str | None, option("2x1", "Extent of the box. Default: unit spacing.")] = None
@@ -33,9 +35,13 @@ class ProblemFlags:
         option("PLACE[:AXES]", "Repeatable: left, 0,0, 12,0:y, 0,0..8,0, 8,0:normal=-1,1 or none. Default: left."),
     ] = None
     load: Annotated[list[str] | None, option("PLACE:FORCE[:CASE]", "Repeatable. Default: bottom-right:0,-1.")] = None
-    hole: Annotated[list[str] | None, option("X,Y..X,Y", "Repeatable: two opposite corners, or three or more in order.")] = None
+    hole: Annotated[
+        list[str] | None, option("X,Y..X,Y", "Repeatable: two opposite corners, or three or more in order.")
+    ] = None
     objective: Annotated[str | None, option("NAME", "compliance (the default) or volume.")] = None
-    volume: Annotated[str | None, option("V", "Under compliance: the material to spend. Default: 1.", "--volume")] = None
+    volume: Annotated[str | None, option("V", "Under compliance: the material to spend. Default: 1.", "--volume")] = (
+        None
+    )
     combine: Annotated[str | None, option("HOW", "Compliance of several cases: worst (the default) or sum.")] = None
     joint_cost: Annotated[str | None, option("LENGTH", "Under volume: a length added to every bar.")] = None
     max_length: Annotated[str | None, option("LENGTH", "The longest bar.")] = None

@@ -89,7 +89,9 @@ class GapBar:
             from rich import console, progress
 
             columns = progress.BarColumn(24), progress.TimeElapsedColumn(), progress.TextColumn("{task.description}")
-            self.bar = progress.Progress(*columns, console=console.Console(stderr=True), transient=True, redirect_stdout=False)
+            self.bar = progress.Progress(
+                *columns, console=console.Console(stderr=True), transient=True, redirect_stdout=False
+            )
             self.bar.add_task(text, total=1)
             self.bar.start()
         # The gap falls by factors, so the bar measures its digits.

@@ -25,7 +25,11 @@ def check(design: Design) -> list[str]:
     if faults := list(_member_faults(design, ground, layout)):
         return faults
     with np.errstate(all="ignore"):  # an altered file may hold any number, and NaN fails every test below
-        return [*_force_faults(design, ground, layout), *_value_faults(design, ground, layout), *_bound_faults(design, ground)]
+        return [
+            *_force_faults(design, ground, layout),
+            *_value_faults(design, ground, layout),
+            *_bound_faults(design, ground),
+        ]
 
 
 def _differ(stated: float, found: float, tolerance: float = ROUNDING) -> bool:
@@ -44,7 +48,8 @@ def _node_faults(design: Design, ground: Ground) -> Iterator[str]:
         return
     moved = abs(design.nodes - ground.coordinates).max(axis=1) > ground.space.near * ground.space.scale
     for node in np.flatnonzero(moved)[:1]:
-        yield f"Node {node} is at {point_text(design.nodes[node])}, but the problem puts it at {point_text(ground.coordinates[node])}."
+        listed, true = point_text(design.nodes[node]), point_text(ground.coordinates[node])
+        yield f"Node {node} is at {listed}, but the problem puts it at {true}."
     if not design.members:
         yield "It has no members."
 
@@ -57,7 +62,8 @@ def _member_faults(design: Design, ground: Ground, layout: Layout) -> Iterator[s
     tests = {
         "joins a node to itself": lengths == 0,
         "has an area that is not positive": ~(layout.areas > 0),
-        "has a length that is not the distance between its nodes": abs(stated - lengths) > ROUNDING * lengths + ground.space.on_line,
+        "has a length that is not the distance between its nodes": abs(stated - lengths)
+        > ROUNDING * lengths + ground.space.on_line,
         "is listed twice": repeated,
         "is longer than max_length": lengths > ground.longest,
         "leaves the domain": ~ground.space.holds_bars(ground.points[layout.bars]),

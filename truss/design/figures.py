@@ -39,7 +39,9 @@ def problem_scenes(ground: Ground) -> list[Scene]:
     pushes: dict[str, list[Push]] = {case: [] for case in problem.cases}
     for load in problem.loads:
         points = ground.coordinates[space.on_place(load.at, ground.points)]
-        label = amount(float(np.linalg.norm(load.force)), problem.units, "force", 4) + (" in all" if len(points) > 1 else "")
+        label = amount(float(np.linalg.norm(load.force)), problem.units, "force", 4) + (
+            " in all" if len(points) > 1 else ""
+        )
         pushes[load.case].append(Push(points, np.array(load.force), label))
     return [replace(empty, pushes=pushes[case], caption=printable(case) if len(pushes) > 1 else "") for case in pushes]
 
@@ -54,12 +56,19 @@ def _hold(ground: Ground, support: Support) -> Hold:
     if dimension == 2:
         line = shapely.LineString(local[np.argsort(local[:, np.ptp(local, axis=0).argmax()])[[0, -1]]])
         stretches = [shapely.get_coordinates(part)[[0, -1]] for part in shapely.get_parts(line & space.room)]
-        return replace(hold, walls=space.world(np.array([ends for ends in stretches if np.ptp(ends, axis=0).max() > 1e-5]).reshape(-1, 2, 2)))
+        return replace(
+            hold,
+            walls=space.world(
+                np.array([ends for ends in stretches if np.ptp(ends, axis=0).max() > 1e-5]).reshape(-1, 2, 2)
+            ),
+        )
     normal = int(np.ptp(local, axis=0).argmin())
     hull = shapely.MultiPoint(np.delete(local, normal, axis=1)).convex_hull
     if hull.area < 1e-9:
         return hold
-    corners = shapely.get_coordinates(space.region.exterior if normal == 2 and space.region.geom_type == "Polygon" else hull)
+    corners = shapely.get_coordinates(
+        space.region.exterior if normal == 2 and space.region.geom_type == "Polygon" else hull
+    )
     return replace(hold, face=space.world(np.insert(corners, normal, local[0, normal], axis=1)))
 
 
@@ -82,7 +91,9 @@ def scenes(design: Design, deflected: bool = False) -> list[Scene]:
     return drawn
 
 
-def truss_figure(design: Design, deflected: bool = False, new_figure: Callable[..., Figure] = Figure, case: int | None = None) -> Figure:
+def truss_figure(
+    design: Design, deflected: bool = False, new_figure: Callable[..., Figure] = Figure, case: int | None = None
+) -> Figure:
     largest = amount(max(member.area for member in design.members), design.problem.units, "area", 3)
     note = f"Line width shows the area, up to {largest}."
     if deflected:
@@ -107,7 +118,9 @@ def curve_figure(design: Design, new_figure: Callable[..., Figure] = Figure) -> 
         stages.append(curves.Stage(name, "steps", *np.array([[0], [design.value], [design.lower_bound]])))
     kind = "volume" if design.objective == "volume" else "energy"
     quantity = labelled(summary.objective_name(design).lower(), design.problem.units, kind)  # type: ignore[arg-type]
-    return curves.curve_figure(stages, quantity, design.tol, summary.title_of(design), summary.headline(design), new_figure)
+    return curves.curve_figure(
+        stages, quantity, design.tol, summary.title_of(design), summary.headline(design), new_figure
+    )
 
 
 def plot(design: Design, ax: Axes | None, case: str | None, deflected: bool) -> Axes:

@@ -39,7 +39,10 @@ class Reaction:
 
 @dataclass(frozen=True)
 class Progress:
-    """The bounds on the objective at one moment. The `stage` is a solver's name or "finish"; steps run on through both."""
+    """The bounds on the objective at one moment.
+
+    The `stage` is a solver's name or "finish", and the steps run on through both. `bars` counts those in play.
+    """
 
     stage: str
     step: int

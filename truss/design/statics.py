@@ -90,7 +90,7 @@ class Springs:
 
 
 def settled(ground: Ground, layout: Layout) -> Layout | None:
-    """The layout with its forces in balance to rounding and its areas within the rules; None if its bars cannot do that."""
+    """The layout in balance to rounding, with its areas within the rules; None if its bars cannot do that."""
     layout = layout.only(layout.areas > 0)
     if len(layout.bars) == 0:
         return None

@@ -93,7 +93,9 @@ def _progress(data: dict[str, Any]) -> Progress:
 def _design(data: dict[str, Any], problem: Problem) -> Design:
     if data["status"] not in ("optimal", "stopped"):
         raise ValueError(f"unknown status {quoted(data['status'])}")
-    numbers: dict[str, Any] = {key: _number(data[key]) for key in ("seconds", "tol", "value", "lower_bound", "gap", "volume")}
+    numbers: dict[str, Any] = {
+        key: _number(data[key]) for key in ("seconds", "tol", "value", "lower_bound", "gap", "volume")
+    }
     return Design(
         problem=problem,
         status=data["status"],
@@ -103,9 +105,12 @@ def _design(data: dict[str, Any], problem: Problem) -> Design:
         nodes=_array(data["nodes"], 2),
         members=tuple(map(_member, data["members"])),
         reactions=tuple(
-            Reaction(_whole(row["node"]), tuple(map(tuple, _array(row["forces"], 2).tolist()))) for row in data["reactions"]
+            Reaction(_whole(row["node"]), tuple(map(tuple, _array(row["forces"], 2).tolist())))
+            for row in data["reactions"]
         ),
-        certificate=Certificate(_array(data["certificate"]["displacements"], 3), _array(data["certificate"]["weights"], 1)),
+        certificate=Certificate(
+            _array(data["certificate"]["displacements"], 3), _array(data["certificate"]["weights"], 1)
+        ),
         history=tuple(map(_progress, data["history"])),
         **numbers,
     )

@@ -30,7 +30,9 @@ def objective_name(design: Design) -> str:
     goal = design.problem.goal
     if design.objective == "volume":
         return "Volume with joint cost" if goal.joint_cost else "Volume"
-    return "Compliance" if len(design.cases) == 1 else "Summed compliance" if goal.combine == "sum" else "Worst compliance"
+    return (
+        "Compliance" if len(design.cases) == 1 else "Summed compliance" if goal.combine == "sum" else "Worst compliance"
+    )
 
 
 def objective_text(design: Design, value: float, digits: int = 7) -> str:
@@ -39,14 +41,25 @@ def objective_text(design: Design, value: float, digits: int = 7) -> str:
 
 def title_of(design: Design) -> str:
     problem = design.problem
-    where = f"a {'×'.join(map(str, problem.domain.grid))} grid" if problem.domain.grid else counted(len(design.nodes), "node")
-    best = "Truss" if design.status != "optimal" else "Lightest truss" if design.objective == "volume" else "Stiffest truss"
+    where = (
+        f"a {'×'.join(map(str, problem.domain.grid))} grid"
+        if problem.domain.grid
+        else counted(len(design.nodes), "node")
+    )
+    best = (
+        "Truss"
+        if design.status != "optimal"
+        else "Lightest truss"
+        if design.objective == "volume"
+        else "Stiffest truss"
+    )
     return printable(problem.title) or f"{best} on {where}"
 
 
 def headline(design: Design) -> str:
     proof = f"{'optimal' if design.status == 'optimal' else 'stopped early'}, gap {gap_text(design.gap)}"
-    return f"{objective_name(design)} {objective_text(design, design.value, 6)} · {proof} · {counted(len(design.members), 'member')}"
+    value = f"{objective_name(design)} {objective_text(design, design.value, 6)}"
+    return " · ".join([value, proof, counted(len(design.members), "member")])
 
 
 def summary_rows(design: Design) -> Iterator[tuple[str, str]]:
@@ -55,7 +68,10 @@ def summary_rows(design: Design) -> Iterator[tuple[str, str]]:
     yield "Ground", f"{counted(len(ground_of(design).points), 'node')}, {counted(design.candidates, 'candidate bar')}"
     yield objective_name(design), objective_text(design, design.value)
     verdict = "optimal" if design.status == "optimal" else f"stopped before the tolerance of {design.tol:g}"
-    yield "Proven gap", f"{gap_text(design.gap)}, to a lower bound of {objective_text(design, design.lower_bound)}: {verdict}"
+    yield (
+        "Proven gap",
+        f"{gap_text(design.gap)}, to a lower bound of {objective_text(design, design.lower_bound)}: {verdict}",
+    )
     members = f"{len(design.members):,} between {counted(len(np.unique(layout.bars)), 'joint')}"
     if objective_name(design) != "Volume":
         members += f", volume {amount(design.volume, units, 'volume')}"
@@ -81,7 +97,9 @@ def _deflection(design: Design) -> str:
     sizes = np.linalg.norm(loads, axis=2)
     along = abs(np.einsum("knd,knd->kn", design.displacements, loads)) / np.where(sizes > 0, sizes, np.inf)
     case, node = np.unravel_index(along.argmax(), along.shape)
-    text = f"{amount(along.max(), design.problem.units, 'length', 5)} along the load at {point_text(design.nodes[node])}"
+    text = (
+        f"{amount(along.max(), design.problem.units, 'length', 5)} along the load at {point_text(design.nodes[node])}"
+    )
     return text + (f", in case {quoted(design.cases[case])}" if len(design.cases) > 1 else "")
 
 

@@ -22,7 +22,9 @@ def require_writable(folder: Path, names: Iterable[str] = ()) -> None:
             if (folder / name).is_dir():
                 raise ProblemError(f"cannot write {folder / name}: it is a folder. Choose another with --out.")
     except OSError as error:
-        raise ProblemError(f"cannot write to the folder {folder}: {error.strerror}. Choose another with --out.") from None
+        raise ProblemError(
+            f"cannot write to the folder {folder}: {error.strerror}. Choose another with --out."
+        ) from None
 
 
 def write_file(path: Path, content: bytes | str) -> None:

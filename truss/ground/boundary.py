@@ -53,7 +53,9 @@ def require_nodes(at: Place, space: Space, points: np.ndarray) -> None:
         nearest = points[np.linalg.norm(points - named, axis=1).argmin()]
         outside = "" if space.holds(named)[0] else ", which is outside the domain"
         raise ProblemError(f"{message}{outside}. The nearest of your nodes is {space.point_text(nearest)}.")
-    raise ProblemError(f"{message}; it is outside the domain, which spans {point_text(space.low)} to {point_text(space.high)}.")
+    raise ProblemError(
+        f"{message}; it is outside the domain, which spans {point_text(space.low)} to {point_text(space.high)}."
+    )
 
 
 def nodal_loads(problem: Problem, space: Space, points: np.ndarray, free: np.ndarray) -> np.ndarray:
@@ -69,7 +71,9 @@ def nodal_loads(problem: Problem, space: Space, points: np.ndarray, free: np.nda
         with within(f"load {numbers[0]}"):
             what = f"the load of case {quoted(case)}" if len(cases) > 1 else "the load"
             if abs(forces).max() <= max(1e-12 * largest, 1e-40):
-                raise ProblemError(f"{what} {'is' if len(numbers) == 1 else 'adds up to'} zero, so there is nothing to carry.")
+                raise ProblemError(
+                    f"{what} {'is' if len(numbers) == 1 else 'adds up to'} zero, so there is nothing to carry."
+                )
             if abs(np.einsum("nij,nj->ni", free, forces)).max() <= 1e-12 * abs(forces).max():
                 raise ProblemError(
                     f"{what} goes straight into a support, so no bar is needed. Move the load, or free that direction."

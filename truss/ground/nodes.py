@@ -103,9 +103,8 @@ class Nodes:
 
 def entries(problem: Problem) -> Iterator[tuple[str, Support | Load]]:
     """Every support and load, with its name in messages."""
-    for noun, group in (("support", problem.supports), ("load", problem.loads)):
-        for number, entry in enumerate(group, 1):
-            yield f"{noun} {number}", entry
+    yield from ((f"support {number}", support) for number, support in enumerate(problem.supports, 1))
+    yield from ((f"load {number}", load) for number, load in enumerate(problem.loads, 1))
 
 
 def build_nodes(problem: Problem, space: Space) -> Nodes:

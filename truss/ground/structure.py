@@ -92,4 +92,6 @@ def build_ground(problem: Problem) -> Ground:
         candidates = OwnBars(nodes.points, np.array(problem.domain.bars), longest)
     else:
         candidates = AllPairs(space, nodes, longest, overlaps=pricing.joint_cost > 0)
-    return Ground(problem, space, nodes.coordinates, nodes.points, candidates, free, loads / force, force, pricing, longest)
+    return Ground(
+        problem, space, nodes.coordinates, nodes.points, candidates, free, loads / force, force, pricing, longest
+    )

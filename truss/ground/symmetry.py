@@ -45,7 +45,9 @@ def symmetries(ground: Ground) -> list[Symmetry]:
     return found
 
 
-def _matching_cases(ground: Ground, free: np.ndarray, matrix: np.ndarray, nodes: np.ndarray) -> list[tuple[int, float]] | None:
+def _matching_cases(
+    ground: Ground, free: np.ndarray, matrix: np.ndarray, nodes: np.ndarray
+) -> list[tuple[int, float]] | None:
     loads = np.einsum("nij,knj->kni", free, ground.loads)
     # Reversing a load reverses every force, which changes nothing only if tension and compression are alike.
     signs = (1.0, -1.0) if ground.pricing.compression == 1 and not ground.pricing.weight else (1.0,)
@@ -53,7 +55,9 @@ def _matching_cases(ground: Ground, free: np.ndarray, matrix: np.ndarray, nodes:
     for load in loads:
         turned, tolerance = load @ matrix.T, 1e-10 * abs(load).max()
         options = ((k, sign) for k in unmatched for sign in signs)
-        match = next(((k, sign) for k, sign in options if abs(sign * loads[k, nodes] - turned).max() <= tolerance), None)
+        match = next(
+            ((k, sign) for k, sign in options if abs(sign * loads[k, nodes] - turned).max() <= tolerance), None
+        )
         if match is None:
             return None
         matches.append(match)
@@ -84,13 +88,15 @@ def leading_keys(group: list[Symmetry], bars: np.ndarray) -> np.ndarray:
 
 def symmetric_basis(ground: Ground, group: list[Symmetry]) -> sparse.csc_array:
     """Columns that span the free displacements with the symmetry of a single load case, each about 1 at its nodes."""
-    count, dimension = ground.points.shape
+    count = len(ground.points)
     leaders = orbit_leaders(group)
     fixes = np.array([symmetry.nodes[leaders] == leaders for symmetry in group])
     actions = np.array([symmetry.signs[0] * symmetry.matrix for symmetry in group])
     repeats = fixes.sum(axis=0)
     projectors = np.zeros(ground.free.shape)
-    projectors[leaders] = np.einsum("gn,gij->nij", fixes, actions) / repeats[:, None, None] @ effectively_free(ground)[leaders]
+    projectors[leaders] = (
+        np.einsum("gn,gij->nij", fixes, actions) / repeats[:, None, None] @ effectively_free(ground)[leaders]
+    )
     copies = sum(
         sparse.kron(sparse.csr_array((1 / repeats, (symmetry.nodes[leaders], leaders)), (count, count)), action)
         for symmetry, action in zip(group, actions)

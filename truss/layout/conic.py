@@ -10,7 +10,9 @@ from truss.layout.frame import Frame, Solution
 from truss.layout.linear import Stop, WarmStart
 
 
-def solve_energy(frame: Frame, bars: np.ndarray, tolerance: float, stop: Stop, warm: WarmStart | None = None) -> Solution | None:
+def solve_energy(
+    frame: Frame, bars: np.ndarray, tolerance: float, stop: Stop, warm: WarmStart | None = None
+) -> Solution | None:
     """By our own interior-point method. Returns None if it found nothing before it was stopped or stalled."""
     lengths, worst, loads = frame.costs(bars), frame.ground.worst_case, frame.loads
     A, start = sparse.csc_array(frame.equilibrium(bars) / lengths), None
@@ -43,7 +45,9 @@ def solve_conic(frame: Frame, bars: np.ndarray, tolerance: float, stop: Stop) ->
     balance = sparse.csc_array(sparse.kron(sparse.eye_array(cases), frame.equilibrium(bars)))
     balance.resize((equalities, len(c)))
     b = np.concatenate([frame.loads.T.ravel(), np.zeros(others.shape[0])])
-    answer = run_clarabel(c, sparse.vstack([balance, others], format="csc"), b, equalities, cones, tolerance=tolerance, stop=stop)
+    answer = run_clarabel(
+        c, sparse.vstack([balance, others], format="csc"), b, equalities, cones, tolerance=tolerance, stop=stop
+    )
     if answer.status != "solved":
         return None
     weights = None
@@ -53,7 +57,9 @@ def solve_conic(frame: Frame, bars: np.ndarray, tolerance: float, stop: Stop) ->
     forces, areas = answer.x[: cases * m].reshape(cases, m).T, answer.x[cases * m : (cases + 1) * m]
     certificate, level = frame.certificate(answer.y, weights), float(c @ answer.x)
     slack = abs(1 - certificate.work(frame.ground) / level)
-    return Solution(Layout(bars, np.maximum(areas, 1e-14 * areas.max()), forces), certificate, level, slack, answer.steps)
+    return Solution(
+        Layout(bars, np.maximum(areas, 1e-14 * areas.max()), forces), certificate, level, slack, answer.steps
+    )
 
 
 def _picking(columns: np.ndarray, width: int) -> sparse.csr_array:

@@ -17,10 +17,12 @@ from truss.layout.restricted import is_linear, solve_on
 
 HAIRLINE = 1e-4  # of the largest area
 EXACT = 1e-9
-MOST_FOR_VERTEX = 1500  # past this many bars a vertex costs seconds, and looks no different
+MOST_FOR_VERTEX = 1500  # bars times cases squared; past it a vertex costs seconds, and looks no different
 
 
-def finish(frame: Frame, group: list[Symmetry], rough: Solution, solver: str, allowed: float, stop: Stop) -> Layout | None:
+def finish(
+    frame: Frame, group: list[Symmetry], rough: Solution, solver: str, allowed: float, stop: Stop
+) -> Layout | None:
     """The optimum on the rough solution's bars. Hairline bars go too, if the level then stays within `allowed`."""
     ground = frame.ground
     assert rough.layout is not None
@@ -59,7 +61,7 @@ def _sparse_layouts(frame: Frame, centre: Layout, solver: str, stop: Stop) -> It
         # A cheap test first: a general solver is slow to find that too few bars are left.
         if not frame.ground.pricing.weight and not frame.can_carry(layout.bars):
             continue
-        if len(layout.bars) > MOST_FOR_VERTEX:
+        if is_linear(frame.ground) and len(layout.bars) * frame.loads.shape[1] ** 2 > MOST_FOR_VERTEX:
             yield layout
         elif (vertex := _vertex(frame, layout, cut, solver, stop)) is not None:
             yield vertex
@@ -115,9 +117,13 @@ def joined(ground: Ground, layout: Layout) -> Layout:
     order = np.argsort(ends, kind="stable")
     pairs = order[np.bincount(ends)[ends[order]] == 2].reshape(-1, 2)
     joints, (first, second) = ends[pairs[:, 0]], pairs.T // 2
-    outward = np.repeat(directions_of(ground.points, layout.bars), 2, axis=0) * np.tile([[1], [-1]], (len(layout.bars), 1))
+    outward = np.repeat(directions_of(ground.points, layout.bars), 2, axis=0) * np.tile(
+        [[1], [-1]], (len(layout.bars), 1)
+    )
     straight = np.linalg.norm(outward[pairs].sum(axis=1), axis=1) < 1e-8
-    alike = abs(layout.forces[first] - layout.forces[second]).max(axis=1) <= 1e-6 * abs(layout.forces[first]).max(axis=1)
+    alike = abs(layout.forces[first] - layout.forces[second]).max(axis=1) <= 1e-6 * abs(layout.forces[first]).max(
+        axis=1
+    )
     through = straight & alike & ~ground.loads[:, joints].any(axis=(0, 2))
 
     count, lengths = len(layout.bars), lengths_of(ground.points, layout.bars)

@@ -35,7 +35,7 @@ class Split:
         self.by_pattern = cases <= MOST_CASES_BY_PATTERN
         if self.by_pattern:
             self.stresses = np.array(list(product(limits, repeat=cases)))
-            counted = np.ones(self.stresses.shape)
+            counted: np.ndarray = np.ones(self.stresses.shape)
         else:
             self.stresses = np.kron(np.eye(cases), np.array([*limits, 0.0])[:, None])
             counted = np.kron(np.eye(cases), np.ones((3, 1)))

@@ -85,11 +85,13 @@ def _describe(ground: Ground, bars: np.ndarray, case: int, motion: np.ndarray) -
     graph = sparse.coo_array((lengths_of(ground.points, bars), tuple(bars.T)), (count, count))
     parts = connected_components(graph, directed=False)[1]
     held = np.trace(ground.free, axis1=1, axis2=2) < ground.points.shape[1] - 0.5
-    remedy = "Add bars" if ground.problem.domain.bars else "Raise max_length" if ground.longest < np.inf else "Add nodes"
+    remedy = (
+        "Add bars" if ground.problem.domain.bars else "Raise max_length" if ground.longest < np.inf else "Add nodes"
+    )
     if node not in bars:
         return f"no bar reaches the loaded node at {where}. {remedy}."
     if parts.max() > 0 and not held[parts == parts[node]].any():
-        return f"no bar reaches from a support to the loaded part around {where}. Join that part to the rest, or support it."
+        return f"no bar reaches from a support to the loaded part around {where}. Join it up, or support it."
     return (
         f"it is a mechanism, in which the node at {where} can move along {_direction_text(motion[node])} "
         f"without stretching any bar. {remedy}, or add a support."

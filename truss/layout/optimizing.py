@@ -48,7 +48,9 @@ def optimize(
     """
     started = time.perf_counter()
     if not isinstance(problem, Problem):
-        raise ProblemError(f"optimize needs a truss.Problem, not {type(problem).__name__}. truss.read gives one from a file.")
+        raise ProblemError(
+            f"optimize needs a truss.Problem, not {type(problem).__name__}. truss.read gives one from a file."
+        )
     with within("tol"):
         tol = values.positive(tol)
     with within("time limit"):
@@ -84,10 +86,18 @@ def _best_layout(ground: Ground, solver: str, tol: float, finish: bool, watch: W
         solver, watch.stage = "interior", "finish"
 
     frame, target = Frame(ground, group), ground.level_gap(tol)
-    rough = add_members(frame, seed, solver, min(0.9 * target, finishing.EXACT if exact else 1), watch) if len(seed) else None
+    rough = (
+        add_members(frame, seed, solver, min(0.9 * target, finishing.EXACT if exact else 1), watch)
+        if len(seed)
+        else None
+    )
     if watch.layout is None:
         raise start if isinstance(start, InfeasibleError) else too_heavy(ground)
     iterations = watch.steps if iterations is None else iterations
+    if watch.gap > target and solver != "interior" and rough is not None and rough.layout and not watch.stop():
+        # A general solver's multipliers can be too coarse to prove a tight tolerance.
+        solver, watch.stage = "interior", "finish"
+        rough = add_members(frame, np.vstack([seed, rough.layout.bars]), solver, 0.9 * target, watch) or rough
     layout = None
     if rough is not None and not watch.stop():
         layout = finishing.finish(frame, group, rough, solver, (1 + target) * watch.lower, watch.stop)
@@ -119,5 +129,7 @@ def _kept(ground: Ground, group: list[Symmetry], watch: Watch, fallback: Layout 
     assert watch.layout is not None
     layout = statics.settled(ground, finishing.symmetrised(group, watch.layout)) or fallback
     if layout is None:
-        raise TrussError("The solver lost too much precision on this problem to balance the loads. Try another --solver.")
+        raise TrussError(
+            "The solver lost too much precision on this problem to balance the loads. Try another --solver."
+        )
     return layout

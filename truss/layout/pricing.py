@@ -14,7 +14,9 @@ from truss.layout.watch import Watch
 REACH = 0.02  # beyond this length a bar must be ever more strained to be added, as long bars fill the factorisation
 
 
-def price(frame: Frame, certificate: Certificate, watch: Watch, threshold: float = 1.0, per_node: int = 1) -> Violations:
+def price(
+    frame: Frame, certificate: Certificate, watch: Watch, threshold: float = 1.0, per_node: int = 1
+) -> Violations:
     """Scan all candidates, and offer the bound that the field proves."""
     ground, moves = frame.ground, certificate.displacements
     found = ground.candidates.violations(ground.pricing, moves, threshold, per_node, frame.sources, REACH)
@@ -47,5 +49,5 @@ def ease_short_bars(ground: Ground, bars: np.ndarray, certificate: Certificate) 
         along = np.einsum("meij,mj->mei", ground.free[worst], directions_of(ground.points, worst)) * [[1], [-1]]
         along /= np.maximum((along**2).sum(axis=(1, 2), keepdims=True), 1e-12)
         moves = moves.copy()
-        np.add.at(moves, (slice(None), worst), np.einsum("mk,mei->kmei", surplus, along))
+        np.add.at(moves.swapaxes(0, 1), worst, np.einsum("mk,mei->meki", surplus, along))
     return replace(certificate, displacements=moves)

@@ -47,7 +47,9 @@ def choose_solver(ground: Ground, wanted: str, finish: bool) -> str:
         others = ", ".join(solver for solver in SOLVERS if not obstacle(ground, solver))
         raise ProblemError(f'The solver "{wanted}" does not apply here: {reason}. These do: {others}.')
     if not finish and wanted not in FIRST_ORDER:
-        raise ProblemError(f'--no-finish keeps the iterate of a first-order method ({", ".join(FIRST_ORDER)}), and "{wanted}" is not one.')
+        raise ProblemError(
+            f'--no-finish needs a first-order method ({", ".join(FIRST_ORDER)}), and "{wanted}" is not one.'
+        )
     return wanted
 
 
@@ -58,14 +60,18 @@ def solve_on(
     linear, solution = is_linear(frame.ground), None
     if solver == "interior":
         for start in (warm, None) if warm else (None,):
-            solution = _better(solution, (solve_interior if linear else solve_energy)(frame, bars, tolerance, stop, start))
+            solution = _better(
+                solution, (solve_interior if linear else solve_energy)(frame, bars, tolerance, stop, start)
+            )
             if stop() or (solution is not None and solution.slack <= max(10 * tolerance, GOOD_ENOUGH)):
                 return solution
     elif solver == "highs" and (solution := solve_general(frame, bars, tolerance, stop, "interior")):
         return solution
     if stop():
         return solution
-    other = solve_general(frame, bars, tolerance, stop, "clarabel") if linear else solve_conic(frame, bars, tolerance, stop)
+    other = (
+        solve_general(frame, bars, tolerance, stop, "clarabel") if linear else solve_conic(frame, bars, tolerance, stop)
+    )
     return _better(solution, other)
 
 

@@ -94,7 +94,10 @@ def checked_domain(domain: Domain, units: Units | None) -> Domain:
             raise ProblemError("a 3D grid over a 2D outline needs a depth.")
     with within("[domain] holes"):
         example = "[[[5, 1], [7, 1], [7, 2]]]"
-        holes += [values.listed(hole, example) for hole in values.listed(() if domain.holes is None else domain.holes, example)]
+        holes += [
+            values.listed(hole, example)
+            for hole in values.listed(() if domain.holes is None else domain.holes, example)
+        ]
         limits.at_most(len(outline or ()) + sum(map(len, holes)), limits.CORNERS, "corners")
         rings = tuple(_polygon(hole, units, f"hole {number}") for number, hole in enumerate(holes, 1))
         whole = Domain(grid, size, outline).region()

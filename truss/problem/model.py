@@ -206,7 +206,7 @@ def _checked_goal(goal: Goal, material: Material, units: Units | None) -> Goal:
         objective = values.choice(goal.objective, ["compliance", "volume"], "objective")
         combine = None if goal.combine is None else values.choice(goal.combine, ["worst", "sum"], "combine")
     other = "volume" if objective == "compliance" else "compliance"
-    only_under = {
+    only_under: dict[str, list[tuple[str, str, object]]] = {
         "compliance": [("[design]", "volume", goal.volume), ("[design]", "combine", combine)],
         "volume": [("[design]", "joint_cost", goal.joint_cost), ("[material]", "weight", material.weight)],
     }

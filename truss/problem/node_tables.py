@@ -9,7 +9,15 @@ from truss.problem.tables import NumberReader, Row, heading, is_number, split_ta
 from truss.problem.units import Units
 
 _ID_NAMES = ("id", "nodeid", "node", "name", "label", "joint")
-_END_NAMES = [("from", "to"), ("start", "end"), ("source", "target"), ("first", "second"), ("i", "j"), ("a", "b"), ("1", "2")]
+_END_NAMES = [
+    ("from", "to"),
+    ("start", "end"),
+    ("source", "target"),
+    ("first", "second"),
+    ("i", "j"),
+    ("a", "b"),
+    ("1", "2"),
+]
 
 
 class Nodes(NamedTuple):
@@ -38,6 +46,8 @@ def read_nodes(text: str, units: Units | None) -> Nodes:
             if separator == "," and any(row.cells[len(top.cells) :]):
                 raise ProblemError(f"line {row.line}: more cells than the header has. Is there a comma in a number?")
 
+    if not rows:
+        raise ProblemError("found no rows of coordinates under the header.")
     reader = NumberReader((row.cell(column) for row in rows for column in axes), separator)
     points: list[list[float]] = []
     ids: dict[str, int] = {}
@@ -46,6 +56,8 @@ def read_nodes(text: str, units: Units | None) -> Nodes:
             if id_column is not None:
                 if not (key := _key(row.cell(id_column))) or key in ids:
                     raise ProblemError(f"the id {quoted(row.cell(id_column))} is {'repeated' if key else 'empty'}.")
+                if key in ("total", "totals", "sum"):
+                    raise ProblemError("this looks like a row of totals, not a node. Remove it.")
                 ids[key] = len(points)
             points.append([reader.quantity(row.cell(c), unit, "length", units) for c, unit in zip(axes, axis_units)])
     return Nodes(points, None if id_column is None else ids)
@@ -56,9 +68,11 @@ def _names(row: Row) -> list[str]:
 
 
 def _key(cell: str) -> str:
-    """Ids match in any letter case, and 7, 07 and 7.0 are one id."""
-    number = re.fullmatch(r"\+?0*(\d+)(?:[.,]0{1,2})?", cell)
-    return number[1] if number else cell.casefold()
+    """Ids match in any letter case, and 7, 07, 7.0 and 7.000e+00 are one id."""
+    if re.fullmatch(r"\+?\d{1,15}([.,]0{1,2}|\.0{4,}|(\.\d+)?[eE]\+\d\d)?", cell):
+        number = float(cell.replace(",", "."))
+        return str(int(number)) if number.is_integer() else cell
+    return cell.casefold()
 
 
 def _without_header(rows: list[Row]) -> tuple[list[Row], list[int], int | None]:
@@ -71,7 +85,9 @@ def _without_header(rows: list[Row]) -> tuple[list[Row], list[int], int | None]:
     rows = rows[first:]
     width = len(rows[0].cells)
     if uneven := [row for row in rows if len(row.cells) != width]:
-        raise ProblemError(f"line {uneven[0].line}: {len(uneven[0].cells)} cells, where line {rows[0].line} has {width}.")
+        raise ProblemError(
+            f"line {uneven[0].line}: {len(uneven[0].cells)} cells, where line {rows[0].line} has {width}."
+        )
     named = not any(is_number(row.cells[0]) for row in rows)
     counted = width == 3 and [row.cells[0] for row in rows] in ([str(k + s) for k in range(len(rows))] for s in (0, 1))
     if counted or width - named not in (2, 3):

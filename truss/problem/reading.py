@@ -42,7 +42,7 @@ def with_key(tables: Mapping[str, Any], path: str, value: Any) -> dict[str, Any]
     name, _, rest = path.partition(".")
     others = {key: item for key, item in tables.items() if values.key_name(key) != name}
     if rest:
-        inner = next((item for key, item in tables.items() if key not in others), {})
+        inner: Any = next((item for key, item in tables.items() if key not in others), {})
         value = with_key(inner, rest, value) if isinstance(inner, Mapping) else inner
     return others | {name: value}
 
@@ -54,7 +54,9 @@ def design_data(text: str) -> dict[str, Any]:
         raise ProblemError('this is not a design.json: it needs the keys "format" and "problem".')
     version = data["format"]
     if isinstance(version, int) and version > DESIGN_FORMAT:
-        raise ProblemError(f"a newer release wrote this, in format {version}; this one reads {DESIGN_FORMAT}. Upgrade truss.")
+        raise ProblemError(
+            f"a newer release wrote this, in format {version}; this one reads {DESIGN_FORMAT}. Upgrade truss."
+        )
     if version != DESIGN_FORMAT:
         raise ProblemError(f"unknown format {quoted(version)}; this release reads format {DESIGN_FORMAT}.")
     return data
@@ -70,7 +72,7 @@ def _with_files_read(written: Any, written_units: Any, folder: Path) -> dict[str
     if isinstance(name := domain.get("bars"), str) and values.is_list(domain.get("nodes")):
         with within(name):
             domain["bars"] = read_bars(read_text(_locate(name, folder)), len(domain["nodes"]), ids)
-    elif ids and values.is_list(bars := domain.get("bars")):
+    elif ids and values.is_list(bars := domain.get("bars", 0)):
         # Bars written in the problem file may name ids too. If any end is not an id, they count from 0.
         named = [[ids.get(str(end).casefold()) for end in bar] if values.is_list(bar) else [None] for bar in bars]
         if not any(None in bar for bar in named):

@@ -34,17 +34,18 @@ def read_bytes(path: Path, limit: int = limits.PROBLEM_BYTES) -> bytes:
 
 def decode(data: bytes) -> str:
     """UTF-8, UTF-16 or Windows-1252, with any line ends."""
-    encodings = [name for mark, name in _MARKS if data.startswith(mark)][:1] or ["utf-8", "cp1252"]
-    if len(encodings) > 1 and b"\0" in data[:200]:
-        encodings = ["utf-16-be" if data[:200:2].count(0) > data[1:200:2].count(0) else "utf-16-le"]
-    for encoding in encodings:
-        try:
-            text = data.decode(encoding)
-        except UnicodeDecodeError:
-            continue
-        if not re.search("[\x00-\x08]", text):
-            return re.sub("\r+\n|\r", "\n", text).lstrip("\ufeff").rstrip("\x1a")
-    raise ProblemError("this is not a text file. Save it as UTF-8 text; save a spreadsheet as CSV.")
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8")
+    if encoding == "utf-8" and b"\0" in data[:200]:
+        encoding = "utf-16-be" if data[:200:2].count(0) > data[1:200:2].count(0) else "utf-16-le"
+    text = data.decode(encoding, "surrogateescape" if encoding == "utf-8" else "replace")
+    if re.search("[\x00-\x08]", text):
+        raise ProblemError("this is not a text file. Save it as UTF-8 text; save a spreadsheet as CSV.")
+    try:
+        # Only the bytes that are not UTF-8 are Windows-1252, so a file that two editors have touched reads too.
+        text = re.sub("[\udc80-\udcff]+", lambda run: run[0].encode("utf-8", "surrogateescape").decode("cp1252"), text)
+    except UnicodeDecodeError:
+        raise ProblemError("its encoding is not UTF-8, UTF-16 or Windows-1252. Save it as UTF-8.") from None
+    return re.sub("\r+\n|\r", "\n", text).lstrip("\ufeff").rstrip("\x1a")
 
 
 def read_text(path: Path, limit: int = limits.PROBLEM_BYTES) -> str:

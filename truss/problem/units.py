@@ -79,7 +79,7 @@ def _respell(unit: str) -> str:
     def word(match: re.Match[str]) -> str:
         name = match[0]
         if name in ("mn", "Mn"):
-            raise ProblemError(f'{quoted(name)} could be MN or mN. Write the one that you mean.')
+            raise ProblemError(f"{quoted(name)} could be MN or mN. Write the one that you mean.")
         return name if name in ("MN", "mN", "GN") else _ANY_CASE.get(name.lower(), name.lower())
 
     return re.sub(r"[A-Za-z_]+", word, unit)

@@ -153,9 +153,7 @@ def crossover():
 
 def long_run(grid):
     design, peak = solve(cantilever(*grid), 1e-3, time_limit=1200)
-    print(
-        f"{design.candidates:,} candidates: {took(design)}, {peak:,.0f} MB, gap {design.gap:.1e}, {design.iterations} steps"
-    )
+    print(f"{design.candidates:,} candidates: {took(design)}, {peak:,.0f} MB, gap {design.gap:.1e}")
     print(f"volume {design.value / (grid[1] - 1):.5f} P h, {len(design.members):,} members, {design.history[-2]}")
 
 

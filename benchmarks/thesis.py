@@ -34,9 +34,8 @@ def main():
             result, seconds = median_time(solvers.incdec, A, d[:, 0], delta)
             assert result.status == "optimal" and result.lower <= lp.fun <= result.upper
             size = f"{side}x{side} | {A.shape[0]} | {ground.candidates.count:,}"
-            print(
-                f"| {size} | {delta:g} | {result.iterations:,} | {steps:,} | {1000 * seconds:.0f} | {seconds / baseline:.1f} |"
-            )
+            cost = f"{1000 * seconds:.0f} | {seconds / baseline:.1f}"
+            print(f"| {size} | {delta:g} | {result.iterations:,} | {steps:,} | {cost} |")
 
 
 if __name__ == "__main__":

@@ -10,7 +10,10 @@ LIGHTEST, WALL = Goal("volume"), [Support("left")]
 L_SHAPE = Domain((13, 13), outline=[[0, 0], [1, 0], [1, 0.5], [0.5, 0.5], [0.5, 1], [0, 1]])
 PUBLISHED = {
     "21x11 cantilever": (Problem(Domain((21, 11)), WALL, [Load("right-middle", [0, -1])], goal=LIGHTEST), "70.747260"),
-    "9x9, two loads": (Problem(Domain((9, 9)), WALL, [Load([8, y], [0, -50]) for y in (0, 4)], goal=LIGHTEST), "2070.370370"),
+    "9x9, two loads": (
+        Problem(Domain((9, 9)), WALL, [Load([8, y], [0, -50]) for y in (0, 4)], goal=LIGHTEST),
+        "2070.370370",
+    ),
     "13x13 L-shape": (Problem(L_SHAPE, [Support("top")], [Load([1, 0.5], [0, -1])], goal=LIGHTEST), "4.705"),
 }
 CONTINUUM = {

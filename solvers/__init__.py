@@ -1,8 +1,48 @@
-"""Methods for psi* = min {|v|_1 : A v = d}, after Richtárik's thesis (Cornell, 2007). Nothing here knows trusses."""
+"""The algorithms of Richtárik's thesis (Cornell, 2007), on any matrix. Nothing here knows trusses.
 
+A is n x m, dense or sparse, and its columns are the a_i. Each of METHODS bounds psi* = min {|v|_1 : A v = d}.
+"""
+
+from solvers.applications import Game, lad_fit, least_l1, matrix_game, minimax_fit
+from solvers.experiments import ExperimentDesign, optimal_design
 from solvers.increase_decrease import inc, incdec
 from solvers.inputs import OutsideSpanError
 from solvers.linear_programs import highs, interior
-from solvers.result import Bounds, Result
+from solvers.methods import METHODS, smoothbis, subbis, subbisnr, subround, subsearch, subsearchnr
+from solvers.multiplicative import multweight
+from solvers.result import Bounds, Result, Solutions
+from solvers.rounding import Rounding, ellipsround
+from solvers.sublinear import Minimum, Sublinear, minimize, smooth, subgrad
 
-__all__ = ["Bounds", "OutsideSpanError", "Result", "highs", "inc", "incdec", "interior"]
+__all__ = [
+    "METHODS",
+    "Bounds",
+    "ExperimentDesign",
+    "Game",
+    "Minimum",
+    "OutsideSpanError",
+    "Result",
+    "Rounding",
+    "Solutions",
+    "Sublinear",
+    "ellipsround",
+    "highs",
+    "inc",
+    "incdec",
+    "interior",
+    "lad_fit",
+    "least_l1",
+    "matrix_game",
+    "minimax_fit",
+    "minimize",
+    "multweight",
+    "optimal_design",
+    "smooth",
+    "smoothbis",
+    "subbis",
+    "subbisnr",
+    "subgrad",
+    "subround",
+    "subsearch",
+    "subsearchnr",
+]

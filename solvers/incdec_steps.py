@@ -5,9 +5,17 @@ import math
 import numpy as np
 
 from solvers.compiled import kernel
-from solvers.rank_one import Columns, add_rank_one, best_step, column_dot, products, solve_column
+from solvers.rank_one import (
+    LONGEST_STEP,
+    Columns,
+    add_rank_one,
+    best_step,
+    column_dot,
+    products,
+    solve_column,
+    update_gammas,
+)
 
-LONGEST_STEP = 100.0  # stands in for kappa = infinity, which would make U singular
 DRIFT = 8.0  # how far the total weight may move from 1 before U^-1 is rebuilt
 
 
@@ -98,9 +106,7 @@ def take_steps(
             for r in range(n):
                 y[case, r] -= shift * h[r]
         if len(gammas) > 0:
-            products(A, h, betas)
-            for i in range(m):
-                gammas[i] -= c * betas[i] * betas[i]
+            update_gammas(A, h, c, gammas, betas)
         if not 1.0 / DRIFT < total < DRIFT:
             return step + 1, True
     return steps, False

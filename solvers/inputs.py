@@ -1,6 +1,7 @@
 """Checks on what callers pass in."""
 
 import math
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -23,6 +24,14 @@ def positive(name: str, value: Any) -> float:
     if not 0 < number < math.inf:
         raise ValueError(f"{name} must be a positive number, not {value!r}")
     return number
+
+
+def one_of(name: str, value: Any, known: Iterable[str]) -> str:
+    """The known word that `value` is, in any letter case."""
+    words = {word.lower(): word for word in known}
+    if str(value).lower() not in words:
+        raise ValueError(f"{name} must be one of {', '.join(words.values())}, not {value!r}")
+    return words[str(value).lower()]
 
 
 def real_array(name: str, value: Any, dimensions: tuple[int, ...]) -> np.ndarray:

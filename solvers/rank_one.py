@@ -8,6 +8,7 @@ from scipy import sparse
 from solvers.compiled import kernel
 
 Columns = tuple[np.ndarray, np.ndarray, np.ndarray]
+LONGEST_STEP = 100.0  # stands in for kappa = infinity, which would make U singular
 
 
 def columns_of(A: sparse.csc_array) -> Columns:
@@ -54,6 +55,18 @@ def products(A: Columns, x: np.ndarray, out: np.ndarray) -> None:
 
 
 @kernel
+def combination(A: Columns, y: np.ndarray, out: np.ndarray) -> None:
+    """out = A y"""
+    starts, rows, values = A
+    out[:] = 0.0
+    for i in range(len(y)):
+        if y[i] != 0.0:
+            for p in range(starts[i], starts[i + 1]):
+                for q in range(4):
+                    out[rows[p, q]] += y[i] * values[p, q]
+
+
+@kernel
 def solve_column(A: Columns, j: int, inverse: np.ndarray, h: np.ndarray) -> float:
     """Set h = U^-1 a_j, and return a_j . h."""
     starts, rows, values = A
@@ -75,6 +88,14 @@ def add_rank_one(inverse: np.ndarray, h: np.ndarray, gamma: float, amount: float
         for s in range(len(h)):
             inverse[r, s] -= factor * h[s]
     return c
+
+
+@kernel
+def update_gammas(A: Columns, h: np.ndarray, c: float, gammas: np.ndarray, work: np.ndarray) -> None:
+    """Keep every a_i^T U^-1 a_i in step with `add_rank_one`."""
+    products(A, h, work)
+    for i in range(len(gammas)):
+        gammas[i] -= c * work[i] * work[i]
 
 
 @kernel

@@ -21,6 +21,17 @@ class Bounds(NamedTuple):
         return max(self.upper / self.lower - 1, 0.0) if self.lower > 0 else float("inf")
 
 
+class Solutions(NamedTuple):
+    """A feasible point of each problem of section 3.2, all within the gap of optimal (Theorem 3.2.25)."""
+
+    p1: np.ndarray  # x with d . x = 1 and the least max |a_i . x|
+    d1: float  # the largest tau with tau d in conv{+-a_i}
+    d1_prime: float  # the least tau with tau d not inside it
+    p2: np.ndarray  # z with max |a_i . z| <= 1 and the largest d . z
+    d2: np.ndarray  # v with A v = d and the least |v|_1
+    p3: np.ndarray  # weights with the least psi
+
+
 @dataclass(frozen=True, eq=False)
 class Result:
     """Bounds on psi* = min {|v|_1 : A v = d}, each with the vector that proves it.
@@ -45,3 +56,8 @@ class Result:
     def gap(self) -> float:
         """The delta that the bounds prove."""
         return Bounds(self.iterations, self.seconds, self.lower, self.upper).gap
+
+    def solutions(self) -> Solutions:
+        if self.gap == float("inf"):
+            raise ValueError("this run stopped before it had both bounds, so it has no solutions")
+        return Solutions(self.z / self.lower, 1 / self.upper, 1 / self.lower, self.z, self.v, self.weights)

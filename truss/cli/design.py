@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from truss.cli.problem_flags import ProblemFlags, option, with_problem_flags
+from truss.cli.problem_flags import NoFigures, Out, ProblemFlags, Tolerance, option, with_problem_flags
 from truss.cli.terminal import STOPPED, GapBar, aligned, compile_notice, interruption, tell
 from truss.problem.errors import printable
 
@@ -19,12 +19,14 @@ DATA_FILES, FIGURE_FILES = ("design.json", "members.csv"), ("truss.png", "compli
 @with_problem_flags
 def command(
     flags: ProblemFlags,
-    solver: Annotated[str, option("NAME", "auto (the default), incdec, inc, interior, highs or clarabel.")] = "auto",
-    tol: Annotated[float, option("GAP", "The largest relative gap accepted. Default: 1e-4.")] = 1e-4,
+    solver: Annotated[
+        str, option("NAME", "auto (the default), incdec, inc, multweight, interior, highs or clarabel.")
+    ] = "auto",
+    tol: Tolerance = 1e-4,
     no_finish: Annotated[bool, typer.Option("--no-finish", help="Keep the first-order method's own iterate.")] = False,
     time_limit: Annotated[float | None, option("SECONDS", "Stop early and keep the best design.")] = None,
-    out: Annotated[Path, option("DIR", "The folder for the results. Default: truss-out.")] = Path("truss-out"),
-    no_figures: Annotated[bool, typer.Option("--no-figures", help="Write no pictures.")] = False,
+    out: Out = Path("truss-out"),
+    no_figures: NoFigures = False,
     deflected: Annotated[bool, typer.Option("--deflected", help="Draw the truss as the loads bend it.")] = False,
     show: Annotated[bool, typer.Option("--show", help="Open the figures in windows.")] = False,
     quiet: Annotated[bool, typer.Option("--quiet", help="Print only errors.")] = False,

@@ -20,6 +20,11 @@ def option(metavar: str, text: str, *names: str) -> Any:
     return typer.Option(*names, metavar=metavar, help=text, show_default=False)
 
 
+Tolerance = Annotated[float, option("GAP", "The largest relative gap accepted. Default: 1e-4.")]
+Out = Annotated[Path, option("DIR", "The folder for the results. Default: truss-out.")]
+NoFigures = Annotated[bool, typer.Option("--no-figures", help="Write no pictures.")]
+
+
 @dataclass(frozen=True)
 class ProblemFlags:
     path: Annotated[

@@ -1,7 +1,5 @@
 """The thesis's first-order methods, run on all candidates at once."""
 
-from typing import Any
-
 import numpy as np
 from scipy import sparse
 
@@ -36,11 +34,11 @@ def run_first_order(ground: Ground, solver: str, tol: float, finish: bool, watch
             watch.report(watch.moment(bounds.lower, bounds.upper, bars=m))
         return watch.stop()
 
-    method: Any = getattr(solvers, solver)
-    budget = max(1000, HANDOVER_WORK // (n * n + 4 * A.nnz + 20_000)) if finish else np.iinfo(np.int64).max
+    work = n**3 + 1_000_000 if solver == "multweight" else n * n + 4 * A.nnz + 20_000
+    budget = max(10, HANDOVER_WORK // work) if finish else np.iinfo(np.int64).max
     delta = ground.level_gap(max(tol, HANDOVER_GAP) if finish else 0.999 * tol)
     try:
-        result = method(A, d, delta, max_steps=budget, callback=callback)
+        result = solvers.METHODS[solver](A, d, delta, max_steps=budget, callback=callback)
     except solvers.OutsideSpanError:  # the loads were found to balance, so this is rounding in a nearly flat ground
         return bars[:0]
 

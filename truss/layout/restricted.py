@@ -9,7 +9,7 @@ from truss.layout.linear import Stop, WarmStart, solve_general, solve_interior
 from truss.problem import values
 from truss.problem.errors import ProblemError
 
-FIRST_ORDER = ("incdec", "inc")
+FIRST_ORDER = ("incdec", "inc", "multweight")
 SOLVERS = (*FIRST_ORDER, "interior", "highs", "clarabel")
 MAX_FIRST_ORDER_UNKNOWNS = 3000
 QUICK_INCDEC_CANDIDATES = 2500

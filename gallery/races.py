@@ -1,6 +1,7 @@
 """The gaps of several solvers, against their steps and their time."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -21,18 +22,22 @@ def race_figure(
     by_time = style.axes_at(figure, 4.6, 0.55, 3.55, 3.5, sharey=by_steps)
     foot = max(tol / 30, SMALLEST_GAP)
     for number, (name, (steps, seconds, gaps)) in enumerate(curves.items()):
-        look = {
+        look: dict[str, Any] = {
             "color": style.SERIES[number % len(style.SERIES)],
             "linestyle": ("-", "--", "-.")[number % 3],
             "linewidth": 1.5,
         }
         for ax, along in ((by_steps, steps), (by_time, seconds)):
             shown = (along > 0) & np.isfinite(gaps)
-            marker = {"marker": "os^Dv"[number % 5], "markevery": [-1] if shown.any() else [], "markersize": 5}
+            marker: dict[str, Any] = {
+                "marker": "os^Dv"[number % 5],
+                "markevery": [-1] if shown.any() else [],
+                "markersize": 5,
+            }
             ax.plot(along[shown], np.maximum(gaps[shown], foot), label=name, **look, **marker)
     for ax, name in ((by_steps, "steps"), (by_time, "seconds")):
         ax.axhline(max(tol, foot), color=SOFT, linewidth=0.9, linestyle=":", label=f"tolerance, {number_text(tol)}")
-        ax.update_datalim([(1.0, foot)], updatex=not any(len(line.get_xydata()) for line in ax.lines[:-1]))
+        ax.update_datalim([(1.0, foot)], updatex=not any(np.size(line.get_xdata()) for line in ax.lines[:-1]))
         log_axis(ax, "x")
         log_axis(ax, "y")
         chart_axes(ax)

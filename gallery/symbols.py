@@ -69,7 +69,9 @@ class _Placer:
             ways = np.vstack([hold.directions, -hold.directions])
             ways = ways[np.argsort(ways[:, 1], kind="stable")]
         points = _thinned(hold.points)
-        way = _unit(self.view @ self.clearest(points, ways))
+        # A single bearing stands underneath wherever it can, even along an edge.
+        below = len(points) == 1 and ways[0, 1] < 0 and self.clearance(points, ways[0]) > 0.15
+        way = _unit(self.view @ (ways[0] if below else self.clearest(points, ways)))
         flat = points @ self.view.T
         gaps = np.linalg.norm(np.diff(flat, axis=0), axis=1)
         size = min(self.unit * (1 if dimension == 2 else 0.7), max(0.55 * gaps.min(initial=np.inf), 0.35 * self.unit))

@@ -79,12 +79,13 @@ def run_clarabel(
     equalities: int,
     cones: Sequence[int] = (),
     *,
+    quadratic: sparse.sparray | None = None,
     tolerance: float = 1e-9,
     stop: Callable[[], bool] = lambda: False,
 ) -> Answer:
     """min c.x, where b - A x is zero in the first rows, in second-order `cones` in the last, and nonnegative between.
 
-    If that is infeasible, `y` is the ray that proves it.
+    A `quadratic` matrix P adds x.P x / 2. If the problem is infeasible, `y` is the ray that proves it.
     """
     import clarabel
 
@@ -96,7 +97,8 @@ def run_clarabel(
     settings.tol_feas = min(max(tolerance / 10, 1e-11), 1e-6)
     kinds = [clarabel.ZeroConeT(equalities), clarabel.NonnegativeConeT(len(b) - equalities - sum(cones))]
     kinds += [clarabel.SecondOrderConeT(size) for size in cones]
-    solver = clarabel.DefaultSolver(sparse.csc_matrix((len(c), len(c))), c, sparse.csc_matrix(A), b, kinds, settings)
+    P = sparse.csc_matrix((len(c), len(c)) if quadratic is None else sparse.triu(quadratic))
+    solver = clarabel.DefaultSolver(P, c, sparse.csc_matrix(A), b, kinds, settings)
     solver.set_termination_callback(lambda _: stop())
     solution = solver.solve()
     x, y, status = np.array(solution.x), -np.array(solution.z), str(solution.status)

@@ -8,17 +8,18 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from truss.design.checking import check
-    from truss.design.model import Design, Member, Progress, Reaction
+    from truss.design.model import Change, Design, Member, Progress, Reaction
     from truss.design.storing import read_design
     from truss.layout.optimizing import optimize
     from truss.problem.domain import Domain
     from truss.problem.errors import InfeasibleError, ProblemError, TrussError
     from truss.problem.examples import example
-    from truss.problem.model import Goal, Load, Material, Problem, Support
+    from truss.problem.model import Goal, Load, Material, Problem, Section, Support
     from truss.problem.reading import read
     from truss.problem.units import Units
 
 __all__ = [
+    "Change",
     "Design",
     "Domain",
     "Goal",
@@ -30,6 +31,7 @@ __all__ = [
     "ProblemError",
     "Progress",
     "Reaction",
+    "Section",
     "Support",
     "TrussError",
     "Units",

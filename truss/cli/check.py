@@ -1,23 +1,21 @@
 """truss check"""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from truss.cli.terminal import aligned, compile_notice, tell
 from truss.problem.errors import printable
 
+if TYPE_CHECKING:
+    from truss.design.model import Design
+
 DesignPath = Annotated[Path, typer.Argument(metavar="DESIGN", help="A design.json, or its folder.", show_default=False)]
 
 
-def command(path: DesignPath) -> None:
-    """Verify a stored design from scratch, without a solver.
-
-    It checks the members' places, their balance and stresses, the value, and the lower bound against
-    every candidate bar. Exit status: 0 sound, 1 a fault, 2 not a readable design.
-    """
-    from truss.design import summary
+def sound_design(path: Path) -> "Design":
+    """A stored design that passes the check. Otherwise its faults are told, and the command ends with status 1."""
     from truss.design.checking import check
     from truss.design.storing import InconsistentDesignError, read_design
 
@@ -31,18 +29,17 @@ def command(path: DesignPath) -> None:
         tell(f"Fault in {fault}")
     if faults:
         raise typer.Exit(1)
-    limits = "within the stress limits" if design.objective == "volume" else "within the volume allowed"
-    candidates = summary.counted(design.candidates, "candidate bar")
-    rows = [
-        (
-            "Statics",
-            f"{summary.counted(len(design.members), 'member')} in the domain, {limits}, and in balance with the loads",
-        ),
-        (summary.objective_name(design), summary.objective_text(design, design.value)),
-        (
-            "Lower bound",
-            f"{summary.objective_text(design, design.lower_bound)}, against {candidates}",
-        ),
-        ("Gap", f"{summary.gap_text(design.gap)}: {design.status}"),
-    ]
-    print(printable(f"{path} is sound."), aligned(rows), sep="\n")
+    return design
+
+
+def command(path: DesignPath) -> None:
+    """Verify a stored design from scratch, without a solver.
+
+    It checks the members' places, their balance and stresses, the value, and the lower bound against
+    every candidate bar. Exit status: 0 sound, 1 a fault, 2 not a readable design.
+    """
+    from truss.design.summary import summary_rows
+
+    design = sound_design(path)
+    print(printable(f"{path} is sound: its members balance the loads within the limits, and achieve what it states."))
+    print(aligned(summary_rows(design)))

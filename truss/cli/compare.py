@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from truss.cli.problem_flags import NoFigures, Out, ProblemFlags, Tolerance, option, with_problem_flags
 from truss.cli.terminal import compile_notice, interruption
-from truss.problem.errors import printable
+from truss.problem.errors import counted, printable
 
 if TYPE_CHECKING:
     from truss.layout.racing import Lap
@@ -33,7 +33,7 @@ def command(
     """
     with interruption() as interrupted:
         problem = flags.problem()
-        from truss.design.summary import counted, gap_text
+        from truss.design.summary import gap_text
         from truss.design.writing import csv_text, require_writable, write_file
         from truss.layout.racing import Race
 

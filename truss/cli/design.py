@@ -24,6 +24,10 @@ def command(
     ] = "auto",
     tol: Tolerance = 1e-4,
     no_finish: Annotated[bool, typer.Option("--no-finish", help="Keep the first-order method's own iterate.")] = False,
+    simplify: Annotated[float | None, option("PERCENT", "The fewest members found within this loss.")] = None,
+    refine: Annotated[bool, typer.Option("--refine", help="Move the joints off the grid.")] = False,
+    buckling: Annotated[bool, typer.Option("--buckling", help="Size and arrange struts so that none buckles.")] = False,
+    brace: Annotated[bool, typer.Option("--brace", help="Add bracing until the truss is stable.")] = False,
     time_limit: Annotated[float | None, option("SECONDS", "Stop early and keep the best design.")] = None,
     out: Out = Path("truss-out"),
     no_figures: NoFigures = False,
@@ -55,7 +59,17 @@ def command(
         require_writable(out, names)
         with compile_notice(quiet), GapBar(tol, quiet) as bar:
             design = optimize(
-                problem, solver, tol, finish=not no_finish, time_limit=time_limit, progress=bar, stop=interrupted
+                problem,
+                solver,
+                tol,
+                finish=not no_finish,
+                simplify=simplify,
+                refine=refine,
+                buckling=buckling,
+                brace=brace,
+                time_limit=time_limit,
+                progress=bar,
+                stop=interrupted,
             )
             stored = design_json(design)
             write_file(out / "design.json", stored)
@@ -71,8 +85,9 @@ def command(
         print(printable(summary.title_of(design)), aligned(rows), sep="\n", file=sys.stderr if json else sys.stdout)
     if show:
         _show(design, deflected)
-    if design.status != "optimal":
-        tell(f"Stopped at a gap of {summary.gap_text(design.gap)}, above --tol. The best design is saved.")
+    if design.status == "stopped":
+        gap = "" if design.gap is None else f", at a gap of {summary.gap_text(design.gap)}"
+        tell(f"Stopped early{gap}. The best design so far is saved.")
         raise typer.Exit(STOPPED)
 
 

@@ -54,6 +54,7 @@ class ProblemFlags:
     tension: Annotated[str | None, option("STRESS", "The limit in tension. Default: 1.")] = None
     compression: Annotated[str | None, option("STRESS", "The limit in compression. Default: 1.")] = None
     weight: Annotated[str | None, option("W", "Under volume: the material's weight per unit volume.")] = None
+    section: Annotated[str | None, option("SHAPE", "rod, or tube:0.05 with its wall over its diameter.")] = None
     units: Annotated[str | None, option("LENGTH,FORCE", "Such as m,kN. Quantities may then be like 210GPa.")] = None
     title: Annotated[str | None, option("TEXT", "The title on the figures.")] = None
 
@@ -168,6 +169,7 @@ FLAG_KEYS: dict[str, tuple[str, Callable[[Any], Any]]] = {
     "support": ("support", _supports),
     "load": ("load", _loads),
     "units": ("units", _units),
+    "section": ("section", lambda text: dict(zip(("shape", "wall"), text.split(":", 1)))),
     "title": ("title", str),
     **{key: (f"design.{key}", str) for key in ("objective", "volume", "combine", "joint_cost", "max_length")},
     **{key: (f"material.{key}", str) for key in ("modulus", "tension", "compression", "weight")},

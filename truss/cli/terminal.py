@@ -82,6 +82,8 @@ class GapBar:
         self.next_time = now + (0.1 if self.live else 5)
         where = f"round {moment.round}, {moment.bars:,} active bars" if moment.round else f"step {moment.step:,}"
         text = f"{moment.stage}: {where}, gap {moment.gap:.1e}"
+        if moment.stage in ("simplify", "refine", "buckling", "brace"):
+            text = f"{moment.stage}: starting from {moment.bars:,} members"
         if not self.live:
             tell(text)
             return

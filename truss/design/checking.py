@@ -5,8 +5,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from truss.design import statics
-from truss.design.model import Design, ground_of, local_layout
+from truss.design import sections, statics
+from truss.design.model import Design, grid_of, ground_of, local_layout
 from truss.design.statics import Layout
 from truss.ground.bars import bar_keys, lengths_of
 from truss.ground.candidates import OwnBars
@@ -28,12 +28,17 @@ def check(design: Design) -> list[str]:
         return [
             *_force_faults(design, ground, layout),
             *_value_faults(design, ground, layout),
-            *_bound_faults(design, ground),
+            *_section_faults(design, ground, layout),
+            *_bound_faults(design, grid_of(design)),
         ]
 
 
 def _differ(stated: float, found: float, tolerance: float = ROUNDING) -> bool:
     return not math.isclose(stated, found, rel_tol=tolerance)
+
+
+def _took(design: Design, step: str) -> bool:
+    return any(change.step == step for change in design.changes)
 
 
 def _named(design: Design, wrong: np.ndarray) -> str:
@@ -43,8 +48,9 @@ def _named(design: Design, wrong: np.ndarray) -> str:
 
 
 def _node_faults(design: Design, ground: Ground) -> Iterator[str]:
-    if design.nodes.shape != ground.coordinates.shape:
-        yield f"It lists {len(design.nodes)} nodes, but its problem has {len(ground.coordinates)}."
+    count = len(grid_of(design).points)
+    if len(design.nodes) < count or (len(design.nodes) > count and not _took(design, "refine")):
+        yield f"It lists {len(design.nodes)} nodes, but its problem has {count}."
         return
     moved = abs(design.nodes - ground.coordinates).max(axis=1) > ground.space.near * ground.space.scale
     for node in np.flatnonzero(moved)[:1]:
@@ -65,10 +71,10 @@ def _member_faults(design: Design, ground: Ground, layout: Layout) -> Iterator[s
         "has a length that is not the distance between its nodes": abs(stated - lengths)
         > ROUNDING * lengths + ground.space.on_line,
         "is listed twice": repeated,
-        "is longer than max_length": lengths > ground.longest,
+        "is longer than max_length": lengths > ground.longest + ground.space.on_line,
         "leaves the domain": ~ground.space.holds_bars(ground.points[layout.bars]),
     }
-    if isinstance(ground.candidates, OwnBars):
+    if isinstance(ground.candidates, OwnBars) and not _took(design, "refine"):
         tests["is not one of the problem's bars"] = ~np.isin(bar_keys(layout.bars), bar_keys(ground.candidates.bars))
     for fault, wrong in tests.items():
         if wrong.any():
@@ -109,6 +115,19 @@ def _value_faults(design: Design, ground: Ground, layout: Layout) -> Iterator[st
         yield f"The members achieve a value of {value:.10g}, not the stated {design.value:.10g}."
 
 
+def _section_faults(design: Design, ground: Ground, layout: Layout) -> Iterator[str]:
+    sizes = sections.member_sizes(ground, layout)
+    for name in ("diameter", "euler_load", "utilisation"):
+        stated = np.array([getattr(member, name) for member in design.members], dtype=float)
+        right = np.isclose(
+            stated, sizes.get(name, np.nan), rtol=1e-6, atol=1e-6 * (name == "utilisation"), equal_nan=True
+        )
+        if not right.all():
+            yield f"{_named(design, ~right)} has the wrong {name} for its area."
+    if _took(design, "buckling") and (over := sizes.get("utilisation", np.zeros(1)) > 1 + 1e-6).any():
+        yield f"{_named(design, over)} buckles, though the design is said to be sized against that."
+
+
 def _bound_faults(design: Design, ground: Ground) -> Iterator[str]:
     if design.candidates != ground.candidates.count:
         yield f"The problem has {ground.candidates.count:,} candidate bars, not the stated {design.candidates:,}."
@@ -121,10 +140,24 @@ def _bound_faults(design: Design, ground: Ground) -> Iterator[str]:
         yield "The certificate's case weights are not valid, so it proves no lower bound."
     else:
         proved = ground.objective(design.certificate.level(ground))
-        if _differ(design.lower_bound, proved, 1e-7) and not proved > design.lower_bound == design.value:
-            yield f"The certificate proves a lower bound of {proved:.10g}, not the stated {design.lower_bound:.10g}."
-    gap = design.value / design.lower_bound - 1 if design.lower_bound > 0 else math.inf
-    if not abs(design.gap - gap) <= 1e-12 * (1 + abs(gap)):
-        yield f"The value and the lower bound give a gap of {gap:.3g}, not the stated {design.gap:.3g}."
+        stated = design.grid_lower_bound
+        if _differ(stated, proved, 1e-7) and not proved > stated == design.value:
+            yield f"The certificate proves a lower bound of {proved:.10g}, not the stated {stated:.10g}."
+    yield from _claim_faults(design, moved=len(design.nodes) > len(ground.points))
+
+
+def _claim_faults(design: Design, moved: bool) -> Iterator[str]:
+    gap = math.inf
+    if design.lower_bound is None or design.gap is None:
+        if design.lower_bound is not design.gap or not _took(design, "refine"):
+            yield "Only a design whose joints have moved may lack a lower bound and a gap."
+    elif moved:
+        yield "It states a lower bound, but its joints have left the grid, for which alone that holds."
+    elif design.lower_bound != design.grid_lower_bound:
+        yield f"The stated lower bound, {design.lower_bound:.10g}, is not the one that the certificate proves."
+    else:
+        gap = design.value / design.lower_bound - 1 if design.lower_bound > 0 else math.inf
+        if not abs(design.gap - gap) <= 1e-12 * (1 + abs(gap)):
+            yield f"The value and the lower bound give a gap of {gap:.3g}, not the stated {design.gap:.3g}."
     if design.status == "optimal" and not gap <= design.tol:
-        yield f'The status is "optimal", but the gap of {gap:.3g} is above the tolerance of {design.tol:.3g}.'
+        yield f'The status is "optimal", but the proven gap, {gap:.3g}, is above the tolerance of {design.tol:.3g}.'

@@ -5,9 +5,11 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
+from truss.design.drawing import dxf_bytes
 from truss.design.model import Design
+from truss.design.solid import stl_bytes
 from truss.design.storing import design_json
-from truss.design.tables import members_csv
+from truss.design.tables import cutting_list_csv
 from truss.design.writing import write_file
 from truss.problem.errors import ProblemError, quoted
 
@@ -19,9 +21,18 @@ def _picture(kind: str, design: Design) -> bytes:
     return image_bytes(truss_figure(design), kind)
 
 
+def _report(design: Design) -> str:
+    from truss.design.report import report_html
+
+    return report_html(design)
+
+
 WRITERS: dict[str, Callable[[Design], bytes | str]] = {
     ".json": design_json,
-    ".csv": members_csv,
+    ".csv": cutting_list_csv,
+    ".dxf": dxf_bytes,
+    ".stl": stl_bytes,
+    ".html": _report,
     **{f".{kind}": partial(_picture, kind) for kind in ("png", "svg", "pdf")},
 }
 

@@ -12,7 +12,7 @@ from shapely.geometry.polygon import orient
 from gallery import curves, trusses
 from gallery.scene import Hold, Push, Scene
 from truss.design import summary
-from truss.design.model import Design, ground_of, member_arrays
+from truss.design.model import Design, ground_of, visible_layout
 from truss.ground.boundary import held_directions
 from truss.ground.structure import Ground
 from truss.problem import values
@@ -33,7 +33,7 @@ def problem_scenes(ground: Ground) -> list[Scene]:
         rings=[shapely.get_coordinates(ring) for part in parts for ring in shapely.get_rings(part)],
         depth=(space.low[2], space.high[2]) if dimension == 3 and parts else None,
         holds=[_hold(ground, support) for support in problem.supports],
-        dots=None if parts else ground.coordinates,
+        dots=None if parts else np.array(problem.domain.nodes),
         unit=problem.units.length if problem.units else "",
     )
     pushes: dict[str, list[Push]] = {case: [] for case in problem.cases}
@@ -78,7 +78,7 @@ def magnification(design: Design) -> float:
 
 
 def scenes(design: Design, deflected: bool = False) -> list[Scene]:
-    layout, drawn = member_arrays(design), []
+    layout, drawn = visible_layout(design), []
     for case, scene in enumerate(problem_scenes(ground_of(design))):
         scene = replace(scene, ends=design.nodes[layout.bars], areas=layout.areas, forces=layout.forces[:, case])
         if deflected:
@@ -94,8 +94,10 @@ def scenes(design: Design, deflected: bool = False) -> list[Scene]:
 def truss_figure(
     design: Design, deflected: bool = False, new_figure: Callable[..., Figure] = Figure, case: int | None = None
 ) -> Figure:
-    largest = amount(max(member.area for member in design.members), design.problem.units, "area", 3)
+    largest = amount(visible_layout(design).areas.max(), design.problem.units, "area", 3)
     note = f"Line width shows the area, up to {largest}."
+    if not np.array_equal(visible_layout(design).bars, [member.nodes for member in design.members]):
+        note += " Members that overlap are drawn as their sum."
     if deflected:
         note += f" Displacements are drawn {magnification(design):g} times their size."
     drawn = scenes(design, deflected)
@@ -104,6 +106,11 @@ def truss_figure(
 
 
 def curve_figure(design: Design, new_figure: Callable[..., Figure] = Figure) -> Figure:
+    subtitle = summary.headline(design)
+    if design.changes:
+        subtitle = "The optimum on the grid, before: " + ", ".join(
+            printable(change.step) for change in design.changes[1:]
+        )
     own = [moment for moment in design.history if moment.stage == design.solver]
     later = [moment for moment in design.history if moment.stage != design.solver]
     name = summary.SOLVER_NAMES.get(design.solver, printable(design.solver))
@@ -115,12 +122,10 @@ def curve_figure(design: Design, new_figure: Callable[..., Figure] = Figure) -> 
         bounds = np.array([(moment.value, moment.lower_bound) for moment in own[-1:] + later])
         stages.append(curves.Stage("Finish", "rounds", np.arange(len(bounds)), *bounds.T))
     if not stages:
-        stages.append(curves.Stage(name, "steps", *np.array([[0], [design.value], [design.lower_bound]])))
+        stages.append(curves.Stage(name, "steps", *np.array([[0], [design.value], [design.grid_lower_bound]])))
     kind = "volume" if design.objective == "volume" else "energy"
     quantity = labelled(summary.objective_name(design).lower(), design.problem.units, kind)  # type: ignore[arg-type]
-    return curves.curve_figure(
-        stages, quantity, design.tol, summary.title_of(design), summary.headline(design), new_figure
-    )
+    return curves.curve_figure(stages, quantity, design.tol, summary.title_of(design), subtitle, new_figure)
 
 
 def plot(design: Design, ax: Axes | None, case: str | None, deflected: bool) -> Axes:

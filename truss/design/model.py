@@ -2,15 +2,16 @@
 
 import math
 import os
-from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
-from truss.design import statics
+from truss.design import sections, statics
 from truss.design.certificate import Certificate
+from truss.design.overlaps import unstacked
+from truss.design.stability import Stability, analyse
 from truss.ground.rigid import put_on_supports
 from truss.ground.structure import Ground, build_ground
 from truss.problem.model import Problem
@@ -21,12 +22,18 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Member:
-    """A bar between two of the design's nodes, with its force in each case; tension is positive."""
+    """A bar between two of the design's nodes, with its force in each case; tension is positive.
+
+    With a section it has a diameter, and as far as the material is given, an Euler load and a utilisation.
+    """
 
     nodes: tuple[int, int]
     length: float
     area: float
     forces: tuple[float, ...]
+    diameter: float | None = None
+    euler_load: float | None = None
+    utilisation: float | None = None
 
 
 @dataclass(frozen=True)
@@ -56,19 +63,36 @@ class Progress:
         return max(self.value / self.lower_bound - 1, 0.0) if self.lower_bound > 0 else float("inf")
 
 
+@dataclass(frozen=True)
+class Change:
+    """The truss after one step: "solve" first, then any of "simplify", "refine", "buckling" and "brace"."""
+
+    step: str
+    value: float
+    volume: float
+    members: int
+
+
+Status = Literal["optimal", "stopped", "local", "adapted"]
+
+
 @dataclass(frozen=True, eq=False)
 class Design:
-    """A truss, with the proof of how near optimal it is. The fields are those of design.json."""
+    """A truss, with the proof of how near optimal it is. The fields are those of design.json.
+
+    Once joints have left the grid nothing is proved, so `lower_bound` and `gap` are None.
+    """
 
     problem: Problem = field(repr=False)
-    status: Literal["optimal", "stopped"]
+    status: Status
     solver: str
     iterations: int
     seconds: float
     tol: float
     value: float
-    lower_bound: float
-    gap: float
+    lower_bound: float | None
+    gap: float | None
+    grid_lower_bound: float = field(repr=False)
     volume: float
     candidates: int
     nodes: np.ndarray = field(repr=False)
@@ -76,6 +100,7 @@ class Design:
     reactions: tuple[Reaction, ...] = field(repr=False)
     certificate: Certificate = field(repr=False)
     history: tuple[Progress, ...] = field(repr=False)
+    changes: tuple[Change, ...] = field(repr=False)
 
     @property
     def objective(self) -> str:
@@ -92,6 +117,11 @@ class Design:
         unit = ground.force * ground.space.scale / (ground.area_unit * (self.problem.material.modulus or 1.0))
         return unit * statics.deflections(ground, local_layout(self))
 
+    @cached_property
+    def stability(self) -> Stability | None:
+        """Mechanisms and, given a modulus and a section, buckling factors; None for a truss with too many joints."""
+        return analyse(ground_of(self), local_layout(self))
+
     def plot(self, ax: "Axes | None" = None, *, case: str | None = None, deflected: bool = False) -> "Axes":
         """Draw the truss on `ax`, or in a new pyplot figure with a panel for each case. Returns the first axes."""
         from truss.design.figures import plot
@@ -105,11 +135,21 @@ class Design:
         export(self, path)
 
     @cached_property
-    def _ground(self) -> Ground:
+    def _grid(self) -> Ground:
         return build_ground(self.problem)
+
+    @cached_property
+    def _ground(self) -> Ground:
+        return self._grid.with_joints(self._grid.space.local(self.nodes[len(self._grid.points) :]))
+
+
+def grid_of(design: Design) -> Ground:
+    """The problem's ground structure."""
+    return design._grid
 
 
 def ground_of(design: Design) -> Ground:
+    """The ground structure with the design's moved joints."""
     return design._ground
 
 
@@ -123,6 +163,12 @@ def member_arrays(design: Design) -> statics.Layout:
     )
 
 
+def visible_layout(design: Design) -> statics.Layout:
+    """The members as material: where a joint cost has laid several along one line, their sum."""
+    layout = member_arrays(design)
+    return unstacked(ground_of(design).points, layout) if design.problem.goal.joint_cost else layout
+
+
 def local_layout(design: Design) -> statics.Layout:
     ground, layout = ground_of(design), member_arrays(design)
     return statics.Layout(layout.bars, layout.areas / ground.area_unit, layout.forces / ground.force)
@@ -133,8 +179,11 @@ def members_of(ground: Ground, layout: statics.Layout) -> tuple[Member, ...]:
     spans = ground.points[layout.bars[:, 1]] - ground.points[layout.bars[:, 0]]
     lengths = np.linalg.norm(spans, axis=1) * ground.space.scale
     columns = layout.bars, lengths, layout.areas * ground.area_unit, layout.forces * ground.force
-    rows = zip(*(column.tolist() for column in columns))
-    return tuple(Member((i, j), length, area, tuple(forces)) for (i, j), length, area, forces in rows)
+    rows, sizes = zip(*(column.tolist() for column in columns)), sections.member_sizes(ground, layout)
+    return tuple(
+        Member((i, j), length, area, tuple(forces), **{name: float(column[k]) for name, column in sizes.items()})
+        for k, ((i, j), length, area, forces) in enumerate(rows)
+    )
 
 
 def reactions_of(ground: Ground, layout: statics.Layout) -> tuple[Reaction, ...]:
@@ -149,38 +198,41 @@ def reactions_of(ground: Ground, layout: statics.Layout) -> tuple[Reaction, ...]
 
 
 def assembled(
-    ground: Ground,
-    layout: statics.Layout,
-    certificate: Certificate,
-    tol: float,
-    solver: str,
-    iterations: int,
-    history: Sequence[Progress],
+    grid: Ground, ground: Ground, layout: statics.Layout, certificate: Certificate, cut_short: bool, **run: Any
 ) -> Design:
-    """A design whose value and bound are computed from its members and its certificate, never taken from a solver."""
+    """A design whose value and bound are computed from its members and its certificate, never taken from a solver.
+
+    `ground` is `grid` with any moved joints, and `run` holds the fields that describe the run.
+    """
     members = members_of(ground, layout)
-    moves = put_on_supports(ground, certificate.displacements)
+    moves = put_on_supports(grid, certificate.displacements)
     certificate = Certificate(moves / abs(moves).max() + 0.0, certificate.weights)
-    value = ground.objective(statics.level(ground, layout))
-    lower_bound = min(ground.objective(certificate.level(ground)), value)
-    gap = value / lower_bound - 1
+    value, bound = ground.objective(statics.level(ground, layout)), grid.objective(certificate.level(grid))
+    steps = {change.step: change for change in run["changes"]}
+    moved = ground is not grid or ("refine" in steps and value < bound * (1 - 1e-6))
+    bound = bound if moved else min(bound, value)
+    gap = None if moved else value / bound - 1
+
+    status: Status = "local" if moved or "buckling" in steps else "adapted"
+    if cut_short or (steps["solve"].value if steps else value) / bound - 1 > run["tol"]:
+        status = "stopped"
+    elif gap is not None and gap <= run["tol"]:
+        status = "optimal"
     design = Design(
-        problem=ground.problem,
-        status="optimal" if gap <= tol else "stopped",
-        solver=solver,
-        iterations=iterations,
+        problem=grid.problem,
+        status=status,
         seconds=0.0,
-        tol=tol,
         value=value,
-        lower_bound=lower_bound,
+        lower_bound=None if moved else bound,
         gap=gap,
+        grid_lower_bound=bound,
         volume=math.fsum(member.area * member.length for member in members),
-        candidates=ground.candidates.count,
+        candidates=grid.candidates.count,
         nodes=ground.coordinates,
         members=members,
         reactions=reactions_of(ground, layout),
         certificate=certificate,
-        history=tuple(history),
+        **run,
     )
-    vars(design)["_ground"] = ground  # spares the check a second count of the candidates
+    vars(design)["_grid"] = grid  # spares the check a second count of the candidates
     return design

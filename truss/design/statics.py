@@ -89,8 +89,17 @@ class Springs:
         return forces
 
 
-def settled(ground: Ground, layout: Layout) -> Layout | None:
-    """The layout in balance to rounding, with its areas within the rules; None if its bars cannot do that."""
+def elastic_forces(ground: Ground, layout: Layout) -> np.ndarray:
+    """The forces of an elastic analysis. A plastic design for several cases may list others."""
+    springs = Springs(ground.points, ground.basis, layout.bars, layout.areas / lengths_of(ground.points, layout.bars))
+    return springs.carry(ground.basis.T @ by_column(applied_loads(ground, layout)))
+
+
+def settled(ground: Ground, layout: Layout, keep_areas: bool = False) -> Layout | None:
+    """The layout in balance to rounding, with its areas within the rules; None if its bars cannot do that.
+
+    Under least volume the areas shrink to what the forces need, unless `keep_areas`.
+    """
     layout = layout.only(layout.areas > 0)
     if len(layout.bars) == 0:
         return None
@@ -103,7 +112,7 @@ def settled(ground: Ground, layout: Layout) -> Layout | None:
     for _ in range(20 if ground.pricing.plastic else 0):
         forces = springs.carry(ground.basis.T @ by_column(applied_loads(ground, layout)), layout.forces)
         # A heavy bar may be more than its force needs, as a counterweight.
-        areas = np.maximum(needed_areas(ground, forces), layout.areas if ground.pricing.weight else 0)
+        areas = np.maximum(needed_areas(ground, forces), layout.areas if keep_areas or ground.pricing.weight else 0)
         layout = Layout(bars, areas, forces)
         if not ground.pricing.weight or imbalance(ground, layout).max() < 1e-12:
             break

@@ -3,13 +3,15 @@
 import json
 import math
 import os
+from dataclasses import asdict
 from pathlib import Path
-from typing import Any
+from typing import Any, get_args
 
 import numpy as np
 
 from truss.design.certificate import Certificate
-from truss.design.model import Design, Member, Progress, Reaction
+from truss.design.model import Change, Design, Member, Progress, Reaction, Status
+from truss.design.summary import status_note
 from truss.problem import limits
 from truss.problem.errors import ProblemError, quoted, within
 from truss.problem.model import Problem
@@ -27,9 +29,13 @@ def design_json(design: Design) -> str:
         "format": DESIGN_FORMAT,
         "problem": design.problem.to_dict(),
         **{key: getattr(design, key) for key in ("status", "solver", "iterations", "seconds", "tol", "objective")},
-        **{key: getattr(design, key) for key in ("value", "lower_bound", "gap", "volume", "candidates", "cases")},
+        **{key: getattr(design, key) for key in ("value", "lower_bound", "gap", "grid_lower_bound")},
+        "note": status_note(design),
+        **{key: getattr(design, key) for key in ("volume", "candidates", "cases")},
+        "changes": [vars(change) for change in design.changes],
+        "stability": design.stability and asdict(design.stability),
         "nodes": design.nodes.tolist(),
-        "members": [vars(member) for member in design.members],
+        "members": [{k: v for k, v in vars(member).items() if v is not None} for member in design.members],
         "reactions": [vars(reaction) for reaction in design.reactions],
         "certificate": {key: array.tolist() for key, array in vars(design.certificate).items()},
         "history": [vars(moment) for moment in design.history],
@@ -82,7 +88,8 @@ def _array(value: Any, dimensions: int) -> np.ndarray:
 
 def _member(data: dict[str, Any]) -> Member:
     i, j = map(_whole, data["nodes"])
-    return Member((i, j), _number(data["length"]), _number(data["area"]), tuple(map(_number, data["forces"])))
+    sizes = {key: _number(data[key]) for key in ("diameter", "euler_load", "utilisation") if key in data}
+    return Member((i, j), _number(data["length"]), _number(data["area"]), tuple(map(_number, data["forces"])), **sizes)
 
 
 def _progress(data: dict[str, Any]) -> Progress:
@@ -91,11 +98,12 @@ def _progress(data: dict[str, Any]) -> Progress:
 
 
 def _design(data: dict[str, Any], problem: Problem) -> Design:
-    if data["status"] not in ("optimal", "stopped"):
+    if data["status"] not in get_args(Status):
         raise ValueError(f"unknown status {quoted(data['status'])}")
     numbers: dict[str, Any] = {
-        key: _number(data[key]) for key in ("seconds", "tol", "value", "lower_bound", "gap", "volume")
+        key: _number(data[key]) for key in ("seconds", "tol", "value", "grid_lower_bound", "volume")
     }
+    numbers |= {key: None if data[key] is None else _number(data[key]) for key in ("lower_bound", "gap")}
     return Design(
         problem=problem,
         status=data["status"],
@@ -112,6 +120,10 @@ def _design(data: dict[str, Any], problem: Problem) -> Design:
             _array(data["certificate"]["displacements"], 3), _array(data["certificate"]["weights"], 1)
         ),
         history=tuple(map(_progress, data["history"])),
+        changes=tuple(
+            Change(str(row["step"]), _number(row["value"]), _number(row["volume"]), _whole(row["members"]))
+            for row in data["changes"]
+        ),
         **numbers,
     )
 

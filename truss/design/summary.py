@@ -4,8 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from truss.design.model import Design, ground_of, member_arrays
-from truss.problem.errors import point_text, printable, quoted
+from truss.design.buildability import buildability_rows, change_rows
+from truss.design.model import Design, grid_of, ground_of, member_arrays
+from truss.problem.errors import counted, point_text, printable, quoted
 from truss.problem.units import amount
 
 SOLVER_NAMES = {
@@ -16,10 +17,6 @@ SOLVER_NAMES = {
     "highs": "HiGHS",
     "clarabel": "Clarabel",
 }
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def gap_text(gap: float) -> str:
@@ -37,6 +34,18 @@ def objective_name(design: Design) -> str:
 
 def objective_text(design: Design, value: float, digits: int = 7) -> str:
     return amount(value, design.problem.units, "volume" if design.objective == "volume" else "energy", digits)
+
+
+def status_note(design: Design) -> str:
+    moved = "; the grid's lower bound does not apply to moved joints" if design.gap is None else ""
+    return {
+        "optimal": "optimal",
+        "stopped": "stopped before it was done"
+        if design.changes
+        else f"stopped before the tolerance of {design.tol:g}",
+        "local": "a local optimum, not proven to be the best",
+        "adapted": "adapted from the optimum on request",
+    }[design.status] + moved
 
 
 def title_of(design: Design) -> str:
@@ -57,7 +66,9 @@ def title_of(design: Design) -> str:
 
 
 def headline(design: Design) -> str:
-    proof = f"{'optimal' if design.status == 'optimal' else 'stopped early'}, gap {gap_text(design.gap)}"
+    proof = {"stopped": "stopped early", "local": "local optimum"}.get(design.status, design.status)
+    if design.gap is not None and design.status != "local":
+        proof += f", gap {gap_text(design.gap)}"
     value = f"{objective_name(design)} {objective_text(design, design.value, 6)}"
     return " · ".join([value, proof, counted(len(design.members), "member")])
 
@@ -65,13 +76,14 @@ def headline(design: Design) -> str:
 def summary_rows(design: Design) -> Iterator[tuple[str, str]]:
     """Labels and sentences, for the terminal and for pages."""
     problem, units, layout = design.problem, design.problem.units, member_arrays(design)
-    yield "Ground", f"{counted(len(ground_of(design).points), 'node')}, {counted(design.candidates, 'candidate bar')}"
+    yield "Ground", f"{counted(len(grid_of(design).points), 'node')}, {counted(design.candidates, 'candidate bar')}"
     yield objective_name(design), objective_text(design, design.value)
-    verdict = "optimal" if design.status == "optimal" else f"stopped before the tolerance of {design.tol:g}"
-    yield (
-        "Proven gap",
-        f"{gap_text(design.gap)}, to a lower bound of {objective_text(design, design.lower_bound)}: {verdict}",
-    )
+    bound = objective_text(design, design.grid_lower_bound)
+    if design.gap is None:
+        yield "Proven gap", f"none: the joints have moved, so the grid's lower bound of {bound} no longer applies"
+        yield "Status", status_note(design).partition(";")[0]
+    else:
+        yield "Proven gap", f"{gap_text(design.gap)}, to a lower bound of {bound}: {status_note(design)}"
     members = f"{len(design.members):,} between {counted(len(np.unique(layout.bars)), 'joint')}"
     if objective_name(design) != "Volume":
         members += f", volume {amount(design.volume, units, 'volume')}"
@@ -88,7 +100,9 @@ def summary_rows(design: Design) -> Iterator[tuple[str, str]]:
         yield "Utilisation", ", ".join(f"{peaks[name] / (limits[name] or 1):,.1%} in {name}" for name in given)
     elif len(given) == 1:
         yield "Note", f"only the {given[0]} limit is given, so the other is {amount(1, units, 'stress')}"
+    yield from buildability_rows(design)
     yield from _solver_rows(design)
+    yield from change_rows(design)
 
 
 def _deflection(design: Design) -> str:

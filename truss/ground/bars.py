@@ -41,6 +41,19 @@ def weight_matrix(points: np.ndarray, bars: np.ndarray) -> sparse.csc_array:
     return at_ends(points, bars, halves, halves)
 
 
+def laplacian(points: np.ndarray, bars: np.ndarray, stiffness: np.ndarray) -> sparse.csc_array:
+    """The stiffness matrix of springs that resist every relative movement of a bar's ends alike."""
+    axes = (np.tile(axis, (len(bars), 1)) for axis in np.eye(points.shape[1]))
+    pulls = [at_ends(points, bars, -axis, axis) for axis in axes]
+    return sparse.csc_array(sum((pull * stiffness) @ pull.T for pull in pulls))
+
+
+def geometric_stiffness(points: np.ndarray, bars: np.ndarray, forces: np.ndarray) -> sparse.csc_array:
+    """The derivative of B @ forces by the nodes' coordinates: a bar's force resists, or drives, its turning."""
+    B, per_length = equilibrium_matrix(points, bars), forces / lengths_of(points, bars)
+    return sparse.csc_array(laplacian(points, bars, per_length) - (B * per_length) @ B.T)
+
+
 def in_basis(basis: sparse.csc_array, matrix: sparse.csc_array) -> sparse.csc_array:
     """A matrix over all nodal directions, seen along a basis. Rounding noise would pass for stiffness, so it goes."""
     reduced = sparse.csc_array(basis.T.tocsc() @ matrix)
@@ -89,6 +102,6 @@ class Pricing:
     def ratios_from(self, stretch: np.ndarray, sags: np.ndarray | float, lengths: np.ndarray) -> np.ndarray:
         """From the bars' elongations as bars x cases, and the sum of `sag` at their two ends."""
         if not self.plastic:
-            return np.linalg.norm(stretch, axis=1) / lengths
+            return np.linalg.norm(stretch, axis=1) / (lengths + self.joint_cost)
         work = np.maximum(self.tension * stretch, -self.compression * stretch).sum(axis=1) + lengths * sags
         return work / (lengths + self.joint_cost)

@@ -60,12 +60,16 @@ class AllPairs:
     """Every bar that stays in the domain and, unless `overlaps`, passes through no third node. None is stored."""
 
     def __init__(self, space: Space, nodes: Nodes, longest: float, overlaps: bool) -> None:
-        self.points, self.space, self.longest, self.overlaps = nodes.points, space, longest, overlaps
+        self.nodes, self.points, self.space = nodes, nodes.points, space
+        self.longest, self.overlaps = longest, overlaps
         self.xyz = np.ascontiguousarray(_in_3d(nodes.points).T)
         self.cells = _in_3d(nodes.cells).astype(np.int32)
         self.grid = (*(space.domain.grid or (1, 1)), 1)[:3]
         self.coprime = np.gcd.reduce(np.indices(self.grid)) == 1
         self.walls = _walls(space)
+
+    def with_overlaps(self, overlaps: bool) -> "AllPairs":
+        return AllPairs(self.space, self.nodes, self.longest, overlaps)
 
     @cached_property
     def count(self) -> int:

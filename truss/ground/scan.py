@@ -77,7 +77,7 @@ def score_block(
             ratios[b] += stretch * stretch if mode == ENERGY else stretch * (tension if stretch > 0 else -compression)
     if mode == ENERGY:
         for b in range(len(xs)):
-            ratios[b] = math.sqrt(ratios[b]) / (lengths[b] * lengths[b])
+            ratios[b] = math.sqrt(ratios[b]) / (lengths[b] * (lengths[b] + joint_cost))
     elif mode == PLASTIC:
         for b in range(len(xs)):
             length = lengths[b]

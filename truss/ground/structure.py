@@ -1,7 +1,7 @@
 """A problem as arrays, scaled so that lengths, forces and the tension limit are of order 1."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -59,6 +59,18 @@ class Ground:
     def level_gap(self, gap: float) -> float:
         """The relative gap in level that makes this gap in the objective."""
         return gap if self.pricing.plastic else gap / (1 + math.sqrt(1 + gap))
+
+    def with_joints(self, points: np.ndarray) -> "Ground":
+        """With unloaded joints after the nodes. The candidates stay those of the nodes."""
+        if len(points) == 0:
+            return self
+        return replace(
+            self,
+            points=np.vstack([self.points, points]),
+            coordinates=np.vstack([self.coordinates, self.space.world(points)]),
+            free=np.vstack([self.free, free_projectors(self.problem, self.space, points)]),
+            loads=np.pad(self.loads, ((0, 0), (0, len(points)), (0, 0))),
+        )
 
     def free_part(self, vectors: np.ndarray) -> np.ndarray:
         """Nodal vectors, as cases x nodes x dimension, less their components along held directions."""

@@ -25,6 +25,11 @@ class Symmetry:
     signs: np.ndarray
 
 
+def identity(ground: Ground) -> Symmetry:
+    (count, dimension), cases = ground.points.shape, len(ground.loads)
+    return Symmetry(np.eye(dimension), np.arange(count), np.arange(cases), np.ones(cases))
+
+
 def symmetries(ground: Ground) -> list[Symmetry]:
     """The whole group, the identity first."""
     dimension = ground.points.shape[1]

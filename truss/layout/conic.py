@@ -6,7 +6,7 @@ from scipy import sparse
 from solvers.energy_path import follow_energy_path
 from solvers.general import run_clarabel
 from truss.design.statics import Layout
-from truss.layout.frame import Frame, Solution
+from truss.layout.frame import ConeForm, Frame, Solution
 from truss.layout.linear import Stop, WarmStart
 
 
@@ -37,29 +37,33 @@ def solve_energy(
     return Solution(best, field, level, level / last.lower - 1, steps, last.weights[:, None])
 
 
-def solve_conic(frame: Frame, bars: np.ndarray, tolerance: float, stop: Stop) -> Solution | None:
-    """By Clarabel. The unknowns are the forces case by case, then the areas, then whatever else the objective needs."""
-    m, cases, equalities = len(bars), frame.loads.shape[1], frame.loads.size
-    lengths = frame.costs(bars)
+def conic_form(frame: Frame, bars: np.ndarray) -> ConeForm:
+    """The unknowns are the forces case by case, then the areas, then whatever else the objective needs."""
+    m, cases, lengths = len(bars), frame.loads.shape[1], frame.costs(bars)
     c, others, cones = _worst(lengths, cases) if frame.ground.worst_case else _summed(lengths, cases)
     balance = sparse.csc_array(sparse.kron(sparse.eye_array(cases), frame.equilibrium(bars)))
-    balance.resize((equalities, len(c)))
-    b = np.concatenate([frame.loads.T.ravel(), np.zeros(others.shape[0])])
-    answer = run_clarabel(
-        c, sparse.vstack([balance, others], format="csc"), b, equalities, cones, tolerance=tolerance, stop=stop
-    )
+    balance.resize((frame.loads.size, len(c)))
+
+    def layout(x: np.ndarray) -> Layout:
+        areas = x[cases * m : (cases + 1) * m]
+        return Layout(bars, np.maximum(areas, 1e-14 * areas.max()), x[: cases * m].reshape(cases, m).T)
+
+    b = np.pad(frame.loads.T.ravel(), (0, others.shape[0]))
+    return ConeForm(c, sparse.vstack([balance, others], format="csc"), b, cones, layout)
+
+
+def solve_conic(frame: Frame, bars: np.ndarray, tolerance: float, stop: Stop) -> Solution | None:
+    """By Clarabel."""
+    (c, A, b, cones, layout), equalities = conic_form(frame, bars), frame.loads.size
+    answer = run_clarabel(c, A, b, equalities, cones, tolerance=tolerance, stop=stop)
     if answer.status != "solved":
         return None
     weights = None
     if frame.ground.worst_case:
-        weights = np.maximum(-answer.y[equalities : equalities + cases], 1e-10)
+        weights = np.maximum(-answer.y[equalities : equalities + frame.loads.shape[1]], 1e-10)
         weights /= weights.sum()
-    forces, areas = answer.x[: cases * m].reshape(cases, m).T, answer.x[cases * m : (cases + 1) * m]
     certificate, level = frame.certificate(answer.y, weights), float(c @ answer.x)
-    slack = abs(1 - certificate.work(frame.ground) / level)
-    return Solution(
-        Layout(bars, np.maximum(areas, 1e-14 * areas.max()), forces), certificate, level, slack, answer.steps
-    )
+    return Solution(layout(answer.x), certificate, level, abs(1 - certificate.work(frame.ground) / level), answer.steps)
 
 
 def _picking(columns: np.ndarray, width: int) -> sparse.csr_array:

@@ -7,8 +7,9 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from truss.design import statics
+from truss.design.overlaps import summed
 from truss.design.statics import Layout
-from truss.ground.bars import bar_keys, bars_of, directions_of, lengths_of
+from truss.ground.bars import directions_of, lengths_of
 from truss.ground.structure import Ground
 from truss.ground.symmetry import Symmetry
 from truss.layout.frame import Frame, Solution
@@ -97,16 +98,14 @@ def tidy(ground: Ground, group: list[Symmetry], layout: Layout) -> Layout | None
 
 def symmetrised(group: list[Symmetry], layout: Layout) -> Layout:
     """The mean of a layout's images, which by convexity is no worse than it."""
-    keys, areas, forces = [], [], []
+    bars, areas, forces = [], [], []
     for symmetry in group:
         turned = np.empty(layout.forces.shape)
         turned[:, symmetry.cases] = layout.forces * symmetry.signs
-        keys.append(bar_keys(symmetry.nodes[layout.bars]))
+        bars.append(symmetry.nodes[layout.bars])
         areas.append(layout.areas)
         forces.append(turned)
-    unique, owner = np.unique(np.concatenate(keys), return_inverse=True)
-    mean = sparse.csr_array((np.full(len(owner), 1 / len(group)), (owner, np.arange(len(owner)))))
-    return Layout(bars_of(unique), mean @ np.concatenate(areas), mean @ np.vstack(forces))
+    return summed(Layout(np.vstack(bars), np.concatenate(areas) / len(group), np.vstack(forces) / len(group)))
 
 
 def joined(ground: Ground, layout: Layout) -> Layout:
@@ -139,9 +138,4 @@ def joined(ground: Ground, layout: Layout) -> Layout:
     bars = ends[outer[np.argsort(runs[outer // 2], kind="stable")]].reshape(-1, 2)
     mean = sparse.csr_array((lengths / np.bincount(runs, lengths)[runs], (runs, np.arange(count))))
     # A joined member may coincide with one that overlapped its run.
-    return symmetrised([_identity(ground)], Layout(bars, mean @ layout.areas, mean @ layout.forces))
-
-
-def _identity(ground: Ground) -> Symmetry:
-    (count, dimension), cases = ground.points.shape, len(ground.loads)
-    return Symmetry(np.eye(dimension), np.arange(count), np.arange(cases), np.ones(cases))
+    return summed(Layout(bars, mean @ layout.areas, mean @ layout.forces))

@@ -1,6 +1,8 @@
 """The unknowns that a solver sees: the free directions, less those that symmetry makes redundant."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -25,6 +27,16 @@ class Solution:
     slack: float = 0.0
     steps: int = 0
     state: np.ndarray | None = None  # bars x columns, for a warm start
+
+
+class ConeForm(NamedTuple):
+    """A problem on some bars as `run_clarabel` takes it, equilibrium first, and how to read its unknowns."""
+
+    c: np.ndarray
+    A: sparse.csc_array
+    b: np.ndarray
+    cones: list[int]
+    layout: Callable[[np.ndarray], Layout]
 
 
 class Frame:

@@ -9,10 +9,10 @@ import numpy as np
 from scipy import sparse
 
 from solvers.central_path import Iterate, Program, follow_path
-from solvers.general import Answer, run_clarabel, run_highs
+from solvers.general import run_clarabel, run_highs
 from truss.design.certificate import Certificate
 from truss.design.statics import Layout, needed_areas
-from truss.layout.frame import Frame, Solution
+from truss.layout.frame import ConeForm, Frame, Solution
 
 Stop = Callable[[], bool]
 WarmStart = tuple[np.ndarray, Certificate]
@@ -103,38 +103,55 @@ def solve_interior(
     return Solution(best, frame.certificate(last.y), best_level, best_level / last.dual - 1, steps, state)
 
 
-def _bounded_program(frame: Frame, bars: np.ndarray) -> Program:
+def bounded_program(frame: Frame, bars: np.ndarray, compression: np.ndarray | float) -> Program:
     """For any number of cases: the areas, then each case's tensions and compressions, which must fit in the areas."""
     B, G, cases = frame.equilibrium(bars), frame.weights(bars), frame.loads.shape[1]
     each, every, one = sparse.eye_array(cases), np.ones((cases, 1)), sparse.eye_array(len(bars))
-    balance = sparse.kron(each, sparse.hstack([B, -frame.ground.pricing.compression * B]))
+    balance = sparse.kron(each, sparse.hstack([B, B * -compression]))
     rows = [[sparse.kron(every, G), balance], [sparse.kron(every, -one), sparse.kron(each, sparse.hstack([one, one]))]]
     b = np.concatenate([frame.loads.T.ravel(), np.zeros(cases * len(bars))])
     c = np.concatenate([frame.costs(bars), np.zeros(2 * cases * len(bars))])
     return Program(sparse.block_array(rows, format="csc"), b, c)
 
 
+def bounded_layout(bars: np.ndarray, x: np.ndarray, compression: np.ndarray | float) -> Layout:
+    parts = np.maximum(x, 0).reshape(-1, len(bars))
+    return Layout(bars, parts[0], (parts[1::2] - compression * parts[2::2]).T)
+
+
+def _general_program(frame: Frame, bars: np.ndarray) -> tuple[Program, Callable[[np.ndarray], Layout]]:
+    """The form that general solvers do best with, and the way from its unknowns to a layout."""
+    if frame.loads.shape[1] == 1:
+        split = Split(frame, bars)
+        return split.program, lambda x: split.layout(np.maximum(x[: len(split.program.c)], 0))
+    limit = frame.ground.pricing.compression
+    program = bounded_program(frame, bars, limit)
+    return program, lambda x: bounded_layout(bars, x[: len(program.c)], limit)
+
+
+def linear_form(frame: Frame, bars: np.ndarray) -> ConeForm:
+    program, layout = _general_program(frame, bars)
+    A = sparse.vstack([program.A, -sparse.eye_array(len(program.c))], format="csc")
+    return ConeForm(program.c, A, np.pad(program.b, (0, len(program.c))), [], layout)
+
+
 def solve_general(
     frame: Frame, bars: np.ndarray, tolerance: float, stop: Stop, method: Literal["interior", "vertex", "clarabel"]
 ) -> Solution | None:
     """HiGHS, to an interior point or to a vertex, or Clarabel."""
-    cases, equalities = frame.loads.shape[1], frame.loads.size
-    program = Split(frame, bars).program if cases == 1 else _bounded_program(frame, bars)
-    answer: Answer
+    equalities = frame.loads.size
     if method == "clarabel":
-        A = sparse.vstack([program.A, -sparse.eye_array(len(program.c))], format="csc")
-        b = np.concatenate([program.b, np.zeros(len(program.c))])
-        answer = run_clarabel(program.c, A, b, equalities, tolerance=tolerance, stop=stop)
+        c, A, b, _, layout = linear_form(frame, bars)
+        answer = run_clarabel(c, A, b, equalities, tolerance=tolerance, stop=stop)
         if answer.status == "infeasible":
             ray = answer.y[:equalities]
             return Solution(None, frame.certificate(10 * HEAVIEST * ray / (b[:equalities] @ ray)), steps=answer.steps)
     else:
-        answer = run_highs(program.c, program.A, program.b, equalities, method=method, tolerance=tolerance, stop=stop)
+        program, layout = _general_program(frame, bars)
+        c = program.c
+        answer = run_highs(c, program.A, program.b, equalities, method=method, tolerance=tolerance, stop=stop)
     if answer.status != "solved":
         return None
-    parts = np.maximum(answer.x, 0).reshape(-1, len(bars))
-    forces = (parts[-2 * cases :: 2] - frame.ground.pricing.compression * parts[1 - 2 * cases :: 2]).T
-    areas = parts.sum(axis=0) if cases == 1 else parts[0]
-    certificate, level = frame.certificate(answer.y), float(program.c @ answer.x)
+    certificate, level = frame.certificate(answer.y), float(c @ answer.x)
     slack = abs(1 - certificate.work(frame.ground) / level) if level > 0 else np.inf
-    return Solution(Layout(bars, areas, forces), certificate, level, slack, answer.steps) if slack < 1 else None
+    return Solution(layout(answer.x), certificate, level, slack, answer.steps) if slack < 1 else None

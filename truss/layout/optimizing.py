@@ -5,28 +5,18 @@ import time
 from collections.abc import Callable
 from dataclasses import replace
 
-import numpy as np
-
 from solvers.threads import one_blas_thread
-from truss.design import statics
-from truss.design.certificate import Certificate
 from truss.design.checking import check
-from truss.design.model import Design, Progress, assembled
-from truss.design.statics import Layout, Springs
-from truss.ground.structure import Ground, build_ground
-from truss.ground.symmetry import Symmetry, symmetries
-from truss.layout import finish as finishing
-from truss.layout.first_order import run_first_order
-from truss.layout.frame import Frame
-from truss.layout.mechanisms import carrying_layout, rigid_motion, too_heavy
-from truss.layout.member_adding import add_members
-from truss.layout.restricted import FIRST_ORDER, choose_solver
+from truss.design.model import Change, Design, Progress, assembled
+from truss.ground.structure import build_ground
+from truss.layout.adapting import Wishes, adapt
+from truss.layout.restricted import choose_solver
+from truss.layout.sketch import Sketch
+from truss.layout.solving import best_layout
 from truss.layout.watch import Watch
 from truss.problem import values
-from truss.problem.errors import InfeasibleError, ProblemError, TrussError, within
+from truss.problem.errors import ProblemError, TrussError, within
 from truss.problem.model import Problem
-
-SMALL = 400  # up to this many nodes, the exact optimum costs little more than a near one
 
 
 @one_blas_thread()
@@ -36,11 +26,18 @@ def optimize(
     tol: float = 1e-4,
     *,
     finish: bool = True,
+    simplify: float | None = None,
+    refine: bool = False,
+    buckling: bool = False,
+    brace: bool = False,
     time_limit: float | None = None,
     progress: Callable[[Progress], object] | None = None,
     stop: Callable[[], bool] | None = None,
 ) -> Design:
     """The best truss for a problem, proven to within a relative gap of `tol`.
+
+    Then, on request and in this order: `simplify` looks for the fewest members within that loss in percent, `refine`
+    moves the joints, `buckling` sizes and arranges the struts so that none buckles, and `brace` makes it stable.
 
     `finish=False` keeps a first-order method's own iterate. `progress` is told the bounds as they improve.
     After `time_limit` seconds, or once `stop()` is true, the best design so far comes back with its true gap
@@ -55,81 +52,27 @@ def optimize(
         tol = values.positive(tol)
     with within("time limit"):
         deadline = math.inf if time_limit is None else started + values.positive(time_limit)
+    wishes = Wishes(simplify, refine, buckling, brace)
+    wishes.require_possible(problem, finish)
     ground = build_ground(problem)
     solver = choose_solver(ground, solver, finish)
     watch = Watch(ground, deadline, progress, stop)
     watch.stage = solver
-    layout, iterations = _best_layout(ground, solver, tol, finish, watch)
+    layout, iterations = best_layout(ground, solver, tol, finish, watch)
+    changes: list[Change] = []
+    final = Sketch(ground, layout)
+    if wishes and not watch.halted:
+        final, changes = adapt(ground, layout, wishes, watch)
 
     assert watch.certificate is not None
-    design = assembled(ground, layout, watch.certificate, tol, solver, iterations, watch.history)
+    run = {
+        "tol": tol,
+        "solver": solver,
+        "iterations": iterations,
+        "history": tuple(watch.history),
+        "changes": tuple(changes),
+    }
+    design = assembled(ground, final.ground, final.layout, watch.certificate, bool(wishes) and watch.halted, **run)
     if faults := check(design):
         raise TrussError(f"The design failed its own check, which is a bug in truss. {faults[0]}")
     return replace(design, seconds=time.perf_counter() - started)
-
-
-def _best_layout(ground: Ground, solver: str, tol: float, finish: bool, watch: Watch) -> tuple[Layout, int]:
-    """The layout, and the steps of the solver itself."""
-    start = rigid_motion(ground) or carrying_layout(ground)
-    # Self-weight can act as a counterweight, so with it only the solver can tell.
-    if isinstance(start, InfeasibleError) and not ground.pricing.weight:
-        raise start
-    seed = start.bars if isinstance(start, Layout) else ground.candidates.nearest()
-    fallback = _offer_start(ground, start, watch) if isinstance(start, Layout) and not ground.pricing.weight else None
-    group, iterations, exact = symmetries(ground), None, len(ground.points) <= SMALL
-
-    if solver in FIRST_ORDER:
-        seed = np.vstack([seed, run_first_order(ground, solver, tol, finish, watch)])
-        iterations, exact = watch.steps, True
-        if not finish or watch.stop():
-            return _kept(ground, group[:1], watch, fallback), iterations
-        solver, watch.stage = "interior", "finish"
-
-    frame, target = Frame(ground, group), ground.level_gap(tol)
-    rough = (
-        add_members(frame, seed, solver, min(0.9 * target, finishing.EXACT if exact else 1), watch)
-        if len(seed)
-        else None
-    )
-    if watch.layout is None:
-        raise start if isinstance(start, InfeasibleError) else too_heavy(ground)
-    iterations = watch.steps if iterations is None else iterations
-    if watch.gap > target and solver != "interior" and rough is not None and rough.layout and not watch.stop():
-        # A general solver's multipliers can be too coarse to prove a tight tolerance.
-        solver, watch.stage = "interior", "finish"
-        rough = add_members(frame, np.vstack([seed, rough.layout.bars]), solver, 0.9 * target, watch) or rough
-    layout = None
-    if rough is not None and not watch.stop():
-        layout = finishing.finish(frame, group, rough, solver, (1 + target) * watch.lower, watch.stop)
-    if layout is None:
-        return _kept(ground, group, watch, fallback), iterations
-    watch.stage, watch.upper = "finish", statics.level(ground, layout)
-    watch.record(bars=len(layout.bars))
-    return layout, iterations
-
-
-def _offer_start(ground: Ground, start: Layout, watch: Watch) -> Layout | None:
-    """A first design and bound, from the short bars alone, so that even a run stopped at once has something to keep."""
-    needed = statics.needed_areas(ground, start.forces)
-    layout = statics.settled(ground, replace(start, areas=needed + 1e-3 * needed.max()))
-    if layout is not None:
-        springs = Springs(ground.points, ground.basis, start.bars, start.areas)
-        moves = springs.equations.rough_solve(ground.basis.T @ statics.by_column(ground.loads))
-        cases = len(ground.loads)
-        weights = np.full(cases, 1 / cases if ground.worst_case else 1.0)
-        certificate = Certificate((ground.basis @ moves).T.reshape(ground.loads.shape), weights)
-        watch.offer_layout(layout, statics.level(ground, layout))
-        largest = ground.candidates.violations(ground.pricing, certificate.displacements).largest
-        watch.offer_certificate(certificate.scaled(1 / largest), certificate.work(ground) / largest)
-    return layout
-
-
-def _kept(ground: Ground, group: list[Symmetry], watch: Watch, fallback: Layout | None) -> Layout:
-    """The solver's own best iterate, brought into balance."""
-    assert watch.layout is not None
-    layout = statics.settled(ground, finishing.symmetrised(group, watch.layout)) or fallback
-    if layout is None:
-        raise TrussError(
-            "The solver lost too much precision on this problem to balance the loads. Try another --solver."
-        )
-    return layout

@@ -54,3 +54,11 @@ def suggestion(word: str, known: Iterable[str]) -> str:
 
 def point_text(point: Iterable[float]) -> str:
     return "(" + ", ".join(f"{value + 0.0:.10g}" for value in point) + ")"
+
+
+def missing_extra(extra: str, job: str) -> ProblemError:
+    return ProblemError(f'{job} needs the extra "{extra}". In your clone of truss, run: pip install ".[{extra}]"')
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"

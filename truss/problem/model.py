@@ -43,6 +43,14 @@ class Material:
 
 
 @dataclass(frozen=True)
+class Section:
+    """Every member is a solid "rod", or a "tube" whose `wall` is that share of its outer diameter."""
+
+    shape: str
+    wall: float | None = None
+
+
+@dataclass(frozen=True)
 class Goal:
     """The [design] table: least "compliance" for a given `volume`, or least "volume" within the stress limits."""
 
@@ -64,6 +72,7 @@ class Problem:
     goal: Goal = Goal()
     units: Units | None = None
     title: str = ""
+    section: Section | None = None
     source: str = field(default="", compare=False, repr=False, kw_only=True)  # names the file in messages
 
     def __post_init__(self) -> None:
@@ -82,6 +91,7 @@ class Problem:
             ),
             "loads": _checked_loads(self.loads, domain.dimension, units),
             "material": material,
+            "section": _checked_section(self.section),
             "goal": _checked_goal(_part(self.goal, Goal, "[design]"), material, units),
         }
         for name, value in clean.items():
@@ -113,6 +123,7 @@ TABLES = {
     "support": "supports",
     "load": "loads",
     "material": "material",
+    "section": "section",
     "design": "goal",
 }
 
@@ -197,6 +208,21 @@ def _quantities(part: Any, name: str, kinds: dict[str, Kind], units: Units | Non
 def _checked_material(material: Material, units: Units | None) -> Material:
     kinds: dict[str, Kind] = {"modulus": "stress", "tension": "stress", "compression": "stress", "weight": "weight"}
     return Material(**_quantities(material, "[material]", kinds, units))
+
+
+def _checked_section(written: Any) -> Section | None:
+    if written is None:
+        return None
+    section = _part(written, Section, "[section]")
+    with within("[section]"):
+        shape = values.choice(section.shape, ["rod", "tube"], "shape")
+    with within("[section] wall"):
+        wall = None if section.wall is None else values.positive(section.wall)
+        if shape == "rod" and wall is not None:
+            raise ProblemError("has no effect on a solid rod.")
+        if shape == "tube" and not 1e-4 <= (wall or 0) <= 0.5:
+            raise ProblemError("a tube needs its wall's thickness over its outer diameter, up to 0.5, such as 0.05.")
+    return Section(shape, wall)
 
 
 def _checked_goal(goal: Goal, material: Material, units: Units | None) -> Goal:

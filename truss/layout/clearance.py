@@ -1,0 +1,121 @@
+"""What limits the moving of joints: loads, supports, the domain's edge and the longest bar."""
+
+import numpy as np
+import shapely
+from scipy import sparse
+from shapely.geometry.polygon import orient
+
+from truss.ground.bars import at_ends, equilibrium_matrix, lengths_of
+from truss.ground.structure import Ground
+from truss.problem.places import pinned_axes
+
+
+class Edge:
+    """The domain's edge in the x-y plane: its sides with their inward normals, and the corners that jut into it."""
+
+    def __init__(self, ground: Ground) -> None:
+        region = ground.space.region
+        parts = [] if region is None else [orient(part) for part in shapely.get_parts(region)]
+        rings = [shapely.get_coordinates(ring)[:-1] for part in parts for ring in shapely.get_rings(part)]
+        self.starts, self.ends, before = (
+            np.vstack([np.empty((0, 2)), *(np.roll(ring, shift, axis=0) for ring in rings)]) for shift in (0, -1, 1)
+        )
+        self.normals, previous = _left_of(self.ends - self.starts), _left_of(self.starts - before)
+        juts = previous[:, 0] * self.normals[:, 1] - previous[:, 1] * self.normals[:, 0] < -1e-9
+        self.corners, self.bisectors = self.starts[juts], (previous + self.normals)[juts]
+
+
+def _left_of(spans: np.ndarray) -> np.ndarray:
+    return spans[:, ::-1] * [-1, 1] / np.maximum(np.linalg.norm(spans, axis=1, keepdims=True), 1e-300)
+
+
+def _along(points: np.ndarray, starts: np.ndarray, ends: np.ndarray) -> np.ndarray:
+    spans = ends - starts
+    return ((points - starts) * spans).sum(axis=-1) / np.maximum((spans**2).sum(axis=-1), 1e-300)
+
+
+def slides(ground: Ground, edge: Edge) -> np.ndarray:
+    """For each joint, the projector onto the directions in which it may move."""
+    space, (count, dimension) = ground.space, ground.points.shape
+    held, one = np.zeros((count, dimension, dimension)), np.eye(dimension)
+    held[ground.loads.any(axis=(0, 2))] += one
+    for support in ground.problem.supports:
+        named = space.named_points(support.at)
+        if len(named) == 1 or space.region is None:
+            across = one
+        elif isinstance(support.at, str):
+            across = np.diag([float(axis in pinned_axes(support.at, dimension)) for axis in range(dimension)])
+        else:
+            span = named[1] - named[0]
+            across = one - np.outer(span, span) / (span @ span)
+        held[space.on_place(support.at, ground.points)] += across
+    # A joint on a jutting corner holds the bars that bend around it.
+    distances = np.linalg.norm(ground.points[:, None, :2] - edge.corners, axis=2)
+    held[distances.min(axis=1, initial=1) <= space.near] += np.diag([1.0, 1.0, 0.0][:dimension])
+    sizes, directions = np.linalg.eigh(held)
+    directions = directions * (sizes < 1e-9)[:, None, :]
+    return directions @ directions.transpose(0, 2, 1)
+
+
+class Clearances:
+    """Distances that must not turn negative while the joints move a little from where they are now."""
+
+    def __init__(self, ground: Ground, edge: Edge, bars: np.ndarray, reach: float) -> None:
+        points, space, (count, dimension) = ground.points, ground.space, ground.points.shape
+        self.edge, self.longest = edge, ground.longest - space.on_line
+        self.long_bars = bars[lengths_of(points, bars) > self.longest - reach]
+
+        # Each half-space n . x >= offset binds some joints.
+        joints, normals, offsets = [], [], []
+
+        def bind(nodes: np.ndarray, normal: np.ndarray, point: np.ndarray) -> None:
+            normal = np.broadcast_to(normal, (len(nodes), dimension))
+            offset = (normal * point).sum(axis=1)
+            close = (normal * points[nodes]).sum(axis=1) - offset < reach
+            joints.append(nodes[close]), normals.append(normal[close]), offsets.append(offset[close])  # type: ignore[func-returns-value]
+
+        for axis in range(0 if space.region is None else 2, dimension):
+            for sign in (1, -1):
+                bind(np.arange(count), sign * np.eye(dimension)[axis], -sign * space.half)
+        for support in ground.problem.supports:
+            if len(named := space.local(space.named_points(support.at))) == 2:
+                for start, end in (named, named[::-1]):
+                    bind(space.on_place(support.at, points), (end - start) / np.linalg.norm(end - start), start)
+        flat, solid = points[:, None, :2], ((0, 0), (0, dimension - 2))
+        feet = edge.starts + np.clip(_along(flat, edge.starts, edge.ends), 0, 1)[..., None] * (edge.ends - edge.starts)
+        node, side = np.nonzero(np.linalg.norm(flat - feet, axis=2) < reach)
+        away = points[node, :2] - feet[node, side]
+        distance = np.linalg.norm(away, axis=1, keepdims=True)
+        normal = np.where(distance > 1e-6, away / np.maximum(distance, 1e-6), edge.normals[side])
+        bind(node, np.pad(normal, solid), np.pad(feet[node, side], solid))
+        columns = dimension * np.concatenate(joints)[:, None] + np.arange(dimension)
+        starts = dimension * np.arange(len(columns) + 1)
+        self.planes = sparse.csr_array(
+            (np.vstack(normals).ravel(), columns.ravel(), starts), (len(columns), points.size)
+        )
+        self.offsets = np.concatenate(offsets)
+
+        # A bar must stay on its side of each jutting corner that it passes.
+        first, second = points[bars[:, 0], None, :2], points[bars[:, 1], None, :2]
+        along, left = _along(edge.corners, first, second), _left_of((second - first)[:, 0])
+        beside = ((first - edge.corners) * left[:, None]).sum(axis=2)
+        bar, self.corner = np.nonzero((along > 1e-6) & (along < 1 - 1e-6) & (abs(beside) < reach))
+        beside, touching = beside[bar, self.corner], (left[bar] * edge.bisectors[self.corner]).sum(axis=1)
+        self.passing, self.sides = bars[bar], np.sign(np.where(abs(beside) > 1e-6, beside, touching))
+
+    def at(self, points: np.ndarray) -> tuple[np.ndarray, sparse.csr_array]:
+        """The distances, and their derivatives by the joints' coordinates."""
+        first, second = points[self.passing[:, 0], :2], points[self.passing[:, 1], :2]
+        corners, normals = self.edge.corners[self.corner], self.sides[:, None] * _left_of(second - first)
+        along, pushes = _along(corners, first, second)[:, None], np.pad(normals, ((0, 0), (0, points.shape[1] - 2)))
+        distances = [
+            self.planes @ points.ravel() - self.offsets,
+            ((first - corners) * normals).sum(axis=1),
+            self.longest - lengths_of(points, self.long_bars),
+        ]
+        slopes = [
+            self.planes,
+            at_ends(points, self.passing, (1 - along) * pushes, along * pushes).T,
+            -equilibrium_matrix(points, self.long_bars).T,
+        ]
+        return np.concatenate(distances), sparse.vstack(slopes, format="csr")

@@ -1,0 +1,27 @@
+"""A problem's tables as TOML, with each list on one line, as people write them."""
+
+import json
+from collections.abc import Mapping
+from typing import Any
+
+
+def toml_text(tables: Mapping[str, Any]) -> str:
+    blocks = [_keys({key: value for key, value in tables.items() if isinstance(value, str)})]
+    for name, value in tables.items():
+        if isinstance(value, Mapping):
+            blocks.append(f"[{name}]\n{_keys(value)}")
+        elif isinstance(value, list):
+            blocks += [f"[[{name}]]\n{_keys(entry)}" for entry in value]
+    return "\n".join(filter(None, blocks))
+
+
+def _keys(table: Mapping[str, Any]) -> str:
+    return "".join(f"{key} = {_value(value)}\n" for key, value in table.items())
+
+
+def _value(value: Any) -> str:
+    if isinstance(value, list):
+        return f"[{', '.join(map(_value, value))}]"
+    if isinstance(value, float) and value.is_integer() and abs(value) < 1e15:
+        return str(int(value))
+    return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f").replace("\xa0", "\\u00a0")

@@ -10,8 +10,7 @@ import solvers
 import truss
 from truss.ground.structure import build_ground
 from truss.layout.first_order import thesis_form
-
-THESIS_STEPS = {3: (413, 435), 5: (676, 7850), 9: (4450, 158601)}
+from truss.study.explaining import THESIS_STEPS
 
 
 def median_time(function, *arguments, **options):

@@ -82,3 +82,17 @@ def embedded(figure: Figure, kind: str, description: str) -> Markup:
         src=f"data:image/{media};base64,{base64.b64encode(style.image_bytes(figure, kind)).decode()}",
         alt=description,
     )
+
+
+HOME = tag("p", tag("a", "← All cases", href="../index.html"))
+KINDS = ("png", "svg", "pdf")
+
+
+def figure_files(stem: str, figure: Figure) -> dict[str, bytes]:
+    return {f"{stem}.{kind}": style.image_bytes(figure, kind) for kind in KINDS}
+
+
+def linked_figure(stem: str, description: str) -> Markup:
+    """A picture from `figure_files`, with a link to each of its files."""
+    links = (part for kind in KINDS for part in (" · ", tag("a", kind.upper(), href=f"{stem}.{kind}")))
+    return tag("div", tag("img", src=f"{stem}.png", alt=description), tag("small", "Download", *links))

@@ -1,19 +1,16 @@
-"""Pictures of trusses: one scene on given axes, or a whole figure of them."""
+"""One scene of a truss on given axes."""
 
-import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.colors import to_rgba_array
-from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
 from matplotlib.patches import PathPatch
 from matplotlib.path import Path
 
 from gallery import style
-from gallery.scene import OBLIQUE, PLAIN_VIEWS, Scene
+from gallery.scene import OBLIQUE, Scene
 from gallery.style import COMPRESSION, IDLE, INK, LOAD, SOFT, TENSION, plain
 from gallery.symbols import Symbols, symbols_for
 
@@ -60,7 +57,7 @@ def draw_truss(
         outline = Path.make_compound_path(*(Path(ring, closed=True) for ring in scene.rings))
         ax.add_artist(PathPatch(outline, facecolor=style.PAPER, edgecolor=style.FAINT, linewidth=0.8, zorder=0))
     elif scene.rings:
-        _lines(ax, [edge @ flat for edge in scene.domain_edges()], colors=style.FAINT, linewidths=0.8, zorder=0)
+        draw_lines(ax, [edge @ flat for edge in scene.domain_edges()], colors=style.FAINT, linewidths=0.8, zorder=0)
     if scene.dots is not None:
         ax.scatter(
             scene.dots @ view[0], scene.dots @ view[1], s=(0.14 * unit_points) ** 2, color=IDLE, linewidths=0, zorder=1
@@ -81,7 +78,7 @@ def draw_truss(
         ax.set_axis_off()
 
 
-def _lines(ax: Axes, lines: Sequence[np.ndarray] | np.ndarray, **options: object) -> None:
+def draw_lines(ax: Axes, lines: Sequence[np.ndarray] | np.ndarray, **options: object) -> None:
     ax.add_collection(LineCollection(lines, capstyle="round", **options), autolim=False)  # type: ignore[arg-type]
 
 
@@ -95,11 +92,11 @@ def _draw_members(ax: Axes, scene: Scene, view: np.ndarray, unit: float, unit_po
     colors = np.array([IDLE, TENSION, COMPRESSION])[signs_of(scene).astype(int)]
     ends = (scene.ends if scene.moved is None else scene.moved) @ view.T
     if scene.moved is not None:
-        _lines(ax, scene.ends @ view[:2].T, colors=style.FAINT, linewidths=widths, zorder=1)
+        draw_lines(ax, scene.ends @ view[:2].T, colors=style.FAINT, linewidths=widths, zorder=1)
 
     if scene.dimension == 2:
         order = np.argsort(shares, kind="stable")
-        _lines(ax, ends[order], colors=colors[order], linewidths=widths[order], zorder=2)
+        draw_lines(ax, ends[order], colors=colors[order], linewidths=widths[order], zorder=2)
     else:
         _draw_in_depth(ax, ends, colors, widths)
 
@@ -133,7 +130,7 @@ def _draw_in_depth(ax: Axes, ends: np.ndarray, colors: np.ndarray, widths: np.nd
     lines, colors, widths = (
         np.stack(pair, axis=1) for pair in ((middles, ends), (np.ones_like(tints), tints), (edges, widths))
     )
-    _lines(ax, lines.reshape(-1, 2, 2), colors=colors.reshape(-1, 4), linewidths=widths.ravel(), zorder=2)
+    draw_lines(ax, lines.reshape(-1, 2, 2), colors=colors.reshape(-1, 4), linewidths=widths.ravel(), zorder=2)
 
 
 def _draw_symbols(ax: Axes, symbols: Symbols, unit_points: float) -> None:
@@ -148,90 +145,10 @@ def _draw_symbols(ax: Axes, symbols: Symbols, unit_points: float) -> None:
             ax.add_collection(
                 PolyCollection(shapes, facecolors=fill, edgecolors=edge, linewidths=thin, zorder=layer), autolim=False
             )
-    _lines(ax, symbols.strokes, colors=INK, linewidths=1.7 * thin, zorder=1.5)
-    _lines(ax, symbols.hatches, colors=SOFT, linewidths=thin, zorder=1.5)
+    draw_lines(ax, symbols.strokes, colors=INK, linewidths=1.7 * thin, zorder=1.5)
+    draw_lines(ax, symbols.hatches, colors=SOFT, linewidths=thin, zorder=1.5)
     for text, anchor, (across, up) in symbols.labels:
         align = {"ha": ("center", "left", "right")[int(across)], "va": ("center", "bottom", "top")[int(up)]}
         ax.text(
             anchor[0], anchor[1], text, zorder=6, **plain(float(np.clip(0.72 * unit_points, 6, 9.5)), LOAD, **align)
         )
-
-
-def legend_handles(scenes: Sequence[Scene]) -> list[Line2D]:
-    signs = np.concatenate([signs_of(scene) for scene in scenes])
-    kinds = {"tension": (1, TENSION), "compression": (-1, COMPRESSION), "no force": (0, IDLE)}
-    handles = [
-        Line2D([], [], color=color, lw=3.5, label=name) for name, (sign, color) in kinds.items() if sign in signs
-    ]
-    if scenes[0].moved is not None:
-        handles.append(Line2D([], [], color=style.FAINT, lw=3.5, label="unloaded"))
-    handles.append(Line2D([], [], color=LOAD, lw=1.2, marker=">", markersize=5, label="load"))
-    return handles
-
-
-def truss_figure(
-    scenes: Sequence[Scene],
-    title: str = "",
-    subtitle: str = "",
-    note: str = "",
-    *,
-    columns: int | None = None,
-    new_figure: Callable[..., Figure] = Figure,
-) -> Figure:
-    """A panel for each scene, all at one scale, over a legend. A single 3D scene also gets three plain views."""
-    frame, solid = frame_of(scenes), scenes[0].dimension == 3
-    size = frame[1] - frame[0]
-    columns = columns or min(len(scenes), max(1, round(math.sqrt(1.25 * len(scenes) * size[1] / size[0]))))
-    rows = math.ceil(len(scenes) / columns)
-    left, below, above = (0.2, 0.15, 0.25) if solid else (0.75, 0.5, 0.25 if scenes[0].caption else 0.05)
-    widest = 6.8 if columns == 1 else max(2.6, 8.4 / columns)
-    panel = size * min(widest / size[0], (5.2 if rows == 1 else max(2.4, 7 / rows)) / size[1])
-    cell = np.array([max(panel[0], 1.6) + left, panel[1] + below + above])
-    width = max(columns * cell[0] + 0.25, 5.4)
-    heading, views = style.Heading(title, subtitle, width), 1.75 if solid and len(scenes) == 1 else 0.0
-    footer = 0.35 + 0.15 * len((note := style.wrapped(note, width - 0.3, 7.5)).splitlines())
-    figure = new_figure(figsize=(width, heading.height + rows * cell[1] + views + footer))
-    heading.draw(figure)
-
-    margin = (width - 0.25 - (columns - 1) * cell[0] - left - panel[0]) / 2
-    for number, scene in enumerate(scenes):
-        row, column = divmod(number, columns)
-        corner = margin + column * cell[0] + left, footer + views + (rows - 1 - row) * cell[1] + below
-        draw_truss(style.axes_at(figure, *corner, *panel), scene, frame=frame)
-    if solid:
-        _draw_triad(style.axes_at(figure, width - 0.85, footer + views - (0 if views else 0.4), 0.75, 0.75))
-    if views:
-        for column, (name, view) in enumerate(PLAIN_VIEWS.items()):
-            ax = style.axes_at(figure, 0.2 + column * (width - 0.2) / 3, footer + 0.05, (width - 0.8) / 3, views - 0.35)
-            draw_truss(ax, scenes[0].bare(), view=view)
-            figure.text(
-                (0.1 + (column + 0.5) * (width - 0.2) / 3) / width,
-                (footer + views - 0.22) / figure.get_figheight(),
-                name,
-                **plain(8, SOFT, ha="center"),
-            )
-
-    height = figure.get_figheight()
-    handles, anchor = legend_handles(scenes), (0.2 / width, (footer - 0.3) / height)
-    options = {
-        "frameon": False,
-        "fontsize": 8.5,
-        "handlelength": 1.6,
-        "columnspacing": 1.3,
-        "borderaxespad": 0,
-        "borderpad": 0,
-    }
-    figure.legend(
-        handles=handles, loc="lower left", bbox_to_anchor=anchor, ncols=len(handles), labelcolor=INK, **options
-    )
-    figure.text(0.2 / width, (footer - 0.34) / height, note, **plain(7.5, SOFT, va="top"))
-    return figure
-
-
-def _draw_triad(ax: Axes) -> None:
-    ax.set(xlim=(-1.3, 1.5), ylim=(-1.1, 1.7), aspect="equal")
-    ax.set_axis_off()
-    _lines(ax, [np.array([[0, 0], tip]) for tip in OBLIQUE[:2].T], colors=SOFT, linewidths=0.8)
-    for name, tip in zip("xyz", OBLIQUE[:2].T):
-        x, y = tip + 0.35 * tip / np.linalg.norm(tip)
-        ax.text(x, y, name, **plain(8, SOFT, ha="center", va="center"))

@@ -8,13 +8,16 @@ import numpy as np
 Status = Literal["optimal", "stopped"]
 
 
-class Bounds(NamedTuple):
-    """What a method had proved about psi* after some steps."""
+@dataclass(frozen=True)
+class Bounds:
+    """What a method had proved about psi* after some steps. A callback also gets the `weights` and `v` behind `upper`."""
 
     step: int
     seconds: float
     lower: float
     upper: float
+    weights: np.ndarray | None = field(default=None, repr=False, compare=False)
+    v: np.ndarray | None = field(default=None, repr=False, compare=False)
 
     @property
     def gap(self) -> float:

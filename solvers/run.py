@@ -3,6 +3,7 @@
 import math
 import time
 from collections.abc import Callable
+from dataclasses import replace
 from typing import TypedDict
 
 import numpy as np
@@ -62,6 +63,9 @@ class Clock:
     def bounds(self) -> Bounds:
         return Bounds(self.steps, self.seconds, min(self.lower, self.upper) * self.scale, self.upper * self.scale)
 
+    def with_vectors(self, bounds: Bounds) -> Bounds:
+        return bounds
+
     def batch(self, work_per_step: int) -> int:
         """Steps for one compiled call: few at first, for a smooth curve, and never so many that Ctrl-C has to wait."""
         return max(1, min(self.steps // 8, 50_000_000 // work_per_step, self.max_steps - self.steps))
@@ -73,7 +77,7 @@ class Clock:
         if len(self.history) > 1 and self.history[-1].step <= 1.04 * self.history[-2].step:
             self.history.pop()
         self.history.append(now)
-        asked = self.callback is not None and bool(self.callback(now))
+        asked = self.callback is not None and bool(self.callback(self.with_vectors(now)))
         self.halted = self.halted or asked or self.steps >= self.max_steps or now.seconds >= self.time_limit
         return self.proven or self.halted
 
@@ -89,6 +93,10 @@ class Run(Clock):
         self.transposed = system.A.T
         self.work_per_step = n * n + 4 * system.A.nnz
         return system
+
+    def with_vectors(self, bounds: Bounds) -> Bounds:
+        v = self.system.spread(self.v * self.scale)
+        return replace(bounds, weights=self.system.spread(self.weights), v=v[:, 0] if self.system.flat else v)
 
     def offer_lower(self, y: np.ndarray) -> None:
         """Any y proves psi* >= d.y / max |a_i.y|."""

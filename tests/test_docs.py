@@ -32,5 +32,14 @@ def test_the_tutorials_commands(cli):
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
-    targets = re.findall(r'(?:\]\(|src=")(?!http|#)([^)"#]+)', page.read_text("utf-8"))
+    targets = re.findall(r'(?:\]\(|src=")(?!http|#)([^)"#]+)', re.sub(r"(?s)```.*?```", "", page.read_text("utf-8")))
     assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_the_notebook_runs_and_designs_display_themselves():
+    import nbformat
+    from nbclient import execute
+
+    notebook = execute(nbformat.read(ROOT / "docs" / "tour.ipynb", 4), timeout=300)
+    outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
+    assert sum("image/png" in output.get("data", {}) for output in outputs) == 3

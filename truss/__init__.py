@@ -17,6 +17,8 @@ if TYPE_CHECKING:
     from truss.problem.model import Goal, Load, Material, Problem, Section, Support
     from truss.problem.reading import read
     from truss.problem.units import Units
+    from truss.study.showcase import build_gallery
+    from truss.study.sweeping import sweep
 
 __all__ = [
     "Change",
@@ -35,11 +37,13 @@ __all__ = [
     "Support",
     "TrussError",
     "Units",
+    "build_gallery",
     "check",
     "example",
     "optimize",
     "read",
     "read_design",
+    "sweep",
 ]
 
 _HOMES = (
@@ -51,6 +55,8 @@ _HOMES = (
     "design.checking",
     "design.storing",
     "layout.optimizing",
+    "study.sweeping",
+    "study.showcase",
 )
 
 

@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from truss.cli import check, compare, design, example, export
+from truss.cli import check, compare, design, example, exercise, export, gallery, sweep
 from truss.cli.terminal import tell
 from truss.problem.errors import InfeasibleError, ProblemError, TrussError
 
@@ -19,8 +19,9 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
-for module in (design, example, check, export, compare):
+for module in (design, example, check, export, compare, sweep, gallery):
     app.command(module.__name__.rpartition(".")[2])(module.command)
+app.add_typer(exercise.app, name="exercise")
 
 
 def _show_version(wanted: bool) -> None:

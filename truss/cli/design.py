@@ -32,6 +32,7 @@ def command(
     out: Out = Path("truss-out"),
     no_figures: NoFigures = False,
     deflected: Annotated[bool, typer.Option("--deflected", help="Draw the truss as the loads bend it.")] = False,
+    animate: Annotated[bool, typer.Option("--animate", help="Also write the run as truss.gif.")] = False,
     show: Annotated[bool, typer.Option("--show", help="Open the figures in windows.")] = False,
     quiet: Annotated[bool, typer.Option("--quiet", help="Print only errors.")] = False,
     json: Annotated[
@@ -50,12 +51,14 @@ def command(
     with interruption() as interrupted:
         problem = flags.problem()
         from truss.design import summary
+        from truss.design.animation import Recorder
         from truss.design.storing import design_json
         from truss.design.tables import members_csv
         from truss.design.writing import require_writable, write_file
         from truss.layout.optimizing import optimize
 
-        names = DATA_FILES + (() if no_figures else FIGURE_FILES)
+        names = DATA_FILES + (() if no_figures else FIGURE_FILES) + ("truss.gif",) * animate
+        recorder = Recorder()
         require_writable(out, names)
         with compile_notice(quiet), GapBar(tol, quiet) as bar:
             design = optimize(
@@ -68,7 +71,7 @@ def command(
                 buckling=buckling,
                 brace=brace,
                 time_limit=time_limit,
-                progress=bar,
+                progress=(lambda moment: (bar(moment), recorder(moment))) if animate else bar,
                 stop=interrupted,
             )
             stored = design_json(design)
@@ -77,6 +80,8 @@ def command(
             rows = [] if quiet else [*flags.defaults_used(), *summary.summary_rows(design)]
         if not no_figures:
             _write_figures(design, out, deflected)
+        if animate:
+            write_file(out / "truss.gif", recorder.gif(design))
 
     if json:
         sys.stdout.write(stored)

@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from shapely.geometry.polygon import orient
 
-from gallery import curves, trusses
+from gallery import curves, sheets, trusses
 from gallery.scene import Hold, Push, Scene
 from truss.design import summary
 from truss.design.model import Design, ground_of, visible_layout
@@ -102,7 +102,7 @@ def truss_figure(
         note += f" Displacements are drawn {magnification(design):g} times their size."
     drawn = scenes(design, deflected)
     drawn = drawn if case is None else [drawn[case]]
-    return trusses.truss_figure(drawn, summary.title_of(design), summary.headline(design), note, new_figure=new_figure)
+    return sheets.truss_figure(drawn, summary.title_of(design), summary.headline(design), note, new_figure=new_figure)
 
 
 def curve_figure(design: Design, new_figure: Callable[..., Figure] = Figure) -> Figure:
@@ -123,8 +123,8 @@ def curve_figure(design: Design, new_figure: Callable[..., Figure] = Figure) -> 
         stages.append(curves.Stage("Finish", "rounds", np.arange(len(bounds)), *bounds.T))
     if not stages:
         stages.append(curves.Stage(name, "steps", *np.array([[0], [design.value], [design.grid_lower_bound]])))
-    kind = "volume" if design.objective == "volume" else "energy"
-    quantity = labelled(summary.objective_name(design).lower(), design.problem.units, kind)  # type: ignore[arg-type]
+    kind = summary.objective_kind(design.problem)
+    quantity = labelled(summary.objective_name(design).lower(), design.problem.units, kind)
     return curves.curve_figure(stages, quantity, design.tol, summary.title_of(design), subtitle, new_figure)
 
 

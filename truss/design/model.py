@@ -2,6 +2,7 @@
 
 import math
 import os
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal
@@ -57,6 +58,9 @@ class Progress:
     lower_bound: float
     round: int = 0
     bars: int = 0
+    draft: Callable[[], statics.Layout] | None = field(
+        default=None, repr=False, compare=False
+    )  # internal, for live pictures
 
     @property
     def gap(self) -> float:
@@ -133,6 +137,13 @@ class Design:
         from truss.design.export import export
 
         export(self, path)
+
+    def _repr_png_(self) -> bytes:
+        """A notebook shows a design as its picture."""
+        from gallery.style import image_bytes
+        from truss.design.figures import truss_figure
+
+        return image_bytes(truss_figure(self), "png", 110)
 
     @cached_property
     def _grid(self) -> Ground:

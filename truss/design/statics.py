@@ -23,6 +23,9 @@ class Layout:
     def only(self, kept: np.ndarray) -> "Layout":
         return Layout(self.bars[kept], self.areas[kept], self.forces[kept])
 
+    def thickest(self, count: int) -> "Layout":
+        return self.only(np.argsort(-self.areas, kind="stable")[: min(count, np.count_nonzero(self.areas > 0))])
+
 
 def by_column(vectors: np.ndarray) -> np.ndarray:
     """From cases x nodes x dimension to one column for each case."""

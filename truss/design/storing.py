@@ -23,6 +23,10 @@ class InconsistentDesignError(ProblemError):
     """The file has the form of a design, but its parts contradict each other."""
 
 
+def _given(row: object) -> dict[str, Any]:
+    return {key: value for key, value in vars(row).items() if value is not None}
+
+
 def design_json(design: Design) -> str:
     """One key a line, and one line for each member, reaction and moment of the history."""
     data = {
@@ -35,10 +39,10 @@ def design_json(design: Design) -> str:
         "changes": [vars(change) for change in design.changes],
         "stability": design.stability and asdict(design.stability),
         "nodes": design.nodes.tolist(),
-        "members": [{k: v for k, v in vars(member).items() if v is not None} for member in design.members],
+        "members": list(map(_given, design.members)),
         "reactions": [vars(reaction) for reaction in design.reactions],
         "certificate": {key: array.tolist() for key, array in vars(design.certificate).items()},
-        "history": [vars(moment) for moment in design.history],
+        "history": list(map(_given, design.history)),
     }
     dump = json.JSONEncoder(allow_nan=False).encode
 

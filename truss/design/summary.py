@@ -7,7 +7,8 @@ import numpy as np
 from truss.design.buildability import buildability_rows, change_rows
 from truss.design.model import Design, grid_of, ground_of, member_arrays
 from truss.problem.errors import counted, point_text, printable, quoted
-from truss.problem.units import amount
+from truss.problem.model import Problem
+from truss.problem.units import Kind, amount
 
 SOLVER_NAMES = {
     "incdec": "IncDec",
@@ -32,8 +33,12 @@ def objective_name(design: Design) -> str:
     )
 
 
+def objective_kind(problem: Problem) -> Kind:
+    return "volume" if problem.goal.objective == "volume" else "energy"
+
+
 def objective_text(design: Design, value: float, digits: int = 7) -> str:
-    return amount(value, design.problem.units, "volume" if design.objective == "volume" else "energy", digits)
+    return amount(value, design.problem.units, objective_kind(design.problem), digits)
 
 
 def status_note(design: Design) -> str:

@@ -26,12 +26,16 @@ def thesis_form(ground: Ground) -> tuple[np.ndarray, sparse.csc_array, np.ndarra
 def run_first_order(ground: Ground, solver: str, tol: float, finish: bool, watch: Watch) -> np.ndarray:
     """Run to `tol`, or before a finish only until the layout is clear. Returns the bars that the iterate favours."""
     bars, A, d = thesis_form(ground)
-    n, m = A.shape
+    (n, m), costs = A.shape, lengths_of(ground.points, bars) + ground.pricing.joint_cost
+
+    def layout_of(iterate: solvers.Bounds | solvers.Result) -> Layout:
+        assert iterate.weights is not None and iterate.v is not None
+        return Layout(bars, iterate.upper * iterate.weights / costs, iterate.v / costs[:, None])
 
     def callback(bounds: solvers.Bounds) -> bool:
         watch.steps = bounds.step
         if bounds.gap < np.inf:
-            watch.report(watch.moment(bounds.lower, bounds.upper, bars=m))
+            watch.report(watch.moment(bounds.lower, bounds.upper, bars=m), lambda: layout_of(bounds))
         return watch.stop()
 
     work = n**3 + 1_000_000 if solver == "multweight" else n * n + 4 * A.nnz + 20_000
@@ -47,9 +51,7 @@ def run_first_order(ground: Ground, solver: str, tol: float, finish: bool, watch
         if bounds.gap < np.inf:
             watch.history.append(watch.moment(bounds.lower, bounds.upper, bars=m))
     if result.gap < np.inf:
-        costs = lengths_of(ground.points, bars) + ground.pricing.joint_cost
-        layout = Layout(bars, result.upper * result.weights / costs, result.v / costs[:, None])
         moves = (ground.basis @ result.z).T.reshape(ground.loads.shape)
-        watch.offer_layout(layout, result.upper)
+        watch.offer_layout(layout_of(result), result.upper)
         watch.offer_certificate(Certificate(moves, np.ones(len(moves))), result.lower)
     return bars[np.argsort(-result.weights, kind="stable")[: 2 * n]]

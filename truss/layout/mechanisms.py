@@ -11,11 +11,11 @@ from truss.ground.structure import Ground
 from truss.problem.errors import InfeasibleError, point_text, quoted
 
 
-def _refusal(ground: Ground, case: int, reason: str) -> InfeasibleError:
+def _refusal(ground: Ground, case: int, reason: str, motion: np.ndarray) -> InfeasibleError:
     cases = ground.problem.cases
     what = f"case {quoted(cases[case])}" if len(cases) > 1 or cases[0] != "main" else "the loads"
     source = f"{ground.problem.source}: " if ground.problem.source else ""
-    return InfeasibleError(f"{source}No truss can carry {what}: {reason}")
+    return InfeasibleError(f"{source}No truss can carry {what}: {reason}", reason, motion)
 
 
 def too_heavy(ground: Ground) -> InfeasibleError:
@@ -44,12 +44,15 @@ def rigid_motion(ground: Ground) -> InfeasibleError | None:
             motion = allowed.T @ (allowed @ np.einsum("knd,nd->k", motions[:kinds], loads))
             if np.linalg.norm(motion) <= 1e-8 * abs(loads).sum():
                 continue
+            moves = np.tensordot(motion, motions[:kinds], 1)
             if kinds == dimension:
-                return _refusal(ground, case, f"the structure can slide along {_direction_text(motion)}. {advice}")
+                return _refusal(
+                    ground, case, f"the structure can slide along {_direction_text(motion)}. {advice}", moves
+                )
             slide, turn = np.pad(motion[:dimension], (0, 3 - dimension)), motion[dimension:] @ axes
             centre = ground.space.point_text((np.cross(turn, slide) / (turn @ turn))[:dimension])
             about = centre if dimension == 2 else f"the axis along {_direction_text(turn)} through {centre}"
-            return _refusal(ground, case, f"the structure can rotate about {about}. {advice}")
+            return _refusal(ground, case, f"the structure can rotate about {about}. {advice}", moves)
     return None
 
 
@@ -75,7 +78,7 @@ def carrying_layout(ground: Ground) -> Layout | InfeasibleError:
         noise = 10 * Pricing().ratios(ground.points, bars, motion).max(initial=0) + 1e-7
         stretched = ground.candidates.violations(Pricing(), motion, noise, keep=2, reach=1e-3).bars
         if len(stretched) == 0:
-            return _refusal(ground, case, _describe(ground, bars, case, motion[0]))
+            return _refusal(ground, case, _describe(ground, bars, case, motion[0]), motion[0])
         bars = distinct(np.vstack([bars, stretched]))
 
 

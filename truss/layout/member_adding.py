@@ -1,9 +1,12 @@
 """Member adding (Gilbert and Tyas, 2003): solve on a few bars, add the candidates that would pay, and repeat."""
 
+from functools import partial
+
 import numpy as np
 
 from truss.design.certificate import Certificate
 from truss.ground.bars import bars_of
+from truss.layout.finish import symmetrised
 from truss.layout.frame import Frame, Solution
 from truss.layout.linear import HEAVIEST, WarmStart
 from truss.layout.pricing import best_mix, ease_short_bars, price
@@ -44,7 +47,7 @@ def add_members(frame: Frame, seed: np.ndarray, solver: str, target: float, watc
             watch.offer_layout(solution.layout, solution.level)
         if watch.gap > target and mix.work(ground) > watch.lower * (1 + watch.gap / 10):
             price(frame, mix, watch)
-        watch.record(round, len(bars))
+        watch.record(round, len(bars), solution.layout and partial(symmetrised, frame.group, solution.layout))
         if watch.gap <= target or watch.stop() or watch.lower > HEAVIEST:
             break
 

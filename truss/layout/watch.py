@@ -3,6 +3,7 @@
 import math
 import time
 from collections.abc import Callable
+from dataclasses import replace
 
 from truss.design.certificate import Certificate
 from truss.design.model import Progress
@@ -50,11 +51,11 @@ class Watch:
         objective = self.ground.objective
         return Progress(self.stage, self.steps, objective(upper), objective(min(lower, upper)), round, bars)
 
-    def report(self, moment: Progress) -> None:
+    def report(self, moment: Progress, draft: Callable[[], Layout] | None = None) -> None:
         if self.progress:
-            self.progress(moment)
+            self.progress(replace(moment, draft=draft))
 
-    def record(self, round: int = 0, bars: int = 0) -> None:
+    def record(self, round: int = 0, bars: int = 0, draft: Callable[[], Layout] | None = None) -> None:
         if self.gap < math.inf:
             self.history.append(self.moment(self.lower, self.upper, round, bars))
-            self.report(self.history[-1])
+            self.report(self.history[-1], draft)

@@ -4,6 +4,7 @@ import difflib
 import re
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from typing import Any
 
 _CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
 
@@ -18,6 +19,10 @@ class ProblemError(TrussError, ValueError):
 
 class InfeasibleError(TrussError):
     """The problem is well stated, but no truss can carry its loads."""
+
+    def __init__(self, message: str, reason: str = "", motion: Any = None) -> None:
+        super().__init__(message)
+        self.reason, self.motion = reason or message, motion  # for a mechanism, the movement of each node
 
 
 @contextmanager

@@ -6,16 +6,16 @@ from typing import Any
 
 
 def toml_text(tables: Mapping[str, Any]) -> str:
-    blocks = [_keys({key: value for key, value in tables.items() if isinstance(value, str)})]
+    blocks = [toml_keys({key: value for key, value in tables.items() if isinstance(value, str)})]
     for name, value in tables.items():
         if isinstance(value, Mapping):
-            blocks.append(f"[{name}]\n{_keys(value)}")
+            blocks.append(f"[{name}]\n{toml_keys(value)}")
         elif isinstance(value, list):
-            blocks += [f"[[{name}]]\n{_keys(entry)}" for entry in value]
+            blocks += [f"[[{name}]]\n{toml_keys(entry)}" for entry in value]
     return "\n".join(filter(None, blocks))
 
 
-def _keys(table: Mapping[str, Any]) -> str:
+def toml_keys(table: Mapping[str, Any]) -> str:
     return "".join(f"{key} = {_value(value)}\n" for key, value in table.items())
 
 

@@ -1,0 +1,131 @@
+import csv
+import math
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import solvers
+import truss
+from truss.problem.toml_text import toml_keys
+from truss.teaching.exercises import EXERCISES, blank_answer, grade_file, sheet_for
+
+SEEDS = ["1", "20261234", "s77x"]
+
+
+def changed(key, factor):
+    return lambda answer, _: answer | {key: (factor * np.array(answer[key])).tolist()}
+
+
+def one_bar(_, data):
+    return {"nodes": [[0, data["level"]], [data["width"], data["level"]]], "bars": [[0, 1]]}
+
+
+def unscaled_bound(answer, _):
+    return answer | {key: (3 * np.array(answer[key])).tolist() for key in ("move_c", "move_d", "bound")}
+
+
+SLIPS = [
+    ("two-bars", changed("force_ac", -1), "compression negative"),
+    ("two-bars", changed("compliance", 2), "factor ½"),
+    ("two-bars", lambda answer, _: answer | {"volume": answer["area_ac"] + answer["area_bc"]}, "sum of the areas"),
+    ("incdec-step", changed("y", 1 / 3), "each weight ⅓"),
+    ("lower-bound", unscaled_bound, "Divide the work"),
+    ("beat-the-optimiser", one_bar, "collapses"),
+    ("towards-michell", changed("excess", 0.01), "percent"),
+    ("fragile", lambda answer, _: answer | {"volume_two": 2 * answer["volume_one"]}, "acted at once"),
+]
+
+
+@pytest.fixture
+def graded(tmp_path):
+    def graded(name, seed, answer):
+        (tmp_path / "a.toml").write_text(answer if isinstance(answer, str) else toml_keys(answer))
+        return grade_file(name, tmp_path / "a.toml", seed)[1]
+
+    return graded
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.parametrize("name", EXERCISES)
+def test_right_and_malformed_answers(graded, name, seed):
+    _, answer = sheet_for(name, seed).solution()
+    assert graded(name, seed, answer).score == 1
+    for malformed in ("x = = 3", answer | {next(iter(answer)): "__import__('os')"}, answer | {"volme": 1}):
+        with pytest.raises(truss.ProblemError, match=r"a\.toml"):
+            graded(name, seed, malformed)
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.parametrize(("name", "slip", "says"), SLIPS)
+def test_a_typical_slip_is_named(graded, name, slip, says, seed):
+    sheet = sheet_for(name, seed)
+    grade = graded(name, seed, slip(sheet.solution()[1], sheet.data))
+    assert grade.score < 1 and says in " ".join(grade.feedback)
+
+
+@pytest.mark.parametrize("name", EXERCISES)
+def test_the_seed_varies_the_data(name):
+    assert len({str(sheet_for(name, str(seed)).data) for seed in range(8)}) >= 5
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_the_hand_solutions_agree_with_the_solvers(seed):
+    data, (_, answer) = (sheet := sheet_for("two-bars", seed)).data, sheet.solution()
+    material = truss.Material(data["modulus"], data["tension"], data["compression"])
+    domain, load = (
+        truss.Domain(nodes=[[0, 0], [0, data["height"]], [data["reach"], 0]]),
+        truss.Load("right", [0, -data["force"]]),
+    )
+    design = truss.optimize(truss.Problem(domain, [truss.Support("left")], [load], material, truss.Goal("volume")))
+    assert (design.value, -data["force"] * design.displacements[0, 2, 1] / 2) == pytest.approx(
+        (answer["volume"], answer["compliance"])
+    )
+
+    data, (_, answer) = (sheet := sheet_for("incdec-step", seed)).data, sheet.solution()
+    step = solvers.inc(np.array([data[key] for key in ("a1", "a2", "a3")]).T, data["d"], 1e-9, max_steps=1)
+    assert [*step.weights, step.upper] == pytest.approx([*answer["weights"], answer["psi"]])
+
+
+def test_a_students_truss_is_sized_and_scored(graded):
+    data = sheet_for("beat-the-optimiser", "1").data
+    w, h, y, load = (data[key] for key in ("width", "height", "level", "load"))
+    grade = graded("beat-the-optimiser", "1", {"nodes": [[0, 0], [0, h], [w, y]], "bars": [[0, 2], [1, 2]]})
+    assert (
+        f"{load * (math.hypot(w, y) ** 2 + math.hypot(w, h - y) ** 2) / h:.6g}" in grade.feedback[0]
+        and 0.5 < grade.score < 1
+    )
+    with pytest.raises(truss.ProblemError, match="leaves the domain"):
+        graded("beat-the-optimiser", "1", {"nodes": [[0, 0], [0, 2 * h], [w, y]], "bars": [[0, 2], [1, 2]]})
+
+
+@pytest.mark.parametrize("name", EXERCISES)
+def test_a_sheet_hides_its_solution(cli, name):
+    assert name in cli("exercise list")[1]
+    status, out, _ = cli(f"exercise show {name} --seed 007")
+    assert status == 0 and "Worked" not in out and Path(f"{name}-7.png").exists() and "{" not in out
+    assert "Worked solution" in cli(f"exercise show {name} --seed 7 --solution")[1]
+
+
+def test_a_collapse_is_drawn(cli):
+    Path("a.toml").write_text(toml_keys(one_bar(None, sheet_for("beat-the-optimiser", "1").data)))
+    status, out, _ = cli("exercise grade beat-the-optimiser a.toml --seed 1")
+    assert status == 0 and "Score: 0.0%" in out and Path("feedback.png").exists()
+
+
+def test_a_folder_of_answers(cli):
+    Path("in").mkdir()
+    right = toml_keys({"seed": 5, **sheet_for("two-bars", "5").solution()[1]})
+    Path("in/=a.toml").write_bytes(right.upper().replace("\n", "\r\n").encode("utf-16"))
+    Path("in/blank.toml").write_text(blank_answer("two-bars", "6"))
+    Path("in/essay.docx").write_bytes(b"PK\x03\x04\x01")
+    Path("in/no-seed.toml").write_text("volume = 3")
+    assert cli("exercise grade two-bars in")[0] == 0
+    with Path("marks.csv").open(encoding="utf-8-sig") as file:
+        rows = [(row["file"], row["status"], row["percent"]) for row in csv.DictReader(file)]
+    assert rows == [
+        ("'=a.toml", "graded", "100"),
+        ("blank.toml", "graded", "0"),
+        ("essay.docx", "unreadable", ""),
+        ("no-seed.toml", "unreadable", ""),
+    ]

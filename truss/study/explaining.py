@@ -1,0 +1,104 @@
+"""The gallery's page on the method."""
+
+import json
+import time
+from dataclasses import replace
+
+import numpy as np
+
+import solvers
+from gallery import pages
+from gallery.ellipsoids import ellipsoid_figure
+from gallery.pages import tag
+from gallery.sheets import ground_figure
+from gallery.style import image_bytes
+from truss.design.animation import Recorder
+from truss.design.figures import problem_scenes
+from truss.ground.structure import build_ground
+from truss.layout.first_order import thesis_form
+from truss.layout.optimizing import optimize
+from truss.problem.examples import example
+from truss.study.batch import Files
+
+# Figure 3.13 of the thesis: IncDec's steps to a delta of 0.1 and of 0.0001.
+THESIS_STEPS = {3: (413, 435), 5: (676, 7850), 9: (4450, 158601)}
+PLANE = np.array([[2.0, 0.3], [1.3, 1.2], [0.1, 1.5], [-0.9, 1.0], [-0.6, 0.2], [0.4, 0.5], [-0.3, 0.6]]).T
+PLANE_LOAD = np.array([3.0, 1.4])
+
+
+def _performance_table() -> list[list[object]]:
+    rows: list[list[object]] = [["truss", "n", "m", "δ", "our steps", "steps in the thesis", "our milliseconds"]]
+    for side, published in THESIS_STEPS.items():
+        ground = build_ground(example(f"thesis-{side}x{side}"))
+        _, A, d = thesis_form(ground)
+        for delta, steps in zip((1e-1, 1e-4), published):
+            started, result = time.perf_counter(), solvers.incdec(A, d, delta)
+            cells = f"{result.iterations:,}", f"{steps:,}", round(1000 * (time.perf_counter() - started))
+            rows.append([f"{side}×{side}", A.shape[0], ground.candidates.count, delta, *cells])
+    return rows
+
+
+def explain() -> Files:
+    ground = build_ground(example("thesis-5x5"))
+    ends = ground.coordinates[ground.candidates.every()]
+    scene = replace(problem_scenes(ground)[0], dots=ground.coordinates)
+    made = pages.figure_files(
+        "ground", ground_figure(scene, ends, "The ground structure", f"25 nodes and {len(ends)} candidate bars")
+    )
+
+    recorder = Recorder()
+    made["weights.gif"] = recorder.gif(optimize(example("thesis-9x9"), progress=recorder))
+
+    iterates: dict[int, np.ndarray] = {}
+
+    def keep(bounds: solvers.Bounds) -> None:
+        assert bounds.weights is not None
+        iterates[bounds.step] = (PLANE * bounds.weights) @ PLANE.T
+
+    solvers.incdec(PLANE, PLANE_LOAD, 1e-2, callback=keep)
+    steps = sorted(iterates)
+    ellipses = ellipsoid_figure(
+        PLANE, PLANE_LOAD, {step: iterates[step] for step in {*steps[:2], steps[len(steps) // 3], steps[-1]}}
+    )
+    made |= pages.figure_files("ellipsoid", ellipses)
+
+    title = "How the method works"
+    page = pages.page(
+        title,
+        pages.section(
+            "Every bar is a candidate",
+            tag(
+                "p",
+                "Join each pair of nodes, unless the bar would pass through a third. The task is to share the material among them.",
+            ),
+            pages.linked_figure("ground", "All candidate bars on a 5 by 5 grid"),
+        ),
+        pages.section(
+            "The weights turn into a truss",
+            tag(
+                "p",
+                "IncDec starts with equal shares. Each step feeds the most strained bar or starves the least strained, by the best amount.",
+            ),
+            tag("img", src="weights.gif", alt="The shares of 2,040 bars, from equal to a truss of ten members"),
+        ),
+        pages.section(
+            "An ellipsoid grows towards the load",
+            tag(
+                "p",
+                "Each bar is a vector aᵢ, and each set of shares an ellipsoid inside the hull of the ±aᵢ. The further the ellipsoid "
+                "reaches along the line of the load d, the stiffer the truss. At the optimum it touches the hull there.",
+            ),
+            pages.linked_figure("ellipsoid", "Ellipses inside a polygon, reaching ever further along a line"),
+        ),
+        pages.section(
+            "IncDec on the thesis's trusses",
+            tag(
+                "p",
+                "Beside Figure 3.13 of Richtárik's thesis (2007). It does not give its scaling, so the counts are only comparable.",
+            ),
+            pages.table(_performance_table()),
+        ),
+        above=pages.HOME,
+    )
+    card = json.dumps([title, "The ground structure, the weights, the ellipsoid, and the thesis's table"]).encode()
+    return made | {"index.html": page.encode(), "card.json": card, "thumbnail.png": image_bytes(ellipses, "png", 80)}

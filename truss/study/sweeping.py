@@ -1,0 +1,153 @@
+"""A family of problems: a table, a curve and a strip of trusses."""
+
+import itertools
+import math
+import os
+from collections.abc import Mapping, Sequence
+from concurrent.futures import Executor
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from truss.design import summary
+from truss.design.model import Design
+from truss.design.storing import design_json, read_design
+from truss.design.writing import csv_text, require_writable, write_file
+from truss.layout.optimizing import optimize
+from truss.layout.restricted import SOLVERS
+from truss.problem import limits, values
+from truss.problem.errors import ProblemError, TrussError, printable, within
+from truss.problem.model import Problem
+from truss.problem.units import labelled
+from truss.study.batch import Files, Report, Task, run_tasks
+from truss.study.varying import path_of, varied
+
+MOST_VARIANTS, MOST_DRAWN = 10_000, 24
+
+
+@dataclass(frozen=True)
+class Variant:
+    """One problem of a sweep: the label of each varied key, and its design or its error."""
+
+    labels: dict[str, str]
+    design: Design | None
+    error: TrussError | None
+
+
+def _solve(tables: dict[str, Any], options: dict[str, Any]) -> Files:
+    return {"design.json": design_json(optimize(Problem.from_dict(tables), **options)).encode()}
+
+
+def _label(value: Any) -> str:
+    return f"[{', '.join(map(_label, value))}]" if values.is_list(value) else printable(str(value))
+
+
+def sweep(
+    problem: Problem,
+    vary: Mapping[str, Sequence[Any] | Mapping[str, Any]],
+    out: str | os.PathLike[str],
+    executor: Executor | None = None,
+    *,
+    figures: bool = True,
+    report: Report | None = None,
+    **options: Any,
+) -> list[Variant]:
+    """Solve every combination of the values in `vary`, and write sweep.csv, curve.png and trusses.png to `out`.
+
+    A key is one of the problem's, such as "volume" or "load.1.force.y"; its values are a list, or a mapping from
+    labels. `options` go to `optimize`. Variants that `out` already holds are not solved again.
+    """
+    out = Path(out)
+    axes = {
+        k: list(v.items()) if isinstance(v, Mapping) else [(_label(item), item) for item in v] for k, v in vary.items()
+    }
+    if not axes or not all(axes.values()):
+        raise ProblemError("give at least one key to vary, with at least one value, as in --vary volume=1,2,4.")
+    limits.at_most(math.prod(map(len, axes.values())), MOST_VARIANTS, "variants")
+    require_writable(out, ["sweep.csv"])
+    values.choice(options.get("solver", "auto"), ("auto", *SOLVERS), "solver")
+    with within("tol"):
+        values.positive(options.get("tol", 1))
+
+    tasks, rows = {}, []
+    for combination in itertools.product(*axes.values()):
+        tables, labels = problem.to_dict(), {key: printable(label) for key, (label, _) in zip(axes, combination)}
+        with within(", ".join(f"{key}={label}" for key, label in labels.items())):
+            for key, (_, value) in sorted(zip(axes, combination), key=lambda pair: path_of(pair[0]) == ["load"]):
+                tables = varied(tables, key, value)
+            task = Task(_solve, {"tables": Problem.from_dict(tables).to_dict(), "options": options})
+        rows.append((labels, name := f"designs/{task.key[:12]}"))
+        tasks[name] = task
+    titles = {name: ", ".join(f"{key}={label}" for key, label in labels.items()) for labels, name in rows}
+    outcomes = run_tasks(
+        tasks, out, executor, report and (lambda outcome: report(replace(outcome, name=titles[outcome.name])))
+    )
+    variants = [
+        Variant(labels, None if (error := outcomes[name].error) else read_design(out / name), error)
+        for labels, name in rows
+    ]
+    write_file(out / "sweep.csv", csv_text(_table(problem, variants, [name for _, name in rows])))
+    if figures and any(variant.design for variant in variants):
+        _draw(problem, variants, out)
+    return variants
+
+
+def _number(label: str) -> float | str:
+    try:
+        return values.quantity(label)
+    except ProblemError:
+        return label
+
+
+def _table(problem: Problem, variants: list[Variant], folders: list[str]) -> list[list[object]]:
+    kind = summary.objective_kind(problem)
+    results = [labelled("value", problem.units, kind), labelled("lower_bound", problem.units, kind), "gap"]
+    results += [labelled("members_volume", problem.units, "volume"), "members", "candidates", "seconds", "design"]
+    rows: list[list[object]] = [[*variants[0].labels, "status", *results, "error"]]
+    for variant, folder in zip(variants, folders):
+        cells: list[object] = ["failed", *[""] * len(results), str(variant.error)]
+        if design := variant.design:
+            cells = [design.status, design.value, design.lower_bound, design.gap, design.volume, len(design.members)]
+            cells += [design.candidates, design.seconds, f"{folder}/design.json", ""]
+        rows.append([*map(_number, variant.labels.values()), *cells])
+    return rows
+
+
+def _draw(problem: Problem, variants: list[Variant], out: Path) -> None:
+    from gallery.sheets import truss_figure
+    from gallery.style import image_bytes
+    from gallery.sweeps import sweep_figure
+    from truss.design.figures import scenes
+
+    first, *others = variants[0].labels
+    solved = [(variant.labels, variant.design) for variant in variants if variant.design]
+    lines: dict[str, dict[str, float]] = {}
+    for labels, design in solved:
+        lines.setdefault(", ".join(f"{key} = {labels[key]}" for key in others), {})[labels[first]] = design.value
+    ticks = {variant.labels[first]: _number(variant.labels[first]) for variant in variants}
+    names = {summary.objective_name(design).lower() for _, design in solved}
+    quantity = (
+        labelled(names.pop(), problem.units, summary.objective_kind(solved[0][1].problem))
+        if len(names) == 1
+        else "value"
+    )
+    title = printable(problem.title) or f"A sweep over {', '.join(variants[0].labels)}"
+    write_file(out / "curve.png", image_bytes(sweep_figure(ticks, lines, printable(first), quantity, title), "png"))
+
+    alike = [pair for pair in solved if pair[1].nodes.shape[1] == solved[0][1].nodes.shape[1]]
+    shown = alike[:: math.ceil(len(alike) / MOST_DRAWN)]
+    panels = [
+        replace(
+            scenes(design)[0],
+            caption=f"{', '.join(labels.values())}: {summary.objective_text(design, design.value, 5)}",
+        )
+        for labels, design in shown
+    ]
+    note = "In each panel, line width shows the area against that panel's largest."
+    note += " The first load case is drawn." * (len(problem.cases) > 1)
+    note += f" {len(shown)} of {len(solved)} designs are drawn." * (len(shown) < len(solved))
+    columns = len(panels) if len(panels) <= 4 else 3 if len(panels) in (5, 6, 9) else 4
+    strip = truss_figure(
+        panels, title, printable(f"{', '.join(variants[0].labels)}: {quantity}"), note, columns=columns
+    )
+    write_file(out / "trusses.png", image_bytes(strip, "png"))

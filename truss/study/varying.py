@@ -1,0 +1,52 @@
+"""A problem with one key changed."""
+
+import copy
+from dataclasses import fields
+from typing import Any
+
+from truss.problem import values
+from truss.problem.domain import Domain
+from truss.problem.errors import ProblemError, quoted, suggestion
+from truss.problem.model import TABLES, Goal, Material, Section
+
+# A key's own name stands for its path.
+SHORT = {
+    field.name: f"{table}.{field.name}"
+    for table, part in (("domain", Domain), ("material", Material), ("section", Section), ("design", Goal))
+    for field in fields(part)
+} | {"force": "load.force"}
+
+
+def path_of(key: str) -> list[str]:
+    name = values.key_name(key)
+    path = SHORT.get(name, name).split(".")
+    if path[0] not in TABLES:
+        raise ProblemError(f"unknown key {quoted(key)}. {suggestion(name, [*SHORT, 'load', 'support'])}")
+    return path
+
+
+def varied(tables: dict[str, Any], key: str, value: Any) -> dict[str, Any]:
+    """Paths are like "design.volume" or "load.2.force.y", counting from 1. A number for "load" scales every load."""
+    tables, path = copy.deepcopy(tables), path_of(key)
+    if path == ["load"] and not values.is_list(value) and not isinstance(value, dict):
+        for load in tables["load"]:
+            load["force"] = [values.quantity(value) * part for part in load["force"]]
+        return tables
+    holder: Any = tables
+    for depth, word in enumerate(path, 1):
+        if isinstance(holder, list) and len(holder) == 1 and isinstance(holder[0], dict) and not word.isdigit():
+            holder = holder[0]
+        place: Any = word
+        if isinstance(holder, list):
+            place = int(word) - 1 if word.isdecimal() else {"x": 0, "y": 1, "z": 2}.get(word, -1)
+            if not 0 <= place < len(holder):
+                raise ProblemError(
+                    f"{'.'.join(path[: depth - 1])} has entries 1 to {len(holder)}, and no {quoted(word)}."
+                )
+        elif not isinstance(holder, dict):
+            raise ProblemError(f"{'.'.join(path[: depth - 1])} is a single value, with no part {quoted(word)}.")
+        if depth == len(path):
+            holder[place] = value
+        else:
+            holder = holder[place] if isinstance(holder, list) else holder.setdefault(place, {})
+    return tables

@@ -1,0 +1,1 @@
+"""Exercises, and grading that teaches."""

@@ -1,0 +1,218 @@
+"""The exercises for pencil and paper."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from gallery.ellipsoids import ellipsoid_figure
+from gallery.sheets import ground_figure
+from truss.design.figures import problem_scenes
+from truss.ground.bars import elongations, lengths_of
+from truss.ground.structure import build_ground
+from truss.layout.optimizing import optimize
+from truss.problem.domain import Domain
+from truss.problem.errors import ProblemError
+from truss.problem.model import Goal, Load, Problem, Support
+from truss.problem.units import Units
+from truss.teaching.marking import Dice, Grade, Quantity, Sheet, numbers, numeric_sheet, shown
+
+
+def problem_figure(problem: Problem, bars: bool = True, names: str = "") -> Figure:
+    ground = build_ground(problem)
+    scenes = [replace(scene, dots=ground.coordinates) for scene in problem_scenes(ground)]
+    ends = ground.coordinates[ground.candidates.every()] if bars else scenes[0].ends
+    return ground_figure(scenes[-1], ends, problem.title, labels=dict(zip(names, ground.coordinates)))
+
+
+def two_bars(dice: Dice) -> Sheet:
+    reach, height, load = (
+        dice.pick(range(1500, 4001, 250)),
+        dice.pick(range(800, 1451, 50)),
+        dice.pick(range(20, 96, 5)),
+    )
+    tension, compression, modulus, force = dice.pick([235, 275, 355]), dice.pick([100, 130, 160]), 210_000, 1000 * load
+    tie = math.hypot(reach, height)
+    pull, push = force * tie / height, -force * reach / height
+    areas = pull / tension, -push / compression
+    compliance = (pull**2 * tie / areas[0] + push**2 * reach / areas[1]) / (2 * modulus)
+    sign = "Tension is positive, and compression negative."
+
+    def area(value: float, length: float, wrong_limit: float, working: str) -> Quantity:
+        slips = [
+            (value * length, "That is the bar's volume; the area is force over stress."),
+            (wrong_limit, "You used the other stress limit."),
+        ]
+        return Quantity(value, working, [*slips, (-value, "An area is positive, whatever the sign of the force.")])
+
+    found = {
+        "force_bc": Quantity(
+            pull,
+            f"{force} × {tie:.5g} / {height}",
+            [(-pull, sign), (force * tie / reach, "Sine and cosine are swapped.")],
+        ),
+        "force_ac": Quantity(
+            push,
+            f"-{force} × {reach} / {height}",
+            [(-push, sign), (-force * height / reach, "Sine and cosine are swapped.")],
+        ),
+        "area_bc": area(areas[0], tie, pull / compression, f"{pull:.5g} / {tension}"),
+        "area_ac": area(areas[1], reach, -push / tension, f"{-push:.5g} / {compression}"),
+        "volume": Quantity(
+            areas[0] * tie + areas[1] * reach,
+            f"{areas[0]:.5g} × {tie:.5g} + {areas[1]:.5g} × {reach}",
+            [(sum(areas), "That is the sum of the areas. Multiply each by its bar's length.")],
+        ),
+        "compliance": Quantity(
+            compliance,
+            "½ Σ force² × length / (E × area)",
+            [
+                (2 * compliance, "Compliance is half the work of the load: the factor ½ is missing."),
+                (2 * compliance / force, "That is the deflection."),
+            ],
+        ),
+    }
+    domain = Domain(nodes=[[0, 0], [0, height], [reach, 0]], bars=[[0, 2], [1, 2]])
+    problem = Problem(
+        domain, [Support("left")], [Load((reach, 0), (0, -force))], units=Units("mm", "N"), title="Two bars"
+    )
+    data = {
+        "reach": reach,
+        "height": height,
+        "force": force,
+        "tension": tension,
+        "compression": compression,
+        "modulus": modulus,
+    }
+    blanks = dict(zip(found, ["N", "N", "mm^2", "mm^2", "mm^3", "N mm"]))
+    return numeric_sheet(data, lambda: problem_figure(problem, names="ABC"), blanks, lambda: found)
+
+
+def incdec_step(dice: Dice) -> Sheet:
+    from solvers.rank_one import best_step
+
+    while True:
+        A = np.array(
+            [
+                [dice.pick([1, 2, 3]), dice.pick([-1, 0, 1])],
+                [dice.pick([-1, 0, 1]), dice.pick([1, 2, 3])],
+                [dice.pick([-2, -1, 1, 2]), dice.pick([1, 2])],
+            ]
+        ).T
+        d = np.array([dice.pick(range(1, 6)), dice.pick(range(-3, 6))])
+        U = A @ A.T / 3
+        if np.linalg.det(U) < 0.5:
+            continue
+        y = np.linalg.solve(U, d)
+        alpha, betas = float(d @ y), abs(A.T @ y)
+        j, (least, middle, most) = int(betas.argmax()), np.sort(betas) / math.sqrt(alpha)
+        beta, gamma = float(A[:, j] @ y), float(A[:, j] @ np.linalg.solve(U, A[:, j]))
+        # IncDec itself must choose an increase, with one clear winner and a moderate step.
+        if most - 1 > 1 - least and most > middle + 0.1 and 0.2 < (kappa := best_step(alpha, beta, gamma, 1 / 3)) < 5:
+            break
+    raised = 1 / 3 + kappa * np.eye(3)[j]
+    weights = raised / (1 + kappa)
+    psi = math.sqrt(d @ np.linalg.solve((A * weights) @ A.T, d))
+    thirds = "U is the sum with each weight ⅓, and yours lacks that factor."
+    found = {
+        "y": Quantity(
+            y, f"U⁻¹ d, with U = {shown(U)}", [(y / 3, thirds), (U @ d, "You multiplied by U; solve U y = d.")]
+        ),
+        "alpha": Quantity(
+            alpha,
+            "d·y",
+            [
+                (alpha / 3, thirds),
+                (math.sqrt(alpha), "That is ψ, the root of α."),
+                (alpha / 2, "That is the compliance; α has no factor ½."),
+            ],
+        ),
+        "j": Quantity(
+            j + 1,
+            f"the largest of |aᵢ·y|, which are {shown(betas)}; so j",
+            [(int(betas.argmin()) + 1, "That one is strained least."), (j, "Count the vectors from 1.")],
+        ),
+        "beta": Quantity(beta, "aⱼ·y", [(beta / 3, thirds)]),
+        "gamma": Quantity(gamma, "aⱼ·U⁻¹aⱼ", [(gamma / 3, thirds), (float(A[:, j] @ A[:, j]), "U⁻¹ is missing.")]),
+        "kappa": Quantity(
+            kappa, "(|β| √((γ - 1) / (αγ - β²)) - 1) / γ", [(kappa + 1 / gamma, "The term -1/γ is missing.")], 0.03
+        ),
+        "weights": Quantity(
+            weights, "(w + κ eⱼ) / (1 + κ)", [(raised, "Divide by 1 + κ, so that they sum to 1.")], 0.02
+        ),
+        "psi": Quantity(
+            psi,
+            "√((1 + κ) (α - κβ² / (1 + κγ)))",
+            [(psi**2, "That is ψ²; take the root."), (math.sqrt(alpha), "That is ψ before the step.")],
+        ),
+    }
+    data = {f"a{i + 1}": tuple(A[:, i].tolist()) for i in range(3)} | {"d": tuple(d.tolist())}
+    blanks = dict.fromkeys(found, "") | {
+        "y": "as [0.0, 0.0]",
+        "j": "1, 2 or 3",
+        "weights": "as [0.0, 0.0, 0.0]",
+        "psi": "after the step",
+    }
+    return numeric_sheet(data, lambda: ellipsoid_figure(A, d, {0: U}, "One step of IncDec"), blanks, lambda: found)
+
+
+def lower_bound(dice: Dice) -> Sheet:
+    width, height, load, side = (
+        dice.pick(range(3, 9)),
+        dice.pick([1.5, 2, 2.5]),
+        dice.pick(range(2, 13)),
+        dice.pick(range(1, 6)),
+    )
+    domain = Domain(nodes=[[0, 0], [0, height], [width, 0], [width, height]])
+    loads = [Load((width, 0), (0, -load)), Load((width, height), (side, 0))]
+    problem = Problem(domain, [Support("left")], loads, goal=Goal("volume"), title="Six candidate bars")
+    points, bars = np.array(problem.domain.nodes), np.array([[0, 2], [0, 3], [1, 2], [1, 3], [2, 3]])
+    names = ["ABCD"[i] + "ABCD"[j] for i, j in bars]
+
+    def measured(field: np.ndarray) -> tuple[float, np.ndarray, np.ndarray]:
+        stretch = elongations(points, bars, np.vstack([np.zeros((2, 2)), field])[None])[:, 0]
+        return float(side * field[1, 0] - load * field[0, 1]), stretch, stretch / lengths_of(points, bars)
+
+    def solution() -> tuple[list[str], dict[str, Any]]:
+        field = optimize(problem, "interior").certificate.displacements[0, 2:]
+        field = (field / abs(measured(field)[2]).max()).round(4)
+        work, _, strains = measured(field)
+        bound = work / abs(strains).max()
+        working = [
+            f"Strain the bars of the lightest truss to +1 or -1. That moves C by {shown(field[0])} and D by {shown(field[1])}.",
+            f"The strains of {', '.join(names)} are {shown(strains.round(3))}, so none is above 1 in size.",
+            f"The loads do the work {shown(work)}, so no truss has a volume below {shown(bound)}.",
+        ]
+        return working, {"move_c": field[0].tolist(), "move_d": field[1].tolist(), "bound": float(bound)}
+
+    def grade(answer: Mapping[str, Any]) -> Grade:
+        if missing := [key for key in ("move_c", "move_d") if key not in answer]:
+            raise ProblemError(f'the key "{missing[0]}" is missing.')
+        work, stretch, strains = measured(np.array([numbers(key, answer[key], (2,)) for key in ("move_c", "move_d")]))
+        if work <= 0:
+            return Grade(
+                0.0,
+                [
+                    "The loads do no positive work on your field, so it proves nothing. Mind the sign: the load at C points down."
+                ],
+            )
+        bound, best = work / abs(strains).max(), optimize(problem, "interior").value
+        slips = [
+            (work, "Divide the work by the largest strain."),
+            (work / abs(stretch).max(), "Strain is elongation over length."),
+        ]
+        if strains.max() > 0:
+            slips.append((work / strains.max(), "Compression counts too: take the largest strain in size."))
+        right, line = Quantity(bound, "", slips).mark("bound", answer.get("bound"))
+        strength = f"Your field proves {bound / best:.1%} of the true least volume."
+        advice = f" Bar {names[int(abs(strains).argmax())]} is strained most, and holds it back." * bool(
+            bound < 0.99 * best
+        )
+        return Grade((right + min(1.0, bound / best / 0.99)) / 2, [line, strength + advice])
+
+    data = {"width": width, "height": height, "load": load, "side": side}
+    blanks = {"move_c": "as [0.0, 0.0]", "move_d": "as [0.0, 0.0]", "bound": "what your field proves"}
+    return Sheet(data, lambda: problem_figure(problem, names="ABCD"), blanks, solution, grade)

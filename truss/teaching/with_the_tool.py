@@ -1,0 +1,140 @@
+"""The exercises that use the optimiser."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from gallery.sheets import truss_figure
+from truss.design.model import member_arrays
+from truss.layout.optimizing import optimize
+from truss.problem.domain import Domain
+from truss.problem.errors import ProblemError
+from truss.problem.model import Goal, Load, Material, Problem, Support
+from truss.teaching.by_hand import problem_figure
+from truss.teaching.marking import Dice, Grade, Quantity, Sheet, numeric_sheet
+from truss.teaching.own_truss import judge
+
+MICHELL = 4.498115  # the least volume of the 3:2 cantilever, in P h / s, from Chan's formula
+LIGHTEST, WALL = Goal("volume"), [Support("left")]
+
+
+def _volume(problem: Problem) -> float:
+    return optimize(problem, "interior").value
+
+
+def beat_the_optimiser(dice: Dice) -> Sheet:
+    width, height, load = 4 * dice.pick([3, 4, 5]), 2 * dice.pick([3, 4]), dice.pick(range(2, 10))
+    level = dice.pick([0, height // 2, height])
+    problem = Problem(
+        Domain((5, 3), (width, height)), WALL, [Load((width, level), (0, -load))], goal=LIGHTEST, title="Your domain"
+    )
+
+    def solution() -> tuple[list[str], dict[str, Any]]:
+        design = optimize(problem, "interior", refine=True)
+        used, bars = np.unique(member_arrays(design).bars, return_inverse=True)
+        working = [
+            f"The best truss on the grid has a volume of {design.changes[0].value:.6g}.",
+            f"Moving its joints (truss design --refine) gives {design.value:.6g}, with the truss below.",
+        ]
+        return working, {"nodes": design.nodes[used].tolist(), "bars": bars.reshape(-1, 2).tolist()}
+
+    def grade(answer: Mapping[str, Any]) -> Grade:
+        if missing := [key for key in ("nodes", "bars") if key not in answer]:
+            raise ProblemError(f'the key "{missing[0]}" is missing.')
+        verdict = judge(optimize(problem, "interior"), answer["nodes"], answer["bars"])
+        score = min(1.0, round(verdict.ratio, 6))
+        return Grade(score, verdict.lines, lambda: truss_figure([verdict.scene], "Your truss", verdict.lines[0]))
+
+    data = {"width": width, "height": height, "load": load, "level": level}
+    blanks = {
+        "nodes": f"as [[0, 0], [0, {height}], [{width}, {level}]]",
+        "bars": "as [[0, 2], [1, 2]], counting nodes from 0",
+    }
+    return Sheet(data, lambda: problem_figure(problem, bars=False), blanks, solution, grade)
+
+
+def towards_michell(dice: Dice) -> Sheet:
+    height, load, stress = dice.pick([2, 4, 6, 8]), dice.pick(range(10, 91, 5)), dice.pick([3, 4, 5, 6, 8])
+    limit, grids = (
+        MICHELL * load * height / stress,
+        {"volume_7x5": (7, 5), "volume_13x9": (13, 9), "volume_25x17": (25, 17)},
+    )
+    loads, material = [Load("right-middle", (0, -load))], Material(tension=stress, compression=stress)
+
+    def on(grid: tuple[int, int]) -> Problem:
+        return Problem(Domain(grid, (1.5 * height, height)), WALL, loads, material, LIGHTEST, title="The coarsest grid")
+
+    def find() -> dict[str, Quantity]:
+        found = {}
+        for key, (x, y) in grids.items():
+            volume = _volume(on((x, y)))
+            slips = [
+                (volume * stress, "You left the stress limits at 1."),
+                (volume * (y - 1) / height, "You left out --size, so the spacing was 1."),
+                ((volume * stress) ** 2 / 2, "That is the compliance. Pass --objective volume."),
+                (_volume(on((x + 1, y + 1))), "--grid counts nodes, not cells."),
+            ]
+            found[key] = Quantity(volume, f"the volume from truss design --grid {x}x{y}", slips, 2e-4)
+        excess = 100 * (found["volume_25x17"].value / limit - 1)
+        found["limit"] = Quantity(
+            limit, f"{MICHELL} × {load} × {height} / {stress}", [(1.5 * limit, "h is the depth, not the span.")], 2e-4
+        )
+        found["excess"] = Quantity(
+            excess, "100 × (volume_25x17 / limit - 1)", [(excess / 100, "Give it in percent.")], 0.05
+        )
+        return found
+
+    data = {"width": f"{1.5 * height:g}", "height": height, "load": load, "stress": stress, "michell": MICHELL}
+    blanks = dict.fromkeys([*grids, "limit"], "five digits") | {"excess": "percent"}
+    return numeric_sheet(data, lambda: problem_figure(on((7, 5)), bars=False), blanks, find)
+
+
+def fragile(dice: Dice) -> Sheet:
+    width, height, load, percent = (
+        dice.pick([4, 6, 8]),
+        dice.pick([2, 4]),
+        dice.pick(range(20, 101, 10)),
+        dice.pick([5, 10, 15, 20]),
+    )
+    side, main = load * percent / 100, Load("right-middle", (-load, 0), "straight")
+    one = Problem(Domain((5, 5), (width, height)), WALL, [main], goal=LIGHTEST, title="A load straight at the wall")
+    tilts = [Load("right-middle", (-load, sign * side), name) for sign, name in ((1, "up"), (-1, "down"))]
+
+    def find() -> dict[str, Quantity]:
+        plain, robust = optimize(one, "interior"), optimize(replace(one, loads=tilts), "interior")
+        assert plain.stability is not None and robust.stability is not None
+        extra, tilted = 100 * (robust.value / plain.value - 1), _volume(replace(one, loads=tilts[:1]))
+        slips = [
+            (2 * plain.value, "Both loads acted at once. Give each its own case."),
+            (tilted, "That carries only one of the two tilts."),
+        ]
+        return {
+            "volume_one": Quantity(
+                plain.value,
+                f"{load} × {width}, one straight strut",
+                [(load, "That is the area; multiply by the length.")],
+            ),
+            "mechanisms_one": Quantity(
+                plain.stability.mechanisms, "the tip can swing, so", [(0, "Push the tip sideways: which bar resists?")]
+            ),
+            "volume_two": Quantity(robust.value, "the volume with both cases", slips, 1e-3),
+            "mechanisms_two": Quantity(robust.stability.mechanisms, "the count in the summary's Stability line"),
+            "extra": Quantity(
+                extra,
+                "100 × (volume_two / volume_one - 1)",
+                [(extra / 100, "Give it in percent."), (extra + 100, "Give the increase alone.")],
+                0.03,
+            ),
+        }
+
+    data = {"width": width, "height": height, "load": load, "side": f"{side:g}", "percent": percent}
+    blanks = {
+        "volume_one": "",
+        "mechanisms_one": "a count",
+        "volume_two": "five digits",
+        "mechanisms_two": "a count",
+        "extra": "percent",
+    }
+    return numeric_sheet(data, lambda: problem_figure(one, bars=False), blanks, find)

@@ -108,6 +108,6 @@ def curve_figure(
         if number == 0:
             upper.set_ylabel(quantity, **plain(9, SOFT))
             lower.set_ylabel("relative gap", **plain(9, SOFT))
-            upper.legend(loc="upper right", frameon=False, fontsize=8.5)
+            upper.legend(loc="best", frameon=False, fontsize=8.5)
             lower.legend(loc="upper right" if gaps[-1] < 1e-3 * gaps.max() else "best", frameon=False, fontsize=8.5)
     return figure

@@ -25,6 +25,8 @@ def ellipsoid_figure(
     ax.fill(hull[:, 0], hull[:, 1], facecolor=style.PAPER, edgecolor=SOFT, linewidth=1)
     ax.scatter(points[:, 0], points[:, 1], s=16, color=INK, zorder=4)
     for number, a in enumerate(A.T, 1):
+        if len(A.T) > 4 and not (hull == a).all(axis=1).any():
+            continue  # the ellipses run over the inner points
         x, y = a + 0.09 * size * a / np.linalg.norm(a)
         ax.text(x, y, f"a{number}".translate(_SUBSCRIPTS), **plain(9, ha="center", va="center"))
     tip = 1.3 * (hull @ way).max() * way

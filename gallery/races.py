@@ -15,12 +15,14 @@ def race_figure(
     curves: Mapping[str, tuple[np.ndarray, np.ndarray, np.ndarray]], tol: float, title: str, subtitle: str
 ) -> Figure:
     """Each curve is its steps, seconds and gaps. Gaps far below the tolerance are drawn at the foot of the axes."""
-    heading = style.Heading(title, subtitle, 9.6)
+    foot = max(tol / 30, SMALLEST_GAP)
+    heading = style.Heading(
+        title, f"{subtitle} · gaps below {foot:.0e} are drawn at that level".replace("e-0", "e-"), 9.6
+    )
     figure = Figure(figsize=(9.6, 4.2 + heading.height))
     heading.draw(figure)
     by_steps = style.axes_at(figure, 0.85, 0.55, 3.55, 3.5)
     by_time = style.axes_at(figure, 4.6, 0.55, 3.55, 3.5, sharey=by_steps)
-    foot = max(tol / 30, SMALLEST_GAP)
     for number, (name, (steps, seconds, gaps)) in enumerate(curves.items()):
         look: dict[str, Any] = {
             "color": style.SERIES[number % len(style.SERIES)],

@@ -22,7 +22,7 @@ def legend_handles(scenes: Sequence[Scene]) -> list[Line2D]:
         Line2D([], [], color=color, lw=3.5, label=name) for name, (sign, color) in kinds.items() if sign in signs
     ]
     if scenes[0].moved is not None:
-        handles.append(Line2D([], [], color=style.FAINT, lw=3.5, label="unloaded"))
+        handles.append(Line2D([], [], color=style.FAINT, lw=3.5, label="undeformed"))
     handles.append(Line2D([], [], color=LOAD, lw=1.2, marker=">", markersize=5, label="load"))
     return handles
 
@@ -39,7 +39,9 @@ def truss_figure(
     """A panel for each scene, all at one scale, over a legend. A single 3D scene also gets three plain views."""
     frame, solid = frame_of(scenes), scenes[0].dimension == 3
     size = frame[1] - frame[0]
-    columns = columns or min(len(scenes), max(1, round(math.sqrt(1.25 * len(scenes) * size[1] / size[0]))))
+    columns = columns or min(
+        len(scenes), max(1, round(math.sqrt((2.6 if len(scenes) == 3 else 1.25) * len(scenes) * size[1] / size[0])))
+    )
     rows = math.ceil(len(scenes) / columns)
     left, below, above = (0.2, 0.15, 0.25) if solid else (0.75, 0.5, 0.25 if scenes[0].caption else 0.05)
     widest = 6.8 if columns == 1 else max(2.6, 8.4 / columns)
@@ -104,7 +106,7 @@ def ground_figure(
     few = len(candidates) < 30
     draw_lines(ax, candidates, colors=COMPRESSION, linewidths=1.8 if few else 0.5, alpha=1 if few else 0.55, zorder=2)
     for name, point in (labels or {}).items():
-        offset = 11 if point[0] > middle[0] else -13, 9 if point[1] > middle[1] or point[0] > middle[0] else -9
+        offset = 9, 10 if point[1] > middle[1] or point[0] > middle[0] else -11
         ax.annotate(name, tuple(point), offset, textcoords="offset points", **plain(11, ha="center", va="center"))
     return figure
 

@@ -27,7 +27,7 @@ class Symbols:
         """Everything that must fit in the picture, with a guess at the size of the labels."""
         boxes = []
         for text, anchor, way in self.labels:
-            half = unit * np.array([0.19 * len(text) + 0.1, 0.4])
+            half = unit * np.array([0.27 * len(text) + 0.1, 0.4])
             boxes.append(anchor + way * half + np.array([-half, half]))
         return [*self.solids, *self.hollows, *self.strokes, *self.hatches, *self.arrows, *boxes]
 
@@ -149,12 +149,12 @@ def _unit(vector: np.ndarray) -> np.ndarray:
 
 
 def _thinned(points: np.ndarray) -> np.ndarray:
-    """Few enough points to draw a symbol at each, by keeping every so many values along each axis."""
-    keep = np.ones(len(points), dtype=bool)
-    varying = max(1, np.count_nonzero(np.ptp(points, axis=0)))
-    if len(points) > MOST_REPEATS:
-        for column in points.T:
-            values, ranks = np.unique(column, return_inverse=True)
-            most = MOST_REPEATS if len(values) == len(points) or varying == 1 else 7
-            keep &= ranks % -(-len(values) // most) == 0
-    return points[keep] if keep.any() else points[:MOST_REPEATS]
+    """Few enough points to draw a symbol at each, evenly along a line or over a face."""
+    if len(points) <= MOST_REPEATS:
+        return points
+    centred = points - points.mean(axis=0)
+    _, sizes, axes = np.linalg.svd(centred, full_matrices=False)
+    if points.shape[1] == 2 or sizes[1] < 0.05 * sizes[0]:
+        return points[np.argsort(centred @ axes[0])[np.linspace(0, len(points) - 1, MOST_REPEATS).round().astype(int)]]
+    cells = np.round(6 * (points - points.min(axis=0)) / np.ptp(points, axis=0).max())
+    return points[np.unique(cells, axis=0, return_index=True)[1]]

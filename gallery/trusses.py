@@ -60,7 +60,7 @@ def draw_truss(
         draw_lines(ax, [edge @ flat for edge in scene.domain_edges()], colors=style.FAINT, linewidths=0.8, zorder=0)
     if scene.dots is not None:
         ax.scatter(
-            scene.dots @ view[0], scene.dots @ view[1], s=(0.14 * unit_points) ** 2, color=IDLE, linewidths=0, zorder=1
+            scene.dots @ view[0], scene.dots @ view[1], s=(0.22 * unit_points) ** 2, color=IDLE, linewidths=0, zorder=1
         )
     if len(scene.ends):
         _draw_members(ax, scene, view, unit, unit_points)
@@ -71,8 +71,10 @@ def draw_truss(
         ax.set_title(style.wrapped(scene.caption, max(inches, 2), 9, lines=1), loc="left", pad=4, **plain(9))
     if ticks and scene.dimension == 2:
         style.quiet_axes(ax)
+        ax.ticklabel_format(useOffset=False, scilimits=(-4, 8))
+        per_inch = 1.6 if abs(high).max() < 1e4 else 1.1
         for axis, name, span in zip((ax.xaxis, ax.yaxis), "xy", (high - low) * unit_points / unit / 72):
-            axis.get_major_locator().set_params(nbins=int(np.clip(span * 1.6, 2, 9)), steps=[1, 2, 5, 10])  # type: ignore[call-arg]
+            axis.get_major_locator().set_params(nbins=int(np.clip(span * per_inch, 2, 9)), steps=[1, 2, 5, 10])  # type: ignore[call-arg]
             axis.set_label_text(f"{name} ({scene.unit})" if scene.unit else name, **plain(9, SOFT))
     else:
         ax.set_axis_off()
@@ -88,7 +90,9 @@ def _draw_members(ax: Axes, scene: Scene, view: np.ndarray, unit: float, unit_po
     ink = float(shares @ np.linalg.norm(scene.ends[:, 1] - scene.ends[:, 0], axis=1)) / unit
     widest = unit_points * min(0.55, (70 if scene.dimension == 2 else 110) / ink)
     thinnest = 0.5 if len(shares) < 300 else 0.3 if len(shares) < 3000 else 0.15
-    widths = np.maximum(widest * shares, thinnest * np.minimum(1, (shares / 1e-3) ** 0.35))
+    widths = np.maximum(
+        widest * shares, thinnest * (1 if len(shares) < 300 else np.minimum(1, (shares / 1e-3) ** 0.35))
+    )
     colors = np.array([IDLE, TENSION, COMPRESSION])[signs_of(scene).astype(int)]
     ends = (scene.ends if scene.moved is None else scene.moved) @ view.T
     if scene.moved is not None:

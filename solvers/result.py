@@ -10,7 +10,7 @@ Status = Literal["optimal", "stopped"]
 
 @dataclass(frozen=True)
 class Bounds:
-    """What a method had proved about psi* after some steps. A callback also gets the `weights` and `v` behind `upper`."""
+    """What a method had proved about psi* after some steps. A callback also gets the vectors behind `upper`."""
 
     step: int
     seconds: float

@@ -114,6 +114,20 @@ def test_users_text_stays_text(cli):
         assert "force =$a_$" in next(csv.reader(file))
 
 
+@pytest.mark.parametrize(
+    ("flags", "says"),
+    [
+        ("--load 0,1.5..8,1.5:0,-1", "load 1 acts at only 2 nodes"),
+        ("--units m,kN --volume 2", "no modulus is given"),
+        ("--objective volume --tension 3", "no compression limit"),
+        ("--load top:0,-1 --hole -1,2..8,3..-1,4", "the only node on that side"),
+    ],
+)
+def test_likely_mistakes_get_a_caution(cli, flags, says):
+    assert says in cli(f"design --grid 9x4 --no-figures {flags}")[1]
+    assert "Caution" not in cli("design --grid 9x4 --no-figures --load 0,1..8,1:0,-1")[1]
+
+
 def test_help_loads_no_numerics():
     code = "import sys, truss.cli\ntry: truss.cli.main(['--help'])\nfinally: print('numpy' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout.endswith("False\n")

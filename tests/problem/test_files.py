@@ -124,6 +124,17 @@ def test_dxf_outline_with_a_round_hole(read, tmp_path, form):
     assert shapely.Polygon(domain.holes[0]).area == pytest.approx(math.pi / 4, rel=0.01)
 
 
+@pytest.mark.parametrize("joined", [False, True])
+def test_a_dxf_shape_that_was_never_closed_is_refused(read, tmp_path, joined):
+    drawing, corners = ezdxf.new(), [(0, 0), (4, 0), (4, 2), (0, 2)]
+    drawing.modelspace().add_circle((2, 1), 0.5)
+    for line in [corners] if joined else zip(corners, corners[1:] + corners[:1]):
+        drawing.modelspace().add_lwpolyline(line)
+    drawing.saveas(tmp_path / "a.dxf")
+    with pytest.raises(truss.ProblemError, match="not one closed polyline"):
+        read('grid = [3, 3]\noutline = "a.dxf"')
+
+
 @pytest.mark.parametrize(
     ("domain", "files", "says"),
     [

@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from truss.cli import check, compare, design, example, exercise, export, gallery, sweep
+from truss.cli import check, compare, design, example, exercise, export, gallery, serve, sweep
 from truss.cli.terminal import tell
 from truss.problem.errors import InfeasibleError, ProblemError, TrussError
 
@@ -19,7 +19,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
-for module in (design, example, check, export, compare, sweep, gallery):
+for module in (design, example, check, export, compare, sweep, gallery, serve):
     app.command(module.__name__.rpartition(".")[2])(module.command)
 app.add_typer(exercise.app, name="exercise")
 

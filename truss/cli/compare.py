@@ -3,8 +3,10 @@
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
+import typer
+
 from truss.cli.problem_flags import NoFigures, Out, ProblemFlags, Tolerance, option, with_problem_flags
-from truss.cli.terminal import compile_notice, interruption
+from truss.cli.terminal import STOPPED, compile_notice, interruption
 from truss.problem.errors import counted, printable
 
 if TYPE_CHECKING:
@@ -33,7 +35,6 @@ def command(
     """
     with interruption() as interrupted:
         problem = flags.problem()
-        from truss.design.summary import gap_text
         from truss.design.writing import csv_text, require_writable, write_file
         from truss.layout.racing import Race
 
@@ -48,7 +49,7 @@ def command(
                         ROW.format("solver", "steps", "seconds", "gap", problem.goal.objective, "lower bound", "status")
                     )
                 steps, seconds, value, bound = lap.history[-1]
-                gap = gap_text(lap.gaps[-1]) if bound > 0 else "none"
+                gap = f"{lap.gaps[-1]:.1e}" if bound > 0 else "none"
                 print(
                     ROW.format(
                         lap.solver, f"{steps:,.0f}", f"{seconds:.3f}", gap, f"{value:.7g}", f"{bound:.7g}", lap.status
@@ -68,3 +69,5 @@ def command(
             figure = race_figure(curves, tol, printable(problem.title) or "The methods compared", subtitle)
             write_file(out / "compare.png", image_bytes(figure, "png"))
     print(printable(f"Wrote {out}: {', '.join(names)}"))
+    if interrupted():
+        raise typer.Exit(STOPPED)

@@ -11,7 +11,7 @@ from truss.cli.terminal import STOPPED, GapBar, aligned, compile_notice, interru
 from truss.problem.errors import printable
 
 if TYPE_CHECKING:
-    from truss.design.model import Design
+    from truss.design.model import Design, Progress
 
 DATA_FILES, FIGURE_FILES = ("design.json", "members.csv"), ("truss.png", "compliance.png")
 
@@ -61,6 +61,12 @@ def command(
         recorder = Recorder()
         require_writable(out, names)
         with compile_notice(quiet), GapBar(tol, quiet) as bar:
+
+            def progress(moment: "Progress") -> None:
+                bar(moment)
+                if animate:
+                    recorder(moment)
+
             design = optimize(
                 problem,
                 solver,
@@ -71,7 +77,7 @@ def command(
                 buckling=buckling,
                 brace=brace,
                 time_limit=time_limit,
-                progress=(lambda moment: (bar(moment), recorder(moment))) if animate else bar,
+                progress=progress,
                 stop=interrupted,
             )
             stored = design_json(design)

@@ -65,14 +65,19 @@ class ProblemFlags:
 
     def tables(self) -> dict[str, Any]:
         """The file's tables with the flags laid over them."""
+        from truss.problem.examples import example_names
         from truss.problem.reading import read_tables, with_key
 
         if self.path is None and self.grid is None:
             raise ProblemError("give a problem file or a grid, as in: truss design --grid 9x9 --load bottom-right:0,-1")
+        if self.path and not self.path.exists() and str(self.path) in example_names():
+            raise ProblemError(f"{self.path}: there is no such file. Try: truss example {self.path} > {self.path}.toml")
         tables = read_tables(self.path) if self.path else {}
         if self.path is None:
             down = ["0", "-1", "0"][: max(2, len(_counts(self.grid or "")))]
             tables = {"support": [{"at": "left"}], "load": [{"at": "bottom-right", "force": down}]}
+        if self.units and "units" in tables:
+            raise ProblemError("--units would change what the file's bare numbers mean. Edit its [units] instead.")
         for key, (table, parse) in FLAG_KEYS.items():
             if (text := getattr(self, key)) is not None:
                 with within(f"--{key.replace('_', '-')}"):

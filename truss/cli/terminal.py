@@ -6,7 +6,7 @@ import sys
 import threading
 import time
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from typing import Any
 
 from truss.problem.errors import printable
@@ -41,24 +41,11 @@ def interruption() -> Iterator[Callable[[], bool]]:
         signal.signal(signal.SIGINT, previous)
 
 
-@contextmanager
-def compile_notice(quiet: bool = False) -> Iterator[None]:
-    """Say so, once, if anything has to be compiled."""
-    from numba.core import event
+def compile_notice(quiet: bool = False) -> AbstractContextManager[None]:
+    from solvers.compiled import on_compile
 
-    class Notice(event.Listener):
-        told = quiet
-
-        def on_start(self, _: object) -> None:
-            if not self.told:
-                self.told = True
-                tell("Compiling the solver for this computer. It takes some seconds, on the first run only.")
-
-        def on_end(self, _: object) -> None:
-            pass
-
-    with event.install_listener("numba:compile", Notice()):  # type: ignore[no-untyped-call]
-        yield
+    notice = "Compiling the parts that this run needs. It takes some seconds, once on each computer."
+    return nullcontext() if quiet else on_compile(lambda: tell(notice))
 
 
 class GapBar:

@@ -39,9 +39,8 @@ def workers(jobs: int | None, dask: str | None) -> Iterator[Executor | None]:
 
 
 def report(outcome: "Outcome") -> None:
-    tell(
-        f"{outcome.name}: {f'failed: {outcome.error}' if outcome.error else 'unchanged' if outcome.reused else 'solved'}"
-    )
+    done = "unchanged" if outcome.reused else "solved"
+    tell(f"{outcome.name}: {f'failed: {outcome.error}' if outcome.error else done}")
 
 
 def exit_on_failures(errors: Iterable[TrussError | None]) -> None:

@@ -15,13 +15,14 @@ MOST_FRAMES, MOST_BARS = 30, 4000
 class Recorder:
     """Pass it to `optimize` as `progress`. It keeps frames ever more sparsely, as the early steps change most."""
 
-    def __init__(self) -> None:
+    def __init__(self, most_bars: int = MOST_BARS) -> None:
+        self.most_bars = most_bars
         self.frames: list[tuple[Progress, Layout]] = []
 
     def __call__(self, moment: Progress) -> None:
         last = self.frames[-1][0] if self.frames else None
         if moment.draft and (last is None or moment.round != last.round or moment.step > 1.3 * last.step):
-            self.frames.append((replace(moment, draft=None), moment.draft().thickest(MOST_BARS)))
+            self.frames.append((replace(moment, draft=None), moment.draft().thickest(self.most_bars)))
 
     def gif(self, design: Design) -> bytes:
         from PIL import Image

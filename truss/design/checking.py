@@ -11,13 +11,15 @@ from truss.design.statics import Layout
 from truss.ground.bars import bar_keys, lengths_of
 from truss.ground.candidates import OwnBars
 from truss.ground.structure import Ground
-from truss.problem.errors import point_text, quoted
+from truss.problem.errors import ProblemError, point_text, quoted
 
 ROUNDING = 1e-8
 
 
 def check(design: Design) -> list[str]:
     """The faults of a design, as sentences. With none, its members achieve its value and its bound holds."""
+    if not isinstance(design, Design):
+        raise ProblemError(f"check needs a truss.Design, not {type(design).__name__}. See truss.read_design.")
     ground = ground_of(design)
     if faults := list(_node_faults(design, ground)):
         return faults

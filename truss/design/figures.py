@@ -18,6 +18,7 @@ from truss.ground.structure import Ground
 from truss.problem import values
 from truss.problem.errors import ProblemError, printable
 from truss.problem.model import Support
+from truss.problem.places import Place
 from truss.problem.units import amount, labelled
 
 
@@ -37,12 +38,13 @@ def problem_scenes(ground: Ground) -> list[Scene]:
         unit=problem.units.length if problem.units else "",
     )
     pushes: dict[str, list[Push]] = {case: [] for case in problem.cases}
+    totals: dict[tuple[str, Place], np.ndarray] = {}
     for load in problem.loads:
-        points = ground.coordinates[space.on_place(load.at, ground.points)]
-        label = amount(float(np.linalg.norm(load.force)), problem.units, "force", 4) + (
-            " in all" if len(points) > 1 else ""
-        )
-        pushes[load.case].append(Push(points, np.array(load.force), label))
+        totals[load.case, load.at] = np.add(totals.get((load.case, load.at), 0.0), load.force)
+    for (case, at), force in totals.items():
+        points = ground.coordinates[space.on_place(at, ground.points)]
+        label = amount(float(np.linalg.norm(force)), problem.units, "force", 4) + (" in all" if len(points) > 1 else "")
+        pushes[case].append(Push(points, force, label))
     return [replace(empty, pushes=pushes[case], caption=printable(case) if len(pushes) > 1 else "") for case in pushes]
 
 
@@ -77,16 +79,21 @@ def magnification(design: Design) -> float:
     return float(f"{ground_of(design).space.scale / 12 / np.linalg.norm(design.displacements, axis=2).max():.1g}")
 
 
+def _followed(points: np.ndarray, moves: dict[tuple[float, ...], np.ndarray]) -> np.ndarray:
+    return np.array([moves.get(tuple(point), point) for point in points])
+
+
 def scenes(design: Design, deflected: bool = False) -> list[Scene]:
     layout, drawn = visible_layout(design), []
     for case, scene in enumerate(problem_scenes(ground_of(design))):
         scene = replace(scene, ends=design.nodes[layout.bars], areas=layout.areas, forces=layout.forces[:, case])
         if deflected:
             moved = design.nodes + magnification(design) * design.displacements[case]
-            loaded = np.flatnonzero(ground_of(design).loads[case].any(axis=1))
-            follow = dict(zip(map(tuple, design.nodes[loaded]), moved[loaded]))
-            pushes = [replace(p, points=np.array([follow.get(tuple(x), x) for x in p.points])) for p in scene.pushes]
-            scene = replace(scene, moved=moved[layout.bars], pushes=pushes)
+            # Loads and rollers go along with their nodes.
+            follow = dict(zip(map(tuple, design.nodes), moved))
+            pushes = [replace(push, points=_followed(push.points, follow)) for push in scene.pushes]
+            holds = [replace(hold, points=_followed(hold.points, follow)) for hold in scene.holds]
+            scene = replace(scene, moved=moved[layout.bars], pushes=pushes, holds=holds)
         drawn.append(scene)
     return drawn
 

@@ -57,6 +57,8 @@ def read_design(path: str | os.PathLike[str]) -> Design:
     """Read a design.json as it stands. `truss.check` says whether it is true."""
     path = Path(path, "design.json") if os.path.isdir(path) else Path(path)
     with within(str(path)):
+        if path.suffix.lower() == ".toml":
+            raise ProblemError("this is a problem, not a design. truss design solves it, and writes a design.json.")
         data = design_data(read_text(path, limits.DESIGN_BYTES))
         problem = Problem.from_dict(data["problem"], source=str(path))
         try:

@@ -1,10 +1,12 @@
 """A design in words."""
 
 from collections.abc import Iterator
+from itertools import islice
 
 import numpy as np
 
 from truss.design.buildability import buildability_rows, change_rows
+from truss.design.cautions import cautions
 from truss.design.model import Design, grid_of, ground_of, member_arrays
 from truss.problem.errors import counted, point_text, printable, quoted
 from truss.problem.model import Problem
@@ -21,7 +23,9 @@ SOLVER_NAMES = {
 
 
 def gap_text(gap: float) -> str:
-    return "below 1e-9" if gap < 1e-9 else f"{gap:.2g}".replace("e-0", "e-") if gap < 0.01 else f"{gap:,.1%}"
+    if gap >= 0.01:
+        return f"{gap:,.1%}"
+    return "below 1e-9" if gap < 1e-9 else f"{gap:.1e}".replace("e-0", "e-")
 
 
 def objective_name(design: Design) -> str:
@@ -103,11 +107,10 @@ def summary_rows(design: Design) -> Iterator[tuple[str, str]]:
         stress = layout.forces / layout.areas[:, None]
         peaks = {"tension": max(stress.max(), 0), "compression": max(-stress.min(), 0)}
         yield "Utilisation", ", ".join(f"{peaks[name] / (limits[name] or 1):,.1%} in {name}" for name in given)
-    elif len(given) == 1:
-        yield "Note", f"only the {given[0]} limit is given, so the other is {amount(1, units, 'stress')}"
     yield from buildability_rows(design)
     yield from _solver_rows(design)
     yield from change_rows(design)
+    yield from (("Caution", caution) for caution in islice(cautions(grid_of(design)), 6))
 
 
 def _deflection(design: Design) -> str:

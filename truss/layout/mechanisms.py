@@ -6,6 +6,7 @@ from scipy.sparse.csgraph import connected_components
 
 from truss.design.statics import Layout, Springs, by_column
 from truss.ground.bars import Pricing, distinct, lengths_of
+from truss.ground.candidates import OwnBars
 from truss.ground.rigid import rigid_motions, turning_axes
 from truss.ground.structure import Ground
 from truss.problem.errors import InfeasibleError, point_text, quoted
@@ -89,7 +90,11 @@ def _describe(ground: Ground, bars: np.ndarray, case: int, motion: np.ndarray) -
     parts = connected_components(graph, directed=False)[1]
     held = np.trace(ground.free, axis1=1, axis2=2) < ground.points.shape[1] - 0.5
     remedy = (
-        "Add bars" if ground.problem.domain.bars else "Raise max_length" if ground.longest < np.inf else "Add nodes"
+        "Add bars"
+        if isinstance(ground.candidates, OwnBars)
+        else "Raise max_length"
+        if ground.longest < np.inf
+        else "Add nodes"
     )
     if node not in bars:
         return f"no bar reaches the loaded node at {where}. {remedy}."

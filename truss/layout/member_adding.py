@@ -47,7 +47,7 @@ def add_members(frame: Frame, seed: np.ndarray, solver: str, target: float, watc
             watch.offer_layout(solution.layout, solution.level)
         if watch.gap > target and mix.work(ground) > watch.lower * (1 + watch.gap / 10):
             price(frame, mix, watch)
-        watch.record(round, len(bars), solution.layout and partial(symmetrised, frame.group, solution.layout))
+        watch.record(round, len(bars), partial(symmetrised, frame.group, solution.layout) if solution.layout else None)
         if watch.gap <= target or watch.stop() or watch.lower > HEAVIEST:
             break
 

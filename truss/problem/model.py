@@ -171,7 +171,9 @@ def _checked_support(support: Support, name: str, dimension: int, units: Units |
         if fix is not None:
             held = set(re.sub(r"[\s,]", "", "".join(map(str, fix)) if values.is_list(fix) else str(fix)).lower())
             if not held or held - set(axes):
-                raise ProblemError(f"cannot fix {quoted(fix)}. In {dimension}D, name some of {', '.join(axes)}.")
+                raise ProblemError(
+                    f"cannot fix {quoted(fix)}. Name the held axes, as y for a roller or {axes} for a pin."
+                )
             fix = "".join(sorted(held))
     if normal is not None:
         with within(f"{name}, normal"):

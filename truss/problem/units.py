@@ -66,7 +66,8 @@ def labelled(name: str, units: Units | None, kind: Kind) -> str:
 
 def amount(value: float, units: Units | None, kind: Kind, digits: int = 6) -> str:
     """A quantity such as "2.5 kN"."""
-    return f"{value:.{digits}g} {units.label(kind)}" if units else f"{value:.{digits}g}"
+    number = f"{float(f'{value:.{digits}g}'):.{max(digits, 7)}g}"  # 25000, not 2.5e+04
+    return f"{number} {units.label(kind)}" if units else number
 
 
 def unit_name(unit: str, kind: Kind) -> str:

@@ -74,7 +74,9 @@ def vector(value: Any, dimension: int, kind: Kind, units: Units | None) -> Vecto
     parts = listed(value, str([0, -1, 0][:dimension]))
     if len(parts) != dimension:
         count = f"{len(parts)} component{'' if len(parts) == 1 else 's'}"
-        raise ProblemError(f"{quoted(list(parts))} has {count}, but a {dimension}D domain needs {dimension}.")
+        raise ProblemError(
+            f"[{quoted(', '.join(map(str, parts)))[1:-1]}] has {count}, but a {dimension}D domain needs {dimension}."
+        )
     return tuple(quantity(part, kind, units) for part in parts)
 
 

@@ -57,9 +57,7 @@ def explain() -> Files:
 
     solvers.incdec(PLANE, PLANE_LOAD, 1e-2, callback=keep)
     steps = sorted(iterates)
-    ellipses = ellipsoid_figure(
-        PLANE, PLANE_LOAD, {step: iterates[step] for step in {*steps[:2], steps[len(steps) // 3], steps[-1]}}
-    )
+    ellipses = ellipsoid_figure(PLANE, PLANE_LOAD, {step: iterates[step] for step in {*steps[:7:2], steps[-1]}})
     made |= pages.figure_files("ellipsoid", ellipses)
 
     title = "How the method works"
@@ -69,7 +67,8 @@ def explain() -> Files:
             "Every bar is a candidate",
             tag(
                 "p",
-                "Join each pair of nodes, unless the bar would pass through a third. The task is to share the material among them.",
+                "Join each pair of nodes, unless the bar would pass through a third. "
+                "The task is to share the material among them.",
             ),
             pages.linked_figure("ground", "All candidate bars on a 5 by 5 grid"),
         ),
@@ -77,7 +76,8 @@ def explain() -> Files:
             "The weights turn into a truss",
             tag(
                 "p",
-                "IncDec starts with equal shares. Each step feeds the most strained bar or starves the least strained, by the best amount.",
+                "IncDec starts with equal shares. "
+                "Each step feeds the most strained bar or starves the least strained, by the best amount.",
             ),
             tag("img", src="weights.gif", alt="The shares of 2,040 bars, from equal to a truss of ten members"),
         ),
@@ -85,8 +85,10 @@ def explain() -> Files:
             "An ellipsoid grows towards the load",
             tag(
                 "p",
-                "Each bar is a vector aᵢ, and each set of shares an ellipsoid inside the hull of the ±aᵢ. The further the ellipsoid "
-                "reaches along the line of the load d, the stiffer the truss. At the optimum it touches the hull there.",
+                "Each bar is a vector aᵢ, and each set of shares an ellipsoid inside the hull of the ±aᵢ. "
+                "The further the ellipsoid "
+                "reaches along the line of the load d, the stiffer the truss. "
+                "At the optimum it touches the hull there.",
             ),
             pages.linked_figure("ellipsoid", "Ellipses inside a polygon, reaching ever further along a line"),
         ),
@@ -94,7 +96,8 @@ def explain() -> Files:
             "IncDec on the thesis's trusses",
             tag(
                 "p",
-                "Beside Figure 3.13 of Richtárik's thesis (2007). It does not give its scaling, so the counts are only comparable.",
+                "Beside Figure 3.13 of Richtárik's thesis (2007). It does not give its scaling, "
+                "so the counts are only comparable.",
             ),
             pages.table(_performance_table()),
         ),

@@ -47,7 +47,8 @@ def build_gallery(
 
     Cases that `out` already holds are not solved again, and one that fails is listed with its error.
     """
-    out, tasks, unread = Path(out), {}, {}
+    out, tasks = Path(out), {}
+    unread: dict[str, Outcome] = {}
     require_writable(out, ["index.html"])
     if not problems:
         tasks = {

@@ -182,7 +182,8 @@ def lower_bound(dice: Dice) -> Sheet:
         work, _, strains = measured(field)
         bound = work / abs(strains).max()
         working = [
-            f"Strain the bars of the lightest truss to +1 or -1. That moves C by {shown(field[0])} and D by {shown(field[1])}.",
+            "Strain the bars of the lightest truss to +1 or -1. "
+            f"That moves C by {shown(field[0])} and D by {shown(field[1])}.",
             f"The strains of {', '.join(names)} are {shown(strains.round(3))}, so none is above 1 in size.",
             f"The loads do the work {shown(work)}, so no truss has a volume below {shown(bound)}.",
         ]
@@ -196,7 +197,8 @@ def lower_bound(dice: Dice) -> Sheet:
             return Grade(
                 0.0,
                 [
-                    "The loads do no positive work on your field, so it proves nothing. Mind the sign: the load at C points down."
+                    "The loads do no positive work on your field, so it proves nothing. "
+                    "Mind the sign: the load at C points down."
                 ],
             )
         bound, best = work / abs(strains).max(), optimize(problem, "interior").value

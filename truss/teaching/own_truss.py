@@ -1,5 +1,6 @@
 """Scoring a truss that someone drew: it is sized optimally and set against the proven bound, or shown to collapse."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -32,13 +33,13 @@ class Verdict:
     scene: Scene
 
 
-def judge(optimum: Design, nodes: Any, bars: Any) -> Verdict:
+def judge(optimum: Design, nodes: Any, bars: Any, stop: Callable[[], bool] | None = None) -> Verdict:
     """Joints may be anywhere in the domain. Those on a support are held."""
     ground, drawn = _ground_with(grid_of(optimum), nodes, bars)
     name, bound = optimum.objective, optimum.grid_lower_bound
     scene = replace(problem_scenes(grid_of(optimum))[0], ends=ground.coordinates[drawn])
     try:
-        layout, _ = best_layout(ground, "interior", 1e-6, True, Watch(ground))
+        layout, _ = best_layout(ground, "interior", 1e-6, True, Watch(ground, stop=stop))
     except InfeasibleError as error:
         scene = replace(scene, areas=np.ones(len(drawn)), forces=np.zeros(len(drawn)))
         if error.motion is not None and (largest := abs(error.motion[drawn]).max()) > 0:
@@ -47,7 +48,8 @@ def judge(optimum: Design, nodes: Any, bars: Any) -> Verdict:
 
     value = ground.objective(statics.level(ground, layout))
     lines = [
-        f"Sized as well as it can be, your truss has a {name} of {value:.6g}. No truss on the grid is below {bound:.6g}."
+        f"Sized as well as it can be, your truss has a {name} of {value:.6g}. "
+        f"No truss on the grid is below {bound:.6g}."
     ]
     if value < bound * (1 - 1e-6):
         lines.append(f"You beat the optimiser by {1 - value / bound:.2%}, with joints off its grid.")

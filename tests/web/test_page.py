@@ -1,0 +1,166 @@
+"""The page, in a real browser."""
+
+import json
+import re
+from pathlib import Path
+
+import pytest
+from playwright.sync_api import expect
+
+import truss
+
+
+def pixel(page, x, y):
+    """Where a point of the problem is on the screen, once the page has drawn itself."""
+    script = """async ([x, y]) => {
+        await new Promise(requestAnimationFrame);
+        const { stage } = await import("/stage.js"), box = stage.element.getBoundingClientRect();
+        return stage.camera.place([x, y]).map((value, axis) => value + [box.left, box.top][axis]);
+    }"""
+    return page.evaluate(script, [x, y])
+
+
+def drag(page, start, end):
+    end = pixel(page, *end)
+    page.mouse.move(*pixel(page, *start))
+    page.mouse.down()
+    page.mouse.move(*end, steps=3)
+    page.mouse.up()
+
+
+def tool(page, name):
+    page.get_by_role("button", name=name, exact=True).click()
+
+
+def type_in(page, label, text):
+    page.get_by_label(label, exact=True).fill(text)
+    page.keyboard.press("Tab")
+
+
+def solved(page):
+    expect(page.locator("body")).to_have_attribute("data-state", "done")
+    return page.locator("#status").inner_text()
+
+
+def download(page, kind):
+    page.get_by_text("Download", exact=True).click()
+    with page.expect_download() as started:
+        page.locator(f"[data-kind={kind}]").click()
+    return Path(started.value.path()).read_bytes()
+
+
+def test_a_drawn_problem_downloads_and_solves_to_the_same_value(page, cli):
+    assert "238.752" in solved(page)
+    tool(page, "Outline")
+    for corner in [(0, 0), (8, 0), (8, 4), (4, 8), (0, 8), (0, 0)]:
+        page.mouse.click(*pixel(page, *corner))
+    tool(page, "Hole")
+    drag(page, (3, 2), (5, 4))
+    drag(page, (8, -0.8), (8, 1.2))  # by the arrow
+    tool(page, "Support")
+    page.mouse.click(*pixel(page, 2, 0))
+    tool(page, "Add case")
+    type_in(page, "load 2: Place", "4,8")
+    type_in(page, "load 2: Force x", "2")
+    shown = solved(page)
+
+    Path("p.toml").write_bytes(download(page, "toml"))
+    problem = truss.read("p.toml")
+    assert problem.domain.outline == ((0, 0), (8, 0), (8, 4), (4, 8), (0, 8))
+    assert problem.domain.holes == (((3, 2), (5, 2), (5, 4), (3, 4)),)
+    assert ([load.at for load in problem.loads], problem.supports[1].at) == ([(8, 2), (4, 8)], (2, 0))
+    value = json.loads(cli("design p.toml --json --no-figures")[1])["value"]
+    assert f"{value:.6g}" in shown and json.loads(download(page, "json"))["value"] == pytest.approx(value)
+
+
+def test_every_export(page):
+    marks = {
+        "png": b"PNG",
+        "svg": b"<svg",
+        "pdf": b"%PDF",
+        "csv": b"mark,",
+        "dxf": b"SECTION",
+        "stl": b"truss",
+        "html": b"doctype",
+    }
+    assert [kind for kind, mark in marks.items() if mark not in download(page, kind)[:400]] == []
+
+
+def test_keys_undo_and_reload(page):
+    page.locator("#load-0-0").focus()
+    page.keyboard.press("ArrowUp")
+    expect(page.get_by_label("load 1: Place")).to_have_value("8,1")
+    moved = solved(page)
+    page.keyboard.press("Control+z")
+    expect(page.locator("#status")).to_contain_text("238.752")
+    tool(page, "Redo")
+    page.reload()
+    assert solved(page) == moved and "238.752" not in moved
+
+
+def test_cancelling_and_editing_during_a_run(page):
+    type_in(page, "Nodes in x", "70")
+    type_in(page, "Nodes in y", "70")
+    expect(page.locator("#status")).to_contain_text("Step")
+    tool(page, "Cancel")
+    expect(page.locator("#status")).to_have_text("Cancelled.")
+    tool(page, "Solve")
+    type_in(page, "Nodes in x", "9")
+    type_in(page, "Nodes in y", "9")
+    assert "238.752" in solved(page)
+
+
+def test_errors_stand_beside_their_cause_and_text_stays_text(page):
+    nasty = "<img src=x onerror=alert(1)>"
+    type_in(page, "load 1: Place", "14,0")
+    expect(page.locator(".row", has=page.get_by_label("load 1: Place"))).to_contain_text("outside the domain")
+    type_in(page, "load 1: Place", "8,0")
+    type_in(page, "load 1: Case", nasty)
+    type_in(page, "support 1: Place", "0,0")
+    expect(page.get_by_role("group", name="Supports", exact=True)).to_contain_text(
+        f'"{nasty}": the structure can rotate'
+    )
+    assert page.locator("img").count() == 1
+    type_in(page, "support 1: Place", "left")
+    assert "238.752" in solved(page)
+
+
+def test_hover_replay_and_switches(page):
+    page.mouse.move(*pixel(page, 5, 0))
+    expect(page.locator("#tip")).to_have_text(re.compile(r"Force -0\.3333\s+Area 0\.01525"))
+    page.get_by_label("Replay").fill("3")
+    expect(page.locator("#status")).to_contain_text("Step")
+    assert page.locator(".member").count() > 100
+    page.get_by_label("Simplify").check()
+    type_in(page, "Loss allowed, in percent", "5")
+    assert "adapted" in solved(page) and page.locator(".member").count() < 10
+    page.get_by_label("Refine").check()
+    page.get_by_label("Deflected").check()
+    expect(page.locator("#status")).to_contain_text(re.compile("local optimum.*displacements"))
+
+
+def test_the_challenge(page):
+    tool(page, "Challenge")
+    drag(page, (0, 0), (8, 0))
+    expect(page.locator("#verdict")).to_contain_text("collapses")
+    drag(page, (0, 8), (8, 0))
+    # Two bars have psi = 8 + 16, against the optimum's 590/27.
+    expect(page.locator("#score")).to_have_text(f"Score {100 * (590 / 27 / 24) ** 2:.1f}%")
+
+
+def test_a_3d_example_turns_but_is_not_edited(page):
+    page.get_by_label("Open an example").select_option("tower")
+    assert "Worst compliance" in solved(page)
+    expect(page.get_by_label("load 1: Place")).to_be_disabled()
+    before = page.locator(".edge").first.get_attribute("d")
+    page.locator("#stage").press("ArrowLeft")
+    expect(page.locator(".edge").first).not_to_have_attribute("d", before)
+
+
+def test_opening_a_file(page, tmp_path):
+    (tmp_path / "bad.toml").write_text("[domian]")
+    page.locator("#file").set_input_files(tmp_path / "bad.toml")
+    expect(page.locator("#file-error")).to_contain_text('Did you mean "domain"')
+    truss.optimize(truss.example("ten-bar")).save(tmp_path / "design.json")
+    page.locator("#file").set_input_files(tmp_path / "design.json")
+    expect(page.locator("#status")).to_contain_text("15840 in³")

@@ -1,0 +1,152 @@
+"""The routes. They serve the page alone, and may change with it."""
+
+import asyncio
+import json
+import logging
+import secrets
+import threading
+import time
+from collections import OrderedDict
+from collections.abc import AsyncIterator, Callable
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+from typing import Any, TypeVar
+
+from starlette.applications import Starlette
+from starlette.requests import Request
+from starlette.responses import JSONResponse, Response, StreamingResponse
+from starlette.routing import Mount, Route
+from starlette.staticfiles import StaticFiles
+from starlette.types import ASGIApp
+
+from gallery import style
+from truss.design.export import WRITERS
+from truss.design.model import Design
+from truss.problem import values
+from truss.problem.errors import InfeasibleError, ProblemError, TrussError
+from truss.problem.examples import example, example_names
+from truss.problem.text_files import decode, parse_json
+from truss.problem.toml_text import toml_text
+from truss.teaching.own_truss import judge
+from truss.web import solving
+from truss.web.guard import OwnPageOnly, TooLargeError, body_of
+
+Result = TypeVar("Result")
+DESIGNS_KEPT = 16
+COLOURS = ("TENSION", "COMPRESSION", "IDLE", "INK", "SOFT", "FAINT", "PAPER", "LOAD")
+
+
+def _error_event(error: Exception) -> solving.Event:
+    if not isinstance(error, TrussError):
+        logging.getLogger("truss").error("A request failed", exc_info=error)
+        error = TrussError("Something went wrong in truss itself. The terminal has the details.")
+    return {"type": "error", "message": str(error), "infeasible": isinstance(error, InfeasibleError)}
+
+
+async def _json_of(request: Request) -> Any:
+    return parse_json(decode(await body_of(request)))
+
+
+class Service:
+    def __init__(self) -> None:
+        self.designs: OrderedDict[str, Design] = OrderedDict()
+        # Two solvers, so that a new run need not wait for a cancelled one. One writer: matplotlib is not thread-safe.
+        self.solvers, self.writer = ThreadPoolExecutor(2), ThreadPoolExecutor(1)
+
+    async def _aside(self, work: Callable[[], Result]) -> Result:
+        return await asyncio.get_running_loop().run_in_executor(self.writer, work)
+
+    def _design(self, request: Request) -> Design:
+        if (design := self.designs.get(request.path_params["id"])) is None:
+            raise ProblemError("The server no longer has that design. Reload the page.")
+        return design
+
+    async def theme(self, _: Request) -> Response:
+        colours = "".join(f"--{name.lower()}: {getattr(style, name)};" for name in COLOURS)
+        return Response(f":root {{{colours}}}", media_type="text/css")
+
+    async def examples(self, _: Request) -> Response:
+        return JSONResponse(await self._aside(lambda: {name: example(name).to_dict() for name in example_names()}))
+
+    async def open(self, request: Request) -> Response:
+        content = await body_of(request)
+        return JSONResponse(await self._aside(lambda: solving.opened(content).to_dict()))
+
+    async def problem_file(self, request: Request) -> Response:
+        tables = await _json_of(request)
+        return Response(
+            await self._aside(lambda: toml_text(solving.page_problem(tables).to_dict())), media_type="text/plain"
+        )
+
+    async def export(self, request: Request) -> Response:
+        design, ending = (
+            self._design(request),
+            values.choice(f".{request.path_params['kind']}", WRITERS, "kind of file"),
+        )
+        return Response(await self._aside(lambda: WRITERS[ending](design)), media_type="application/octet-stream")
+
+    async def challenge(self, request: Request) -> Response:
+        design, drawn = (
+            self._design(request),
+            values.table(await _json_of(request), ["nodes", "bars"], ["nodes", "bars"]),
+        )
+        deadline = time.monotonic() + solving.SECONDS
+        verdict = await self._aside(
+            lambda: judge(design, drawn["nodes"], drawn["bars"], lambda: time.monotonic() > deadline)
+        )
+        return JSONResponse(
+            {"ratio": verdict.ratio, "lines": verdict.lines, "truss": solving.scene_event(verdict.scene)}
+        )
+
+    async def solve(self, request: Request) -> Response:
+        """A line of JSON for each event. The solve stops when the page hangs up."""
+        wanted, loop, cancelled = await _json_of(request), asyncio.get_running_loop(), threading.Event()
+        lines: asyncio.Queue[str | None] = asyncio.Queue()
+
+        def emit(event: solving.Event | None) -> None:
+            if not cancelled.is_set():
+                loop.call_soon_threadsafe(lines.put_nowait, None if event is None else json.dumps(event) + "\n")
+
+        def work() -> None:
+            try:
+                if not cancelled.is_set():
+                    design, key = solving.solve(wanted, emit, cancelled.is_set), secrets.token_hex(8)
+                    if not cancelled.is_set():
+                        loop.call_soon_threadsafe(self._keep, key, design)
+                        emit(solving.design_event(design, key))
+            except Exception as error:  # whatever happens, the page hears of it and the server lives on
+                emit(_error_event(error))
+            emit(None)
+
+        async def stream() -> AsyncIterator[str]:
+            try:
+                self.solvers.submit(work)
+                while (line := await lines.get()) is not None:
+                    yield line
+            finally:
+                cancelled.set()
+
+        return StreamingResponse(stream(), media_type="application/x-ndjson")
+
+    def _keep(self, key: str, design: Design) -> None:
+        self.designs[key] = design
+        if len(self.designs) > DESIGNS_KEPT:
+            self.designs.popitem(last=False)
+
+
+def make_app(port: int) -> ASGIApp:
+    def refuse(_: Request, error: Exception) -> Response:
+        return JSONResponse(_error_event(error), 413 if isinstance(error, TooLargeError) else 422)
+
+    service = Service()
+    routes = [
+        Route("/theme.css", service.theme),
+        Route("/api/examples", service.examples),
+        Route("/api/open", service.open, methods=["POST"]),
+        Route("/api/problem-file", service.problem_file, methods=["POST"]),
+        Route("/api/solve", service.solve, methods=["POST"]),
+        Route("/api/designs/{id}/challenge", service.challenge, methods=["POST"]),
+        Route("/api/designs/{id}/{kind}", service.export),
+        Mount("/", StaticFiles(directory=Path(__file__).with_name("static"), html=True)),
+    ]
+    return OwnPageOnly(Starlette(routes=routes, exception_handlers={TrussError: refuse}), port)

@@ -130,7 +130,7 @@ def test_hover_replay_and_switches(page):
     expect(page.locator("#tip")).to_have_text(re.compile(r"Force -0\.3333\s+Area 0\.01525"))
     page.get_by_label("Replay").fill("3")
     expect(page.locator("#status")).to_contain_text("Step")
-    assert page.locator(".member").count() > 100
+    assert sum(path.get_attribute("d").count("M") for path in page.locator(".member").all()) > 100
     page.get_by_label("Simplify").check()
     type_in(page, "Loss allowed, in percent", "5")
     assert "adapted" in solved(page) and page.locator(".member").count() < 10

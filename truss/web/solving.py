@@ -79,6 +79,12 @@ def solve(request: Any, emit: Callable[[Event], None], stop: Callable[[], bool])
         recorder(moment)
         if recorder.frames and (frame := recorder.frames[-1])[0] == moment and moment.draft:
             layout = frame[1].only(frame[1].areas > 2e-3 * frame[1].areas.max())
+            # A frame is only looked at, and short numbers are much quicker to send.
+            layout = Layout(
+                layout.bars,
+                np.ceil(1000 * layout.areas / layout.areas.max()).astype(int),
+                np.sign(layout.forces).astype(int),
+            )
             bounds = {"stage": moment.stage, "step": moment.step, "value": moment.value, "lower": moment.lower_bound}
             emit({"type": "frame", **bounds, **_truss(layout)})
         elif moment.stage in ("simplify", "refine"):

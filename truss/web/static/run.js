@@ -4,6 +4,7 @@ import * as api from "./api.js";
 import { changed, view, work } from "./store.js";
 
 export const run = { state: "idle", ground: null, frames: [], design: null, shown: null, note: "", error: null, verdict: null };
+const FRAME_MS = 90;
 let controller = null;
 let asked = "";
 let judged = "";
@@ -24,11 +25,12 @@ export function solveIfChanged(force = false) {
   cancel();
   Object.assign(run, { state: "solving", note: "Solving…", error: null, verdict: null });
   // A short wait lets a drag pass over grid points without a solve for each.
-  timer = setTimeout(solve, 60);
+  timer = setTimeout(solve, 40);
 }
 
 async function solve() {
   const { signal } = (controller = new AbortController());
+  let drawnAt = 0;
   try {
     for await (const event of api.solve(request(), signal)) {
       if (signal.aborted) return;
@@ -37,7 +39,11 @@ async function solve() {
       if (event.type === "note") run.note = event.text;
       if (event.type === "design") Object.assign(run, { design: event, state: "done" }).frames.push(event);
       if (event.type === "error") Object.assign(run, { error: event, state: "error" });
-      changed();
+      // Drawing every frame would take the processor from the solver.
+      if (event.type !== "frame" || performance.now() - drawnAt > FRAME_MS) {
+        drawnAt = performance.now();
+        changed();
+      }
     }
     if (run.state === "solving" && !signal.aborted) throw new Error("The server stopped before it had a design.");
   } catch (error) {

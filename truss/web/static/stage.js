@@ -71,13 +71,20 @@ function drawTruss(truss) {
     return svg("line", { x1, y1, x2, y2, "data-member": k, ...attributes });
   };
   const sign = (k) => (stresses[k] > idle ? "tension" : stresses[k] < -idle ? "compression" : "idle");
-  const finished = truss.type !== "frame";
-  const joints = finished && ends.length <= 200 ? [...new Set(truss.bars.flat())] : [];
+  const width = (k) => (widest * truss.areas[k]) / largest;
+  if (truss.type === "frame") {
+    // Frames come fast and have many bars, so those that look alike share one path.
+    const alike = Map.groupBy(order, (k) => `${sign(k)} ${2 ** (Math.round(2 * Math.log2(Math.max(width(k), 0.15))) / 2)}`);
+    const bundle = ([look, bars]) =>
+      svg("path", { class: `member ${look.split(" ")[0]}`, "stroke-width": look.split(" ")[1], d: bars.map((k) => path(ends[k])).join("") });
+    return svg("g", { class: "truss" }, [...alike].map(bundle));
+  }
+  const joints = ends.length <= 200 ? [...new Set(truss.bars.flat())] : [];
   return svg(
     "g",
     { class: "truss" },
-    order.map((k) => line(k, { class: `member ${sign(k)}`, "stroke-width": Math.max((widest * truss.areas[k]) / largest, finished ? 0.6 : 0.15) })),
-    finished && ends.length <= 1500 && order.map((k) => line(k, { class: "reach" })),
+    order.map((k) => line(k, { class: `member ${sign(k)}`, "stroke-width": Math.max(width(k), 0.6) })),
+    ends.length <= 1500 && order.map((k) => line(k, { class: "reach" })),
     joints.map((node) => svg("circle", { class: "joint", r: 2.8, transform: placed(nodes[node]) })),
   );
 }

@@ -18,6 +18,8 @@ from gallery.trusses import draw_lines, draw_truss, frame_of, signs_of
 def legend_handles(scenes: Sequence[Scene]) -> list[Line2D]:
     signs = np.concatenate([signs_of(scene) for scene in scenes])
     kinds = {"tension": (1, TENSION), "compression": (-1, COMPRESSION), "no force": (0, IDLE)}
+    if not signs.any():
+        kinds = {"collapsing": (0, SOFT)}
     handles = [
         Line2D([], [], color=color, lw=3.5, label=name) for name, (sign, color) in kinds.items() if sign in signs
     ]

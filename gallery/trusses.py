@@ -93,7 +93,7 @@ def _draw_members(ax: Axes, scene: Scene, view: np.ndarray, unit: float, unit_po
     widths = np.maximum(
         widest * shares, thinnest * (1 if len(shares) < 300 else np.minimum(1, (shares / 1e-3) ** 0.35))
     )
-    colors = np.array([IDLE, TENSION, COMPRESSION])[signs_of(scene).astype(int)]
+    colors = np.array([IDLE if scene.forces.any() else SOFT, TENSION, COMPRESSION])[signs_of(scene).astype(int)]
     ends = (scene.ends if scene.moved is None else scene.moved) @ view.T
     if scene.moved is not None:
         draw_lines(ax, scene.ends @ view[:2].T, colors=style.FAINT, linewidths=widths, zorder=1)

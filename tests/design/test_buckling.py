@@ -12,6 +12,7 @@ from truss import Domain, Goal, Load, Material, Problem, Section, Support
 from truss.design.model import ground_of, local_layout
 from truss.design.stability import analyse
 from truss.design.statics import Layout
+from truss.design.summary import headline, summary_rows
 from truss.ground.structure import build_ground
 
 E, LIMIT = 210e9, 355e6
@@ -85,6 +86,16 @@ def test_silence_without_a_modulus_and_a_section(cli, flags):
     assert "uckl" not in cli(f"design --grid 3x3 --no-figures {flags}")[1]
     status, _, errors = cli(f"design --grid 3x3 --objective volume --buckling {flags}")
     assert status == 2 and "needs a modulus and a section" in errors
+
+
+def test_the_headline_says_when_a_design_buckles():
+    assert "NOT SAFE" in headline(truss.optimize(column(Section("rod"))))
+    assert "NOT SAFE" not in headline(truss.optimize(column(Section("rod")), buckling=True))
+
+
+def test_a_plastic_design_says_when_it_relies_on_yielding():
+    assert "Yielding" in dict(summary_rows(truss.optimize(truss.example("crane"))))
+    assert "Yielding" not in dict(summary_rows(truss.optimize(truss.example("ten-bar"))))
 
 
 def test_re_optimising_beats_merely_thickening_the_struts():

@@ -87,6 +87,11 @@ def test_the_hand_solutions_agree_with_the_solvers(seed):
     assert [*step.weights, step.upper] == pytest.approx([*answer["weights"], answer["psi"]])
 
 
+def test_an_answer_may_carry_units(graded):
+    _, answer = sheet_for("two-bars", "1").solution()
+    assert graded("two-bars", "1", answer | {"force_bc": f"{answer['force_bc'] / 1000} kN"}).score == 1
+
+
 def test_a_students_truss_is_sized_and_scored(graded):
     data = sheet_for("beat-the-optimiser", "1").data
     w, h, y, load = (data[key] for key in ("width", "height", "level", "load"))

@@ -41,5 +41,5 @@ def command(path: DesignPath) -> None:
     from truss.design.summary import summary_rows
 
     design = sound_design(path)
-    print(printable(f"{path} is sound: its members balance the loads within the limits, and achieve what it states."))
+    print(printable(f"{path} is a sound record: its members balance the loads, and what it states is true."))
     print(aligned(summary_rows(design)))

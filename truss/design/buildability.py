@@ -1,14 +1,18 @@
 """In words: whether a design would stand, and what each step towards building it cost."""
 
+import math
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
-from truss.design.model import Design
+from truss.design import statics
+from truss.design.model import Design, ground_of, local_layout
+from truss.design.sections import can_buckle
 from truss.design.stability import Buckling
 from truss.problem.errors import counted, point_text, printable, quoted
 from truss.problem.units import amount
 
 MOST_CASES = 6
+SAFE = 1 - 1e-6
 
 
 def _places(design: Design, joints: Sequence[int]) -> str:
@@ -17,6 +21,14 @@ def _places(design: Design, joints: Sequence[int]) -> str:
 
 
 def buildability_rows(design: Design) -> Iterator[tuple[str, str]]:
+    if design.objective == "volume" and (len(design.cases) > 1 or design.changes):
+        ground, layout = ground_of(design), local_layout(design)
+        peak = (statics.needed_areas(ground, statics.elastic_forces(ground, layout)) / layout.areas).max()
+        if peak > 1.001:
+            yield (
+                "Yielding",
+                f"elastic stresses would reach {peak:.0%} of their limit, so the listed forces rely on yielding",
+            )
     if design.problem.section is not None:
         sizes = [member.diameter or 0.0 for member in design.members]
         span = f"{min(sizes):.3g} to {amount(max(sizes), design.problem.units, 'length', 3)}"
@@ -26,7 +38,7 @@ def buildability_rows(design: Design) -> Iterator[tuple[str, str]]:
         yield "Stability", "not analysed, as the truss has too many joints"
         return
     if stability.mechanisms:
-        advice = "no bar that the problem allows holds them" if braced else "--brace adds bracing"
+        advice = "no bar that the problem allows holds them" if braced else "truss design --brace adds bracing"
         moves = f"{counted(stability.mechanisms, 'mechanism')} at {_places(design, stability.joints)}"
         yield "Stability", f"it carries its loads but is not rigid: {moves}; {advice}"
     else:
@@ -47,10 +59,16 @@ def _buckling_text(design: Design, buckling: Buckling) -> str:
     if buckling.factor is not None:
         when = f"at {buckling.factor:.3g} times the load" if buckling.factor else "under any load"
         parts.append(f"the truss sways {when}, at {_places(design, buckling.joints)}")
-    return (
-        "; ".join(parts) + (": NOT SAFE" if _lowest(buckling) < 1 - 1e-6 else "")
-        if parts
-        else "nothing is in compression"
+    return "NOT SAFE: " * (_lowest(buckling) < SAFE) + ("; ".join(parts) or "nothing is in compression")
+
+
+def buckles(design: Design) -> bool:
+    """Whether a member, or the truss as a whole, is known to buckle under the loads."""
+    if not can_buckle(design.problem):
+        return False
+    cases = design.stability.buckling if design.stability else ()
+    return any(_lowest(case) < SAFE for case in cases) or any(
+        -min(member.forces) * SAFE > (member.euler_load or math.inf) for member in design.members
     )
 
 

@@ -19,7 +19,9 @@ def report_html(design: Design) -> str:
     passed = [
         "Every member is in the domain, with its true length.",
         "The forces balance every case at every joint, and the reactions match.",
-        "The stresses are within their limits." if design.objective == "volume" else "The volume is that allowed.",
+        "The listed forces are within the stress limits (plastic design)."
+        if design.objective == "volume"
+        else "The volume is that allowed.",
         "The grid's lower bound holds against every candidate bar.",
     ]
     kind = "svg" if len(design.members) < 3000 else "png"

@@ -5,7 +5,7 @@ from itertools import islice
 
 import numpy as np
 
-from truss.design.buildability import buildability_rows, change_rows
+from truss.design.buildability import buckles, buildability_rows, change_rows
 from truss.design.cautions import cautions
 from truss.design.model import Design, grid_of, ground_of, member_arrays
 from truss.problem.errors import counted, point_text, printable, quoted
@@ -79,7 +79,9 @@ def headline(design: Design) -> str:
     if design.gap is not None and design.status != "local":
         proof += f", gap {gap_text(design.gap)}"
     value = f"{objective_name(design)} {objective_text(design, design.value, 6)}"
-    return " · ".join([value, proof, counted(len(design.members), "member")])
+    return " · ".join(
+        [value, proof, counted(len(design.members), "member"), *["NOT SAFE: it buckles"] * buckles(design)]
+    )
 
 
 def summary_rows(design: Design) -> Iterator[tuple[str, str]]:

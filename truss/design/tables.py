@@ -2,7 +2,8 @@
 
 from collections import Counter
 
-from truss.design.model import Design, Member
+from truss.design import sections
+from truss.design.model import Design, Member, ground_of, local_layout
 from truss.design.writing import csv_text
 from truss.problem.units import Kind, labelled
 
@@ -63,7 +64,10 @@ def reaction_table(design: Design) -> list[list[object]]:
 def cutting_list_csv(design: Design) -> str:
     """A row for each piece, thickest and longest first. Pieces that are alike to five digits share a mark."""
     units, section = design.problem.units, design.problem.section
-    wall = section and section.wall
+    wall, ground = section and section.wall, ground_of(design)
+    thrusts = []
+    if sections.can_buckle(design.problem):
+        thrusts = (ground.force * sections.thrusts(ground, local_layout(design)).max(axis=1)).tolist()
     kinds = [(-float(f"{member.area:.5g}"), -float(f"{member.length:.5g}")) for member in design.members]
     alike, marks = Counter(kinds), {kind: f"M{number}" for number, kind in enumerate(sorted(set(kinds)), 1)}
     rows: list[list[object]] = [
@@ -73,11 +77,16 @@ def cutting_list_csv(design: Design) -> str:
             *(labelled(name, units, "force") for name in _for_each_case(design, "force")),
             *_size_headings(design),
             *([labelled("wall", units, "length")] if wall else []),
+            *([labelled("compression_against_euler_load", units, "force")] if thrusts else []),
         ]
     ]
     for kind, number in sorted((kind, number) for number, kind in enumerate(kinds)):
         member = design.members[number]
-        sizes = [*_sizes(member), *([wall * member.diameter] if wall and member.diameter else [])]
+        sizes = [
+            *_sizes(member),
+            *([wall * member.diameter] if wall and member.diameter else []),
+            *thrusts[number : number + 1],
+        ]
         rows.append(
             [marks[kind], alike[kind], number, *member.nodes, member.length, member.area, *member.forces, *sizes]
         )

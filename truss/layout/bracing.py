@@ -6,6 +6,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from truss.design import sections, statics
+from truss.design.overlaps import unstacked
 from truss.design.stability import MOST_DIRECTIONS, Joints
 from truss.design.statics import Layout
 from truss.ground.bars import equilibrium_matrix, lengths_of
@@ -33,6 +34,8 @@ def brace(base: Ground, start: Sketch, struts: bool, stop: Stop) -> Sketch:
     areas = BRACE * np.maximum(thickest[braces].max(axis=1, initial=0), np.median(layout.areas))
     idle = np.zeros((len(braces), len(ground.loads)))
     trial = Layout(np.vstack([layout.bars, braces]), np.append(layout.areas, areas), np.vstack([layout.forces, idle]))
+    if len(braces):  # a brace along a member that passes a joint really means pinning the member there
+        trial = unstacked(ground.points, trial)
 
     best = start
     for attempt in range(100):
@@ -50,7 +53,13 @@ def brace(base: Ground, start: Sketch, struts: bool, stop: Stop) -> Sketch:
         # Thicken the bars that the buckling mode strains most.
         growth = min(1.02 / factor - 1, 1.0) * (strains / abs(strains).max()) ** 2
         trial = replace(sketch.layout, areas=sketch.layout.areas * (1 + growth))
-    return start if len(braces) == 0 and np.allclose(best.layout.areas, layout.areas, rtol=1e-9, atol=0) else best
+    return (
+        start
+        if len(braces) == 0
+        and best.count == start.count
+        and np.allclose(best.layout.areas, layout.areas, rtol=1e-9, atol=0)
+        else best
+    )
 
 
 def _braces(base: Ground, sketch: Sketch) -> np.ndarray:

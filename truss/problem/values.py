@@ -29,7 +29,7 @@ def quantity(value: Any, kind: Kind = "number", units: Units | None = None) -> f
         if match[2]:
             if units is None:
                 raise ProblemError(
-                    f"{quoted(value)} is not a plain number. To use units, name those of the results first: "
+                    f"{quoted(value)} is not a plain number. To use units, first set those of the results: "
                     '[units] with length = "m" and force = "kN" in a file, or --units m,kN.'
                 )
             number *= units.factor(match[2], kind)

@@ -17,8 +17,8 @@ from truss.layout.optimizing import optimize
 from truss.problem.domain import Domain
 from truss.problem.errors import ProblemError
 from truss.problem.model import Goal, Load, Problem, Support
-from truss.problem.units import Units
-from truss.teaching.marking import Dice, Grade, Quantity, Sheet, numbers, numeric_sheet, shown
+from truss.problem.units import Kind
+from truss.teaching.marking import UNITS, Dice, Grade, Quantity, Sheet, numbers, numeric_sheet, shown
 
 
 def problem_figure(problem: Problem, bars: bool = True, names: str = "") -> Figure:
@@ -76,9 +76,7 @@ def two_bars(dice: Dice) -> Sheet:
         ),
     }
     domain = Domain(nodes=[[0, 0], [0, height], [reach, 0]], bars=[[0, 2], [1, 2]])
-    problem = Problem(
-        domain, [Support("left")], [Load((reach, 0), (0, -force))], units=Units("mm", "N"), title="Two bars"
-    )
+    problem = Problem(domain, [Support("left")], [Load((reach, 0), (0, -force))], units=UNITS, title="Two bars")
     data = {
         "reach": reach,
         "height": height,
@@ -87,6 +85,8 @@ def two_bars(dice: Dice) -> Sheet:
         "compression": compression,
         "modulus": modulus,
     }
+    kinds: list[Kind] = ["force", "force", "area", "area", "volume", "energy"]
+    found = {key: replace(quantity, kind=kind) for (key, quantity), kind in zip(found.items(), kinds)}
     blanks = dict(zip(found, ["N", "N", "mm^2", "mm^2", "mm^3", "N mm"]))
     return numeric_sheet(data, lambda: problem_figure(problem, names="ABC"), blanks, lambda: found)
 

@@ -11,9 +11,11 @@ from matplotlib.figure import Figure
 
 from truss.problem import values
 from truss.problem.errors import ProblemError, within
+from truss.problem.units import Kind, Units
 
 Item = TypeVar("Item")
 TOLERANCE = 0.01
+UNITS = Units("mm", "N")
 
 
 @dataclass(frozen=True)
@@ -54,6 +56,7 @@ class Quantity:
     working: str
     slips: list[tuple[Any, str]] = field(default_factory=list)
     tolerance: float = TOLERANCE
+    kind: Kind = "number"  # any other may be written with a unit, which is converted to UNITS
 
     def matches(self, given: np.ndarray, value: Any) -> bool:
         return bool(np.linalg.norm(given - value) <= self.tolerance * np.linalg.norm(value) + 1e-9)
@@ -61,7 +64,7 @@ class Quantity:
     def mark(self, key: str, written: Any) -> tuple[bool, str]:
         if written is None:
             return False, f"{key}: not answered."
-        given, value = numbers(key, written, np.shape(self.value)), np.array(self.value)
+        given, value = numbers(key, written, np.shape(self.value), self.kind), np.array(self.value)
         if self.matches(given, value):
             return True, f"{key}: right."
         usual = [
@@ -71,15 +74,15 @@ class Quantity:
             *((value * 1000.0**power, "The digits are right, but the units are not.") for power in (-2, -1, 1, 2)),
         ]
         size = "too large" if np.linalg.norm(given) > np.linalg.norm(value) else "too small"
-        unexplained = f"It is {size if value.ndim == 0 else 'not right'}, and by no usual slip; check the arithmetic."
+        unexplained = f"It is {size if value.ndim == 0 else 'not right'}. Check it and the values it uses."
         slip = next((text for wrong, text in [*self.slips, *usual] if self.matches(given, wrong)), unexplained)
         return False, f"{key}: {shown(given)} is off. {slip}"
 
 
-def numbers(key: str, written: Any, shape: tuple[int, ...]) -> np.ndarray:
+def numbers(key: str, written: Any, shape: tuple[int, ...], kind: Kind = "number") -> np.ndarray:
     with within(key):
         if not shape:
-            return np.array(values.quantity(written))
+            return np.array(values.quantity(written, kind, UNITS))
         if not values.is_list(written) or len(written) != shape[0]:
             raise ProblemError(f"expected a list of {shape[0]} numbers, such as {[0] * shape[0]}.")
         return np.array([values.quantity(part) for part in written])

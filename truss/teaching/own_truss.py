@@ -44,7 +44,7 @@ def judge(optimum: Design, nodes: Any, bars: Any, stop: Callable[[], bool] | Non
         scene = replace(scene, areas=np.ones(len(drawn)), forces=np.zeros(len(drawn)))
         if error.motion is not None and (largest := abs(error.motion[drawn]).max()) > 0:
             scene = replace(scene, moved=(ground.coordinates + ground.space.scale / 10 * error.motion / largest)[drawn])
-        return Verdict(0.0, [f"Your truss collapses: {error.reason}"], scene)
+        return Verdict(0.0, [f"Your truss collapses: {error.reason.replace(', or add a support', '')}"], scene)
 
     value = ground.objective(statics.level(ground, layout))
     lines = [
@@ -67,7 +67,10 @@ def judge(optimum: Design, nodes: Any, bars: Any, stop: Callable[[], bool] | Non
 
 def _ground_with(grid: Ground, nodes: Any, bars: Any) -> tuple[Ground, np.ndarray]:
     """The problem with the drawn bars as its only candidates."""
-    own = checked_domain(Domain(nodes=nodes, bars=bars), grid.problem.units)
+    try:
+        own = checked_domain(Domain(nodes=nodes, bars=bars), grid.problem.units)
+    except ProblemError as error:
+        raise ProblemError(str(error).removeprefix("[domain] ")) from None
     limits.at_most(max(len(nodes), len(bars)), MOST_BARS, "nodes or bars")
     if own.dimension != grid.points.shape[1]:
         raise ProblemError(f"your nodes need {grid.points.shape[1]} coordinates each.")

@@ -141,7 +141,7 @@ function goalGroups(problem, locked) {
       locked,
       row(quantity("material", "modulus", "Modulus"), quantity("material", "tension", "Tension limit"), quantity("material", "compression", "Compression")),
       row(
-        field("units", "Units", (p) => p.units && `${p.units.length},${p.units.force}`, setUnits, { placeholder: "none, or m,kN" }),
+        field("units", "Units (numbers stay as typed)", (p) => p.units && `${p.units.length},${p.units.force}`, setUnits, { placeholder: "none, or m,kN" }),
         lightest && quantity("material", "weight", "Weight per volume", "0"),
         errorFor("units length", "units force", ...["modulus", "tension", "compression", "weight"].map((key) => `material ${key}`)),
       ),

@@ -27,8 +27,12 @@ function drawCurve() {
   const bottom = Math.min(last, Math.max(Math.min(...frames.map((frame) => frame.lower ?? Infinity)), last / 30));
   const x = (k) => 58 + ((width - 66) * k) / (frames.length - 1);
   const y = (value) => 22 + ((height - 44) * Math.log(top / Math.max(value, bottom))) / (Math.log(top / bottom) || 1);
-  const line = (key, kind) => svg("path", { class: kind, d: `M${frames.flatMap((frame, k) => (frame[key] >= bottom ? [[x(k), y(frame[key])]] : [])).join("L")}` });
-  const level = (value) => [svg("line", { x1: 58, x2: width, y1: y(value), y2: y(value) }), svg("text", { x: 52, y: y(value) + 4, "text-anchor": "end" }, short(value, 3))];
+  const line = (key, kind) => {
+    const points = frames.flatMap((frame, k) => (frame[key] >= bottom ? [[x(k), y(frame[key])]] : []));
+    return points.length > 1 && svg("path", { class: kind, d: `M${points.join("L")}` });
+  };
+  const label = (value) => (value >= 1e5 || value < 0.01 ? value.toExponential(2).replace("+", "") : short(value, 3));
+  const level = (value) => [svg("line", { x1: 58, x2: width, y1: y(value), y2: y(value) }), svg("text", { x: 52, y: y(value) + 4, "text-anchor": "end" }, label(value))];
   const now = x(run.shown ?? frames.length - 1);
   refill(
     curve,

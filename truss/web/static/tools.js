@@ -109,8 +109,8 @@ function showMember(event) {
 function press(event) {
   if (event.button !== 0 || !stage.camera) return;
   // A point load or support can be taken by its symbol too.
-  const symbol = view.tool === "move" && event.target.closest("[data-handle]")?.dataset.handle;
-  const handle = event.target.classList.contains("handle") ? event.target.id : symbol;
+  const symbol = event.target.closest("[data-handle]")?.dataset.handle;
+  const handle = view.tool === "move" && (event.target.classList.contains("handle") ? event.target.id : symbol);
   if (isSolid(work.problem)) drag = { pixel: pixelOf(event) };
   else if (handle) drag = { handle, before: structuredClone(work.problem), pixel: pixelOf(event) };
   else if (view.tool !== "move") drag = { start: pointOf(event) };

@@ -25,16 +25,15 @@ def run_highs(
     method: Literal["interior", "vertex"],
     tolerance: float = 1e-9,
     stop: Callable[[], bool] = lambda: False,
-    bounds: tuple[np.ndarray, np.ndarray] | None = None,
 ) -> Answer:
-    """min c.x, with A x = b in the first `equalities` rows, A x <= b in the rest, and x >= 0 or within `bounds`."""
+    """min c.x, with A x = b in the first `equalities` rows, A x <= b in the rest, and x >= 0."""
     import highspy
 
     A = sparse.csc_array(A)
     lp = highspy.HighsLp()
     lp.num_row_, lp.num_col_ = A.shape
     lp.col_cost_ = c
-    lp.col_lower_, lp.col_upper_ = bounds or (np.zeros(len(c)), np.full(len(c), np.inf))
+    lp.col_lower_, lp.col_upper_ = np.zeros(len(c)), np.full(len(c), np.inf)
     lp.row_lower_, lp.row_upper_ = np.where(np.arange(len(b)) < equalities, b, -np.inf), b
     lp.a_matrix_.start_, lp.a_matrix_.index_, lp.a_matrix_.value_ = A.indptr, A.indices, A.data
     options: dict[str, Any] = {

@@ -53,7 +53,8 @@ class GapBar:
 
     def __init__(self, tol: float, quiet: bool) -> None:
         self.tol, self.live = tol, sys.stderr.isatty()
-        self.next_time = math.inf if quiet else time.monotonic() + (0.7 if self.live else 5)
+        self.patience = 0.7 if self.live else 5
+        self.next_time = math.inf if quiet else time.monotonic() + self.patience
         self.bar: Any = None
 
     def __enter__(self) -> "GapBar":
@@ -64,6 +65,8 @@ class GapBar:
             self.bar.stop()
 
     def __call__(self, moment: Any) -> None:
+        if moment.step < 2 and not moment.round:  # the wait so far was for compiling
+            self.next_time = max(self.next_time, time.monotonic() + self.patience)
         if (now := time.monotonic()) < self.next_time:
             return
         self.next_time = now + (0.1 if self.live else 5)

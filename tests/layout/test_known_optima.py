@@ -72,6 +72,10 @@ def test_auto_is_incdec_on_the_thesis_grids(side, candidates):
     assert [design.history[0].stage, design.history[-1].stage] == ["incdec", "finish"]
 
 
+def test_auto_avoids_incdec_where_nodes_nearly_coincide():
+    assert truss.optimize(cantilever((5, 5), [4, 1e-5])).solver == "interior"
+
+
 @pytest.mark.parametrize("solver", SOLVERS)
 def test_every_solver_reaches_the_5x5(solver):
     design = truss.optimize(cantilever(), solver)

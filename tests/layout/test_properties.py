@@ -58,7 +58,7 @@ def test_mirroring_and_the_order_of_loads_change_nothing(seed):
     assert value(other) == pytest.approx(value(tables), rel=3e-6)
 
 
-@pytest.mark.parametrize("solver", ["auto", "interior", "highs"])
+@pytest.mark.parametrize("solver", ["auto", "incdec", "highs"])
 @pytest.mark.parametrize("hair", [1e-3, 1e-5, 3e-7, 1e-10])
 def test_a_load_a_hair_from_a_node(hair, solver):
     assert best(cantilever((5, 5), [4, hair]).to_dict(), solver).value == pytest.approx(60.5, rel=2 * hair + 1e-6)

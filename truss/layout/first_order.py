@@ -11,6 +11,7 @@ from truss.ground.structure import Ground
 from truss.layout.watch import Watch
 
 HANDOVER_GAP = 1e-3
+HANDOVER_STEPS = 100_000
 HANDOVER_WORK = 2e10  # multiplications; a count, unlike a time, gives the same design on every run
 
 
@@ -39,7 +40,7 @@ def run_first_order(ground: Ground, solver: str, tol: float, finish: bool, watch
         return watch.stop()
 
     work = n**3 + 1_000_000 if solver == "multweight" else n * n + 4 * A.nnz + 20_000
-    budget = max(10, HANDOVER_WORK // work) if finish else np.iinfo(np.int64).max
+    budget = np.clip(HANDOVER_WORK // work, 10, HANDOVER_STEPS) if finish else np.iinfo(np.int64).max
     delta = ground.level_gap(max(tol, HANDOVER_GAP) if finish else 0.999 * tol)
     try:
         result = solvers.METHODS[solver](A, d, delta, max_steps=budget, callback=callback)

@@ -1,6 +1,7 @@
 """Which solver applies to which problem, and the solve on a given set of bars."""
 
 import numpy as np
+from scipy.spatial.distance import pdist
 
 from truss.ground.structure import Ground
 from truss.layout.conic import solve_conic, solve_energy
@@ -42,6 +43,8 @@ def choose_solver(ground: Ground, wanted: str, finish: bool) -> str:
     wanted = values.choice(wanted, ("auto", *SOLVERS), "solver")
     if wanted == "auto":
         quick = len(ground.points) <= 200 and ground.candidates.count <= QUICK_INCDEC_CANDIDATES
+        # A very short bar has a huge a_i, which makes U ill conditioned and the steps tiny.
+        quick = quick and pdist(ground.points).min() > 1e-3
         wanted = "incdec" if not finish or (quick and not obstacle(ground, "incdec")) else "interior"
     if reason := obstacle(ground, wanted):
         others = ", ".join(solver for solver in SOLVERS if not obstacle(ground, solver))

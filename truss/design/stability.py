@@ -13,7 +13,7 @@ from truss.design import sections, statics
 from truss.design.statics import Layout
 from truss.ground.bars import equilibrium_matrix, geometric_stiffness, in_basis, lengths_of
 from truss.ground.boundary import basis_of
-from truss.ground.rigid import rigid_motions
+from truss.ground.rigid import rigid_motions, unresisted
 from truss.ground.structure import Ground
 
 MOST_DIRECTIONS = 1500  # the analysis is dense
@@ -58,9 +58,7 @@ class Joints:
     def _rigid(self) -> np.ndarray:
         """The projector onto the rigid motions that no support resists."""
         motions = rigid_motions(self.ground.points)
-        resisted = np.linalg.qr(statics.by_column(motions - self.ground.free_part(motions)), mode="r")
-        _, sizes, directions = linalg.svd(resisted)
-        allowed = self.basis.T @ statics.by_column(motions) @ directions[np.count_nonzero(sizes > 1e-9) :].T
+        allowed = self.basis.T @ statics.by_column(motions) @ unresisted(self.ground, motions).T
         span = linalg.orth(allowed, 1e-9) if allowed.size else allowed
         return span @ span.T
 

@@ -25,10 +25,15 @@ def free_projectors(problem: Problem, space: Space, points: np.ndarray) -> np.nd
     for support in problem.supports:
         normals = held_directions(support, dimension)
         held[space.on_place(support.at, points)] += normals.T @ normals
-    free = np.tile(np.eye(dimension), (count, 1, 1))
+    return unheld(held, 1e-12)
+
+
+def unheld(held: np.ndarray, negligible: float) -> np.ndarray:
+    """For each node, the projector onto the null space of its sum of n n^T over the held directions n."""
+    free = np.tile(np.eye(held.shape[1]), (len(held), 1, 1))
     touched = held.any(axis=(1, 2))
     sizes, directions = np.linalg.eigh(held[touched])
-    directions = directions * (sizes < 1e-12)[:, None, :]
+    directions = directions * (sizes < negligible)[:, None, :]
     free[touched] = directions @ directions.transpose(0, 2, 1)
     return free
 

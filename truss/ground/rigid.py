@@ -1,6 +1,7 @@
 """Motions of the whole ground as a rigid body, and the supports that do nothing but stop them."""
 
 import numpy as np
+from scipy import linalg
 
 from truss.ground.boundary import basis_of
 from truss.ground.structure import Ground
@@ -16,6 +17,13 @@ def rigid_motions(points: np.ndarray) -> np.ndarray:
     solid = np.pad(points, ((0, 0), (0, 3 - dimension)))
     slides = [np.tile(axis, (count, 1)) for axis in np.eye(dimension)]
     return np.array(slides + [np.cross(axis, solid)[:, :dimension] for axis in turning_axes(dimension)])
+
+
+def unresisted(ground: Ground, motions: np.ndarray) -> np.ndarray:
+    """Orthonormal rows: the combinations of these motions that no support resists."""
+    resisted = (motions - ground.free_part(motions)).reshape(len(motions), -1).T
+    _, sizes, directions = linalg.svd(np.linalg.qr(resisted, mode="r"))
+    return directions[np.count_nonzero(sizes > 1e-9) :]
 
 
 def effectively_free(ground: Ground) -> np.ndarray:

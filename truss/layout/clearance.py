@@ -6,6 +6,7 @@ from scipy import sparse
 from shapely.geometry.polygon import orient
 
 from truss.ground.bars import at_ends, equilibrium_matrix, lengths_of
+from truss.ground.boundary import unheld
 from truss.ground.structure import Ground
 from truss.problem.places import pinned_axes
 
@@ -52,9 +53,7 @@ def slides(ground: Ground, edge: Edge) -> np.ndarray:
     # A joint on a jutting corner holds the bars that bend around it.
     distances = np.linalg.norm(ground.points[:, None, :2] - edge.corners, axis=2)
     held[distances.min(axis=1, initial=1) <= space.near] += np.diag([1.0, 1.0, 0.0][:dimension])
-    sizes, directions = np.linalg.eigh(held)
-    directions = directions * (sizes < 1e-9)[:, None, :]
-    return directions @ directions.transpose(0, 2, 1)
+    return unheld(held, 1e-9)
 
 
 class Clearances:
@@ -72,7 +71,9 @@ class Clearances:
             normal = np.broadcast_to(normal, (len(nodes), dimension))
             offset = (normal * point).sum(axis=1)
             close = (normal * points[nodes]).sum(axis=1) - offset < reach
-            joints.append(nodes[close]), normals.append(normal[close]), offsets.append(offset[close])  # type: ignore[func-returns-value]
+            joints.append(nodes[close])
+            normals.append(normal[close])
+            offsets.append(offset[close])
 
         for axis in range(0 if space.region is None else 2, dimension):
             for sign in (1, -1):

@@ -14,6 +14,7 @@ from truss.ground.structure import Ground
 from truss.ground.symmetry import Symmetry
 from truss.layout.frame import Frame, Solution
 from truss.layout.linear import Stop, solve_general
+from truss.layout.pricing import in_play
 from truss.layout.restricted import is_linear, solve_on
 
 HAIRLINE = 1e-4  # of the largest area
@@ -43,7 +44,7 @@ def _exact(frame: Frame, rough: Solution, solver: str, stop: Stop) -> Solution |
     assert rough.layout is not None
     bars, areas = rough.layout.bars, rough.layout.areas
     ratios = frame.ground.pricing.ratios(frame.ground.points, bars, rough.certificate.displacements)
-    for kept in ((ratios > 0.9) | (areas > 1e-3 * areas.max()), np.ones(len(bars), dtype=bool)):
+    for kept in (in_play(ratios, areas), np.ones(len(bars), dtype=bool)):
         warm = None if rough.state is None else (rough.state[kept], rough.certificate)
         exact = solve_on(frame, bars[kept], solver, EXACT, stop, warm)
         if kept.all() or (exact is not None and exact.level <= rough.level * (1 + EXACT)):
@@ -60,7 +61,7 @@ def _sparse_layouts(frame: Frame, centre: Layout, solver: str, stop: Stop) -> It
             continue
         tried = len(layout.bars)
         # A cheap test first: a general solver is slow to find that too few bars are left.
-        if not frame.ground.pricing.weight and not frame.can_carry(layout.bars):
+        if not frame.may_carry(layout.bars):
             continue
         if is_linear(frame.ground) and len(layout.bars) * frame.loads.shape[1] ** 2 > MOST_FOR_VERTEX:
             yield layout
@@ -83,7 +84,7 @@ def _vertex(frame: Frame, layout: Layout, cut: float, solver: str, stop: Stop) -
         used = _above(solution.layout, 1e-13)
         if len((layout := _above(used, cut)).bars) == len(used.bars):
             return used
-        if not frame.ground.pricing.weight and not frame.can_carry(layout.bars):
+        if not frame.may_carry(layout.bars):
             break
     return None
 

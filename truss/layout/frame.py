@@ -71,8 +71,10 @@ class Frame:
     def costs(self, bars: np.ndarray) -> np.ndarray:
         return lengths_of(self.ground.points, bars) + self.ground.pricing.joint_cost
 
-    def can_carry(self, bars: np.ndarray) -> bool:
-        """Whether some forces in these bars balance the loads."""
+    def may_carry(self, bars: np.ndarray) -> bool:
+        """False if no forces in these bars balance the loads. With self-weight only a solver can tell."""
+        if self.ground.pricing.weight:
+            return True
         springs = Springs(self.ground.points, self.basis, bars, np.ones(len(bars)))
         left_over = self.loads - springs.matrix @ springs.carry(self.loads)
         return bool((abs(left_over).max(axis=0) <= BALANCED / 4 * abs(self.loads).sum(axis=0)).all())

@@ -1,28 +1,30 @@
 """Whether any truss can carry the loads and, if none can, how the structure gives way."""
 
 import numpy as np
-from scipy import linalg, sparse
+from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from truss.design.statics import Layout, Springs, by_column
 from truss.ground.bars import Pricing, distinct, lengths_of
 from truss.ground.candidates import OwnBars
-from truss.ground.rigid import rigid_motions, turning_axes
+from truss.ground.rigid import rigid_motions, turning_axes, unresisted
 from truss.ground.structure import Ground
 from truss.problem.errors import InfeasibleError, point_text, quoted
+
+
+def _source(ground: Ground) -> str:
+    return f"{ground.problem.source}: " if ground.problem.source else ""
 
 
 def _refusal(ground: Ground, case: int, reason: str, motion: np.ndarray) -> InfeasibleError:
     cases = ground.problem.cases
     what = f"case {quoted(cases[case])}" if len(cases) > 1 or cases[0] != "main" else "the loads"
-    source = f"{ground.problem.source}: " if ground.problem.source else ""
-    return InfeasibleError(f"{source}No truss can carry {what}: {reason}", reason, motion)
+    return InfeasibleError(f"{_source(ground)}No truss can carry {what}: {reason}", reason, motion)
 
 
 def too_heavy(ground: Ground) -> InfeasibleError:
-    source = f"{ground.problem.source}: " if ground.problem.source else ""
     return InfeasibleError(
-        f"{source}No truss can carry its own weight over this span. Shorten the span, deepen the domain, "
+        f"{_source(ground)}No truss can carry its own weight over this span. Shorten the span, deepen the domain, "
         "or use a lighter or stronger material."
     )
 
@@ -32,15 +34,13 @@ def _direction_text(direction: np.ndarray) -> str:
     return "xyz"[int(direction.argmax())] if np.count_nonzero(direction) == 1 else point_text(direction)
 
 
-def rigid_motion(ground: Ground) -> InfeasibleError | None:
+def _rigid_motion(ground: Ground) -> InfeasibleError | None:
     """The refusal, if the loads do work on a motion of the whole body that the supports allow."""
     dimension = ground.points.shape[1]
     motions, axes = rigid_motions(ground.points), turning_axes(dimension)
-    resisted = by_column(motions - ground.free_part(motions))
     advice = "Add a support." if ground.problem.supports else "Add a support, or balance the loads."
     for kinds in (dimension, len(motions)):
-        _, sizes, directions = linalg.svd(np.linalg.qr(resisted[:, :kinds], mode="r"))
-        allowed = directions[np.count_nonzero(sizes > 1e-9) :]
+        allowed = unresisted(ground, motions[:kinds])
         for case, loads in enumerate(ground.free_part(ground.loads)):
             motion = allowed.T @ (allowed @ np.einsum("knd,nd->k", motions[:kinds], loads))
             if np.linalg.norm(motion) <= 1e-8 * abs(loads).sum():
@@ -62,6 +62,8 @@ def carrying_layout(ground: Ground) -> Layout | InfeasibleError:
 
     While the bars have a mechanism that the loads drive, the candidates that it would stretch are added.
     """
+    if refusal := _rigid_motion(ground):
+        return refusal
     bars, loads = ground.candidates.nearest(), ground.basis.T @ by_column(ground.loads)
     while True:
         if len(bars):

@@ -9,13 +9,12 @@ from truss.ground.bars import bars_of
 from truss.layout.finish import symmetrised
 from truss.layout.frame import Frame, Solution
 from truss.layout.linear import HEAVIEST, WarmStart
-from truss.layout.pricing import best_mix, ease_short_bars, price
+from truss.layout.pricing import best_mix, ease_short_bars, in_play, price
 from truss.layout.restricted import solve_on
 from truss.layout.watch import Watch
 
 MAX_ROUNDS = 200
 LOOSEST, TIGHTEST = 0.1, 1e-10
-SLACK = 0.9  # a thin bar below this ratio is dropped
 
 
 def add_members(frame: Frame, seed: np.ndarray, solver: str, target: float, watch: Watch) -> Solution | None:
@@ -61,8 +60,7 @@ def add_members(frame: Frame, seed: np.ndarray, solver: str, target: float, watc
             tolerance = max(tolerance / 10, TIGHTEST)
         kept = np.ones(len(keys), dtype=bool)
         if solution.layout is not None:
-            areas = solution.layout.areas
-            kept = (ratios > SLACK) | (areas > 1e-3 * areas.max()) | np.isin(keys, protected, assume_unique=True)
+            kept = in_play(ratios, solution.layout.areas) | np.isin(keys, protected, assume_unique=True)
             protected = np.union1d(protected, keys[~kept])
         warm = _warm_start(frame, solution, kept, len(new), mix, tolerance)
         keys = np.concatenate([keys[kept], new])

@@ -26,7 +26,7 @@ VANISHED = 1e-5  # of the largest area
 
 def _load_slopes(sketch: Sketch, slide: sparse.csc_array) -> sparse.csc_array:
     """How the free part of what the bars carry changes as the joints slide, one case after another."""
-    ground, (bars, areas, forces) = sketch.ground, vars(sketch.layout).values()
+    ground, bars, areas, forces = sketch.ground, sketch.layout.bars, sketch.layout.areas, sketch.layout.forces
     points, blocks = ground.points, []
     for case in forces.T:
         slope = geometric_stiffness(points, bars, case)

@@ -24,6 +24,11 @@ def price(
     return found
 
 
+def in_play(ratios: np.ndarray, areas: np.ndarray) -> np.ndarray:
+    """Which bars are worth keeping: all but those that are both slack and thin."""
+    return (ratios > 0.9) | (areas > 1e-3 * areas.max())
+
+
 def best_mix(ground: Ground, bars: np.ndarray, earlier: Certificate, latest: Certificate) -> Certificate:
     """The mix of two fields that proves most on these bars, scaled so that their largest ratio is 1."""
     pricing, lengths = ground.pricing, lengths_of(ground.points, bars)

@@ -12,7 +12,7 @@ import solvers
 from truss.design.model import Progress
 from truss.ground.structure import build_ground
 from truss.layout.first_order import thesis_form
-from truss.layout.mechanisms import carrying_layout, rigid_motion
+from truss.layout.mechanisms import carrying_layout
 from truss.layout.optimizing import optimize
 from truss.layout.restricted import SOLVERS, obstacle
 from truss.problem import values
@@ -68,7 +68,7 @@ class Race:
 
     @cached_property
     def _form(self) -> tuple[sparse.csc_array, np.ndarray]:
-        if isinstance(refusal := rigid_motion(self.ground) or carrying_layout(self.ground), InfeasibleError):
+        if isinstance(refusal := carrying_layout(self.ground), InfeasibleError):
             raise refusal
         _, A, d = thesis_form(self.ground)
         return A, d[:, 0] if d.shape[1] == 1 else d

@@ -13,7 +13,7 @@ from truss.layout import finish as finishing
 from truss.layout.first_order import run_first_order
 from truss.layout.frame import Frame
 from truss.layout.linear import Stop
-from truss.layout.mechanisms import carrying_layout, rigid_motion, too_heavy
+from truss.layout.mechanisms import carrying_layout, too_heavy
 from truss.layout.member_adding import add_members
 from truss.layout.restricted import FIRST_ORDER
 from truss.layout.watch import Watch
@@ -33,7 +33,7 @@ def quick_layout(ground: Ground, stop: Stop) -> Layout | None:
 
 def best_layout(ground: Ground, solver: str, tol: float, finish: bool, watch: Watch) -> tuple[Layout, int]:
     """The layout, and the steps of the solver itself."""
-    start = rigid_motion(ground) or carrying_layout(ground)
+    start = carrying_layout(ground)
     # Self-weight can act as a counterweight, so with it only the solver can tell.
     if isinstance(start, InfeasibleError) and not ground.pricing.weight:
         raise start

@@ -12,7 +12,7 @@ from solvers.independent_rows import prepare
 from solvers.linear_programs import highs, interior
 from solvers.result import Result
 from solvers.thesis import subgradient
-from solvers.thesis.ellipsround import GAMMA, checked_gamma, round_system
+from solvers.thesis.ellipsround import GAMMA, round_system, validate_gamma
 from solvers.thesis.incdec import inc, incdec
 from solvers.thesis.multweight import multweight
 from solvers.thesis.search import Search
@@ -65,7 +65,7 @@ def smoothbis(A: Any, d: Any, delta: float = 1e-4, *, beta: float = 0.5, **limit
 
 def subround(A: Any, d: Any, delta: float = 1e-4, *, gamma: float = GAMMA, **limits: Unpack[Limits]) -> Result:
     """Algorithm 9: subgradient steps that round the set as they meet it."""
-    return _on_p1(A, d, Run(delta, **limits), partial(subgradient.subround, gamma=checked_gamma(gamma)), None)
+    return _on_p1(A, d, Run(delta, **limits), partial(subgradient.subround, gamma=validate_gamma(gamma)), None)
 
 
 _ALL: list[Callable[..., Result]] = [

@@ -26,7 +26,7 @@ class Rounding:
     weights: np.ndarray = field(repr=False)
 
 
-def checked_gamma(gamma: float) -> float:
+def validate_gamma(gamma: float) -> float:
     if positive("gamma", gamma) <= 1:
         raise ValueError(f"gamma must be above 1, not {gamma!r}")
     return float(gamma)
@@ -43,7 +43,7 @@ def spanning_system(A: sparse.csc_array, message: str) -> System:
 @one_blas_thread()
 def ellipsround(A: Any, gamma: float = GAMMA) -> Rounding:
     """Khachiyan's method: a rounding with a radius of at most gamma sqrt(n). The a_i are the columns of A."""
-    gamma, matrix = checked_gamma(gamma), real_matrix("A", A)
+    gamma, matrix = validate_gamma(gamma), real_matrix("A", A)
     system = spanning_system(matrix, "the columns of A must span the whole space")
     weights, radius, steps = round_system(system, gamma)
     weights = system.spread(weights)

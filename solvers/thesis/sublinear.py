@@ -13,7 +13,7 @@ from solvers.independent_rows import prepare
 from solvers.inputs import OutsideSpanError, one_of, positive, real_array, real_matrix
 from solvers.result import Bounds, Status
 from solvers.thesis import smoothing, subgradient
-from solvers.thesis.ellipsround import GAMMA, checked_gamma, round_system
+from solvers.thesis.ellipsround import GAMMA, round_system, validate_gamma
 from solvers.thesis.search import Search
 from solvers.threads import one_blas_thread
 
@@ -75,7 +75,7 @@ class Sublinear:
             self._system = prepare(self._A, C.T, several=True)
         except OutsideSpanError:
             raise ValueError("the rows of C must lie in the span of the columns of A") from None
-        weights = round_system(self._system, checked_gamma(gamma))[0] if self._kind == "max" else None
+        weights = round_system(self._system, validate_gamma(gamma))[0] if self._kind == "max" else None
         self._rounded = OnSubspace(self._system, b / self._system.scale, weights)
         self.alpha: float = self._rounded.alpha
         self.x0: np.ndarray = self._system.transform.T @ self._rounded.x0

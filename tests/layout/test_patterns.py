@@ -12,7 +12,7 @@ import pytest
 import truss
 from truss import Domain, Goal, Load, Material, Problem, Support
 from truss.layout import governing
-from truss.layout.guards import strength, superposition
+from truss.layout.load_patterns import strength, superposition
 
 SPAN = [Support("bottom-left"), Support("bottom-right", "y")]
 

@@ -16,4 +16,4 @@ def test_bars_that_outweigh_their_strength_are_refused_without_an_overflow():
     }
     formulation = formulation_of(ground_for(truss.Problem.from_dict(tables)))
     with np.errstate(all="raise"):
-        assert formulation.settled(Layout(np.array([[0, 1], [1, 2]]), np.ones(2), np.zeros((2, 1)))) is None
+        assert formulation.rebalance(Layout(np.array([[0, 1], [1, 2]]), np.ones(2), np.zeros((2, 1)))) is None

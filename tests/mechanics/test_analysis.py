@@ -111,7 +111,7 @@ def test_envelopes_agree_with_every_pattern_enumerated(seed):
         assert np.array(getattr(ours, name)) == pytest.approx(np.array([low, high]), abs=1e-9 * abs(high).max())
     real = [state.largest_movement().size for state in states]
     assert ours.largest_movement().size == pytest.approx(max(real))
-    assert ours.sway_factor <= min(state.sway_factor for state in states)
+    assert ours.buckling_factor <= min(state.buckling_factor for state in states)
 
 
 @pytest.mark.parametrize("up", ["y", "z"])

@@ -5,27 +5,27 @@ from dataclasses import replace
 import numpy as np
 from scipy.spatial import KDTree
 
-from truss.building.placed_truss import PlacedTruss, embedded, pairs_among
+from truss.building.placed_truss import PlacedTruss, embed, pairs_among
 from truss.building.struts import thickened
 from truss.ground.bars import equilibrium_matrix, lengths_of
-from truss.ground.structure import Ground
+from truss.ground.structure import GroundStructure
 from truss.layout.formulations import formulation_of
 from truss.layout.solution import Stop
 from truss.mechanics import sections
 from truss.mechanics.elastic import ElasticTruss
 from truss.mechanics.envelopes import envelopes
 from truss.mechanics.mechanisms import Joints
-from truss.mechanics.overlaps import unstacked
-from truss.mechanics.stability import Sway
+from truss.mechanics.overlaps import unstack
+from truss.mechanics.stability import LinearBuckling
 from truss.mechanics.statics import Layout
 
 BRACE = 0.02  # of the thickest member at its ends: the usual allowance for a restraint
 SPARE_JOINTS = 12
 
 
-def brace(base: Ground, start: PlacedTruss, struts: bool, stop: Stop) -> PlacedTruss:
+def brace(base: GroundStructure, start: PlacedTruss, struts: bool, stop: Stop) -> PlacedTruss:
     """With `struts`, no member may buckle either. What cannot be braced stays, and the design's stability shows it."""
-    start = embedded(base, start)
+    start = embed(base, start)
     ground, layout = start.ground, start.layout
     if is_stable(base, start):
         return start
@@ -36,11 +36,11 @@ def brace(base: Ground, start: PlacedTruss, struts: bool, stop: Stop) -> PlacedT
     idle = np.zeros((len(braces), len(ground.loads)))
     trial = Layout(np.vstack([layout.bars, braces]), np.append(layout.areas, areas), np.vstack([layout.forces, idle]))
     if len(braces):  # a brace along a member that passes a joint really means pinning the member there
-        trial = unstacked(ground.points, trial)
+        trial = unstack(ground.points, trial)
 
     best = start
     for attempt in range(100):
-        balanced = formulation_of(ground).settled(trial, keep_areas=True)
+        balanced = formulation_of(ground).rebalance(trial, keep_areas=True)
         placed = balanced and (thickened(ground, balanced) if struts else PlacedTruss(ground, balanced))
         if not placed:
             break
@@ -65,8 +65,8 @@ def brace(base: Ground, start: PlacedTruss, struts: bool, stop: Stop) -> PlacedT
     )
 
 
-def is_stable(base: Ground, placed: PlacedTruss) -> bool:
-    placed = embedded(base, placed)
+def is_stable(base: GroundStructure, placed: PlacedTruss) -> bool:
+    placed = embed(base, placed)
     truss = ElasticTruss(placed.ground, placed.layout)
     if truss.joints.mechanism_count:
         return False
@@ -75,10 +75,10 @@ def is_stable(base: Ground, placed: PlacedTruss) -> bool:
 
 def _softest_mode(truss: ElasticTruss) -> tuple[float, np.ndarray]:
     least = envelopes(truss, truss.ground.loading.strength, truss.forces).low
-    return min(Sway(truss).buckling(least), key=lambda found: found[0])
+    return min(LinearBuckling(truss).buckling(least), key=lambda found: found[0])
 
 
-def _braces(base: Ground, placed: PlacedTruss) -> np.ndarray:
+def _braces(base: GroundStructure, placed: PlacedTruss) -> np.ndarray:
     """Bars between the joints and to nearby supports; where those fail, through a few new joints as well."""
     ground, joints = placed.ground, np.unique(placed.layout.bars)
     unused = np.setdiff1d(np.arange(len(ground.points)), joints)
@@ -99,7 +99,7 @@ def _braces(base: Ground, placed: PlacedTruss) -> np.ndarray:
     return best
 
 
-def _spare_joint(ground: Ground, nodes: np.ndarray) -> int | None:
+def _spare_joint(ground: GroundStructure, nodes: np.ndarray) -> int | None:
     """The unused node nearest the middle that is well off the line or plane in which the others nearly lie."""
     centred = ground.points - ground.points[nodes].mean(axis=0)
     height = abs(centred @ np.linalg.svd(centred[nodes], full_matrices=len(nodes) < 3)[2][-1])
@@ -108,7 +108,7 @@ def _spare_joint(ground: Ground, nodes: np.ndarray) -> int | None:
     return int(scores.argmin()) if np.isfinite(scores.min()) else None
 
 
-def _greedy(base: Ground, placed: PlacedTruss, nodes: np.ndarray) -> tuple[np.ndarray, int]:
+def _greedy(base: GroundStructure, placed: PlacedTruss, nodes: np.ndarray) -> tuple[np.ndarray, int]:
     """Add the short bar that a mechanism stretches most, until none does. Returns the bars, and the mechanisms left."""
     ground = placed.ground
     joints = Joints(ground, placed.layout.bars, nodes)

@@ -7,7 +7,7 @@ from shapely.geometry.polygon import orient
 
 from truss.ground.bars import at_ends, equilibrium_matrix, lengths_of
 from truss.ground.boundary import unheld
-from truss.ground.structure import Ground
+from truss.ground.structure import GroundStructure
 from truss.problem.model import place_of
 from truss.problem.places import Rim, pinned_axes
 
@@ -15,7 +15,7 @@ from truss.problem.places import Rim, pinned_axes
 class Edge:
     """The domain's edge in the x-y plane: its sides with their inward normals, and the corners that jut into it."""
 
-    def __init__(self, ground: Ground) -> None:
+    def __init__(self, ground: GroundStructure) -> None:
         region = ground.space.region
         parts = [] if region is None else [orient(part) for part in shapely.get_parts(region)]
         rings = [shapely.get_coordinates(ring)[:-1] for part in parts for ring in shapely.get_rings(part)]
@@ -36,7 +36,7 @@ def _along(points: np.ndarray, starts: np.ndarray, ends: np.ndarray) -> np.ndarr
     return ((points - starts) * spans).sum(axis=-1) / np.maximum((spans**2).sum(axis=-1), 1e-300)
 
 
-def slides(ground: Ground, edge: Edge) -> np.ndarray:
+def slides(ground: GroundStructure, edge: Edge) -> np.ndarray:
     """For each joint, the projector onto the directions in which it may move."""
     space, (count, dimension) = ground.space, ground.points.shape
     held, one = np.zeros((count, dimension, dimension)), np.eye(dimension)
@@ -61,7 +61,7 @@ def slides(ground: Ground, edge: Edge) -> np.ndarray:
 class Clearances:
     """Distances that must not turn negative while the joints move a little from where they are now."""
 
-    def __init__(self, ground: Ground, edge: Edge, bars: np.ndarray, reach: float) -> None:
+    def __init__(self, ground: GroundStructure, edge: Edge, bars: np.ndarray, reach: float) -> None:
         points, space, (count, dimension) = ground.points, ground.space, ground.points.shape
         self.edge, self.longest = edge, ground.longest - space.on_line
         self.long_bars = bars[lengths_of(points, bars) > self.longest - reach]

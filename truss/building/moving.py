@@ -11,9 +11,9 @@ from truss.building.clearance import Clearances, Edge, slides
 from truss.building.placed_truss import PlacedTruss, on_joints
 from truss.ground.bars import equilibrium_matrix, geometric_stiffness, in_basis, laplacian, lengths_of, weight_matrix
 from truss.ground.boundary import basis_of
-from truss.ground.structure import Ground
+from truss.ground.structure import GroundStructure
 from truss.ground.symmetry import Symmetry, identity
-from truss.layout.finish import joined
+from truss.layout.finish import join_collinear
 from truss.layout.formulations import formulation_of
 from truss.layout.unknowns import Unknowns
 from truss.mechanics import statics
@@ -41,7 +41,7 @@ def _load_slopes(placed: PlacedTruss, slide: sparse.csc_array) -> sparse.csc_arr
     return sparse.vstack(blocks, format="csc")
 
 
-def _force_slopes(ground: Ground, layout: Layout) -> sparse.csc_array:
+def _force_slopes(ground: GroundStructure, layout: Layout) -> sparse.csc_array:
     """The same by the forces. The force that governs a bar's area also sets its weight, in every case."""
     forces, cases = layout.forces, len(ground.loads)
     slopes = sparse.kron(
@@ -60,7 +60,7 @@ def step(placed: PlacedTruss, edge: Edge, group: list[Symmetry], caution: float)
     ground, bars, points = placed.ground, placed.layout.bars, placed.ground.points
     formulation = formulation_of(ground)
     slide, lengths = basis_of(slides(ground, edge)), lengths_of(points, bars)
-    areas = formulation.length_slopes(placed.layout)
+    areas = formulation.length_sensitivities(placed.layout)
     if slide.shape[1] == 0:
         return None
     unknowns = Unknowns(ground, [identity(ground)])
@@ -85,10 +85,10 @@ def step(placed: PlacedTruss, edge: Edge, group: list[Symmetry], caution: float)
     moves = np.mean([moves[symmetry.nodes] @ symmetry.matrix for symmetry in group], axis=0)
     layout = form.layout(answer.x)
     layout = layout.only(layout.areas > VANISHED * layout.areas.max())
-    return restored(PlacedTruss(replace(ground, points=points + moves), layout), slide, clearances)
+    return restore_equilibrium(PlacedTruss(replace(ground, points=points + moves), layout), slide, clearances)
 
 
-def restored(placed: PlacedTruss, slide: sparse.csc_array, clearances: Clearances) -> PlacedTruss | None:
+def restore_equilibrium(placed: PlacedTruss, slide: sparse.csc_array, clearances: Clearances) -> PlacedTruss | None:
     """The nearest truss that is in balance and in the domain, or None.
 
     Forces alone cannot balance a mechanism, so the joints give way too.
@@ -117,7 +117,7 @@ def restored(placed: PlacedTruss, slide: sparse.csc_array, clearances: Clearance
         ground = replace(
             ground, points=ground.points + (slide @ change[layout.forces.size :]).reshape(ground.points.shape)
         )
-        layout = formulation_of(ground).resized(layout)
+        layout = formulation_of(ground).resize(layout)
     else:
         return None
     lengths = lengths_of(ground.points, bars)
@@ -128,11 +128,11 @@ def restored(placed: PlacedTruss, slide: sparse.csc_array, clearances: Clearance
 
 def _tidied(placed: PlacedTruss) -> PlacedTruss | None:
     ground = placed.ground
-    layout = joined(ground, placed.layout.only(placed.layout.areas > 0))
+    layout = join_collinear(ground, placed.layout.only(placed.layout.areas > 0))
     # A loaded joint that has lost its bars would vanish with its load.
     if ground.free_part(ground.loads)[:, np.setdiff1d(np.arange(len(ground.points)), layout.bars)].any():
         return None
     placed = on_joints(ground, ground.points, ground.loads, layout)
     formulation = formulation_of(placed.ground)
-    balanced = formulation.settled(formulation.reshared(placed.layout))
+    balanced = formulation.rebalance(formulation.optimise_areas(placed.layout))
     return None if balanced is None else PlacedTruss(placed.ground, balanced)

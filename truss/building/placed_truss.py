@@ -8,17 +8,17 @@ from scipy.spatial import KDTree
 from truss.ground.boundary import free_projectors
 from truss.ground.candidates import AllPairs, Candidates, OwnBars
 from truss.ground.nodes import Nodes
-from truss.ground.structure import Ground
+from truss.ground.structure import GroundStructure
 from truss.layout.formulations import formulation_of
 from truss.layout.optimum import quick_layout
 from truss.layout.solution import Stop
-from truss.mechanics.overlaps import unstacked
+from truss.mechanics.overlaps import unstack
 from truss.mechanics.statics import Layout
 
 
 @dataclass(frozen=True, eq=False)
 class PlacedTruss:
-    ground: Ground
+    ground: GroundStructure
     layout: Layout
 
     @property
@@ -30,7 +30,7 @@ class PlacedTruss:
         return len(self.layout.bars)
 
 
-def on_joints(ground: Ground, points: np.ndarray, loads: np.ndarray, layout: Layout) -> PlacedTruss:
+def on_joints(ground: GroundStructure, points: np.ndarray, loads: np.ndarray, layout: Layout) -> PlacedTruss:
     """A layout on new points, less those that it does not use. Its only candidates are its own bars."""
     used, bars = np.unique(layout.bars, return_inverse=True)
     points, bars = points[used], bars.reshape(-1, 2)
@@ -49,14 +49,14 @@ def compact(placed: PlacedTruss) -> PlacedTruss:
     return on_joints(placed.ground, placed.ground.points, placed.ground.loads, placed.layout)
 
 
-def embedded(base: Ground, placed: PlacedTruss) -> PlacedTruss:
+def embed(base: GroundStructure, placed: PlacedTruss) -> PlacedTruss:
     """The truss on the nodes of the ground structure, followed by its joints that are not among them."""
     placed = compact(placed)
     ground, nodes = base.including(placed.ground.points)
     return PlacedTruss(ground, replace(placed.layout, bars=nodes[placed.layout.bars]))
 
 
-def pairs_among(base: Ground, points: np.ndarray, overlaps: bool = False) -> Candidates:
+def pairs_among(base: GroundStructure, points: np.ndarray, overlaps: bool = False) -> Candidates:
     """The bars that the problem allows between these points."""
     if isinstance(base.candidates, OwnBars):
         distance, index = KDTree(points).query(base.points)
@@ -66,12 +66,12 @@ def pairs_among(base: Ground, points: np.ndarray, overlaps: bool = False) -> Can
     return AllPairs(base.space, nodes, base.longest, overlaps or base.pricing.joint_cost > 0)
 
 
-def solved(ground: Ground, stop: Stop, **prices: float) -> PlacedTruss | None:
+def solve_at_prices(ground: GroundStructure, stop: Stop, **prices: float) -> PlacedTruss | None:
     """The optimum on a ground's candidates at other prices, sized for the true ones; None if there is none."""
     layout = quick_layout(replace(ground, pricing=replace(ground.pricing, **prices)), stop)  # type: ignore[arg-type]
     if layout is not None and prices:
         # Overlapping bars gain nothing without a true joint cost.
-        layout = formulation_of(ground).settled(
-            layout if ground.pricing.joint_cost else unstacked(ground.points, layout)
+        layout = formulation_of(ground).rebalance(
+            layout if ground.pricing.joint_cost else unstack(ground.points, layout)
         )
     return None if layout is None else PlacedTruss(ground, layout)

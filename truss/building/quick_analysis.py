@@ -10,8 +10,8 @@ import numpy as np
 
 from solvers.compiled import inner_kernel, lean_kernel
 from truss.ground.loading import ACROSS, ALONG, OPTIONAL, STEADY, weight_factor
-from truss.ground.structure import Ground
-from truss.mechanics.elastic import movement_unit
+from truss.ground.structure import GroundStructure
+from truss.mechanics.elastic import displacement_unit
 from truss.problem.model import combinations_of
 
 MECHANISM = -1.0
@@ -50,7 +50,7 @@ class Scratch(NamedTuple):
     high: np.ndarray
 
 
-def combining(ground: Ground) -> Combining:
+def combining(ground: GroundStructure) -> Combining:
     loading, combinations = ground.loading, combinations_of(ground.problem)
     roles = loading.roles
     shares = np.array(
@@ -60,7 +60,7 @@ def combining(ground: Ground) -> Combining:
     amounts[:, 0, -1], amounts[:, 1] = list(map(weight_factor, combinations)), abs(amounts[:, 1])
     limits = np.zeros((len(combinations), 3))
     for row, each in zip(limits, combinations):
-        row[: ground.points.shape[1]] = movement_unit(ground) / np.array(each.deflection or np.inf)
+        row[: ground.points.shape[1]] = displacement_unit(ground) / np.array(each.deflection or np.inf)
     strength = np.array([each in loading.strength for each in combinations])
     return Combining(amounts, strength, limits, float(ground.pricing.weight), ground.space.up, bool(ALONG in roles))
 

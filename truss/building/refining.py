@@ -9,14 +9,14 @@ from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
 from truss.building.clearance import Clearances, Edge, slides
-from truss.building.moving import restored, step
-from truss.building.placed_truss import PlacedTruss, compact, on_joints, pairs_among, solved
+from truss.building.moving import restore_equilibrium, step
+from truss.building.placed_truss import PlacedTruss, compact, on_joints, pairs_among, solve_at_prices
 from truss.ground.bars import lengths_of
 from truss.ground.boundary import basis_of
-from truss.ground.structure import Ground
+from truss.ground.structure import GroundStructure
 from truss.ground.symmetry import identity, symmetries
 from truss.layout.solution import Stop
-from truss.mechanics.overlaps import pieces_of, summed
+from truss.mechanics.overlaps import merge_duplicates, pieces_of
 from truss.mechanics.statics import Layout
 
 WORK = 30_000  # steps times members times cases, for one descent; a count gives the same design on every run
@@ -30,7 +30,7 @@ FIRST_CAUTION, MORE_CAUTION, LESS_CAUTION, MOST_CAUTION = 2.0, 4, 1.6, 1e4
 PATIENCE, LEAST_GAIN = 5, 1e-5  # a descent ends when so many good steps together gain less than this
 
 
-def refine(base: Ground, start: PlacedTruss, add_members: bool, stop: Stop) -> PlacedTruss:
+def refine(base: GroundStructure, start: PlacedTruss, add_members: bool, stop: Stop) -> PlacedTruss:
     """A local optimum near `start`, and never worse than it."""
     descent = _Descent(
         base, stop, radius=MERGE_WITHIN * float(np.median(lengths_of(start.ground.points, start.layout.bars)))
@@ -44,13 +44,13 @@ def refine(base: Ground, start: PlacedTruss, add_members: bool, stop: Stop) -> P
                 best = trial if trial.scaled_value < best.scaled_value * (1 - WORTH_MORE_BARS) else best
         if best is before:
             break
-    final = solved(best.ground, stop)
+    final = solve_at_prices(best.ground, stop)
     best = final if final is not None and final.scaled_value <= best.scaled_value * (1 + LEAST_GAIN) else best
     return best if best.scaled_value < start.scaled_value * (1 - 1e-7) else start
 
 
 class _Descent:
-    def __init__(self, base: Ground, stop: Stop, radius: float) -> None:
+    def __init__(self, base: GroundStructure, stop: Stop, radius: float) -> None:
         self.base, self.stop, self.radius, self.edge = base, stop, radius, Edge(base)
         self.matrices = [symmetry.matrix for symmetry in symmetries(base)]
 
@@ -97,15 +97,17 @@ class _Descent:
         if len(layout.bars) == 0:
             return None
         placed = on_joints(ground, points, np.array([total @ case for case in ground.loads]), layout)
-        placed = replace(placed, layout=summed(placed.layout))
+        placed = replace(placed, layout=merge_duplicates(placed.layout))
         clearances = Clearances(placed.ground, self.edge, placed.layout.bars, self.radius)
-        return restored(placed, basis_of(slides(placed.ground, self.edge)), clearances)
+        return restore_equilibrium(placed, basis_of(slides(placed.ground, self.edge)), clearances)
 
     def reconnected(self, placed: PlacedTruss) -> PlacedTruss | None:
         """The best truss on the same joints, if other bars make a better one."""
         if self.base.problem.domain.bars is not None:
             return None
-        other = solved(replace(placed.ground, candidates=pairs_among(self.base, placed.ground.points)), self.stop)
+        other = solve_at_prices(
+            replace(placed.ground, candidates=pairs_among(self.base, placed.ground.points)), self.stop
+        )
         return other if other is not None and other.scaled_value < placed.scaled_value * (1 - 1e-6) else None
 
 
@@ -123,6 +125,6 @@ def with_crossings(placed: PlacedTruss) -> PlacedTruss | None:
     # Three bars through one point cross at one joint.
     stations = np.unique([min(close) for close in KDTree(points).query_ball_point(points, 1e-9)])
     bars, parents = pieces_of(points, layout.bars, stations)
-    pieces = summed(Layout(bars, layout.areas[parents], layout.forces[parents]))
+    pieces = merge_duplicates(Layout(bars, layout.areas[parents], layout.forces[parents]))
     loads = np.pad(ground.loads, ((0, 0), (0, len(points) - len(ground.points)), (0, 0)))
     return on_joints(ground, points, loads, pieces)

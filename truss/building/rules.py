@@ -9,10 +9,10 @@ from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
 from truss.ground.bars import bar_keys, lengths_of
-from truss.ground.structure import Ground
+from truss.ground.structure import GroundStructure
 from truss.mechanics.sections import groups_of
 from truss.problem.build import Build
-from truss.problem.catalogues import Profile
+from truss.problem.catalogues import CrossSection
 from truss.problem.model import place_of
 from truss.problem.places import place_text
 
@@ -22,7 +22,7 @@ USUAL_SECTIONS = 4
 ON_LINE = 1e-7  # of the domain
 
 
-def rules_for(ground: Ground) -> Build:
+def rules_for(ground: GroundStructure) -> Build:
     """The problem's own, or else sensible ones. The user's own candidate bars may meet and cross as they do."""
     problem, space = ground.problem, ground.space
     if problem.build is not None:
@@ -45,7 +45,7 @@ def rules_for(ground: Ground) -> Build:
     )
 
 
-def chord_ends(ground: Ground, rules: Build) -> np.ndarray:
+def chord_ends(ground: GroundStructure, rules: Build) -> np.ndarray:
     """chords x 2 x dimension, in local units."""
     ends = [ground.space.local(ground.space.ends_of(chord)) for chord in rules.chords or ()]
     return np.reshape(ends, (-1, 2, ground.points.shape[1]))
@@ -55,7 +55,7 @@ def mirrors(rules: Build, dimension: int) -> list[np.ndarray]:
     return [np.diag([-1.0 if name == axis else 1.0 for name in "xyz"[:dimension]]) for axis in rules.mirror or ""]
 
 
-def chord_tolerance(ground: Ground) -> float:
+def chord_tolerance(ground: GroundStructure) -> float:
     """The user's own nodes are rounded, and those on a grid are not."""
     return (
         ON_LINE
@@ -64,12 +64,12 @@ def chord_tolerance(ground: Ground) -> float:
     )
 
 
-def on_chord(ground: Ground, bars: np.ndarray, ends: np.ndarray) -> np.ndarray:
+def on_chord(ground: GroundStructure, bars: np.ndarray, ends: np.ndarray) -> np.ndarray:
     distances = distances_between(ground.points[:, None].repeat(2, axis=1), ends[None])
     return np.flatnonzero((distances <= chord_tolerance(ground))[bars].all(axis=1))
 
 
-def images_of(ground: Ground, bars: np.ndarray, matrix: np.ndarray) -> np.ndarray:
+def images_of(ground: GroundStructure, bars: np.ndarray, matrix: np.ndarray) -> np.ndarray:
     """For each bar, the index of its image, or -1."""
     joints = np.unique(bars)
     distance, nearest = KDTree(ground.points[joints]).query(ground.points[bars] @ matrix.T)
@@ -78,7 +78,9 @@ def images_of(ground: Ground, bars: np.ndarray, matrix: np.ndarray) -> np.ndarra
     return np.where(distance.max(axis=1) <= chord_tolerance(ground), found, -1)
 
 
-def size_classes(ground: Ground, bars: np.ndarray, rules: Build | None, turns: Sequence[np.ndarray] = ()) -> np.ndarray:
+def size_classes(
+    ground: GroundStructure, bars: np.ndarray, rules: Build | None, turns: Sequence[np.ndarray] = ()
+) -> np.ndarray:
     """For each bar, the number of the class whose section it shares: by its group, its chord and its images."""
     sets: dict[object, list[int]] = {}
     for bar, group in enumerate(groups_of(ground.problem, bars)):
@@ -108,7 +110,9 @@ def distances_between(one: np.ndarray, other: np.ndarray) -> np.ndarray:
     return np.linalg.norm(a + s[..., None] * u - c - t[..., None] * v, axis=-1)
 
 
-def breaches(ground: Ground, bars: np.ndarray, profiles: Sequence[Profile], rules: Build) -> Iterator[str]:
+def breaches(
+    ground: GroundStructure, bars: np.ndarray, profiles: Sequence[CrossSection], rules: Build
+) -> Iterator[str]:
     """Each rule that the truss does not keep to, as the end of a sentence that starts "it"."""
     space = ground.space
     if rules.max_members and len(bars) > rules.max_members:

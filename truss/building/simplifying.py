@@ -5,10 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from truss.building.placed_truss import PlacedTruss, compact, pairs_among, solved
+from truss.building.placed_truss import PlacedTruss, compact, pairs_among, solve_at_prices
 from truss.ground.bars import lengths_of
 from truss.ground.candidates import OwnBars
-from truss.ground.structure import Ground
+from truss.ground.structure import GroundStructure
 from truss.ground.symmetry import symmetries
 from truss.layout.solution import Stop
 
@@ -17,7 +17,7 @@ HALVINGS = 9  # which finds the best cost to 2%
 TRIALS, WORK = 150, 30_000  # the most joints tried, and that times the members; a count gives the same design always
 
 
-def simplify(base: Ground, start: PlacedTruss, allowed: float, stop: Stop) -> PlacedTruss:
+def simplify(base: GroundStructure, start: PlacedTruss, allowed: float, stop: Stop) -> PlacedTruss:
     """Search over an added joint cost, which favours few long bars; then take out joints one by one."""
     # Without a joint cost, a heavy bar that passes over nodes is not one that the problem allows.
     overlaps = not base.pricing.weight or base.pricing.joint_cost > 0
@@ -31,7 +31,7 @@ def simplify(base: Ground, start: PlacedTruss, allowed: float, stop: Stop) -> Pl
         if stop():
             return best
         cost = math.sqrt(low * high)
-        trial = solved(ground, stop, joint_cost=base.pricing.joint_cost + cost)
+        trial = solve_at_prices(ground, stop, joint_cost=base.pricing.joint_cost + cost)
         if trial is None or trial.scaled_value > allowed:
             high = cost
             continue
@@ -41,7 +41,9 @@ def simplify(base: Ground, start: PlacedTruss, allowed: float, stop: Stop) -> Pl
     return _with_fewer_joints(base, compact(best), best_cost, allowed, stop) if overlaps else best
 
 
-def _with_fewer_joints(base: Ground, best: PlacedTruss, cost: float, allowed: float, stop: Stop) -> PlacedTruss:
+def _with_fewer_joints(
+    base: GroundStructure, best: PlacedTruss, cost: float, allowed: float, stop: Stop
+) -> PlacedTruss:
     """Try the truss without each joint and its mirror images, the least used first."""
     failed: set[tuple[float, ...]] = set()
     for _ in range(min(TRIALS, WORK // best.count)):
@@ -67,7 +69,7 @@ def _with_fewer_joints(base: Ground, best: PlacedTruss, cost: float, allowed: fl
             candidates=pairs_among(base, points, overlaps=True),
         )
         for added in (cost, cost / 10):
-            trial = solved(fewer, stop, joint_cost=base.pricing.joint_cost + added)
+            trial = solve_at_prices(fewer, stop, joint_cost=base.pricing.joint_cost + added)
             if trial is not None and trial.scaled_value <= allowed and trial.count < best.count:
                 best = compact(trial)
                 break

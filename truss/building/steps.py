@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from truss.building import bracing, refining, simplifying, struts
-from truss.building.placed_truss import PlacedTruss, embedded
-from truss.ground.structure import Ground
+from truss.building.placed_truss import PlacedTruss, embed
+from truss.ground.structure import GroundStructure
 from truss.layout.formulations import formulation_for, formulation_of
 from truss.layout.monitor import Monitor
 from truss.mechanics import sections
@@ -70,7 +70,7 @@ def change_to(placed: PlacedTruss, step: str) -> Change:
     return Change(step, value, volume_of(placed.ground, placed.layout), placed.count)
 
 
-def adapt(base: Ground, layout: Layout, steps: Steps, monitor: Monitor) -> tuple[PlacedTruss, list[Change]]:
+def adapt(base: GroundStructure, layout: Layout, steps: Steps, monitor: Monitor) -> tuple[PlacedTruss, list[Change]]:
     """The adapted truss on the ground's nodes and any new ones, and its state after each step, the optimum first."""
     placed, changes, formulation = PlacedTruss(base, layout), [], formulation_of(base)
 
@@ -109,4 +109,4 @@ def adapt(base: Ground, layout: Layout, steps: Steps, monitor: Monitor) -> tuple
         changes.append(change_to(before, "buckling"))
     if braces:
         note("brace")
-    return embedded(base, placed), changes
+    return embed(base, placed), changes

@@ -11,17 +11,17 @@ from itertools import islice
 
 import numpy as np
 
-from truss.building.placed_truss import PlacedTruss, compact, embedded, pairs_among, solved
+from truss.building.placed_truss import PlacedTruss, compact, embed, pairs_among, solve_at_prices
 from truss.ground.bars import lengths_of
 from truss.ground.candidates import OwnBars
-from truss.ground.structure import Ground
-from truss.layout.finish import joined
+from truss.ground.structure import GroundStructure
+from truss.layout.finish import join_collinear
 from truss.layout.formulations import formulation_of
 from truss.layout.solution import Stop
 from truss.mechanics import sections, statics
 from truss.mechanics.elastic import ElasticTruss, elastic_forces
 from truss.mechanics.envelopes import force_envelope
-from truss.mechanics.overlaps import unstacked
+from truss.mechanics.overlaps import unstack
 from truss.mechanics.statics import Layout
 from truss.problem.build import Build
 from truss.problem.model import is_varying
@@ -34,7 +34,7 @@ MOST_LOADED = 60  # joints; the search would take minutes for more
 POLISHED = 4  # the search's areas are in steps, so its few best are sized exactly before one is chosen
 
 
-def thickened(ground: Ground, layout: Layout) -> PlacedTruss | None:
+def thickened(ground: GroundStructure, layout: Layout) -> PlacedTruss | None:
     """The same bars, on the problem's nodes, thick enough.
 
     Thicker bars weigh more and draw more force, so this repeats.
@@ -59,16 +59,16 @@ def thickened(ground: Ground, layout: Layout) -> PlacedTruss | None:
 
 
 def without_buckling(
-    base: Ground, start: PlacedTruss, simplified: bool, refined: bool, effort: float, stop: Stop
+    base: GroundStructure, start: PlacedTruss, simplified: bool, refined: bool, effort: float, stop: Stop
 ) -> list[PlacedTruss]:
     """The lightest of each try, if it found any."""
-    optima = (embedded(base, optimum) for optimum in _optima(base, start, simplified, stop))
+    optima = (embed(base, optimum) for optimum in _optima(base, start, simplified, stop))
     thick = list(filter(None, (thickened(each.ground, each.layout) for each in optima)))
     rigid = [] if stop() else _searched(base, start, simplified, refined, effort, stop)
     return [min(found, key=lambda each: each.scaled_value) for found in (thick, rigid) if found]
 
 
-def _optima(base: Ground, start: PlacedTruss, simplified: bool, stop: Stop) -> Iterator[PlacedTruss]:
+def _optima(base: GroundStructure, start: PlacedTruss, simplified: bool, stop: Stop) -> Iterator[PlacedTruss]:
     ground, found = base, [start]
     if start.ground is not base:  # keep to the joints that the earlier steps chose
         small = compact(start)
@@ -78,17 +78,17 @@ def _optima(base: Ground, start: PlacedTruss, simplified: bool, stop: Stop) -> I
         )
     for weaker, cost in () if is_varying(base.problem) else STARTS:
         prices = {"compression": ground.pricing.compression / weaker, "joint_cost": ground.pricing.joint_cost + cost}
-        if not stop() and (trial := solved(ground, stop, **prices)) is not None:
+        if not stop() and (trial := solve_at_prices(ground, stop, **prices)) is not None:
             found.append(trial)
     yield from found
     # A strut is shorter for being pinned to the joints that it passes.
     for each in found:
-        if cut := formulation_of(each.ground).settled(unstacked(each.ground.points, each.layout, every=True)):
-            yield PlacedTruss(each.ground, joined(each.ground, cut))
+        if cut := formulation_of(each.ground).rebalance(unstack(each.ground.points, each.layout, every=True)):
+            yield PlacedTruss(each.ground, join_collinear(each.ground, cut))
 
 
 def _searched(
-    base: Ground, start: PlacedTruss, simplified: bool, refined: bool, effort: float, stop: Stop
+    base: GroundStructure, start: PlacedTruss, simplified: bool, refined: bool, effort: float, stop: Stop
 ) -> list[PlacedTruss]:
     from truss.building.search import choosing
     from truss.building.search.searching import Search

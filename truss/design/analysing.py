@@ -8,7 +8,7 @@ from solvers.threads import one_blas_thread
 from truss.design.assembling import judged
 from truss.design.given import Given, given_truss, require_rigid
 from truss.design.model import Design, analysis_on, member_names
-from truss.ground.doubts import unit_hint
+from truss.ground.warnings import unit_hint
 from truss.layout.bounding import lower_bound
 from truss.layout.monitor import Monitor, Progress, deadline_after
 from truss.mechanics import codes
@@ -55,7 +55,7 @@ def verdict_on(given: Given, monitor: Monitor, **run: Any) -> Design:
     analysis, problem = analysis_on(given.ground, given.bars, given.profiles, judged=True), given.ground.problem
     if slender := analysis.slender_struts():
         profile, name = given.profiles[slender[0]], member_names(judged(analysis, None, seconds=0.0))[slender[0]]
-        limit = codes.thinnest_walls(problem)[profile.diameter is None]
+        limit = codes.width_to_thickness_limits(problem)[profile.diameter is None]
         ratio, called = (profile.diameter or profile.width or 0) / (profile.wall or 1), f", {quoted(profile.name)},"
         with within(problem.source):
             raise ProblemError(

@@ -7,7 +7,7 @@ import numpy as np
 
 from truss.design.model import Design, Member, Reaction, Status, analysis_on
 from truss.ground.rigid import put_on_supports
-from truss.ground.structure import Ground
+from truss.ground.structure import GroundStructure
 from truss.layout.bounding import TOLERANCE, Bound
 from truss.layout.certificate import Certificate
 from truss.layout.formulations import formulation_of
@@ -38,7 +38,7 @@ def members_of(analysis: Analysis, forces: np.ndarray) -> tuple[Member, ...]:
     )
 
 
-def reactions_of(ground: Ground, layout: statics.Layout) -> tuple[Reaction, ...]:
+def reactions_of(ground: GroundStructure, layout: statics.Layout) -> tuple[Reaction, ...]:
     """The reactions at every supported node that takes some force."""
     net = statics.left_over(ground, layout)
     forces = ground.free_part(net) - net
@@ -50,7 +50,12 @@ def reactions_of(ground: Ground, layout: statics.Layout) -> tuple[Reaction, ...]
 
 
 def assembled(
-    grid: Ground, ground: Ground, layout: statics.Layout, certificate: Certificate, cut_short: bool, **run: Any
+    grid: GroundStructure,
+    ground: GroundStructure,
+    layout: statics.Layout,
+    certificate: Certificate,
+    cut_short: bool,
+    **run: Any,
 ) -> Design:
     """A design whose value and bound are computed from its members and its certificate, never taken from a solver.
 

@@ -10,11 +10,11 @@ from truss.building.search.starts import MOST_JOINTS
 from truss.building.search.terms import Terms
 from truss.design.analysing import verdict_on
 from truss.design.assembling import judged
-from truss.design.given import Given, weighed
+from truss.design.given import Given, with_volume_objective
 from truss.design.model import TEXTBOOK, Design
 from truss.design.obstacles import obstacle_text
 from truss.design.sizing import require_limits
-from truss.ground.structure import Ground
+from truss.ground.structure import GroundStructure
 from truss.layout.feasibility import carrying_layout
 from truss.layout.formulations import formulation_of, ground_for
 from truss.layout.monitor import Monitor, Progress
@@ -27,12 +27,12 @@ HOPELESS = 1.5  # a truss so far over a limit fails by its sections, whatever ru
 MOST_OWN_NODES, MOST_LOADED = 3000, MOST_JOINTS * 3 // 4
 
 
-def buildable_ground(problem: Problem) -> Ground:
+def buildable_ground(problem: Problem) -> GroundStructure:
     """Its problem states the limits and the rules that are used, so that a stored design is checked by those."""
     notes, material = list(problem.notes), problem.material
     if unused := [key for key in ("volume", "combine", "joint_cost") if getattr(problem.goal, key)]:
         notes.append(Note("Caution", f"--buildable finds the lightest truss that passes, and does not use {unused[0]}"))
-    problem = weighed(problem)
+    problem = with_volume_objective(problem)
     if not any(combination.deflection for combination in combinations_of(problem)):
         notes += [Note("Caution", text) for text in formulation_of(ground_for(problem)).assumptions()]
         material = replace(material, tension=material.tension or 1.0, compression=material.compression or 1.0)
@@ -43,7 +43,7 @@ def buildable_ground(problem: Problem) -> Ground:
     return ground_for(with_notes(replace(problem, build=rules_for(ground_for(problem))), notes))
 
 
-def buildable_design(ground: Ground, effort: float, monitor: Monitor) -> Design:
+def buildable_design(ground: GroundStructure, effort: float, monitor: Monitor) -> Design:
     problem, rules = ground.problem, ground.problem.build or Build()
     terms = Terms(ground, rules, (problem.material.tension, problem.material.compression), problem.domain.grid is None)
     if isinstance(refusal := carrying_layout(ground), InfeasibleError):

@@ -12,7 +12,7 @@ from truss.design.given import given_truss
 from truss.design.model import Design, analysis_of, grid_of, ground_of, is_judged, local_layout
 from truss.ground.bars import bar_keys, lengths_of
 from truss.ground.candidates import OwnBars
-from truss.ground.structure import Ground
+from truss.ground.structure import GroundStructure
 from truss.layout.bounding import bounding_ground
 from truss.layout.formulations import formulation_of
 from truss.mechanics import statics
@@ -62,7 +62,7 @@ def _named(design: Design, wrong: np.ndarray) -> str:
     return f"Member {first} (nodes {i} and {j}{f'; {others} more are alike' if others else ''})"
 
 
-def _node_faults(design: Design, ground: Ground) -> Iterator[str]:
+def _node_faults(design: Design, ground: GroundStructure) -> Iterator[str]:
     count = len(grid_of(design).points)
     if len(design.nodes) < count or (len(design.nodes) > count and not _may_have_moved(design)):
         yield f"It lists {len(design.nodes)} nodes, but its problem has {count}."
@@ -75,7 +75,7 @@ def _node_faults(design: Design, ground: Ground) -> Iterator[str]:
         yield "It has no members."
 
 
-def _member_faults(design: Design, ground: Ground, layout: Layout) -> Iterator[str]:
+def _member_faults(design: Design, ground: GroundStructure, layout: Layout) -> Iterator[str]:
     lengths = lengths_of(ground.points, layout.bars)
     stated = np.array([member.length for member in design.members]) / ground.space.scale
     repeated = np.ones(len(lengths), dtype=bool)
@@ -98,7 +98,7 @@ def _member_faults(design: Design, ground: Ground, layout: Layout) -> Iterator[s
             yield f"{_named(design, wrong)} {fault}."
 
 
-def _force_faults(design: Design, ground: Ground, layout: Layout) -> Iterator[str]:
+def _force_faults(design: Design, ground: GroundStructure, layout: Layout) -> Iterator[str]:
     net = statics.left_over(ground, layout)
     reactions = np.zeros(net.shape)
     for reaction in design.reactions:
@@ -120,7 +120,7 @@ def _force_faults(design: Design, ground: Ground, layout: Layout) -> Iterator[st
             yield f"{_named(design, over)} has too small an area: its stress is {use[over][0]:.9g} times the limit."
 
 
-def _value_faults(design: Design, ground: Ground, layout: Layout) -> Iterator[str]:
+def _value_faults(design: Design, ground: GroundStructure, layout: Layout) -> Iterator[str]:
     formulation, volume = formulation_of(ground), statics.volume_of(ground, layout)
     if _differ(design.volume, volume):
         yield f"The members' areas and lengths give a volume of {volume:.10g}, not the stated {design.volume:.10g}."
@@ -162,16 +162,16 @@ def _alike(stated: Any, found: Any, tolerance: float) -> bool:
     return all(math.isclose(one, other, rel_tol=1e-6, abs_tol=tolerance) for one, other in pairs)
 
 
-def _proof_faults(design: Design, ground: Ground, layout: Layout) -> Iterator[str]:
+def _proof_faults(design: Design, ground: GroundStructure, layout: Layout) -> Iterator[str]:
     if ground.patterns[: len(ground.loading.strength)] != ground.loading.as_written:
         yield "Its cases do not start with the problem's own."
-    elif is_varying(design.problem) and not formulation_of(ground).guard(layout).is_safe():
+    elif is_varying(design.problem) and not formulation_of(ground).pattern_check(layout).is_safe():
         yield "It does not hold under every pattern and direction of its loads."
     yield from _bound_faults(design, grid_of(design))
     yield from _claim_faults(design, moved=len(design.nodes) > len(grid_of(design).points))
 
 
-def _verdict_faults(design: Design, ground: Ground, layout: Layout) -> Iterator[str]:
+def _verdict_faults(design: Design, ground: GroundStructure, layout: Layout) -> Iterator[str]:
     try:
         verdict = "passes" if analysis_of(design).passes else "fails"
     except ProblemError:
@@ -199,7 +199,7 @@ def _verdict_faults(design: Design, ground: Ground, layout: Layout) -> Iterator[
     yield from _claim_faults(design, moved=False)
 
 
-def _rule_faults(design: Design, ground: Ground, layout: Layout) -> Iterator[str]:
+def _rule_faults(design: Design, ground: GroundStructure, layout: Layout) -> Iterator[str]:
     """Of a design whose sections were chosen. A truss that was only sized keeps its own shape, whatever the rules."""
     problem, profiles, rules = design.problem, analysis_of(design).profiles, design.problem.build or Build()
     classes = size_classes(ground, layout.bars, rules)
@@ -224,7 +224,7 @@ def _rule_faults(design: Design, ground: Ground, layout: Layout) -> Iterator[str
         yield from (f"The alternative {quoted(name)}: {fault}" for fault in faults[:1])
 
 
-def _bound_faults(design: Design, ground: Ground) -> Iterator[str]:
+def _bound_faults(design: Design, ground: GroundStructure) -> Iterator[str]:
     if design.candidates != ground.candidates.count:
         yield f"The problem has {ground.candidates.count:,} candidate bars, not the stated {design.candidates:,}."
     moves, weights = design.certificate.displacements, design.certificate.weights

@@ -6,12 +6,12 @@ import numpy as np
 
 from truss.design.model import Design, formulation_in, is_judged, member_arrays
 from truss.ground.bars import bar_keys
-from truss.ground.structure import Ground, node_text
+from truss.ground.structure import GroundStructure, node_text
 from truss.layout.formulations import ground_for
 from truss.mechanics import sections
 from truss.mechanics.elastic import ElasticTruss
 from truss.mechanics.statics import BALANCED, Layout
-from truss.problem.catalogues import Profile, profile_named, profiles_of
+from truss.problem.catalogues import CrossSection, profile_named, profiles_of
 from truss.problem.errors import InfeasibleError, ProblemError, counted, point_text, quoted, within
 from truss.problem.model import Goal, Note, Problem, with_notes
 
@@ -22,9 +22,9 @@ AGREEMENT = 0.02  # a table's area and its section's differ by rounding, and by 
 class Given:
     """`profiles` is None where the bars have no sizes."""
 
-    ground: Ground
+    ground: GroundStructure
     bars: np.ndarray
-    profiles: list[Profile] | None
+    profiles: list[CrossSection] | None
 
 
 class MechanismError(InfeasibleError):
@@ -53,14 +53,14 @@ def given_truss(source: Problem | Design, job: str, problem: Problem | None = No
     bars = np.array(source.domain.bars)
     twice = np.setdiff1d(np.arange(len(bars)), np.unique(bar_keys(bars), return_index=True)[1]).tolist()
     notes = [Note("Caution", f"{bar_text(source, k)} repeats an earlier one, and both carry load") for k in twice[:3]]
-    ground = ground_for(weighed(with_notes(source, [*source.notes, *notes])))
+    ground = ground_for(with_volume_objective(with_notes(source, [*source.notes, *notes])))
     with within(source.source):
         for bar in np.flatnonzero(ground.space.enters_a_box(ground.points[bars]))[:1]:
             raise ProblemError(f"[domain] bars: {bar_text(source, int(bar))} enters a keep-out box.")
         return Given(ground, bars, _given_profiles(source, bars) if job == "analyse" else None)
 
 
-def weighed(problem: Problem) -> Problem:
+def with_volume_objective(problem: Problem) -> Problem:
     """A real truss is measured by its volume, whatever the objective was."""
     goal = Goal("volume", max_length=problem.goal.max_length, deflection=problem.goal.deflection)
     return with_notes(replace(problem, goal=goal), problem.notes)
@@ -79,7 +79,7 @@ def _of_design(design: Design, problem: Problem) -> Given:
             material, tension=material.tension or tension, compression=material.compression or compression
         )
     domain = replace(problem.domain, areas=None, sections=None)
-    base = ground_for(weighed(with_notes(replace(problem, domain=domain, material=material), notes)))
+    base = ground_for(with_volume_objective(with_notes(replace(problem, domain=domain, material=material), notes)))
     layout = member_arrays(design)
     joints, bars = np.unique(layout.bars, return_inverse=True)
     ground, nodes = base.including(base.space.local(design.nodes[joints]))
@@ -91,7 +91,7 @@ def _of_design(design: Design, problem: Problem) -> Given:
         return Given(ground, bars, sections.profiles_for(problem, bars, layout.areas.tolist(), names))
 
 
-def _given_profiles(problem: Problem, bars: np.ndarray) -> list[Profile] | None:
+def _given_profiles(problem: Problem, bars: np.ndarray) -> list[CrossSection] | None:
     areas, names = problem.domain.areas, problem.domain.sections
     if areas is None and names is None:
         return None

@@ -11,17 +11,17 @@ import numpy as np
 
 from truss.building.steps import Change
 from truss.ground.loading import Pattern, case_names
-from truss.ground.structure import Ground
+from truss.ground.structure import GroundStructure
 from truss.layout.certificate import Certificate
 from truss.layout.formulations import formulation_of, ground_for
 from truss.layout.formulations.base import Formulation
 from truss.layout.monitor import Progress
 from truss.mechanics import statics
 from truss.mechanics.analysis import Analysis
-from truss.mechanics.overlaps import unstacked
+from truss.mechanics.overlaps import unstack
 from truss.mechanics.sections import profiles_for
 from truss.mechanics.stability import Stability
-from truss.problem.catalogues import Profile
+from truss.problem.catalogues import CrossSection
 from truss.problem.model import Problem
 from truss.reading.design_formats import DESIGN_FORMAT
 
@@ -168,12 +168,12 @@ class Design:
         return notebook_picture(self)
 
     @cached_property
-    def _grid(self) -> Ground:
+    def _grid(self) -> GroundStructure:
         ground = ground_for(self.problem, self.format)
         return ground.with_patterns(self.patterns) if self.patterns and not is_judged(self) else ground
 
     @cached_property
-    def _ground(self) -> Ground:
+    def _ground(self) -> GroundStructure:
         return self._grid.with_joints(self._grid.space.local(self.nodes[len(self._grid.points) :]))
 
     @cached_property
@@ -187,7 +187,7 @@ def is_judged(design: Design) -> bool:
     return design.status in ("passes", "fails")
 
 
-def analysis_on(ground: Ground, bars: np.ndarray, profiles: Sequence[Profile], judged: bool) -> Analysis:
+def analysis_on(ground: GroundStructure, bars: np.ndarray, profiles: Sequence[CrossSection], judged: bool) -> Analysis:
     """A verdict rests only on the limits that are given, where an optimum may have assumed some."""
     material = ground.problem.material
     limits = (material.tension, material.compression) if judged else formulation_of(ground).stress_limits
@@ -198,12 +198,12 @@ def analysis_of(design: Design) -> Analysis:
     return design._analysis
 
 
-def grid_of(design: Design) -> Ground:
+def grid_of(design: Design) -> GroundStructure:
     """The problem's ground structure."""
     return design._grid
 
 
-def ground_of(design: Design) -> Ground:
+def ground_of(design: Design) -> GroundStructure:
     """The ground structure with the design's moved joints."""
     return design._ground
 
@@ -236,7 +236,7 @@ def member_arrays(design: Design) -> statics.Layout:
 def visible_layout(design: Design) -> statics.Layout:
     """The members as material, with their elastic forces: where a joint cost has stacked several, their sum."""
     layout = replace(member_arrays(design), forces=analysis_of(design).case_forces)
-    return unstacked(ground_of(design).points, layout) if design.problem.goal.joint_cost else layout
+    return unstack(ground_of(design).points, layout) if design.problem.goal.joint_cost else layout
 
 
 def local_layout(design: Design) -> statics.Layout:

@@ -1,6 +1,6 @@
 """Why the nearest thing to a passing truss still fails."""
 
-from truss.ground.doubts import unit_hint
+from truss.ground.warnings import unit_hint
 from truss.mechanics.analysis import SLACK, Analysis
 from truss.problem.errors import point_text, quoted
 from truss.problem.result_units import Shown
@@ -37,5 +37,5 @@ def _obstacle(analysis: Analysis) -> str:
             f"{quoted(worst.combination)}, against a limit of {shown.text(worst.limit, 'movement')}"
         )
     if shares.get("sway", 0) > 1 + SLACK:
-        return f"the truss as a whole sways at {analysis.sway_factor:.3g} times the load"
+        return f"the truss as a whole sways at {analysis.buckling_factor:.3g} times the load"
     return "a strut's wall is too slender for the code's rule" if analysis.slender_struts() else "it is a mechanism"

@@ -11,7 +11,7 @@ from truss.design.assembling import assembled
 from truss.design.checking import check
 from truss.design.model import Design
 from truss.layout.formulations import ground_for
-from truss.layout.governing import governing_layout, made_safe
+from truss.layout.governing import governing_layout, make_safe
 from truss.layout.monitor import Monitor, Progress, deadline_after
 from truss.layout.solver_choice import choose_solver
 from truss.problem import values
@@ -78,9 +78,9 @@ def optimize(
     final, changes = PlacedTruss(ground, layout), list[Change]()
     if steps and not monitor.halted:
         if buckling:  # elastic sizing needs bars that carry every state
-            ground, layout = made_safe(ground, layout)
+            ground, layout = make_safe(ground, layout)
         final, changes = adapt(ground, layout, steps, monitor)
-    final = PlacedTruss(*made_safe(final.ground, final.layout, keep_areas=bool(steps)))
+    final = PlacedTruss(*make_safe(final.ground, final.layout, keep_areas=bool(steps)))
     ground = ground.with_patterns(final.ground.patterns)
     if changes and is_varying(problem):
         changes.append(change_to(final, "patterns"))

@@ -19,7 +19,7 @@ from truss.mechanics.sections import profiles_for
 from truss.problem import limits
 from truss.problem.errors import ProblemError, quoted, within
 from truss.problem.model import Problem, strength_combinations
-from truss.reading.design_formats import checked_steps, design_data
+from truss.reading.design_formats import design_data, validate_steps
 from truss.reading.text_files import read_text
 
 
@@ -188,7 +188,7 @@ def _design(data: dict[str, Any], problem: Problem) -> Design:
             Change(str(row["step"]), _number(row["value"]), _number(row["volume"]), _whole(row["members"]))
             for row in data["changes"]
         ),
-        steps=checked_steps(data["steps"]),
+        steps=validate_steps(data["steps"]),
         cut_short=bool(data["cut_short"]),
         tradeoff=tuple((_whole(members), _number(volume)) for members, volume in data["tradeoff"]),
         command=str(data["command"]),

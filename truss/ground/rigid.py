@@ -4,7 +4,7 @@ import numpy as np
 from scipy import linalg
 
 from truss.ground.boundary import basis_of
-from truss.ground.structure import Ground
+from truss.ground.structure import GroundStructure
 
 
 def turning_axes(dimension: int) -> np.ndarray:
@@ -19,14 +19,14 @@ def rigid_motions(points: np.ndarray) -> np.ndarray:
     return np.array(slides + [np.cross(axis, solid)[:, :dimension] for axis in turning_axes(dimension)])
 
 
-def unresisted(ground: Ground, motions: np.ndarray) -> np.ndarray:
+def unresisted(ground: GroundStructure, motions: np.ndarray) -> np.ndarray:
     """Orthonormal rows: the combinations of these motions that no support resists."""
     resisted = (motions - ground.free_part(motions)).reshape(len(motions), -1).T
     _, sizes, directions = linalg.svd(np.linalg.qr(resisted, mode="r"))
     return directions[np.count_nonzero(sizes > 1e-9) :]
 
 
-def effectively_free(ground: Ground) -> np.ndarray:
+def effectively_free(ground: GroundStructure) -> np.ndarray:
     """`ground.free`, with every held direction freed whose reaction statics alone makes zero.
 
     A pin and a roller under vertical loads act as two rollers, which is a symmetric problem.
@@ -47,7 +47,7 @@ def effectively_free(ground: Ground) -> np.ndarray:
     return free
 
 
-def put_on_supports(ground: Ground, displacements: np.ndarray) -> np.ndarray:
+def put_on_supports(ground: GroundStructure, displacements: np.ndarray) -> np.ndarray:
     """Displacements under `effectively_free`, moved rigidly until the real supports hold."""
     moved = displacements - ground.free_part(displacements)
     if abs(moved).max() <= 1e-13 * abs(displacements).max():

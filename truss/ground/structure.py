@@ -21,7 +21,7 @@ from truss.problem.errors import ProblemError, point_text, printable, within
 from truss.problem.model import Problem
 
 
-class Terms(NamedTuple):
+class FormulationTerms(NamedTuple):
     """What a formulation chooses: how bars are priced, and the user's area that counts as 1."""
 
     pricing: Pricing
@@ -29,7 +29,7 @@ class Terms(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Ground:
+class GroundStructure:
     """The ground structure. Everything is in local units but `coordinates`.
 
     `loads` is cases x nodes x dimension, in units of `force`. `free` holds a projector for each node.
@@ -64,7 +64,7 @@ class Ground:
         """On the members' own weight, in each case."""
         return np.array(self.pricing.weight_factors)
 
-    def with_patterns(self, patterns: Sequence[Pattern]) -> "Ground":
+    def with_patterns(self, patterns: Sequence[Pattern]) -> "GroundStructure":
         """With these as its cases."""
         if (patterns := tuple(patterns)) == self.patterns:
             return self
@@ -74,7 +74,7 @@ class Ground:
         loads, pricing = self.loading.loads(patterns, len(self.points)), replace(self.pricing, weight_factors=factors)
         return replace(self, patterns=patterns, loads=loads, pricing=pricing)
 
-    def with_joints(self, points: np.ndarray) -> "Ground":
+    def with_joints(self, points: np.ndarray) -> "GroundStructure":
         """With unloaded joints after the nodes. The candidates stay those of the nodes."""
         if len(points) == 0:
             return self
@@ -86,7 +86,7 @@ class Ground:
             loads=np.pad(self.loads, ((0, 0), (0, len(points)), (0, 0))),
         )
 
-    def including(self, points: np.ndarray) -> tuple["Ground", np.ndarray]:
+    def including(self, points: np.ndarray) -> tuple["GroundStructure", np.ndarray]:
         """With those of the points that are not yet nodes as joints; and the node of each point."""
         distance, nodes = KDTree(self.points).query(points)
         new = distance > self.space.on_line
@@ -98,7 +98,9 @@ class Ground:
         return np.einsum("nij,knj->kni", self.free, vectors)
 
 
-def build_ground(problem: Problem, terms: Callable[[Problem, float, float], Terms], exact: bool) -> Ground:
+def build_ground(
+    problem: Problem, terms: Callable[[Problem, float, float], FormulationTerms], exact: bool
+) -> GroundStructure:
     """`terms` gets the problem, and the user's length and force that count as 1. `exact` is as in `Places`."""
     with within(problem.source):
         space = Space(problem)
@@ -118,7 +120,7 @@ def build_ground(problem: Problem, terms: Callable[[Problem, float, float], Term
             candidates = OwnBars(nodes.points, bars[~space.enters_a_box(nodes.points[bars])], longest)
         else:
             candidates = AllPairs(space, nodes, longest, overlaps=pricing.joint_cost > 0)
-    unloaded = Ground(
+    unloaded = GroundStructure(
         problem=problem,
         space=space,
         places=places,
@@ -137,7 +139,7 @@ def build_ground(problem: Problem, terms: Callable[[Problem, float, float], Term
     return unloaded.with_patterns(loading.as_written)
 
 
-def node_text(ground: Ground, node: int) -> str:
+def node_text(ground: GroundStructure, node: int) -> str:
     """Its point, after the user's id for it if there is one."""
     ids, where = ground.problem.domain.node_ids or (), point_text(float(f"{x:.7g}") for x in ground.coordinates[node])
     return f"node {printable(ids[node])} {where}" if node < len(ids) else where

@@ -13,7 +13,7 @@ from truss.ground.boundary import basis_of
 from truss.ground.candidates import OwnBars
 from truss.ground.rigid import effectively_free
 from truss.ground.space import Space
-from truss.ground.structure import Ground
+from truss.ground.structure import GroundStructure
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,12 +26,12 @@ class Symmetry:
     signs: np.ndarray
 
 
-def identity(ground: Ground) -> Symmetry:
+def identity(ground: GroundStructure) -> Symmetry:
     (count, dimension), cases = ground.points.shape, len(ground.loads)
     return Symmetry(np.eye(dimension), np.arange(count), np.arange(cases), np.ones(cases))
 
 
-def symmetries(ground: Ground) -> list[Symmetry]:
+def symmetries(ground: GroundStructure) -> list[Symmetry]:
     """The whole group, the identity first."""
     dimension = ground.points.shape[1]
     tree, free, found = KDTree(ground.points), effectively_free(ground), []
@@ -52,7 +52,7 @@ def symmetries(ground: Ground) -> list[Symmetry]:
 
 
 def _matching_cases(
-    ground: Ground, free: np.ndarray, matrix: np.ndarray, nodes: np.ndarray
+    ground: GroundStructure, free: np.ndarray, matrix: np.ndarray, nodes: np.ndarray
 ) -> list[tuple[int, float]] | None:
     loads = np.einsum("nij,knj->kni", free, ground.loads)
     # Reversing a load reverses every force, which changes nothing only if tension and compression are alike.
@@ -76,7 +76,7 @@ def _matching_cases(
     return matches
 
 
-def _keeps_candidates(ground: Ground, matrix: np.ndarray, nodes: np.ndarray) -> bool:
+def _keeps_candidates(ground: GroundStructure, matrix: np.ndarray, nodes: np.ndarray) -> bool:
     candidates = ground.candidates
     if isinstance(candidates, OwnBars):
         return np.array_equal(np.sort(bar_keys(nodes[candidates.bars])), bar_keys(candidates.bars))
@@ -105,7 +105,7 @@ def leading_keys(group: list[Symmetry], bars: np.ndarray) -> np.ndarray:
     return np.min([bar_keys(symmetry.nodes[bars]) for symmetry in group], axis=0)
 
 
-def symmetric_basis(ground: Ground, group: list[Symmetry]) -> sparse.csc_array:
+def symmetric_basis(ground: GroundStructure, group: list[Symmetry]) -> sparse.csc_array:
     """Columns that span the free displacements with the symmetry of a single load case, each about 1 at its nodes."""
     count = len(ground.points)
     leaders = orbit_leaders(group)

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from truss.ground.places import entries, places_of
-from truss.ground.structure import Ground
+from truss.ground.structure import GroundStructure
 from truss.problem import ids
 from truss.problem.errors import point_text, quoted
 from truss.problem.model import Problem, place_of
@@ -18,14 +18,14 @@ MODULI = 1500, 1.2e6  # MPa, from plastics to diamond
 NEAR_MISS = 10  # times the tolerance: one more digit of rounding
 
 
-def doubts(ground: Ground) -> Iterator[str]:
+def input_warnings(ground: GroundStructure) -> Iterator[str]:
     yield from _about_places(ground)
     yield from _about_checks(ground)
     if _looks_z_up(ground):
         yield 'this model looks as if z is up, but y is taken as the vertical; if so, write up = "z" under [domain]'
 
 
-def _about_places(ground: Ground) -> Iterator[str]:
+def _about_places(ground: GroundStructure) -> Iterator[str]:
     space, places, domain = ground.space, ground.places, ground.problem.domain
     known = ids.positions(domain.node_ids or ())
     for name, entry in entries(ground.problem):
@@ -45,7 +45,7 @@ def _about_places(ground: Ground) -> Iterator[str]:
                 yield f"{name} leaves out the node at {point_text(ground.coordinates[node])}, which is {off} away"
 
 
-def _about_checks(ground: Ground) -> Iterator[str]:
+def _about_checks(ground: GroundStructure) -> Iterator[str]:
     problem = ground.problem
     for case in problem.cases if problem.combinations else ():
         if not any(case in combination.factors for combination in ground.loading.strength):
@@ -71,7 +71,7 @@ def unit_hint(problem: Problem) -> str:
     )
 
 
-def _looks_z_up(ground: Ground) -> bool:
+def _looks_z_up(ground: GroundStructure) -> bool:
     """The loads point mainly down z; or the user's nodes stand on the plane of least z, and nothing points down y."""
     domain = ground.problem.domain
     if domain.dimension == 2 or domain.up is not None:

@@ -10,7 +10,7 @@ from truss.ground.candidates import AllPairs, OwnBars
 from truss.ground.loading import Pattern
 from truss.ground.nodes import Nodes
 from truss.ground.rigid import put_on_supports
-from truss.ground.structure import Ground
+from truss.ground.structure import GroundStructure
 from truss.layout.certificate import Certificate
 from truss.layout.formulations import formulation_of
 from truss.layout.governing import governing_layout
@@ -36,7 +36,7 @@ class Bound(NamedTuple):
     candidates: int
 
 
-def bounding_ground(ground: Ground, bars: np.ndarray, nodes: np.ndarray) -> Ground:
+def bounding_ground(ground: GroundStructure, bars: np.ndarray, nodes: np.ndarray) -> GroundStructure:
     """With every bar among the joints, the loaded nodes and these further ones, and nothing but stress to
     limit them.
     """
@@ -59,7 +59,7 @@ def bounding_ground(ground: Ground, bars: np.ndarray, nodes: np.ndarray) -> Grou
     )
 
 
-def lower_bound(ground: Ground, layout: Layout, monitor: Monitor) -> Bound | None:
+def lower_bound(ground: GroundStructure, layout: Layout, monitor: Monitor) -> Bound | None:
     """None without stress limits, for a very large truss, or where no truss could carry its own weight."""
     material = ground.problem.material
     if not (material.tension and material.compression) or len(np.unique(layout.bars)) > MOST_NODES:
@@ -80,7 +80,7 @@ def lower_bound(ground: Ground, layout: Layout, monitor: Monitor) -> Bound | Non
     return Bound(formulation_of(wider).lower_bound(certificate), certificate, wider.patterns, wider.candidates.count)
 
 
-def _heaviest_cases(ground: Ground, layout: Layout, count: int) -> list[Pattern]:
+def _heaviest_cases(ground: GroundStructure, layout: Layout, count: int) -> list[Pattern]:
     """Any of the cases give a true bound. These are the ones that ask most of the given members."""
     if len(ground.patterns) <= count:
         return list(ground.patterns)
@@ -92,7 +92,7 @@ def _heaviest_cases(ground: Ground, layout: Layout, count: int) -> list[Pattern]
     return [ground.patterns[case] for case in sorted(set(chosen))]
 
 
-def _further_points(ground: Ground, joints: np.ndarray) -> np.ndarray:
+def _further_points(ground: GroundStructure, joints: np.ndarray) -> np.ndarray:
     """The problem's grid if it is small; otherwise a coarse one in the domain, or within the truss's own outline."""
     space, dimension = ground.space, ground.points.shape[1]
     if ground.problem.domain.grid is not None and len(ground.places.points) <= MOST_GRID_NODES:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from truss.ground.structure import Ground
+from truss.ground.structure import GroundStructure
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,5 +22,5 @@ class Certificate:
     def scaled(self, factor: float) -> "Certificate":
         return Certificate(factor * self.displacements, self.weights)
 
-    def work(self, ground: Ground) -> float:
+    def work(self, ground: GroundStructure) -> float:
         return float(np.einsum("k,knd,knd->", np.sqrt(self.weights), ground.loads, self.displacements))

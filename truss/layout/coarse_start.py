@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from truss.ground.candidates import Search
-from truss.ground.structure import Ground
+from truss.ground.structure import GroundStructure
 from truss.ground.symmetry import symmetries
 from truss.layout.feasibility import carrying_layout
 from truss.layout.formulations import formulation_of, ground_for
@@ -43,7 +43,7 @@ def likely_bars(unknowns: Unknowns, monitor: Monitor) -> np.ndarray:
     return found.bars
 
 
-def _coarser(ground: Ground) -> Ground | None:
+def _coarser(ground: GroundStructure) -> GroundStructure | None:
     problem, grid = ground.problem, ground.problem.domain.grid
     if grid is None or len(grid) != 2 or len(ground.points) < FEWEST_NODES or min(grid) < COARSER * FEWEST_ACROSS:
         return None

@@ -8,10 +8,10 @@ from scipy.sparse.csgraph import connected_components
 
 from truss.ground.bars import distinct, lengths_of
 from truss.ground.candidates import OwnBars, Search
-from truss.ground.doubts import doubts
 from truss.ground.pricing import StrainNorm
 from truss.ground.rigid import rigid_motions, turning_axes, unresisted
-from truss.ground.structure import Ground
+from truss.ground.structure import GroundStructure
+from truss.ground.warnings import input_warnings
 from truss.mechanics.statics import Layout, Springs, by_column
 from truss.problem.errors import InfeasibleError, point_text, quoted
 
@@ -20,18 +20,18 @@ MOST_HINTS = 2
 SHORT_FIRST = 1e-3  # a reach so small that the shortest bars which stop a mechanism are chosen
 
 
-def _source(ground: Ground) -> str:
+def _source(ground: GroundStructure) -> str:
     return f"{ground.problem.source}: " if ground.problem.source else ""
 
 
-def _refusal(ground: Ground, case: int, reason: str, motion: np.ndarray) -> InfeasibleError:
+def _refusal(ground: GroundStructure, case: int, reason: str, motion: np.ndarray) -> InfeasibleError:
     cases, noun = ground.case_names, "combination" if ground.problem.combinations else "case"
     what = f"{noun} {quoted(cases[case])}" if len(cases) > 1 or cases[0] != "main" else "the loads"
-    hints = "".join(f" Note that {doubt}." for doubt in islice(doubts(ground), MOST_HINTS))
+    hints = "".join(f" Note that {doubt}." for doubt in islice(input_warnings(ground), MOST_HINTS))
     return InfeasibleError(f"{_source(ground)}No truss can carry {what}: {reason}{hints}", reason, motion)
 
 
-def too_heavy(ground: Ground) -> InfeasibleError:
+def too_heavy(ground: GroundStructure) -> InfeasibleError:
     return InfeasibleError(
         f"{_source(ground)}No truss can carry its own weight over this span. Shorten the span, deepen the domain, "
         "or use a lighter or stronger material."
@@ -43,7 +43,7 @@ def _direction_text(direction: np.ndarray) -> str:
     return "xyz"[int(direction.argmax())] if np.count_nonzero(direction) == 1 else point_text(direction)
 
 
-def _rigid_motion(ground: Ground) -> InfeasibleError | None:
+def _rigid_motion(ground: GroundStructure) -> InfeasibleError | None:
     """The refusal, if the loads do work on a motion of the whole body that the supports allow."""
     dimension = ground.points.shape[1]
     motions, axes = rigid_motions(ground.points), turning_axes(dimension)
@@ -66,7 +66,7 @@ def _rigid_motion(ground: Ground) -> InfeasibleError | None:
     return None
 
 
-def carrying_layout(ground: Ground) -> Layout | InfeasibleError:
+def carrying_layout(ground: GroundStructure) -> Layout | InfeasibleError:
     """Short bars of equal area that carry the loads, apart from self-weight; or the refusal if no candidates can.
 
     While the bars have a mechanism that the loads drive, the candidates that it would stretch are added.
@@ -94,7 +94,7 @@ def carrying_layout(ground: Ground) -> Layout | InfeasibleError:
         bars = distinct(np.vstack([bars, stretched]))
 
 
-def _describe(ground: Ground, bars: np.ndarray, case: int, motion: np.ndarray) -> str:
+def _describe(ground: GroundStructure, bars: np.ndarray, case: int, motion: np.ndarray) -> str:
     node = int(np.einsum("nd,nd->n", ground.loads[case], motion).argmax())
     where, count = point_text(ground.coordinates[node]), len(ground.points)
     graph = sparse.coo_array((lengths_of(ground.points, bars), tuple(bars.T)), (count, count))

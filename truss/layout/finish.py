@@ -7,7 +7,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from truss.ground.bars import directions_of, lengths_of
-from truss.ground.structure import Ground
+from truss.ground.structure import GroundStructure
 from truss.ground.symmetry import Symmetry
 from truss.layout.formulations import formulation_of
 from truss.layout.pricing import in_play
@@ -16,7 +16,7 @@ from truss.layout.programs.many_cases import FEW_CASES
 from truss.layout.solution import Solution, Stop, WarmStart
 from truss.layout.solver_choice import solve_on
 from truss.layout.unknowns import Unknowns
-from truss.mechanics.overlaps import summed
+from truss.mechanics.overlaps import merge_duplicates
 from truss.mechanics.statics import Layout
 from truss.problem.model import is_varying
 
@@ -31,7 +31,7 @@ MANY_BARS, TAUT_RATIO, FAINT_SHARE = 10_000, 0.99, 1e-5  # among so many, only t
 MOST_FOR_VERTEX = 1500  # bars times cases squared; past it a vertex costs seconds, and looks no different
 
 
-def is_exact(ground: Ground) -> bool:
+def is_exact(ground: GroundStructure) -> bool:
     """Whether an exact solve is worth its cost. Where the loads vary, it would be repeated for each new state."""
     cases = len(ground.loads)
     return cases <= FEW_CASES or (
@@ -118,16 +118,16 @@ def _above(layout: Layout, cut: float) -> Layout:
     return layout.only(layout.areas > cut * layout.areas.max())
 
 
-def tidy(ground: Ground, group: list[Symmetry], layout: Layout) -> Layout | None:
-    clean = formulation_of(ground).settled(joined(ground, symmetrised(group, layout)))
+def tidy(ground: GroundStructure, group: list[Symmetry], layout: Layout) -> Layout | None:
+    clean = formulation_of(ground).rebalance(join_collinear(ground, symmetrise(group, layout)))
     if (
         clean is not None and clean.areas.min() < DUST * clean.areas.max()
     ):  # a cut has left some bars with nothing to do
-        return formulation_of(ground).settled(joined(ground, _above(clean, DUST))) or clean
+        return formulation_of(ground).rebalance(join_collinear(ground, _above(clean, DUST))) or clean
     return clean
 
 
-def symmetrised(group: list[Symmetry], layout: Layout) -> Layout:
+def symmetrise(group: list[Symmetry], layout: Layout) -> Layout:
     """The mean of a layout's images, which by convexity is no worse than it."""
     bars, areas, forces = [], [], []
     for symmetry in group:
@@ -136,10 +136,10 @@ def symmetrised(group: list[Symmetry], layout: Layout) -> Layout:
         bars.append(symmetry.nodes[layout.bars])
         areas.append(layout.areas)
         forces.append(turned)
-    return summed(Layout(np.vstack(bars), np.concatenate(areas) / len(group), np.vstack(forces) / len(group)))
+    return merge_duplicates(Layout(np.vstack(bars), np.concatenate(areas) / len(group), np.vstack(forces) / len(group)))
 
 
-def joined(ground: Ground, layout: Layout) -> Layout:
+def join_collinear(ground: GroundStructure, layout: Layout) -> Layout:
     """Each straight run of bars, through joints that carry nothing else, as one member."""
     if ground.pricing.weight or ground.problem.domain.bars is not None:
         return layout  # those joints carry weight, or the longer bar is not the user's
@@ -169,4 +169,4 @@ def joined(ground: Ground, layout: Layout) -> Layout:
     bars = ends[outer[np.argsort(runs[outer // 2], kind="stable")]].reshape(-1, 2)
     mean = sparse.csr_array((lengths / np.bincount(runs, lengths)[runs], (runs, np.arange(count))))
     # A joined member may coincide with one that overlapped its run.
-    return summed(Layout(bars, mean @ layout.areas, mean @ layout.forces))
+    return merge_duplicates(Layout(bars, mean @ layout.areas, mean @ layout.forces))

@@ -5,7 +5,7 @@ from scipy import sparse
 
 import solvers
 from truss.ground.bars import equilibrium_matrix, in_basis, lengths_of
-from truss.ground.structure import Ground
+from truss.ground.structure import GroundStructure
 from truss.layout.certificate import Certificate
 from truss.layout.formulations import formulation_of
 from truss.layout.monitor import Monitor
@@ -17,7 +17,7 @@ HANDOVER_STEPS = 100_000
 HANDOVER_WORK = 2e10  # multiplications; a count, unlike a time, gives the same design on every run
 
 
-def thesis_form(ground: Ground) -> tuple[np.ndarray, sparse.csc_array, np.ndarray]:
+def thesis_form(ground: GroundStructure) -> tuple[np.ndarray, sparse.csc_array, np.ndarray]:
     """The candidates that can be strained, their a_i as columns, and d with a column for each case."""
     bars = ground.candidates.every()
     costs = lengths_of(ground.points, bars) + ground.pricing.joint_cost
@@ -26,7 +26,7 @@ def thesis_form(ground: Ground) -> tuple[np.ndarray, sparse.csc_array, np.ndarra
     return bars[useful], A[:, useful], ground.basis.T @ by_column(ground.loads)
 
 
-def _aims(ground: Ground, A: sparse.csc_array, solver: str, tol: float, finish: bool) -> tuple[float, int]:
+def _aims(ground: GroundStructure, A: sparse.csc_array, solver: str, tol: float, finish: bool) -> tuple[float, int]:
     """Its delta and its most steps."""
     n = A.shape[0]
     # The multiplications in a step, with its fixed overhead counted as some more.
@@ -36,7 +36,9 @@ def _aims(ground: Ground, A: sparse.csc_array, solver: str, tol: float, finish: 
     return delta, int(budget)
 
 
-def traced(ground: Ground, solver: str, tol: float, finish: bool, steps: int) -> tuple[np.ndarray, solvers.Result]:
+def traced(
+    ground: GroundStructure, solver: str, tol: float, finish: bool, steps: int
+) -> tuple[np.ndarray, solvers.Result]:
     """The bars, and the first so many steps of `run_first_order` again, with their trace."""
     bars, A, d = thesis_form(ground)
     delta, budget = _aims(ground, A, solver, tol, finish)
@@ -45,7 +47,7 @@ def traced(ground: Ground, solver: str, tol: float, finish: bool, steps: int) ->
     )
 
 
-def run_first_order(ground: Ground, solver: str, tol: float, finish: bool, monitor: Monitor) -> np.ndarray:
+def run_first_order(ground: GroundStructure, solver: str, tol: float, finish: bool, monitor: Monitor) -> np.ndarray:
     """Run to `tol`, or before a finish only until the layout is clear. Returns the bars that the iterate favours."""
     bars, A, d = thesis_form(ground)
     (n, m), costs = A.shape, lengths_of(ground.points, bars) + ground.pricing.joint_cost

@@ -8,10 +8,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from truss.ground.structure import Ground
+from truss.ground.structure import GroundStructure
 from truss.layout.feasibility import carrying_layout
 from truss.layout.formulations import formulation_of
-from truss.layout.guards.base import Overload
+from truss.layout.load_patterns.base import Overload
 from truss.layout.monitor import Monitor
 from truss.layout.optimum import best_layout
 from truss.mechanics.statics import Layout
@@ -25,8 +25,8 @@ SHARE_OF_GAP = 0.5  # for the solve, which leaves the rest for the states that a
 
 
 def governing_layout(
-    ground: Ground, solver: str, tol: float, finish: bool, monitor: Monitor, most_cases: int | None = None
-) -> tuple[Ground, Layout, int]:
+    ground: GroundStructure, solver: str, tol: float, finish: bool, monitor: Monitor, most_cases: int | None = None
+) -> tuple[GroundStructure, Layout, int]:
     """The ground with the states that govern as its cases, the best layout for those, and the solver's steps."""
     if not is_varying(ground.problem):
         return ground, *best_layout(ground, solver, tol, finish, monitor)
@@ -37,7 +37,7 @@ def governing_layout(
         layout, steps = best_layout(ground, solver, tol * SHARE_OF_GAP, finish, monitor)
         if monitor.stop() or (room := most - len(ground.patterns)) <= 0:
             return ground, layout, steps
-        if not (overloads := formulation_of(ground).guard(layout).overloads(allowed)):
+        if not (overloads := formulation_of(ground).pattern_check(layout).overloads(allowed)):
             return ground, layout, steps
         if (more := with_overloads(ground, overloads, min(room, ADDED_IN_A_ROUND))) is ground:
             return ground, layout, steps
@@ -45,7 +45,7 @@ def governing_layout(
         monitor.start_again(ground, solver, monitor.layout)
 
 
-def with_overloads(ground: Ground, overloads: list[Overload], count: int) -> Ground:
+def with_overloads(ground: GroundStructure, overloads: list[Overload], count: int) -> GroundStructure:
     """With the worst of them as a case, and then each time the one that is least like any case."""
     worst = overloads[0].ratio
     options = [each.pattern for each in overloads if each.ratio == math.inf or each.ratio - 1 >= (worst - 1) / 4]
@@ -66,20 +66,20 @@ def _distances(loads: np.ndarray, other: np.ndarray) -> np.ndarray:
     return np.linalg.norm((loads - other).reshape(len(loads), -1), axis=1)
 
 
-def made_safe(ground: Ground, layout: Layout, keep_areas: bool = False) -> tuple[Ground, Layout]:
+def make_safe(ground: GroundStructure, layout: Layout, keep_areas: bool = False) -> tuple[GroundStructure, Layout]:
     """For every state of the loads. The ground may gain a case."""
     if not is_varying(ground.problem):
         return ground, layout
-    guard = formulation_of(ground).guard(layout)
-    if not guard.varieties:
+    pattern_check = formulation_of(ground).pattern_check(layout)
+    if not pattern_check.varieties:
         return ground, layout
-    ground, safe = guard.made_safe(_spare_bars(ground), keep_areas)
-    if (balanced := formulation_of(ground).settled(safe, keep_areas=True)) is None:
+    ground, safe = pattern_check.make_safe(_spare_bars(ground), keep_areas)
+    if (balanced := formulation_of(ground).rebalance(safe, keep_areas=True)) is None:
         raise TrussError("The solver lost too much precision on these patterns to balance the loads.")
     return ground, balanced
 
 
-def _spare_bars(ground: Ground) -> np.ndarray:
+def _spare_bars(ground: GroundStructure) -> np.ndarray:
     """Short bars that carry each share of the loads by itself."""
     columns = ground.loading.on(len(ground.points)).toarray().T.reshape(-1, *ground.points.shape)
     columns = columns[abs(ground.free_part(columns)).max(axis=(1, 2)) > 1e-12]

@@ -7,7 +7,7 @@ import numpy as np
 
 from truss.ground.bars import bars_of
 from truss.layout.certificate import Certificate
-from truss.layout.finish import symmetrised
+from truss.layout.finish import symmetrise
 from truss.layout.formulations import formulation_of
 from truss.layout.monitor import Monitor
 from truss.layout.pricing import best_mix, ease_short_bars, in_play, price
@@ -69,7 +69,7 @@ def add_members(
         last = last if solution.layout is None else solution
         offers = _priced(unknowns, active, solution, per_node, monitor)
         _improve_bounds(unknowns, solution, offers, target, monitor)
-        draft = partial(symmetrised, unknowns.group, solution.layout) if solution.layout else None
+        draft = partial(symmetrise, unknowns.group, solution.layout) if solution.layout else None
         monitor.record(round, len(active.keys), draft)
         if monitor.gap <= target or monitor.stop() or monitor.lower > HEAVIEST:
             break

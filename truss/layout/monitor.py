@@ -5,7 +5,7 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
-from truss.ground.structure import Ground
+from truss.ground.structure import GroundStructure
 from truss.layout.certificate import Certificate
 from truss.layout.formulations import formulation_of
 from truss.mechanics.statics import Layout
@@ -48,7 +48,7 @@ class Monitor:
 
     def __init__(
         self,
-        ground: Ground,
+        ground: GroundStructure,
         deadline: float = math.inf,
         progress: Callable[[Progress], object] | None = None,
         stop: Callable[[], bool] | None = None,
@@ -76,7 +76,7 @@ class Monitor:
             self.halted = time.perf_counter() >= self.deadline or bool(self.asked_to_stop and self.asked_to_stop())
         return self.halted
 
-    def start_again(self, ground: Ground, stage: str, earlier: Layout | None = None) -> None:
+    def start_again(self, ground: GroundStructure, stage: str, earlier: Layout | None = None) -> None:
         """On a ground with further cases. The steps run on, but what was best before is only a hint."""
         self.earlier = earlier
         self.ground, self.stage, self.history = ground, stage, []

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from truss.ground.structure import Ground
+from truss.ground.structure import GroundStructure
 from truss.ground.symmetry import Symmetry, symmetries
 from truss.layout import finish as finishing
 from truss.layout.certificate import Certificate
@@ -37,7 +37,7 @@ class _Start(NamedTuple):
     refusal: InfeasibleError
 
 
-def quick_layout(ground: Ground, stop: Stop) -> Layout | None:
+def quick_layout(ground: GroundStructure, stop: Stop) -> Layout | None:
     """The optimum as one trial of a search; None if there is none, or if the search was stopped."""
     try:
         layout, _ = best_layout(ground, "interior", TRIAL_TOLERANCE, True, Monitor(ground, stop=stop))
@@ -46,7 +46,7 @@ def quick_layout(ground: Ground, stop: Stop) -> Layout | None:
     return None if stop() else layout
 
 
-def best_layout(ground: Ground, solver: str, tol: float, finish: bool, monitor: Monitor) -> tuple[Layout, int]:
+def best_layout(ground: GroundStructure, solver: str, tol: float, finish: bool, monitor: Monitor) -> tuple[Layout, int]:
     """The layout, and the steps of the solver itself."""
     group = symmetries(ground)
     unknowns, target = Unknowns(ground, group), formulation_of(ground).scaled_gap(tol)
@@ -78,7 +78,7 @@ def best_layout(ground: Ground, solver: str, tol: float, finish: bool, monitor: 
     return clean or _kept(ground, group, monitor, start.fallback), own_steps
 
 
-def _start(ground: Ground, monitor: Monitor) -> _Start:
+def _start(ground: GroundStructure, monitor: Monitor) -> _Start:
     carrying = carrying_layout(ground)
     # Self-weight can act as a counterweight, or be too much, so with it only the solver can tell.
     undecided = ground.pricing.weight > 0
@@ -107,11 +107,11 @@ def _finished(
     return layout
 
 
-def _offer_start(ground: Ground, start: Layout, monitor: Monitor) -> Layout | None:
+def _offer_start(ground: GroundStructure, start: Layout, monitor: Monitor) -> Layout | None:
     """A first design and bound, from the short bars alone, so that even a run stopped at once has something to keep."""
     formulation = formulation_of(ground)
     needed = formulation.needed_areas(start.forces)
-    layout = formulation.settled(replace(start, areas=needed + IDLE_AREA * needed.max()))
+    layout = formulation.rebalance(replace(start, areas=needed + IDLE_AREA * needed.max()))
     if layout is not None:
         springs = Springs(ground.points, ground.basis, start.bars, start.areas)
         moves = springs.equations.rough_solve(ground.basis.T @ statics.by_column(ground.loads))
@@ -122,10 +122,10 @@ def _offer_start(ground: Ground, start: Layout, monitor: Monitor) -> Layout | No
     return layout
 
 
-def _kept(ground: Ground, group: list[Symmetry], monitor: Monitor, fallback: Layout | None) -> Layout:
+def _kept(ground: GroundStructure, group: list[Symmetry], monitor: Monitor, fallback: Layout | None) -> Layout:
     """The solver's own best iterate, brought into balance."""
     assert monitor.layout is not None
-    layout = formulation_of(ground).settled(finishing.symmetrised(group, monitor.layout)) or fallback
+    layout = formulation_of(ground).rebalance(finishing.symmetrise(group, monitor.layout)) or fallback
     if layout is None:
         raise TrussError(
             "The solver lost too much precision on this problem to balance the loads. Try another --solver."

@@ -6,7 +6,7 @@ import numpy as np
 
 from truss.ground.bars import directions_of, elongations, lengths_of
 from truss.ground.candidates import Search, Violations
-from truss.ground.structure import Ground
+from truss.ground.structure import GroundStructure
 from truss.layout.certificate import Certificate
 from truss.layout.monitor import Monitor
 from truss.layout.unknowns import Unknowns
@@ -32,7 +32,7 @@ def in_play(ratios: np.ndarray, areas: np.ndarray) -> np.ndarray:
     return (ratios > SLACK_RATIO) | (areas > THIN_SHARE * areas.max())
 
 
-def best_mix(ground: Ground, bars: np.ndarray, earlier: Certificate, latest: Certificate) -> Certificate:
+def best_mix(ground: GroundStructure, bars: np.ndarray, earlier: Certificate, latest: Certificate) -> Certificate:
     """The mix of two fields that proves most on these bars, scaled so that their largest ratio is 1."""
     pricing, lengths = ground.pricing, lengths_of(ground.points, bars)
     fields = np.array([earlier.displacements, latest.displacements])
@@ -44,7 +44,7 @@ def best_mix(ground: Ground, bars: np.ndarray, earlier: Certificate, latest: Cer
     return replace(latest, displacements=np.tensordot(max(mixes, key=lambda mix: mix @ works), fields, 1))
 
 
-def ease_short_bars(ground: Ground, bars: np.ndarray, certificate: Certificate) -> Certificate:
+def ease_short_bars(ground: GroundStructure, bars: np.ndarray, certificate: Certificate) -> Certificate:
     """A solver's small error in elongation is a large one in the strain of a very short bar. Close it up."""
     short = bars[lengths_of(ground.points, bars) < VERY_SHORT]
     moves = certificate.displacements

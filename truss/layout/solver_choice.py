@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.spatial.distance import pdist
 
-from truss.ground.structure import Ground
+from truss.ground.structure import GroundStructure
 from truss.layout.formulations import formulation_of
 from truss.layout.programs.linear_programs import solve_general
 from truss.layout.programs.many_cases import fits_together
@@ -23,7 +23,7 @@ NEAR_ENOUGH = 10  # times the tolerance: a solve that ends this near is not repe
 GOOD_ENOUGH = 2e-7  # a gap at which rounding may stall any solver, so that another would do no better
 
 
-def obstacle(ground: Ground, solver: str) -> str | None:
+def obstacle(ground: GroundStructure, solver: str) -> str | None:
     """Why a solver does not apply, if it does not."""
     formulation = formulation_of(ground)
     if solver in FIRST_ORDER:
@@ -41,7 +41,7 @@ def obstacle(ground: Ground, solver: str) -> str | None:
     return None
 
 
-def choose_solver(ground: Ground, wanted: str, finish: bool) -> str:
+def choose_solver(ground: GroundStructure, wanted: str, finish: bool) -> str:
     wanted = values.choice(wanted, ("auto", *SOLVERS), "solver")
     if wanted == "auto":
         most = QUICK_INCDEC_CANDIDATES if len(ground.loads) == 1 else QUICK_UNDER_SEVERAL_CASES

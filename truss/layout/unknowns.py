@@ -4,7 +4,7 @@ import numpy as np
 from scipy import sparse
 
 from truss.ground.bars import bars_of, equilibrium_matrix, in_basis, lengths_of, weight_matrix
-from truss.ground.structure import Ground
+from truss.ground.structure import GroundStructure
 from truss.ground.symmetry import Symmetry, leading_keys, orbit_leaders, symmetric_basis
 from truss.layout.certificate import Certificate
 from truss.mechanics.statics import BALANCED, Layout, Springs, by_column
@@ -13,7 +13,7 @@ from truss.mechanics.statics import BALANCED, Layout, Springs, by_column
 class Unknowns:
     """With one load case, a symmetric problem is solved on one bar of each orbit, which stands for them all."""
 
-    def __init__(self, ground: Ground, group: list[Symmetry]) -> None:
+    def __init__(self, ground: GroundStructure, group: list[Symmetry]) -> None:
         self.ground = ground
         self.group = group if len(ground.loads) == 1 else group[:1]
         folded = len(self.group) > 1

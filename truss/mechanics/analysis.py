@@ -8,14 +8,14 @@ from typing import NamedTuple
 import numpy as np
 
 from truss.ground.loading import weight_factor
-from truss.ground.structure import Ground
+from truss.ground.structure import GroundStructure
 from truss.mechanics import codes
-from truss.mechanics.elastic import ElasticTruss, movement_unit
+from truss.mechanics.elastic import ElasticTruss, displacement_unit
 from truss.mechanics.envelopes import Range, envelopes
-from truss.mechanics.sections import Limits, MemberRules, is_slender, properties
-from truss.mechanics.stability import Buckling, Stability, Sway
+from truss.mechanics.sections import MemberRules, StressLimits, is_slender, properties
+from truss.mechanics.stability import Buckling, LinearBuckling, Stability
 from truss.mechanics.statics import Layout, own_weight
-from truss.problem.catalogues import Profile
+from truss.problem.catalogues import CrossSection
 from truss.problem.model import combinations_of
 
 SLACK = 1e-6  # a limit passed by less than this share is met, since an optimum sits on its limits up to rounding
@@ -35,7 +35,9 @@ class Movement(NamedTuple):
 class Analysis:
     """The ranges have a column for each of `combinations`, and the `case_` arrays one for each case of the ground."""
 
-    def __init__(self, ground: Ground, bars: np.ndarray, profiles: Sequence[Profile], limits: Limits) -> None:
+    def __init__(
+        self, ground: GroundStructure, bars: np.ndarray, profiles: Sequence[CrossSection], limits: StressLimits
+    ) -> None:
         self.ground, self.problem, self.profiles = ground, ground.problem, profiles
         self.areas, inertias = properties(profiles)
         self.truss = ElasticTruss(ground, Layout(bars, self.areas / ground.area_unit, np.empty((len(bars), 0))))
@@ -81,7 +83,7 @@ class Analysis:
         return self.envelope.low < -IDLE * abs(self.envelope.extreme).max()
 
     def slender_struts(self) -> list[int]:
-        limits = codes.thinnest_walls(self.problem)
+        limits = codes.width_to_thickness_limits(self.problem)
         return [k for k in np.flatnonzero(self.struts).tolist() if is_slender(self.profiles[k], limits)]
 
     def joints_to_hold(self) -> np.ndarray:
@@ -115,7 +117,7 @@ class Analysis:
         return self._by_node(envelopes(self.truss, self.combinations, respond))
 
     def _moved_by(self, loads: np.ndarray) -> np.ndarray:
-        return movement_unit(self.ground) * self.truss.movements(loads)
+        return displacement_unit(self.ground) * self.truss.movements(loads)
 
     def _by_node(self, found: Range) -> Range:
         return Range(*(each.reshape(-1, self.ground.points.shape[1], len(self.combinations)) for each in found))
@@ -183,7 +185,7 @@ class Analysis:
         if self.can_buckle:
             shares = np.maximum(-self.least_forces, 0) / self.resistances.euler[:, None]
             for (factor, mode), share in zip(
-                Sway(self.truss).buckling(self.least_forces / self.ground.force), shares.T
+                LinearBuckling(self.truss).buckling(self.least_forces / self.ground.force), shares.T
             ):
                 whole = (factor, joints.moved(mode, 0.5)) if factor < math.inf else (None, ())
                 member = int((share / max(share.max(), 1e-300)).round(9).argmax())
@@ -192,7 +194,7 @@ class Analysis:
         return Stability(joints.mechanism_count, joints.loose_joints(), tuple(cases))
 
     @property
-    def sway_factor(self) -> float:
+    def buckling_factor(self) -> float:
         return min((case.factor for case in self.stability.buckling if case.factor is not None), default=math.inf)
 
     # The verdict
@@ -203,7 +205,7 @@ class Analysis:
         if deflections := self.deflections():
             shares["deflection"] = max(each.size / each.limit for each in deflections)
         if self.can_buckle:
-            shares["sway"] = 1 / self.sway_factor if self.sway_factor else math.inf
+            shares["sway"] = 1 / self.buckling_factor if self.buckling_factor else math.inf
         return shares
 
     @property

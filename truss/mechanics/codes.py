@@ -43,7 +43,7 @@ def strut_resistances(section: Section | None, squash: np.ndarray, euler: np.nda
     return resistance_factor(section) * np.where(limited, squash * reduction(section, slenderness), euler)
 
 
-def thinnest_walls(problem: Problem) -> tuple[float, float]:
+def width_to_thickness_limits(problem: Problem) -> tuple[float, float]:
     """The greatest outer size over wall, of a round and of a square tube, that the code's rule for struts covers."""
     code, material = code_of(problem.section), problem.material
     if code == EULER or not material.compression or not material.modulus:

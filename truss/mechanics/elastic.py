@@ -7,7 +7,7 @@ from scipy import sparse
 
 from solvers.cholesky import NormalEquations
 from truss.ground.bars import at_ends, equilibrium_matrix, in_basis, lengths_of
-from truss.ground.structure import Ground
+from truss.ground.structure import GroundStructure
 from truss.mechanics.mechanisms import Joints
 from truss.mechanics.statics import Layout, Springs, applied_loads, by_column
 
@@ -20,7 +20,7 @@ class ElasticTruss:
     A mechanism may carry the loads that suit it.
     """
 
-    def __init__(self, ground: Ground, layout: Layout, joints: Joints | None = None) -> None:
+    def __init__(self, ground: GroundStructure, layout: Layout, joints: Joints | None = None) -> None:
         self.ground, self.layout, self.joints = ground, layout, joints or Joints(ground, layout.bars)
         self.lengths = lengths_of(ground.points, layout.bars)
         self.stiffness = layout.areas / self.lengths
@@ -68,16 +68,16 @@ class ElasticTruss:
         return equations
 
 
-def elastic_forces(ground: Ground, layout: Layout) -> np.ndarray:
+def elastic_forces(ground: GroundStructure, layout: Layout) -> np.ndarray:
     """In the ground's cases. A plastic design for several cases may list others."""
     truss = ElasticTruss(ground, layout)
     return truss.forces(truss.case_loads)
 
 
-def local_modulus(ground: Ground) -> float:
+def local_modulus(ground: GroundStructure) -> float:
     return (ground.problem.material.modulus or 1.0) * ground.area_unit / ground.force
 
 
-def movement_unit(ground: Ground) -> float:
+def displacement_unit(ground: GroundStructure) -> float:
     """The user's length that a local movement of 1 stands for."""
     return ground.space.scale / local_modulus(ground)

@@ -9,7 +9,7 @@ from scipy import linalg, sparse
 from truss.ground.bars import equilibrium_matrix, in_basis
 from truss.ground.boundary import basis_of
 from truss.ground.rigid import rigid_motions, unresisted
-from truss.ground.structure import Ground
+from truss.ground.structure import GroundStructure
 from truss.mechanics.statics import by_column
 
 # Against the stiffest direction, with every bar a unit spring. Anything softer is lost in rounding, so it is
@@ -29,7 +29,7 @@ def factorised(matrix: sparse.sparray) -> tuple[Any, int]:
 class Joints:
     """The free directions of a truss's joints. Rigid motions that the supports allow are no fault of the truss."""
 
-    def __init__(self, ground: Ground, bars: np.ndarray, nodes: np.ndarray | None = None) -> None:
+    def __init__(self, ground: GroundStructure, bars: np.ndarray, nodes: np.ndarray | None = None) -> None:
         self.ground, self.bars = ground, bars
         used = np.isin(np.arange(len(ground.points)), bars if nodes is None else nodes)
         self.basis = basis_of(ground.free * used[:, None, None])

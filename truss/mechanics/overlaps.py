@@ -25,14 +25,14 @@ def pieces_of(points: np.ndarray, bars: np.ndarray, stations: np.ndarray) -> tup
     return np.column_stack([node[:-1], node[1:]])[same], owner[1:][same]
 
 
-def summed(layout: Layout) -> Layout:
+def merge_duplicates(layout: Layout) -> Layout:
     """With the bars between the same two nodes as one."""
     keys, owner = np.unique(bar_keys(layout.bars), return_inverse=True)
     total = sparse.csr_array((np.ones(len(owner)), (owner, np.arange(len(owner)))))
     return Layout(bars_of(keys), total @ layout.areas, total @ layout.forces)
 
 
-def unstacked(points: np.ndarray, layout: Layout, every: bool = False) -> Layout:
+def unstack(points: np.ndarray, layout: Layout, every: bool = False) -> Layout:
     """Overlapping bars as one chain, with their areas and forces added. With `every`, all are cut at the joints."""
     pieces, owner = pieces_of(points, layout.bars, np.unique(layout.bars))
     _, same, counts = np.unique(bar_keys(pieces), return_inverse=True, return_counts=True)
@@ -40,6 +40,6 @@ def unstacked(points: np.ndarray, layout: Layout, every: bool = False) -> Layout
     if not cut.any():
         return layout
     parents = np.concatenate([np.flatnonzero(~cut), owner[cut[owner]]])
-    return summed(
+    return merge_duplicates(
         Layout(np.vstack([layout.bars[~cut], pieces[cut[owner]]]), layout.areas[parents], layout.forces[parents])
     )

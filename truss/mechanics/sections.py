@@ -9,11 +9,11 @@ import numpy as np
 
 from truss.ground.bars import bar_keys
 from truss.mechanics import codes
-from truss.problem.catalogues import Catalogue, Profile, profile_named
+from truss.problem.catalogues import Catalogue, CrossSection, profile_named
 from truss.problem.model import Problem
 from truss.problem.sections import Group, Section, bar_positions
 
-Limits = tuple[float | None, float | None]  # the stresses allowed in tension and in compression
+StressLimits = tuple[float | None, float | None]  # the stresses allowed in tension and in compression
 
 
 def can_buckle(problem: Problem) -> bool:
@@ -33,12 +33,14 @@ def inertia_ratio(section: Section | None) -> float:
     return (1 + _bore(section) ** 2) / (4 * math.pi * (1 - _bore(section) ** 2))
 
 
-def shaped(section: Section | None, area: float) -> Profile:
+def shaped(section: Section | None, area: float) -> CrossSection:
     """The section of that area, with no name."""
     if section is None or section.shape is None:
-        return Profile("", area)
+        return CrossSection("", area)
     diameter = math.sqrt(4 * area / (math.pi * (1 - _bore(section) ** 2)))
-    return Profile("", area, inertia_ratio(section) * area**2, diameter, wall=section.wall and section.wall * diameter)
+    return CrossSection(
+        "", area, inertia_ratio(section) * area**2, diameter, wall=section.wall and section.wall * diameter
+    )
 
 
 def groups_of(problem: Problem, bars: np.ndarray) -> list[Group | None]:
@@ -56,7 +58,7 @@ def catalogue_for(problem: Problem, group: Group | None) -> Catalogue | None:
 
 def profiles_for(
     problem: Problem, bars: np.ndarray, areas: Sequence[float], names: Sequence[str | None]
-) -> list[Profile]:
+) -> list[CrossSection]:
     """A member that names a section has that one, and any other the problem's shape."""
     return [
         profile_named(name, catalogue_for(problem, group), problem.units) if name else shaped(problem.section, area)
@@ -64,8 +66,8 @@ def profiles_for(
     ]
 
 
-def is_slender(profile: Profile, limits: tuple[float, float]) -> bool:
-    """Whether its wall would buckle before the member, given `codes.thinnest_walls`."""
+def is_slender(profile: CrossSection, limits: tuple[float, float]) -> bool:
+    """Whether its wall would buckle before the member, given `codes.width_to_thickness_limits`."""
     outer, limit = (profile.diameter, limits[0]) if profile.diameter else (profile.width, limits[1])
     return bool(outer and profile.wall and outer / profile.wall > limit * (1 + 1e-9))
 
@@ -92,7 +94,7 @@ class MemberRules:
     buckling_lengths: np.ndarray
 
     @classmethod
-    def of(cls, problem: Problem, bars: np.ndarray, lengths: np.ndarray, limits: Limits) -> "MemberRules":
+    def of(cls, problem: Problem, bars: np.ndarray, lengths: np.ndarray, limits: StressLimits) -> "MemberRules":
         groups = groups_of(problem, bars)
         compression = [(group and group.compression) or limits[1] or math.inf for group in groups]
         free = [(group and group.buckling_length) or length for group, length in zip(groups, lengths.tolist())]
@@ -106,6 +108,6 @@ class MemberRules:
         return Resistances(codes.resistance_factor(section) * self.tension * areas, struts, euler)
 
 
-def properties(profiles: Sequence[Profile]) -> tuple[np.ndarray, np.ndarray]:
+def properties(profiles: Sequence[CrossSection]) -> tuple[np.ndarray, np.ndarray]:
     """The areas and the inertias."""
     return np.array([p.area for p in profiles], float), np.array([p.inertia or math.inf for p in profiles], float)

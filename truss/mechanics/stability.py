@@ -41,7 +41,7 @@ class Stability:
     buckling: tuple[Buckling, ...] = ()
 
 
-class Sway:
+class LinearBuckling:
     """A force in a bar resists, or drives, its turning: that is the geometric stiffness.
 
     `softening` is its negative.

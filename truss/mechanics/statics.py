@@ -7,7 +7,7 @@ from scipy import sparse
 
 from solvers.cholesky import NormalEquations
 from truss.ground.bars import equilibrium_matrix, in_basis, lengths_of, weight_matrix
-from truss.ground.structure import Ground
+from truss.ground.structure import GroundStructure
 
 BALANCED = 2e-7  # the largest force left over at a node, as a share of its case's total load
 
@@ -32,37 +32,37 @@ def by_column(vectors: np.ndarray) -> np.ndarray:
     return vectors.reshape(len(vectors), -1).T
 
 
-def own_weight(ground: Ground, layout: Layout) -> np.ndarray:
+def own_weight(ground: GroundStructure, layout: Layout) -> np.ndarray:
     """As a load, nodes x dimension."""
     weights = ground.pricing.weight * (weight_matrix(ground.points, layout.bars, ground.space.up) @ layout.areas)
     return -weights.reshape(ground.points.shape)
 
 
-def applied_loads(ground: Ground, layout: Layout) -> np.ndarray:
+def applied_loads(ground: GroundStructure, layout: Layout) -> np.ndarray:
     """The loads with the layout's own weight, as cases x nodes x dimension."""
     if not ground.pricing.weight:
         return ground.loads
     return ground.loads + ground.weight_factors[:, None, None] * own_weight(ground, layout)
 
 
-def left_over(ground: Ground, layout: Layout) -> np.ndarray:
+def left_over(ground: GroundStructure, layout: Layout) -> np.ndarray:
     """The force on each node from loads and bars: what the supports must take, and zero elsewhere."""
     carried = equilibrium_matrix(ground.points, layout.bars) @ layout.forces
     return applied_loads(ground, layout) - carried.T.reshape(ground.loads.shape)
 
 
-def imbalance(ground: Ground, layout: Layout) -> np.ndarray:
+def imbalance(ground: GroundStructure, layout: Layout) -> np.ndarray:
     """cases x nodes: the unbalanced force as a share of the case's total load."""
     totals = abs(ground.free_part(ground.loads)).sum(axis=(1, 2))
     return abs(ground.free_part(left_over(ground, layout))).max(axis=2) / totals[:, None]
 
 
-def plastic_areas(ground: Ground, forces: np.ndarray) -> np.ndarray:
+def plastic_areas(ground: GroundStructure, forces: np.ndarray) -> np.ndarray:
     """The least areas within the stress limits."""
     return np.maximum(forces, -forces / ground.pricing.compression).max(axis=1)
 
 
-def volume_of(ground: Ground, layout: Layout) -> float:
+def volume_of(ground: GroundStructure, layout: Layout) -> float:
     """In the user's units."""
     return float(layout.areas @ lengths_of(ground.points, layout.bars)) * ground.area_unit * ground.space.scale
 

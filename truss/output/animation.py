@@ -8,7 +8,7 @@ import numpy as np
 from truss.design.model import Design, grid_of
 from truss.ground.bars import lengths_of
 from truss.layout.monitor import Progress
-from truss.mechanics.overlaps import unstacked
+from truss.mechanics.overlaps import unstack
 from truss.mechanics.statics import Layout
 from truss.output import summary
 
@@ -37,7 +37,7 @@ class Recorder:
         final, nodes, pictures = scenes(design)[0], grid_of(design).coordinates, []
         chosen = np.unique(np.linspace(0, len(self.frames) - 1, min(MOST_FRAMES, len(self.frames))).round().astype(int))
         for moment, layout in (self.frames[index] for index in chosen):
-            layout = unstacked(grid_of(design).points, layout) if design.problem.goal.joint_cost else layout
+            layout = unstack(grid_of(design).points, layout) if design.problem.goal.joint_cost else layout
             areas = layout.areas * design.volume / (layout.areas @ lengths_of(nodes, layout.bars))
             scene = replace(final, ends=nodes[layout.bars], areas=areas, forces=layout.forces[:, 0], like=final)
             name, value = (

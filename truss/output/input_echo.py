@@ -6,9 +6,9 @@ from itertools import islice
 import numpy as np
 
 from truss.design.model import Design, analysis_of, grid_of, is_judged
-from truss.ground.doubts import doubts
 from truss.ground.loading import Applied, weight_factor
-from truss.ground.structure import Ground, node_text
+from truss.ground.structure import GroundStructure, node_text
+from truss.ground.warnings import input_warnings
 from truss.layout.formulations import formulation_of, ground_for
 from truss.mechanics.envelopes import Range
 from truss.problem.errors import ProblemError, counted, point_text, printable, quoted
@@ -24,12 +24,14 @@ MOST_REACTIONS = 4  # on one line
 Rows = Iterator[tuple[str, str]]
 
 
-def problem_rows(ground: Ground, most: int = MOST_ROWS) -> Rows:
+def problem_rows(ground: GroundStructure, most: int = MOST_ROWS) -> Rows:
     problem = ground.problem
     yield from (note for note in problem.notes if note.label != "Caution")
-    yield from capped("Support", [_support_text(ground, support) for support in problem.supports] or ["none"], most)
-    yield from capped("Load", [_load_text(ground, *pair) for pair in zip(problem.loads, ground.loading.applied)], most)
-    yield from capped("Combination", [_combination_text(ground, each) for each in problem.combinations], most)
+    yield from cap_rows("Support", [_support_text(ground, support) for support in problem.supports] or ["none"], most)
+    yield from cap_rows(
+        "Load", [_load_text(ground, *pair) for pair in zip(problem.loads, ground.loading.applied)], most
+    )
+    yield from cap_rows("Combination", [_combination_text(ground, each) for each in problem.combinations], most)
 
 
 def caution_rows(design: Design) -> Rows:
@@ -40,12 +42,12 @@ def caution_rows(design: Design) -> Rows:
         yield "Caution", "every combination limits movement, so strength is checked under those same loads"
     if not problem.material.weight and any(c.factors.get(SELF_WEIGHT) for c in problem.combinations):
         yield "Caution", 'a combination has a factor on self_weight, but [material] gives no "weight"'
-    yield from capped("Caution", list(doubts(ground)))
+    yield from cap_rows("Caution", list(input_warnings(ground)))
     if ground.places.exact and not _means_the_same_today(ground):
         yield "Caution", "an older release placed these loads and supports, and missed nodes; solve the problem again"
 
 
-def _unused_by_the_optimum(ground: Ground) -> Iterator[str]:
+def _unused_by_the_optimum(ground: GroundStructure) -> Iterator[str]:
     problem, section = ground.problem, ground.problem.section
     yield from formulation_of(ground).assumptions()
     unused = {
@@ -60,7 +62,7 @@ def _unused_by_the_optimum(ground: Ground) -> Iterator[str]:
         yield f"{counted(int(count), 'bar')} of yours would enter a keep-out box, and cannot be used"
 
 
-def _means_the_same_today(old: Ground) -> bool:
+def _means_the_same_today(old: GroundStructure) -> bool:
     try:
         new = ground_for(old.problem)
     except ProblemError:
@@ -68,7 +70,7 @@ def _means_the_same_today(old: Ground) -> bool:
     return new.loads.shape == old.loads.shape and np.allclose(new.loads, old.loads) and np.allclose(new.free, old.free)
 
 
-def capped(label: str, texts: list[str], most: int = MOST_ROWS) -> Rows:
+def cap_rows(label: str, texts: list[str], most: int = MOST_ROWS) -> Rows:
     shown = len(texts) if len(texts) <= most + 1 else most
     yield from ((label, text) for text in islice(texts, shown))
     if len(texts) > shown:
@@ -80,7 +82,7 @@ def force_text(force: np.ndarray, units: Units | None) -> str:
     return point_text(float(f"{x:.5g}") * (abs(x) > noise) for x in force) + (f" {units.force}" if units else "")
 
 
-def _where(ground: Ground, entry: Support | Load) -> str:
+def _where(ground: GroundStructure, entry: Support | Load) -> str:
     place = place_of(entry)
     nodes = ground.places.nodes_on(place)
     if len(ground.space.named_points(place)) != 1:
@@ -88,7 +90,7 @@ def _where(ground: Ground, entry: Support | Load) -> str:
     return f"at {node_text(ground, int(nodes[0]))}"
 
 
-def _support_text(ground: Ground, support: Support) -> str:
+def _support_text(ground: GroundStructure, support: Support) -> str:
     held = "in all directions"
     if support.normal is not None:
         held = f"along {point_text(support.normal)}"
@@ -97,7 +99,7 @@ def _support_text(ground: Ground, support: Support) -> str:
     return f"held {held} {_where(ground, support)}"
 
 
-def _load_text(ground: Ground, load: Load, applied: Applied) -> str:
+def _load_text(ground: GroundStructure, load: Load, applied: Applied) -> str:
     spread = len(ground.space.named_points(place := place_of(load))) != 1
     where = f"in all on {place_text(place)}, {counted(len(applied.nodes), 'node')}" if spread else _where(ground, load)
     varies = ", in any pattern" * load.pattern + ", turning any way" * load.turning
@@ -105,7 +107,7 @@ def _load_text(ground: Ground, load: Load, applied: Applied) -> str:
     return f"{force_text(applied.forces.sum(axis=0), ground.problem.units)} {where}{varies}{case}"
 
 
-def _combination_text(ground: Ground, combination: Combination) -> str:
+def _combination_text(ground: GroundStructure, combination: Combination) -> str:
     factors = {case: factor for case, factor in combination.factors.items() if case != SELF_WEIGHT}
     own = weight_factor(combination) if ground.problem.material.weight else 0
     terms = [f"{factor:g} {printable(case)}" for case, factor in (factors | {"self-weight": own}).items() if factor]
@@ -128,7 +130,7 @@ def reaction_rows(design: Design) -> Rows:
         ranges = (_range_text(Range(low[:, index], high[:, index]), 1e-9 * sizes.max()) for low, high in zip(*totals))
         text = "; ".join(f"{each}{f' {units.force}' if units else ''} {where}" for each, where in zip(ranges, parts))
         texts.append(f"{quoted(analysis.combinations[index].name)}: {text}" if len(analysis.strength) > 1 else text)
-    yield from capped("Reactions", texts)
+    yield from cap_rows("Reactions", texts)
 
 
 def _range_text(force: Range, noise: float) -> str:
@@ -136,7 +138,7 @@ def _range_text(force: Range, noise: float) -> str:
     return f"({', '.join(' to '.join(pair) for pair in ends)})"
 
 
-def _reaction_parts(ground: Ground, nodes: np.ndarray) -> dict[str, np.ndarray]:
+def _reaction_parts(ground: GroundStructure, nodes: np.ndarray) -> dict[str, np.ndarray]:
     """Which of the nodes to add up, by the words for them. A node on two supports goes with the first."""
     if len(nodes) <= MOST_REACTIONS:
         return {f"at {node_text(ground, node)}": nodes == node for node in nodes}

@@ -11,8 +11,8 @@ from gallery.scene import Hold, Push, Scene
 from truss.design.model import Design, analysis_of, ground_of, member_arrays, member_names, visible_layout
 from truss.ground.boundary import held_directions
 from truss.ground.loading import Applied, weight_factor
-from truss.ground.structure import Ground
-from truss.mechanics.elastic import movement_unit
+from truss.ground.structure import GroundStructure
+from truss.mechanics.elastic import displacement_unit
 from truss.mechanics.statics import own_weight
 from truss.problem.domain import node_name
 from truss.problem.errors import ProblemError, printable, quoted
@@ -26,7 +26,7 @@ REVERSAL = 0.02  # of its largest force: a member that takes more the other way 
 MOST_NAMED, FEW_LOADS = 600, 4
 
 
-def problem_scenes(ground: Ground) -> list[Scene]:
+def problem_scenes(ground: GroundStructure) -> list[Scene]:
     """The domain, supports and loads of each case, with no members."""
     problem, space, dimension = ground.problem, ground.space, ground.points.shape[1]
     region = problem.domain.region()
@@ -54,7 +54,7 @@ def problem_scenes(ground: Ground) -> list[Scene]:
     ]
 
 
-def _summed(ground: Ground, loads: list[Applied]) -> list[Push]:
+def _summed(ground: GroundStructure, loads: list[Applied]) -> list[Push]:
     """The loads on one place are drawn as their sum."""
     sums: dict[tuple[int, ...], np.ndarray] = {}
     for nodes, forces in loads:
@@ -65,7 +65,7 @@ def _summed(ground: Ground, loads: list[Applied]) -> list[Push]:
     return pushes
 
 
-def pushes_of(ground: Ground, applied: Applied, label: str | None = None) -> list[Push]:
+def pushes_of(ground: GroundStructure, applied: Applied, label: str | None = None) -> list[Push]:
     nodes, forces = applied
     if not (acting := forces.any(axis=1)).any():
         return []
@@ -78,7 +78,7 @@ def pushes_of(ground: Ground, applied: Applied, label: str | None = None) -> lis
     return [Push(ground.coordinates[nodes[acting]], forces.sum(axis=0), label, forces[acting])]
 
 
-def _as_written(ground: Ground, load: Load, applied: Applied) -> str:
+def _as_written(ground: GroundStructure, load: Load, applied: Applied) -> str:
     along = load.per_length is not None or (load.pressure is not None and ground.points.shape[1] == 2)
     kind: Kind = "force" if load.force is not None else "line load" if along else "stress"
     vectors = load.force or load.per_length or load.per_area
@@ -113,7 +113,7 @@ def load_scenes(design: Design) -> list[Scene]:
     return drawn
 
 
-def _hold(ground: Ground, support: Support) -> Hold:
+def _hold(ground: GroundStructure, support: Support) -> Hold:
     space, dimension = ground.space, ground.points.shape[1]
     nodes = ground.places.nodes_on(place_of(support), ground.points)
     hold = Hold(ground.coordinates[nodes], held_directions(support, dimension))
@@ -242,7 +242,10 @@ def state_scene(design: Design, state: Combination, deflected: bool, labels: Seq
         pushes=_summed(ground, ground.loading.applied_under(state)),
         caption=printable(state.name),
     )
-    scene, moves = _named(scene, design, labels, ground.force * local), movement_unit(ground) * truss.movements(loads)
+    scene, moves = (
+        _named(scene, design, labels, ground.force * local),
+        displacement_unit(ground) * truss.movements(loads),
+    )
     if not deflected or not moves.any():
         return scene, 1.0
     factor = magnification(design, moves := moves.reshape(design.nodes.shape))

@@ -19,7 +19,7 @@ from truss.design.model import (
 )
 from truss.layout.formulations import formulation_for
 from truss.output import verdict
-from truss.output.understood import Rows, caution_rows, problem_rows, reaction_rows
+from truss.output.input_echo import Rows, caution_rows, problem_rows, reaction_rows
 from truss.problem.build import Build
 from truss.problem.errors import counted, printable
 from truss.problem.model import Problem

@@ -9,7 +9,7 @@ from truss.ground.structure import node_text
 from truss.mechanics import codes
 from truss.mechanics.analysis import SLACK, Movement
 from truss.mechanics.stability import Buckling
-from truss.output.understood import Rows, capped
+from truss.output.input_echo import Rows, cap_rows
 from truss.problem.errors import counted, printable, quoted
 from truss.problem.model import is_varying
 from truss.problem.result_units import Shown
@@ -100,7 +100,7 @@ def deflection_rows(design: Design) -> Rows:
         resize = "" if design.stability.mechanisms else ", or truss size on this design.json,"
         advice = "" if is_judged(design) else f"; truss design --buildable{resize} meets it"
         texts.append(f"MISSED: {text(movement)} is {limit}{advice}" if missed else f"{text(movement)} is {limit}")
-    yield from capped("Limit", texts)
+    yield from cap_rows("Limit", texts)
 
 
 def stability_rows(design: Design) -> Rows:
@@ -144,7 +144,7 @@ def warnings_of(design: Design) -> list[str]:
     analysis = analysis_of(design)
     pressed = -analysis.envelope.low > analysis.resistances.compression * (1 + SLACK)
     buckles = analysis.can_buckle and (
-        analysis.sway_factor < 1 - SLACK
+        analysis.buckling_factor < 1 - SLACK
         or (pressed & (analysis.resistances.compression < 0.999 * analysis.rules.compression * analysis.areas)).any()
     )
     yields = formulation_in(design).limits_stress and yielding(design) > 1.001

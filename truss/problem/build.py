@@ -25,7 +25,7 @@ class Build:
     max_sections: int | None = None
 
 
-def checked_build(written: Any, places: PlaceReader) -> Build | None:
+def validate_build(written: Any, places: PlaceReader) -> Build | None:
     if written is None:
         return None
     build = parts.part(written, Build, "[build]")

@@ -16,7 +16,7 @@ from truss.problem.units import Kind, Units
 
 
 @dataclass(frozen=True)
-class Profile:
+class CrossSection:
     """A section with its least second moment of area. A round tube has a `diameter`, and a square one a `width`."""
 
     name: str
@@ -27,7 +27,7 @@ class Profile:
     wall: float | None = None
 
 
-Catalogue = str | Sequence[float] | Sequence[Profile]
+Catalogue = str | Sequence[float] | Sequence[CrossSection]
 _SIZES: dict[str, Kind] = {
     "area": "area",
     "inertia": "inertia",
@@ -37,18 +37,18 @@ _SIZES: dict[str, Kind] = {
 }
 
 
-def round_tube(name: str, diameter: float, wall: float) -> Profile:
+def round_tube(name: str, diameter: float, wall: float) -> CrossSection:
     bore = diameter - 2 * wall
     area, inertia = math.pi * (diameter**2 - bore**2) / 4, math.pi * (diameter**4 - bore**4) / 64
-    return Profile(name, area, inertia, diameter=diameter, wall=wall)
+    return CrossSection(name, area, inertia, diameter=diameter, wall=wall)
 
 
-def square_tube(name: str, width: float, wall: float, outer: float = 1.5, inner: float = 1.0) -> Profile:
+def square_tube(name: str, width: float, wall: float, outer: float = 1.5, inner: float = 1.0) -> CrossSection:
     """The corners' radii are `outer` and `inner` times the wall."""
     hollow = width - 2 * wall
     whole = _rounded_square(width, min(outer * wall, width / 2))
     hole = _rounded_square(hollow, min(inner * wall, hollow / 2))
-    return Profile(name, whole[0] - hole[0], whole[1] - hole[1], width=width, wall=wall)
+    return CrossSection(name, whole[0] - hole[0], whole[1] - hole[1], width=width, wall=wall)
 
 
 def _rounded_square(side: float, radius: float) -> tuple[float, float]:
@@ -67,7 +67,7 @@ def shipped_name(written: str) -> str | None:
     return next((name for name in _shipped() if values.key_name(name) == values.key_name(written)), None)
 
 
-def _shipped_profile(family: str, name: str, size: float, wall: float, units: Units) -> Profile:
+def _shipped_profile(family: str, name: str, size: float, wall: float, units: Units) -> CrossSection:
     series = _shipped()[family]
     scale = units.factor(series["unit"], "length")
     size, wall = scale * size, scale * wall * series.get("design_wall", 1)
@@ -75,7 +75,7 @@ def _shipped_profile(family: str, name: str, size: float, wall: float, units: Un
 
 
 @cache
-def profiles_of(catalogue: Catalogue, units: Units | None) -> tuple[Profile, ...]:
+def profiles_of(catalogue: Catalogue, units: Units | None) -> tuple[CrossSection, ...]:
     """The sections of a checked catalogue, lightest first."""
     if isinstance(catalogue, str):
         assert units is not None
@@ -88,7 +88,7 @@ def profiles_of(catalogue: Catalogue, units: Units | None) -> tuple[Profile, ...
             for wall in walls.split()
         ]
     else:
-        rows = [row if isinstance(row, Profile) else Profile(f"{row:.10g}", row) for row in catalogue]
+        rows = [row if isinstance(row, CrossSection) else CrossSection(f"{row:.10g}", row) for row in catalogue]
     return tuple(sorted(rows, key=lambda row: (row.area, -(row.inertia or 0))))
 
 
@@ -99,7 +99,7 @@ def _name_key(name: str) -> str:
     return re.sub(r"(\.\d*?)0+(?!\d)", r"\1", plain).replace(".x", "x").removesuffix(".")
 
 
-def profile_named(name: str, catalogue: Catalogue | None, units: Units | None) -> Profile:
+def profile_named(name: str, catalogue: Catalogue | None, units: Units | None) -> CrossSection:
     """From the catalogue; without one, from any that is shipped, or a CHS or SHS of any size in millimetres."""
     sources = [catalogue] if catalogue is not None else list(_shipped()) if units else []
     for source in sources:
@@ -119,11 +119,11 @@ def profile_named(name: str, catalogue: Catalogue | None, units: Units | None) -
 
 
 @cache
-def _by_name(catalogue: Catalogue, units: Units | None) -> dict[str, Profile]:
+def _by_name(catalogue: Catalogue, units: Units | None) -> dict[str, CrossSection]:
     return {_name_key(row.name): row for row in profiles_of(catalogue, units)}
 
 
-def checked_catalogue(written: Any, units: Units | None) -> Catalogue | None:
+def validate_catalogue(written: Any, units: Units | None) -> Catalogue | None:
     if written is None:
         return None
     if isinstance(written, str):
@@ -139,11 +139,11 @@ def checked_catalogue(written: Any, units: Units | None) -> Catalogue | None:
     limits.at_most(len(rows), limits.SECTIONS, "sections")
     if len(rows) == 0:
         raise ProblemError("it is empty.")
-    if not isinstance(rows[0], dict | Profile):
+    if not isinstance(rows[0], dict | CrossSection):
         return tuple(dict.fromkeys(values.positive(area, "area", units) for area in rows))
-    profiles: dict[str, Profile] = {}
+    profiles: dict[str, CrossSection] = {}
     for number, row in enumerate(rows, 1):
-        profile = _checked_profile(parts.part(row, Profile, f"row {number}"), units)
+        profile = _validate_section(parts.part(row, CrossSection, f"row {number}"), units)
         if profiles.setdefault(_name_key(profile.name), profile) != profile:
             raise ProblemError(f"two different sections are named {quoted(profile.name)}.")
     if len({profile.inertia is None for profile in profiles.values()}) > 1:
@@ -152,7 +152,7 @@ def checked_catalogue(written: Any, units: Units | None) -> Catalogue | None:
     return tuple(profiles.values())
 
 
-def _checked_profile(row: Profile, units: Units | None) -> Profile:
+def _validate_section(row: CrossSection, units: Units | None) -> CrossSection:
     """Where a table gives the area and the inertia, they stand; otherwise the dimensions give them."""
     name = values.text(row.name)
     sizes = parts.quantities(row, f"section {quoted(name)},", _SIZES, units)
@@ -165,4 +165,4 @@ def _checked_profile(row: Profile, units: Units | None) -> Profile:
             sizes = {"area": computed.area, "inertia": computed.inertia} | sizes
         if "area" not in sizes:
             raise ProblemError('give "diameter" and "wall", or "area" and the least "inertia".')
-    return Profile(name, **sizes)
+    return CrossSection(name, **sizes)

@@ -80,7 +80,7 @@ def node_name(domain: Domain, node: int) -> str | int:
     return domain.node_ids[node] if node < len(domain.node_ids) else f"new {node - len(domain.node_ids) + 1}"
 
 
-def checked_domain(domain: Domain, units: Units | None) -> Domain:
+def validate_domain(domain: Domain, units: Units | None) -> Domain:
     """The domain with plain numbers in tuples, or a ProblemError."""
     checked = _on_grid(domain, units) if domain.nodes is None else _own_nodes(domain, units)
     if domain.keep_out is not None:
@@ -209,7 +209,7 @@ def _own_nodes(domain: Domain, units: Units | None) -> Domain:
             raise ProblemError("give 2 or more nodes, each [x, y] or [x, y, z].")
         nodes = tuple(values.vector(row, len(rows[0]), "length", units) for row in rows)
     with within("[domain] node_ids"):
-        node_ids = None if domain.node_ids is None else ids.checked_ids(domain.node_ids, len(nodes), "node")
+        node_ids = None if domain.node_ids is None else ids.validate_ids(domain.node_ids, len(nodes), "node")
     if domain.bars is None:
         if given := [key for key in OF_BARS if getattr(domain, key) is not None]:
             raise ProblemError(f'[domain]: "{given[0]}" needs your own "bars".')
@@ -223,7 +223,7 @@ def _of_bars(domain: Domain, count: int, units: Units | None) -> dict[str, Any]:
     found: dict[str, Any] = {}
     if domain.bar_ids is not None:
         with within("[domain] bar_ids"):
-            found["bar_ids"] = ids.checked_ids(domain.bar_ids, count, "bar")
+            found["bar_ids"] = ids.validate_ids(domain.bar_ids, count, "bar")
     if domain.areas is not None:
         with within("[domain] areas"):
             areas = ids.one_for_each(domain.areas, count, "bar", "[0.002, 0.001]")

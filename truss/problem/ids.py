@@ -28,7 +28,7 @@ def one_for_each(written: Any, count: int, noun: str, example: str) -> Sequence[
     return given
 
 
-def checked_ids(written: Any, count: int, noun: str) -> tuple[str, ...]:
+def validate_ids(written: Any, count: int, noun: str) -> tuple[str, ...]:
     ids, seen = tuple(map(values.text, one_for_each(written, count, noun, '["A", "B", "C"]'))), set()
     for name in ids:
         if not name or id_key(name) in seen:

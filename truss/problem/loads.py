@@ -48,7 +48,7 @@ class Combination:
         return hash((self.name, frozenset(self.factors.items()), self.deflection))
 
 
-def checked_loads(entries: Any, places: PlaceReader) -> tuple[Load, ...]:
+def validate_loads(entries: Any, places: PlaceReader) -> tuple[Load, ...]:
     loads = []
     spellings: dict[str, str] = {}
     for name, load in parts.numbered(entries, Load):
@@ -131,7 +131,7 @@ def _points(written: Any) -> int | None:
     return count
 
 
-def checked_deflection(written: Any, dimension: int, units: Units | None) -> float | tuple[float, ...] | None:
+def validate_deflection(written: Any, dimension: int, units: Units | None) -> float | tuple[float, ...] | None:
     """One limit for every axis, or one for each."""
     if isinstance(written, str) and re.match(r"(?i)\s*(l|h|span|1)\s*/", written):
         raise ProblemError(f'{quoted(written)} depends on a span. Give the length: 24 m over 250 is "96 mm".')
@@ -140,7 +140,7 @@ def checked_deflection(written: Any, dimension: int, units: Units | None) -> flo
     return tuple(map(values.positive, values.vector(written, dimension, "length", units)))
 
 
-def checked_combinations(
+def validate_combinations(
     entries: Any, cases: Sequence[str], dimension: int, units: Units | None
 ) -> tuple[Combination, ...]:
     found: dict[str, Combination] = {}
@@ -153,7 +153,7 @@ def checked_combinations(
             factors = _factors(combination.factors, cases)
         with within(f"{name}, deflection"):
             found[title.casefold()] = Combination(
-                factors, title, checked_deflection(combination.deflection, dimension, units)
+                factors, title, validate_deflection(combination.deflection, dimension, units)
             )
     limits.at_most(len(found), limits.CASES, "combinations")
     for case in cases if found else ():

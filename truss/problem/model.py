@@ -7,13 +7,13 @@ from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple, cast
 
 from truss.problem import limits, parts, values
-from truss.problem.build import Build, checked_build
-from truss.problem.domain import Domain, checked_domain
+from truss.problem.build import Build, validate_build
+from truss.problem.domain import Domain, validate_domain
 from truss.problem.errors import ProblemError, quoted, within
-from truss.problem.loads import Combination, Load, checked_combinations, checked_deflection, checked_loads
+from truss.problem.loads import Combination, Load, validate_combinations, validate_deflection, validate_loads
 from truss.problem.places import At, Place, PlaceReader, Rim
-from truss.problem.result_units import checked_result_units
-from truss.problem.sections import AISC, EUROCODE, Group, Section, checked_groups, checked_section
+from truss.problem.result_units import validate_result_units
+from truss.problem.sections import AISC, EUROCODE, Group, Section, validate_groups, validate_section
 from truss.problem.units import Kind, Units, unit_name
 
 
@@ -84,29 +84,29 @@ class Problem:
     notes: tuple[Note, ...] = field(default=(), compare=False, repr=False, init=False)  # on how its files were read
 
     def __post_init__(self) -> None:
-        units = checked_units(self.units)
-        domain = checked_domain(parts.part(self.domain, Domain, "[domain]"), units)
+        units = validate_units(self.units)
+        domain = validate_domain(parts.part(self.domain, Domain, "[domain]"), units)
         with within("title"):
             title = values.text(self.title)
-        material = _checked_material(parts.part(self.material, Material, "[material]"), units)
+        material = _validate_material(parts.part(self.material, Material, "[material]"), units)
         places = PlaceReader(domain, units)
         clean = {
             "units": units,
             "domain": domain,
             "title": title,
             "supports": tuple(
-                _checked_support(support, name, places) for name, support in parts.numbered(self.supports, Support)
+                _validate_support(support, name, places) for name, support in parts.numbered(self.supports, Support)
             ),
-            "loads": checked_loads(self.loads, places),
+            "loads": validate_loads(self.loads, places),
             "material": material,
-            "section": checked_section(self.section, units),
-            "build": checked_build(self.build, places),
-            "groups": checked_groups(self.groups, domain, units),
-            "goal": _checked_goal(parts.part(self.goal, Goal, "[design]"), domain.dimension, units),
+            "section": validate_section(self.section, units),
+            "build": validate_build(self.build, places),
+            "groups": validate_groups(self.groups, domain, units),
+            "goal": _validate_goal(parts.part(self.goal, Goal, "[design]"), domain.dimension, units),
         }
         for name, value in clean.items():
             object.__setattr__(self, name, value)
-        combinations = checked_combinations(self.combinations, self.cases, domain.dimension, units)
+        combinations = validate_combinations(self.combinations, self.cases, domain.dimension, units)
         object.__setattr__(self, "combinations", combinations)
         _require_agreement(self)
 
@@ -150,7 +150,7 @@ TABLES = {
 }
 
 
-def checked_units(written: Any) -> Units | None:
+def validate_units(written: Any) -> Units | None:
     if written is None:
         return None
     units = parts.part(written, Units, "[units]")
@@ -158,10 +158,10 @@ def checked_units(written: Any) -> Units | None:
         length = unit_name(values.text(units.length), "length")
     with within("[units] force"):
         force = unit_name(values.text(units.force), "force")
-    return Units(length, force, **checked_result_units(units))
+    return Units(length, force, **validate_result_units(units))
 
 
-def _checked_support(support: Support, name: str, places: PlaceReader) -> Support:
+def _validate_support(support: Support, name: str, places: PlaceReader) -> Support:
     dimension = places.dimension
     fix, normal, axes = support.fix, support.normal, "xyz"[:dimension]
     with within(name):
@@ -183,7 +183,7 @@ def _checked_support(support: Support, name: str, places: PlaceReader) -> Suppor
     return Support(at, fix, normal, around)
 
 
-def _checked_material(material: Material, units: Units | None) -> Material:
+def _validate_material(material: Material, units: Units | None) -> Material:
     kinds: dict[str, Kind] = {
         "modulus": "stress",
         "tension": "stress",
@@ -194,14 +194,14 @@ def _checked_material(material: Material, units: Units | None) -> Material:
     return Material(**parts.quantities(material, "[material]", kinds, units))
 
 
-def _checked_goal(goal: Goal, dimension: int, units: Units | None) -> Goal:
+def _validate_goal(goal: Goal, dimension: int, units: Units | None) -> Goal:
     kinds: dict[str, Kind] = {"volume": "volume", "joint_cost": "length", "max_length": "length"}
     numbers = parts.quantities(goal, "[design]", kinds, units)
     with within("[design]"):
         objective = values.choice(goal.objective, ["compliance", "volume"], "objective")
         combine = None if goal.combine is None else values.choice(goal.combine, ["worst", "sum"], "combine")
     with within("[design] deflection"):
-        deflection = checked_deflection(goal.deflection, dimension, units)
+        deflection = validate_deflection(goal.deflection, dimension, units)
     for key in ("joint_cost",) if objective == "compliance" else ("volume", "combine"):
         if getattr(goal, key) is not None:
             raise no_effect("[design]", key, objective)

@@ -14,7 +14,7 @@ _METRIC = {"area": "mm^2", "stress": "MPa", "movement": "mm", "size": "mm"}
 _US = {"area": "in^2", "stress": "ksi", "movement": "in", "size": "in"}
 
 
-def checked_result_units(units: Units) -> dict[str, str]:
+def validate_result_units(units: Units) -> dict[str, str]:
     named = {}
     for key, kind in _KEYS.items():
         if (written := getattr(units, key)) is not None:

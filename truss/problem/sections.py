@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from truss.problem import ids, parts, values
-from truss.problem.catalogues import Catalogue, checked_catalogue
+from truss.problem.catalogues import Catalogue, validate_catalogue
 from truss.problem.domain import Domain
 from truss.problem.errors import ProblemError, quoted, within
 from truss.problem.units import Kind, Units
@@ -42,7 +42,7 @@ class Group:
     catalogue: Catalogue | None = None
 
 
-def checked_section(written: Any, units: Units | None) -> Section | None:
+def validate_section(written: Any, units: Units | None) -> Section | None:
     if written is None:
         return None
     section = parts.part(written, Section, "[section]")
@@ -58,7 +58,7 @@ def checked_section(written: Any, units: Units | None) -> Section | None:
         if shape == "tube" and not 1e-4 <= (wall or 0) <= 0.5:
             raise ProblemError("a tube needs its wall's thickness over its outer diameter, up to 0.5, such as 0.05.")
     with within("[section] catalogue"):
-        catalogue = checked_catalogue(section.catalogue, units)
+        catalogue = validate_catalogue(section.catalogue, units)
     with within("[section] code"):
         code = None if section.code is None else _code(section.code)
     with within("[section] curve"):
@@ -82,7 +82,7 @@ def _code(written: Any) -> str:
     return EULER
 
 
-def checked_groups(entries: Any, domain: Domain, units: Units | None) -> tuple[Group, ...]:
+def validate_groups(entries: Any, domain: Domain, units: Units | None) -> tuple[Group, ...]:
     groups, owners = [], dict[int, str]()
     kinds: dict[str, Kind] = {"compression": "stress", "buckling_length": "length"}
     for name, group in parts.numbered(entries, Group):
@@ -93,7 +93,7 @@ def checked_groups(entries: Any, domain: Domain, units: Units | None) -> tuple[G
                 if owners.setdefault(position, name) != name:
                     raise ProblemError(f"the bar {quoted(bar)} is in {owners[position]} too.")
         with within(f"{name}, catalogue"):
-            catalogue = checked_catalogue(group.catalogue, units)
+            catalogue = validate_catalogue(group.catalogue, units)
         with within(f"{name}, name"):
             title = values.text(group.name) or name
         groups.append(

@@ -52,10 +52,10 @@ def stored_steps(path: Path | None) -> dict[str, Any]:
     if path is None or path.suffix.lower() != ".json":
         return {}
     with within(str(path)):
-        return checked_steps(design_data(read_text(path, limits.DESIGN_BYTES)).get("steps", {}))
+        return validate_steps(design_data(read_text(path, limits.DESIGN_BYTES)).get("steps", {}))
 
 
-def checked_steps(written: Any) -> dict[str, Any]:
+def validate_steps(written: Any) -> dict[str, Any]:
     with within("steps"):
         steps = values.table(written, STEPS)
         return {key: STEPS[key](value) for key, value in steps.items()}

@@ -13,7 +13,7 @@ from truss.problem.values import Vector
 
 
 @dataclass
-class Clues:
+class ReaderHints:
     """What the supports and loads say, which may settle a doubt about a file. Points are in the problem's units."""
 
     units: Units | None = None
@@ -40,30 +40,30 @@ class Framework:
     notes: list[Note] = field(default_factory=list)
 
 
-def clues_in(tables: Mapping[str, Any], units: Units | None) -> Clues:
+def find_hints(tables: Mapping[str, Any], units: Units | None) -> ReaderHints:
     """The tables are not checked yet, so whatever is wrong in them is passed over here and refused later."""
-    clues = Clues(units)
+    hints = ReaderHints(units)
     for key, entries in tables.items():
         if values.key_name(key) in ("support", "load"):
             for entry in entries if values.is_list(entries) else [entries]:
                 for name, value in entry.items() if isinstance(entry, Mapping) else ():
                     with contextlib.suppress(ProblemError):
-                        _note_clue(clues, values.key_name(name), value)
-    return clues
+                        _note_clue(hints, values.key_name(name), value)
+    return hints
 
 
-def _note_clue(clues: Clues, key: str, value: Any) -> None:
+def _note_clue(hints: ReaderHints, key: str, value: Any) -> None:
     def point(written: Any) -> Vector:
-        return values.vector(written, len(values.listed(written, "")), "length", clues.units)
+        return values.vector(written, len(values.listed(written, "")), "length", hints.units)
 
     if key in ("force", "normal", "per_length", "per_area") and values.is_list(value) and len(value) in (2, 3):
-        clues.dimension = len(value[0] if values.is_list(value[0]) else value)
+        hints.dimension = len(value[0] if values.is_list(value[0]) else value)
     elif key == "around":
-        clues.in_holes.append(point(value))
+        hints.in_holes.append(point(value))
     elif key == "at" and not values.is_list(value):
-        clues.names.append(values.text(value))
+        hints.names.append(values.text(value))
     elif key == "at" and any(map(values.is_list, value)):
-        clues.line_ends += map(point, value)
+        hints.line_ends += map(point, value)
     elif key == "at":
-        clues.points.append(point(value))
-        clues.dimension = clues.dimension or len(value)
+        hints.points.append(point(value))
+        hints.dimension = hints.dimension or len(value)

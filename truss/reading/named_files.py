@@ -9,16 +9,16 @@ from truss.problem.domain import Domain
 from truss.problem.errors import within
 from truss.problem.model import Note
 from truss.reading.dxf.domain import read_drawings
-from truss.reading.findings import Clues
+from truss.reading.findings import ReaderHints
 from truss.reading.tables.domain import read_tables
 
 # Keys that steer the reading, and are not part of the Domain that comes of it.
 READING_KEYS = ("layer",)
 
 
-def with_files_read(written: Any, clues: Clues, folder: Path) -> tuple[dict[str, Any], list[Note]]:
+def with_files_read(written: Any, hints: ReaderHints, folder: Path) -> tuple[dict[str, Any], list[Note]]:
     """The [domain] table with plain lists in place of the files' names, and what the readers have to say."""
     with within("[domain]"):
         domain = values.table(written, [*(field.name for field in fields(Domain)), *READING_KEYS])
-    notes = read_drawings(domain, clues, folder)
-    return domain, notes + read_tables(domain, clues, folder)
+    notes = read_drawings(domain, hints, folder)
+    return domain, notes + read_tables(domain, hints, folder)

@@ -7,10 +7,10 @@ from typing import Any
 
 from truss.problem import limits, values
 from truss.problem.errors import within
-from truss.problem.model import TABLES, Note, Problem, checked_units, with_notes
+from truss.problem.model import TABLES, Note, Problem, validate_units, with_notes
 from truss.reading.catalogue_table import with_catalogues_read
 from truss.reading.design_formats import design_data
-from truss.reading.findings import clues_in
+from truss.reading.findings import find_hints
 from truss.reading.named_files import with_files_read
 from truss.reading.text_files import decode_with_notes, parse_toml, read_bytes, read_text
 
@@ -39,11 +39,11 @@ def read_tables(path: Path, overridden: Callable[[Tables], Tables] = dict) -> tu
             return values.table(design_data(read_text(path, limits.DESIGN_BYTES))["problem"], TABLES), []
         text, notes = decode_with_notes(read_bytes(path), path.name)
         tables = values.table(parse_toml(text), TABLES)
-        units = checked_units(tables.get("units"))
-    clues = clues_in(overridden(tables), units)
+        units = validate_units(tables.get("units"))
+    hints = find_hints(overridden(tables), units)
     if "domain" in tables:
         with within(str(path)):
-            tables["domain"], read_notes = with_files_read(tables["domain"], clues, path.parent)
+            tables["domain"], read_notes = with_files_read(tables["domain"], hints, path.parent)
         notes += read_notes
     with within(str(path)):
         notes += with_catalogues_read(tables, units, path.parent)

@@ -76,7 +76,7 @@ class Answers:
             found = self._of_node(ask, where)
         else:
             analysis = self.analysis
-            found = analysis.areas @ self._lengths if ask == "volume" else analysis.sway_factor
+            found = analysis.areas @ self._lengths if ask == "volume" else analysis.buckling_factor
         if not np.isfinite(found):
             raise ProblemError(f"the problem does not say enough to find {ASKS[ask].words.format(**where)}.")
         return float(found)

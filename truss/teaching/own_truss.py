@@ -11,7 +11,7 @@ from gallery.scene import Scene
 from truss.design.model import Design, grid_of
 from truss.ground.bars import distinct, lengths_of
 from truss.ground.candidates import OwnBars
-from truss.ground.structure import Ground
+from truss.ground.structure import GroundStructure
 from truss.layout.formulations import formulation_of
 from truss.layout.monitor import Monitor
 from truss.layout.optimum import best_layout
@@ -19,7 +19,7 @@ from truss.mechanics.elastic import elastic_forces
 from truss.mechanics.overlaps import pieces_of
 from truss.output.scenes import problem_scenes
 from truss.problem import limits
-from truss.problem.domain import Domain, checked_domain
+from truss.problem.domain import Domain, validate_domain
 from truss.problem.errors import InfeasibleError, ProblemError, counted, point_text
 
 MOST_BARS = 2000
@@ -66,10 +66,10 @@ def judge(optimum: Design, nodes: Any, bars: Any, stop: Callable[[], bool] | Non
     )
 
 
-def ground_with(grid: Ground, nodes: Any, bars: Any) -> tuple[Ground, np.ndarray]:
+def ground_with(grid: GroundStructure, nodes: Any, bars: Any) -> tuple[GroundStructure, np.ndarray]:
     """The problem with the drawn bars as its only candidates."""
     try:
-        own = checked_domain(Domain(nodes=nodes, bars=bars), grid.problem.units)
+        own = validate_domain(Domain(nodes=nodes, bars=bars), grid.problem.units)
     except ProblemError as error:
         raise ProblemError(str(error).removeprefix("[domain] ")) from None
     limits.at_most(max(len(nodes), len(bars)), MOST_BARS, "nodes or bars")

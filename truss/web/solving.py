@@ -11,11 +11,11 @@ import numpy as np
 from gallery.scene import Scene
 from solvers.compiled import on_compile
 from truss.design.analysing import analysed
-from truss.design.given import Given, given_truss, weighed
+from truss.design.given import Given, given_truss, with_volume_objective
 from truss.design.model import Design, ground_of, is_judged, visible_layout
 from truss.design.optimizing import optimize
 from truss.design.sizing import sized
-from truss.ground.structure import Ground
+from truss.ground.structure import GroundStructure
 from truss.layout.formulations import ground_for
 from truss.layout.monitor import Progress
 from truss.mechanics.sections import profiles_for
@@ -63,7 +63,7 @@ def _truss(layout: Layout) -> Event:
     return {"bars": layout.bars.tolist(), "areas": layout.areas.tolist(), "forces": layout.forces.tolist()}
 
 
-def _applied(ground: Ground) -> list[list[Event]]:
+def _applied(ground: GroundStructure) -> list[list[Event]]:
     """In each case, what each load really puts on each node. A share that goes straight into a support is one too."""
     return [
         [
@@ -80,7 +80,7 @@ def _given(problem: Problem, request: Event, job: str) -> Given:
         return given_truss(problem, job)
     drawn, grid = (
         values.table(request["drawn"], ["nodes", "bars", "section"], ["nodes", "bars"]),
-        ground_for(weighed(problem)),
+        ground_for(with_volume_objective(problem)),
     )
     ground, bars = ground_with(grid, drawn["nodes"], drawn["bars"])
     profiles, written = None, drawn.get("section")
@@ -98,7 +98,7 @@ def solve(request: Any, emit: Callable[[Event], None], stop: Callable[[], bool])
         raise ProblemError("The request must hold a problem.")
     problem = page_problem(request.get("problem"))
     job = values.choice(request.get("job") or JOBS[0], JOBS, "job")
-    ground = ground_for(problem if job == "optimum" else weighed(problem))
+    ground = ground_for(problem if job == "optimum" else with_volume_objective(problem))
     with within("[domain] grid"):
         limits.at_most(len(ground.points), NODES, "nodes, on this page,")
     scenes = problem_scenes(ground)

@@ -12,12 +12,12 @@ import numpy as np
 
 from truss.problem import limits, values
 from truss.problem.catalogues import shipped_name
-from truss.problem.domain import Domain, checked_domain
+from truss.problem.domain import Domain, validate_domain
 from truss.problem.errors import ProblemError, quoted, within
-from truss.problem.model import TABLES, Note, checked_units
+from truss.problem.model import TABLES, Note, validate_units
 from truss.reading.catalogue_table import with_catalogues_read
 from truss.reading.design_formats import design_data
-from truss.reading.findings import Clues, clues_in
+from truss.reading.findings import ReaderHints, find_hints
 from truss.reading.named_files import with_files_read
 from truss.reading.text_files import decode_with_notes, parse_toml
 from truss.web.solving import Event, page_problem
@@ -90,8 +90,8 @@ def _problem_with_its_files(own: str, names: list[str], folder: Path) -> tuple[d
                 raise ProblemError(f"it names {quoted(file)}. The page opens no file by name, so choose that one too.")
             holder[key] = name + sheet
             used.add(name)
-        units = checked_units(tables.get("units"))
-        tables["domain"], said = with_files_read(tables.get("domain"), clues_in(tables, units), folder)
+        units = validate_units(tables.get("units"))
+        tables["domain"], said = with_files_read(tables.get("domain"), find_hints(tables, units), folder)
         notes += said + with_catalogues_read(tables, units, folder)
     return tables, notes + [
         Note("Caution", f"{own} does not name {name}, so it was not read") for name in names if name not in used
@@ -102,7 +102,7 @@ def _into_the_present(
     present: dict[str, Any], names: list[str], holds: Any, folder: Path
 ) -> tuple[dict[str, Any], list[Note]]:
     units, holds = (
-        checked_units(present.get("units")),
+        validate_units(present.get("units")),
         values.choice(holds or "outline", ["outline", "bars", "sections"], "content"),
     )
     is_drawing = names[0].lower().endswith(".dxf")
@@ -117,8 +117,8 @@ def _into_the_present(
         return present | read, notes
     ordered = sorted(names, key=lambda name: bool(re.search("(?i)bar|member|elem|edge|conn", name)))
     written = {"outline": names[0]} if is_drawing and holds == "outline" else {"nodes": ordered[0], "bars": ordered[-1]}
-    domain, notes = with_files_read(written, Clues(units), folder)
-    points = np.array(domain.get("outline") or checked_domain(Domain(**domain), units).nodes)
+    domain, notes = with_files_read(written, ReaderHints(units), folder)
+    points = np.array(domain.get("outline") or validate_domain(Domain(**domain), units).nodes)
     if "outline" in domain:
         sizes = np.ptp(points, axis=0)
         domain["grid"] = np.maximum(np.round(NODES_ACROSS * sizes / sizes.max()), 3).astype(int).tolist()

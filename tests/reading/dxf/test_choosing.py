@@ -4,7 +4,7 @@ import pytest
 
 import truss
 from truss.reading.dxf.outlines.outline import read_outline
-from truss.reading.findings import Clues
+from truss.reading.findings import ReaderHints
 
 BOX = (0, 0, 80, 40)
 
@@ -134,7 +134,7 @@ def test_a_layer_or_a_load_picks_the_part(two_parts, keys, area):
 
 def test_a_bolt_picks_the_part(two_parts):
     two_parts.drawing.saveas(two_parts.path)
-    outline = read_outline(two_parts.path.read_bytes(), [], Clues(in_holes=[(115, 15)]))
+    outline = read_outline(two_parts.path.read_bytes(), [], ReaderHints(in_holes=[(115, 15)]))
     assert outline.corners == [[100, 0], [130, 0], [130, 40], [100, 40]]
 
 

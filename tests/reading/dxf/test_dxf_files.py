@@ -10,7 +10,7 @@ import shapely
 import truss
 from truss.reading.dxf.framework import read_framework
 from truss.reading.dxf.outlines.outline import read_outline
-from truss.reading.findings import Clues
+from truss.reading.findings import ReaderHints
 
 START, END = "0|SECTION|2|ENTITIES|", "|0|ENDSEC|0|EOF"
 POLYLINE = "0|LWPOLYLINE|70|1|10|0|20|0|10|4.5|20|0|10|0|20|2"
@@ -136,5 +136,5 @@ def test_damage_never_gives_another_kind_of_error(seed):
             damaged[at : at + 2] = dice.choice([[], [damaged[at], value], [damaged[at], value]])
         for reader in (read_outline, read_framework):
             with contextlib.suppress(truss.ProblemError):
-                read += bool(reader(b"\n".join(damaged), [], Clues(points=[(0, 0)])).notes)
+                read += bool(reader(b"\n".join(damaged), [], ReaderHints(points=[(0, 0)])).notes)
     assert read > 10

@@ -10,9 +10,9 @@ from truss.building.rules import breaches, size_classes
 from truss.building.search.searching import Candidate, Search
 from truss.building.search.terms import Found
 from truss.building.sizing.sizes import lightest_sections
-from truss.ground.structure import Ground
+from truss.ground.structure import GroundStructure
 from truss.mechanics.analysis import Analysis
-from truss.problem.catalogues import Profile
+from truss.problem.catalogues import CrossSection
 
 MOST_ALTERNATIVES, MOST_TRIED = 3, 12
 HEAVIEST = 1.3  # times the best: a heavier truss is no alternative
@@ -23,9 +23,9 @@ MOST_SHARED = 0.6  # of the members of two trusses that count as different
 
 @dataclass(frozen=True, eq=False)
 class Built:
-    ground: Ground
+    ground: GroundStructure
     bars: np.ndarray
-    profiles: list[Profile]
+    profiles: list[CrossSection]
     analysis: Analysis
     breaches: list[str]
 
@@ -44,7 +44,7 @@ def built(search: Search, candidate: Candidate) -> Built:
     assert found.sections is not None
     ground, bars = terms.placed(found)
 
-    def with_sections(profiles: list[Profile]) -> Built:
+    def with_sections(profiles: list[CrossSection]) -> Built:
         analysis = Analysis(ground, bars, profiles, terms.limits)
         return Built(ground, bars, profiles, analysis, list(breaches(ground, bars, profiles, terms.rules)))
 

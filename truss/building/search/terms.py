@@ -17,12 +17,12 @@ from truss.building.search.state import LONGEST_RUN, OFF_SITE, SAME, UNUSED, Aim
 from truss.building.sizing.sizes import area_ladder
 from truss.ground.boundary import free_projectors
 from truss.ground.candidates import OwnBars, walls_of
-from truss.ground.structure import Ground
+from truss.ground.structure import GroundStructure
 from truss.mechanics import codes
 from truss.mechanics.elastic import local_modulus
-from truss.mechanics.sections import Limits, is_slender, properties
+from truss.mechanics.sections import StressLimits, is_slender, properties
 from truss.problem.build import Build
-from truss.problem.catalogues import Profile, profiles_of
+from truss.problem.catalogues import CrossSection, profiles_of
 from truss.problem.model import place_of
 
 STEPS = 300  # across the domain, at least: joints lie at round multiples of the largest round length that gives so many
@@ -52,9 +52,9 @@ def in_3d(array: np.ndarray) -> np.ndarray:
 class Terms:
     """With `on_sites` the joints keep to the ground's nodes. `area` is that of a thick member, where it is free."""
 
-    ground: Ground
+    ground: GroundStructure
     rules: Build
-    limits: Limits
+    limits: StressLimits
     on_sites: bool
     area: float = 1.0
 
@@ -63,11 +63,11 @@ class Terms:
         return self.ground.points.shape[1]
 
     @cached_property
-    def profiles(self) -> tuple[Profile, ...]:
+    def profiles(self) -> tuple[CrossSection, ...]:
         problem = self.ground.problem
         if problem.section is None or problem.section.catalogue is None:
             return area_ladder(problem, self.area * LADDER_RANGE[0], self.area * LADDER_RANGE[1], LADDER_STEP)
-        listed, walls = profiles_of(problem.section.catalogue, problem.units), codes.thinnest_walls(problem)
+        listed, walls = profiles_of(problem.section.catalogue, problem.units), codes.width_to_thickness_limits(problem)
         return tuple(profile for profile in listed if not is_slender(profile, walls)) or listed
 
     @cached_property
@@ -222,7 +222,7 @@ class Terms:
         bars = np.argwhere(links)
         return Found(truss.points[used, : self.dimension], bars, links[tuple(bars.T)].astype(int) - 1)
 
-    def placed(self, found: Found) -> tuple[Ground, np.ndarray]:
+    def placed(self, found: Found) -> tuple[GroundStructure, np.ndarray]:
         """The ground with the truss's joints, and its bars among those."""
         ground, nodes = self.ground.including(found.points)
         return ground, nodes[found.bars]

@@ -8,12 +8,12 @@ import numpy as np
 
 from truss.ground.bars import equilibrium_matrix, lengths_of, weight_matrix
 from truss.ground.loading import ACROSS, ALONG, OPTIONAL, STEADY, weight_factor
-from truss.ground.structure import Ground
-from truss.mechanics.elastic import ElasticTruss, movement_unit
+from truss.ground.structure import GroundStructure
+from truss.mechanics.elastic import ElasticTruss, displacement_unit
 from truss.mechanics.envelopes import envelopes
 from truss.mechanics.mechanisms import Joints
-from truss.mechanics.sections import Limits, MemberRules
-from truss.mechanics.stability import Sway
+from truss.mechanics.sections import MemberRules, StressLimits
+from truss.mechanics.stability import LinearBuckling
 from truss.mechanics.statics import Layout, own_weight
 from truss.problem.model import combinations_of
 
@@ -24,7 +24,7 @@ class Rows:
     With `sway`, a last row for each strength combination holds the inverse of its buckling factor.
     """
 
-    def __init__(self, ground: Ground, bars: np.ndarray, limits: Limits) -> None:
+    def __init__(self, ground: GroundStructure, bars: np.ndarray, limits: StressLimits) -> None:
         self.ground, self.bars, self.joints, self.sway = ground, bars, Joints(ground, bars), False
         self.lengths = lengths_of(ground.points, bars) * ground.space.scale
         self.rules = MemberRules.of(ground.problem, bars, self.lengths, limits)
@@ -39,7 +39,7 @@ class Rows:
                 allowed = np.broadcast_to(combination.deflection, dimension)[self.moving % dimension]
                 responses = count + np.arange(len(self.moving))
                 tables.append(
-                    np.column_stack([responses, np.full(len(allowed), index), movement_unit(ground) / allowed])
+                    np.column_stack([responses, np.full(len(allowed), index), displacement_unit(ground) / allowed])
                 )
         table = np.vstack(tables)
         self.response, self.combination = (np.tile(table[:, k].astype(int), 2) for k in (0, 1))
@@ -77,7 +77,7 @@ class Demands:
 
     @cached_property
     def buckling(self) -> list[tuple[float, np.ndarray]]:
-        return list(Sway(self.truss).buckling(self.range.low[: len(self.areas), self.rows.strength]))
+        return list(LinearBuckling(self.truss).buckling(self.range.low[: len(self.areas), self.rows.strength]))
 
     def slopes(self, chosen: np.ndarray) -> np.ndarray:
         """chosen rows x members."""

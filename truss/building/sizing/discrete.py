@@ -16,7 +16,7 @@ from truss.ground.bars import directions_of, lengths_of
 from truss.layout.solution import Stop
 from truss.mechanics import codes
 from truss.mechanics.sections import is_slender, properties
-from truss.problem.catalogues import Profile
+from truss.problem.catalogues import CrossSection
 
 CHAINS = 16  # short independent chains find the best known values of the benchmarks more surely than one long one
 TRIALS_PER_CLASS, WORK = 4000, 3e6  # of a chain, and the most trials times unknowns; a count repeats on any machine
@@ -47,14 +47,14 @@ class Discrete:
         self,
         rows: Rows,
         classes: np.ndarray,
-        options: Sequence[Sequence[Profile]],
+        options: Sequence[Sequence[CrossSection]],
         most_sections: int | None,
         stop: Stop,
     ) -> None:
         self.rows, self.classes, self.options, self.stop = rows, classes, options, stop
         self.most_sections, self.counts = most_sections or np.inf, np.array(list(map(len, options)))
-        numbers: dict[Profile, int] = {}
-        tables, walls = {}, codes.thinnest_walls(rows.ground.problem)
+        numbers: dict[CrossSection, int] = {}
+        tables, walls = {}, codes.width_to_thickness_limits(rows.ground.problem)
         for listed in options:
             if id(listed) not in tables:
                 padded = [*listed, *[listed[-1]] * (self.counts.max() - len(listed))]
@@ -84,7 +84,7 @@ class Discrete:
             self.tried[key] = _Choice(self, picks)
         return self.tried[key]
 
-    def lightest(self, start: np.ndarray | None = None, chains: int = CHAINS) -> list[Profile]:
+    def lightest(self, start: np.ndarray | None = None, chains: int = CHAINS) -> list[CrossSection]:
         """A section for each bar; if none pass, those that come nearest."""
         best = self._repaired(self._fully_stressed(self.choice(self.counts - 1)))
         best = min(

@@ -6,11 +6,11 @@ import numpy as np
 
 from truss.building.sizing import continuous, discrete
 from truss.building.sizing.demands import Demands, Rows
-from truss.ground.structure import Ground
+from truss.ground.structure import GroundStructure
 from truss.layout.solution import Stop
 from truss.mechanics import sections
-from truss.mechanics.sections import Limits
-from truss.problem.catalogues import Profile, profiles_of
+from truss.mechanics.sections import StressLimits
+from truss.problem.catalogues import CrossSection, profiles_of
 from truss.problem.errors import ProblemError
 from truss.problem.model import Problem
 
@@ -18,14 +18,14 @@ LADDER_STEP = 1.03  # between the areas that stand in for a free one, beside cat
 
 
 def lightest_sections(
-    ground: Ground,
+    ground: GroundStructure,
     bars: np.ndarray,
     classes: np.ndarray,
-    limits: Limits,
+    limits: StressLimits,
     stop: Stop,
     most_sections: int | None = None,
-    start: Sequence[Profile] | None = None,
-) -> list[Profile]:
+    start: Sequence[CrossSection] | None = None,
+) -> list[CrossSection]:
     """For a rigid truss; if none pass, those that come nearest. With a `start` it only polishes that."""
     rows = Rows(ground, bars, limits)
     while True:
@@ -39,8 +39,8 @@ def lightest_sections(
 
 
 def _sized(
-    rows: Rows, classes: np.ndarray, stop: Stop, most_sections: int | None, start: Sequence[Profile] | None
-) -> list[Profile]:
+    rows: Rows, classes: np.ndarray, stop: Stop, most_sections: int | None, start: Sequence[CrossSection] | None
+) -> list[CrossSection]:
     problem, options = rows.ground.problem, _catalogues(rows.ground.problem, rows.bars, classes)
     most_sections = most_sections if most_sections and most_sections <= classes.max() else None
     if not all(options):
@@ -60,16 +60,16 @@ def _sized(
     return sizer_of_lists.lightest(picks, discrete.CHAINS if start is None else 2)
 
 
-def area_ladder(problem: Problem, least: float, most: float, step: float) -> tuple[Profile, ...]:
+def area_ladder(problem: Problem, least: float, most: float, step: float) -> tuple[CrossSection, ...]:
     """Sections of the problem's shape, each a `step` larger than the last, over at most four decades."""
     least = max(least, most / 1e4, (problem.section and problem.section.min_area) or 0)
     areas = least * step ** np.arange(max(np.log(most / least) / np.log(step), 1) + 1)
     return tuple(sections.shaped(problem.section, area) for area in areas.tolist())
 
 
-def _catalogues(problem: Problem, bars: np.ndarray, classes: np.ndarray) -> list[tuple[Profile, ...]]:
+def _catalogues(problem: Problem, bars: np.ndarray, classes: np.ndarray) -> list[tuple[CrossSection, ...]]:
     """For each class; empty where its area is free."""
-    found: dict[int, tuple[Profile, ...]] = {}
+    found: dict[int, tuple[CrossSection, ...]] = {}
     for number, group in zip(classes.tolist(), sections.groups_of(problem, bars)):
         catalogue = sections.catalogue_for(problem, group)
         listed = () if catalogue is None else profiles_of(catalogue, problem.units)

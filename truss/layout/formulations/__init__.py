@@ -1,6 +1,6 @@
 """One object for each way of posing the optimum. This file alone chooses among them."""
 
-from truss.ground.structure import Ground, build_ground
+from truss.ground.structure import GroundStructure, build_ground
 from truss.layout.formulations.base import Formulation
 from truss.layout.formulations.compliance import Compliance
 from truss.layout.formulations.summed_compliance import SummedCompliance
@@ -18,10 +18,10 @@ def formulation_for(problem: Problem) -> type[Formulation]:
     return SummedCompliance if problem.goal.combine == "sum" else WorstCompliance
 
 
-def ground_for(problem: Problem, format: int = DESIGN_FORMAT) -> Ground:
+def ground_for(problem: Problem, format: int = DESIGN_FORMAT) -> GroundStructure:
     """The problem's ground structure, in the terms of its formulation and by the rules of a format."""
     return build_ground(problem, formulation_for(problem).terms, exact=format == 1)
 
 
-def formulation_of(ground: Ground) -> Formulation:
+def formulation_of(ground: GroundStructure) -> Formulation:
     return formulation_for(ground.problem)(ground)

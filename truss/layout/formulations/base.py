@@ -6,9 +6,9 @@ from typing import ClassVar
 
 import numpy as np
 
-from truss.ground.structure import Ground, Terms
+from truss.ground.structure import FormulationTerms, GroundStructure
 from truss.layout.certificate import Certificate
-from truss.layout.guards.base import Guard
+from truss.layout.load_patterns.base import PatternCheck
 from truss.layout.programs.linear_programs import linear_form, solve_general, solve_interior
 from truss.layout.solution import ConeForm, Solution, Stop, WarmStart
 from truss.layout.unknowns import Unknowns
@@ -31,14 +31,14 @@ class Formulation(ABC):
     is_linear: ClassVar[bool] = True  # whether its program is, so that HiGHS applies and the optimum has a vertex
     fields_mix: ClassVar[bool] = True  # whether a weighted mean of two fields is a field with the same case weights
 
-    def __init__(self, ground: Ground) -> None:
+    def __init__(self, ground: GroundStructure) -> None:
         self.ground, self.problem = ground, ground.problem
 
     # A bar's ratio, and the units
 
     @staticmethod
     @abstractmethod
-    def terms(problem: Problem, length: float, force: float) -> Terms:
+    def terms(problem: Problem, length: float, force: float) -> FormulationTerms:
         """Given the user's length and force that count as 1."""
 
     @abstractmethod
@@ -58,22 +58,22 @@ class Formulation(ABC):
         return self.objective(self.scaled_value(layout))
 
     @abstractmethod
-    def length_slopes(self, layout: Layout) -> np.ndarray:
+    def length_sensitivities(self, layout: Layout) -> np.ndarray:
         """The rate at which each bar's length adds to the scaled value."""
 
     @abstractmethod
     def needed_areas(self, forces: np.ndarray) -> np.ndarray:
         """Good areas for these forces; where the total is given, up to a factor."""
 
-    def resized(self, layout: Layout) -> Layout:
+    def resize(self, layout: Layout) -> Layout:
         """After a small change in its forces."""
         return Layout(layout.bars, self.needed_areas(layout.forces), layout.forces)
 
-    def reshared(self, layout: Layout) -> Layout:
-        """After its joints have moved, with the best areas if `resized` could not give them."""
+    def optimise_areas(self, layout: Layout) -> Layout:
+        """After its joints have moved, with the best areas if `resize` could not give them."""
         return layout
 
-    def settled(self, layout: Layout, keep_areas: bool = False) -> Layout | None:
+    def rebalance(self, layout: Layout, keep_areas: bool = False) -> Layout | None:
         """The layout in balance to rounding, with its areas within the rules; None if its bars cannot do that.
 
         Areas may shrink to what the forces need, unless `keep_areas`.
@@ -89,7 +89,7 @@ class Formulation(ABC):
     def _balanced(self, layout: Layout, keep_areas: bool) -> Layout: ...
 
     @abstractmethod
-    def guard(self, layout: Layout) -> Guard:
+    def pattern_check(self, layout: Layout) -> PatternCheck:
         """What holds a layout against the patterns and directions that are not among the cases."""
 
     # The bound from a field

@@ -7,9 +7,9 @@ import numpy as np
 
 from truss.ground.bars import lengths_of
 from truss.ground.pricing import StrainNorm
-from truss.ground.structure import Terms
+from truss.ground.structure import FormulationTerms
 from truss.layout.formulations.base import Formulation
-from truss.layout.guards.stiffness import StiffnessGuard
+from truss.layout.load_patterns.stiffness import CompliancePatternCheck
 from truss.mechanics.elastic import elastic_forces
 from truss.mechanics.statics import Layout
 from truss.problem.model import Problem, no_effect
@@ -22,10 +22,10 @@ class Compliance(Formulation):
     kind, superlative, limits_stress = "energy", "Stiffest", False
 
     @staticmethod
-    def terms(problem: Problem, length: float, force: float) -> Terms:
+    def terms(problem: Problem, length: float, force: float) -> FormulationTerms:
         if problem.material.weight is not None:
             raise no_effect("[material]", "weight", "compliance")
-        return Terms(StrainNorm(), (problem.goal.volume or 1.0) / length)
+        return FormulationTerms(StrainNorm(), (problem.goal.volume or 1.0) / length)
 
     def objective(self, scaled_value: float) -> float:
         psi = scaled_value * self.ground.force * self.ground.space.scale
@@ -40,7 +40,7 @@ class Compliance(Formulation):
     def _energies(self, layout: Layout) -> np.ndarray:
         return (lengths_of(self.ground.points, layout.bars) / layout.areas) @ layout.forces**2
 
-    def length_slopes(self, layout: Layout) -> np.ndarray:
+    def length_sensitivities(self, layout: Layout) -> np.ndarray:
         return layout.areas * self.scaled_value(layout)
 
     def needed_areas(self, forces: np.ndarray) -> np.ndarray:
@@ -51,8 +51,8 @@ class Compliance(Formulation):
         layout = Layout(layout.bars, areas, layout.forces)
         return Layout(layout.bars, areas, elastic_forces(self.ground, layout))
 
-    def guard(self, layout: Layout) -> StiffnessGuard:
-        return StiffnessGuard(self.ground, layout)
+    def pattern_check(self, layout: Layout) -> CompliancePatternCheck:
+        return CompliancePatternCheck(self.ground, layout)
 
     @property
     def name(self) -> str:

@@ -6,9 +6,9 @@ import numpy as np
 
 from truss.ground.bars import lengths_of
 from truss.ground.pricing import PlasticWork
-from truss.ground.structure import Terms
+from truss.ground.structure import FormulationTerms
 from truss.layout.formulations.base import Formulation
-from truss.layout.guards.strength import StrengthGuard
+from truss.layout.load_patterns.strength import StrengthPatternCheck
 from truss.mechanics import statics
 from truss.mechanics.codes import resistance_factor
 from truss.mechanics.statics import Layout, Springs
@@ -25,7 +25,7 @@ class LeastVolume(Formulation):
     kind, superlative, limits_stress = "volume", "Lightest", True
 
     @staticmethod
-    def terms(problem: Problem, length: float, force: float) -> Terms:
+    def terms(problem: Problem, length: float, force: float) -> FormulationTerms:
         material, tension = problem.material, (problem.material.tension or 1.0) * resistance_factor(problem.section)
         pricing = PlasticWork(
             compression=(material.compression or 1.0) / (material.tension or 1.0),
@@ -33,7 +33,7 @@ class LeastVolume(Formulation):
             weight=(material.weight or 0.0) * length / tension,
             up=problem.domain.vertical,
         )
-        return Terms(pricing, force / tension)
+        return FormulationTerms(pricing, force / tension)
 
     def objective(self, scaled_value: float) -> float:
         return scaled_value * self.ground.area_unit * self.ground.space.scale
@@ -44,7 +44,7 @@ class LeastVolume(Formulation):
     def scaled_value(self, layout: Layout) -> float:
         return float(layout.areas @ (lengths_of(self.ground.points, layout.bars) + self.ground.pricing.joint_cost))
 
-    def length_slopes(self, layout: Layout) -> np.ndarray:
+    def length_sensitivities(self, layout: Layout) -> np.ndarray:
         return layout.areas
 
     def needed_areas(self, forces: np.ndarray) -> np.ndarray:
@@ -65,8 +65,8 @@ class LeastVolume(Formulation):
                 break
         return layout
 
-    def guard(self, layout: Layout) -> StrengthGuard:
-        return StrengthGuard(self.ground, layout)
+    def pattern_check(self, layout: Layout) -> StrengthPatternCheck:
+        return StrengthPatternCheck(self.ground, layout)
 
     def first_order_obstacle(self) -> str | None:
         if len(self.ground.loads) > 1:

@@ -25,11 +25,11 @@ class WorstCompliance(Compliance):
     def scaled_value(self, layout: Layout) -> float:
         return float(np.sqrt(self._energies(layout).max()))
 
-    def resized(self, layout: Layout) -> Layout:
+    def resize(self, layout: Layout) -> Layout:
         """The best areas depend on the case weights, and not on the forces alone."""
         return layout
 
-    def reshared(self, layout: Layout) -> Layout:
+    def optimise_areas(self, layout: Layout) -> Layout:
         """Moving shifts the cases unequally, and only new areas make them equal again."""
         unknowns = Unknowns(self.ground, [identity(self.ground)])
         solution = self.solve_interior(unknowns, layout.bars, RESHARING_TOLERANCE, lambda: False)

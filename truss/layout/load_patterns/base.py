@@ -9,7 +9,7 @@ import numpy as np
 
 from truss.ground.bars import bar_keys
 from truss.ground.loading import ALONG, STEADY, Pattern
-from truss.ground.structure import Ground
+from truss.ground.structure import GroundStructure
 from truss.mechanics.elastic import ElasticTruss
 from truss.mechanics.statics import BALANCED, Layout
 
@@ -43,8 +43,8 @@ class Variety(NamedTuple):
         return [Pattern(self.combination, absent, float(a)) for absent in dict.fromkeys(absences) for a in angles]
 
 
-class Guard(ABC):
-    def __init__(self, ground: Ground, layout: Layout) -> None:
+class PatternCheck(ABC):
+    def __init__(self, ground: GroundStructure, layout: Layout) -> None:
         self.ground, self.layout, self.loading = ground, layout, ground.loading
         self.columns = self.loading.on(len(ground.points))
         strains = np.asarray(abs(ground.basis.T @ self.columns).sum(axis=0)) > 1e-12
@@ -71,7 +71,7 @@ class Guard(ABC):
         """Whether the layout can be shown to be as good under every state as its value says."""
 
     @abstractmethod
-    def made_safe(self, spare: np.ndarray, keep_areas: bool) -> tuple[Ground, Layout]:
+    def make_safe(self, spare: np.ndarray, keep_areas: bool) -> tuple[GroundStructure, Layout]:
         """So that `is_safe`. The `spare` bars carry every state, and are added if the layout's own cannot."""
 
     def overloads(self, allowed: float) -> list[Overload]:

@@ -10,8 +10,8 @@ from functools import cached_property
 import numpy as np
 
 from truss.ground.loading import ACROSS, ALONG, Pattern
-from truss.ground.structure import Ground
-from truss.layout.guards.base import Guard, Overload, Variety
+from truss.ground.structure import GroundStructure
+from truss.layout.load_patterns.base import Overload, PatternCheck, Variety
 from truss.mechanics.elastic import ElasticTruss
 from truss.mechanics.statics import BALANCED, Layout
 from truss.problem.errors import ProblemError, within
@@ -23,8 +23,8 @@ UNCARRIED = 1e12  # the price of a unit of load that the bars cannot balance
 SAFE = 1 + 1e-6
 
 
-class StiffnessGuard(Guard):
-    def __init__(self, ground: Ground, layout: Layout) -> None:
+class CompliancePatternCheck(PatternCheck):
+    def __init__(self, ground: GroundStructure, layout: Layout) -> None:
         super().__init__(ground, layout)
         for variety in self.varieties:
             if len(variety.shares) > (most := MOST_SHARES_TURNING if variety.turns else MOST_SHARES):
@@ -72,11 +72,11 @@ class StiffnessGuard(Guard):
     def is_safe(self) -> bool:
         return all(self.listed(variety).ratio <= SAFE for variety in self.varieties)
 
-    def made_safe(self, spare: np.ndarray, keep_areas: bool) -> tuple[Ground, Layout]:
+    def make_safe(self, spare: np.ndarray, keep_areas: bool) -> tuple[GroundStructure, Layout]:
         """The softest state joins the cases, so that the value is the true worst."""
         layout = self.carrying(spare, SPARE_SHARE)
-        guard = StiffnessGuard(self.ground, layout)
-        worst = max(map(guard.listed, guard.varieties), key=lambda each: each.ratio, default=None)
+        pattern_check = CompliancePatternCheck(self.ground, layout)
+        worst = max(map(pattern_check.listed, pattern_check.varieties), key=lambda each: each.ratio, default=None)
         if worst is None or worst.ratio <= 1 or worst.pattern in self.ground.patterns:
             return self.ground, layout
         ground = self.ground.with_patterns([*self.ground.patterns, worst.pattern])

@@ -12,9 +12,9 @@ from solvers.repeated_program import RepeatedProgram
 from truss.ground.bars import equilibrium_matrix, in_basis, lengths_of
 from truss.ground.boundary import basis_of
 from truss.ground.loading import ALONG, Pattern, weight_factor
-from truss.ground.structure import Ground
-from truss.layout.guards import superposition
-from truss.layout.guards.base import Guard, Overload, Variety
+from truss.ground.structure import GroundStructure
+from truss.layout.load_patterns import superposition
+from truss.layout.load_patterns.base import Overload, PatternCheck, Variety
 from truss.mechanics.statics import BALANCED, Layout, own_weight
 
 MOST_LISTED = 600_000  # states times members: a few seconds of simplex steps
@@ -31,7 +31,7 @@ class _Carried(NamedTuple):
     forces: np.ndarray
 
 
-class StrengthGuard(Guard):
+class StrengthPatternCheck(PatternCheck):
     @cached_property
     def _basis(self) -> sparse.csc_array:
         """The free directions of the nodes that a bar or a load reaches."""
@@ -118,7 +118,7 @@ class StrengthGuard(Guard):
             or superposition.holds(self.ground, self.layout)
         )
 
-    def made_safe(self, spare: np.ndarray, keep_areas: bool) -> tuple[Ground, Layout]:
+    def make_safe(self, spare: np.ndarray, keep_areas: bool) -> tuple[GroundStructure, Layout]:
         """The layout made stronger throughout; or if that is not enough or costs more, sized for forces
         that superpose.
         """
@@ -130,17 +130,19 @@ class StrengthGuard(Guard):
         start = self.carrying(spare, SPARE_SHARE)
         least = np.pad(self.layout.areas, (0, len(start.bars) - len(self.layout.bars))) * keep_areas
         options = [stronger, superposition.sized(self.ground, start, least)]
-        return self.ground, StrengthGuard(self.ground, min(filter(None, options), key=self._cost))._with_forces()
+        return self.ground, StrengthPatternCheck(self.ground, min(filter(None, options), key=self._cost))._with_forces()
 
     def _cost(self, layout: Layout) -> float:
         return float(layout.areas @ (lengths_of(self.ground.points, layout.bars) + self.ground.pricing.joint_cost))
 
     def _scaled(self) -> Layout | None:
         """More material weighs more, so this overshoots a little, and repeats."""
-        guard = self
+        pattern_check = self
         for _ in range(8):
-            if (ratio := guard._worst_ratio) <= SAFE or ratio == math.inf:
-                return None if ratio > SAFE else self.layout if guard is self else guard._with_forces()
+            if (ratio := pattern_check._worst_ratio) <= SAFE or ratio == math.inf:
+                return None if ratio > SAFE else self.layout if pattern_check is self else pattern_check._with_forces()
             growth = 1 + (ratio - 1) * (1.5 if self.ground.pricing.weight else 1.0)
-            guard = StrengthGuard(self.ground, replace(guard.layout, areas=growth * guard.layout.areas))
+            pattern_check = StrengthPatternCheck(
+                self.ground, replace(pattern_check.layout, areas=growth * pattern_check.layout.areas)
+            )
         return None

@@ -8,7 +8,7 @@ from scipy import sparse
 from solvers.highs_and_clarabel import run_clarabel
 from truss.ground.bars import in_basis, lengths_of, weight_matrix
 from truss.ground.loading import ACROSS, ALONG, OPTIONAL, STEADY, weight_factor
-from truss.ground.structure import Ground
+from truss.ground.structure import GroundStructure
 from truss.mechanics.elastic import ElasticTruss
 from truss.mechanics.envelopes import force_envelope
 from truss.mechanics.statics import BALANCED, Layout, plastic_areas
@@ -20,7 +20,7 @@ THIN = 1e-6  # of the largest area: a bar that the solver has all but removed
 ELASTIC_ROUNDS = 60
 
 
-def holds_elastically(ground: Ground, layout: Layout) -> bool:
+def holds_elastically(ground: GroundStructure, layout: Layout) -> bool:
     """Elastic forces superpose, and take no solver to find."""
     truss = ElasticTruss(ground, layout)
     varying = ground.loading.on(len(ground.points))[:, ground.loading.roles != STEADY]
@@ -34,12 +34,12 @@ def _elastic_need(truss: ElasticTruss) -> np.ndarray:
     return plastic_areas(truss.ground, np.column_stack(force_envelope(truss)))
 
 
-def holds(ground: Ground, layout: Layout) -> bool:
+def holds(ground: GroundStructure, layout: Layout) -> bool:
     needed = _Program(ground, layout).needed(fixed=True)
     return needed is not None and bool((needed <= layout.areas + MARGIN * layout.areas.max() / 2).all())
 
 
-def sized(ground: Ground, start: Layout, least: np.ndarray) -> Layout:
+def sized(ground: GroundStructure, start: Layout, least: np.ndarray) -> Layout:
     """The lightest areas on these bars, each at least `least`. Its forces are those that it was given."""
     layout = start
     for _ in range(3):
@@ -52,7 +52,7 @@ def sized(ground: Ground, start: Layout, least: np.ndarray) -> Layout:
     return _fully_stressed(ground, start)
 
 
-def _fully_stressed(ground: Ground, layout: Layout) -> Layout:
+def _fully_stressed(ground: GroundStructure, layout: Layout) -> Layout:
     """Where the program is too large: each area follows its elastic envelope, and at the end only grows."""
     for round in range(4 * ELASTIC_ROUNDS):
         needed = _elastic_need(ElasticTruss(ground, layout))
@@ -69,7 +69,7 @@ class _Program:
     Those are the steady force; a pull and a push for each optional share; and two forces and their swing if it turns.
     """
 
-    def __init__(self, ground: Ground, layout: Layout, least: np.ndarray | None = None) -> None:
+    def __init__(self, ground: GroundStructure, layout: Layout, least: np.ndarray | None = None) -> None:
         self.ground, self.layout, self.least = ground, layout, least
         self.truss, self.count, self.blocks = ElasticTruss(ground, layout), len(layout.bars), 1
         self.basis = self.truss.joints.basis

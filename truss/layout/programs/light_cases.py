@@ -28,7 +28,7 @@ def _stiffened(volumes: np.ndarray, demands: np.ndarray, energy: float) -> np.nd
     order = np.argsort(stresses)
     # With the bars from each one on held at a cap, the energy is that of the bars before, plus cap times their demand.
     own = (demands * stresses)[order]
-    before, capped = np.cumsum(own) - own, np.cumsum(demands[order][::-1])[::-1]
+    before, cap_rows = np.cumsum(own) - own, np.cumsum(demands[order][::-1])[::-1]
     # Each such line lies above the true energy, so the highest cap that one of them allows is the right one.
-    cap = ((energy - before) / capped).max()
+    cap = ((energy - before) / cap_rows).max()
     return np.maximum(volumes, demands / cap)

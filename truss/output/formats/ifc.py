@@ -10,7 +10,7 @@ from truss.design.model import Design, analysis_of, member_names
 from truss.output import summary
 from truss.output.options import Options
 from truss.output.tables import marks_of
-from truss.problem.catalogues import Profile
+from truss.problem.catalogues import CrossSection
 from truss.problem.errors import counted, missing_extra, printable
 
 
@@ -41,7 +41,7 @@ def ifc_text(design: Design, options: Options) -> str:
     points = metres * np.pad(design.nodes, ((0, 0), (0, 3 - design.nodes.shape[1])))
     points = points[:, [0, 2, 1]] * [1, -1, 1] if design.problem.domain.vertical == 1 else points
     shapes = {profile: _shape(model, profile, metres) for profile in dict.fromkeys(profiles)}
-    members: dict[Profile, list[Any]] = {profile: [] for profile in shapes}
+    members: dict[CrossSection, list[Any]] = {profile: [] for profile in shapes}
     for member, profile, name, mark in zip(design.members, profiles, member_names(design), marks_of(design)):
         element = root.create_entity(model, "IfcMember", "MEMBER", printable(str(name))[:255])
         element.Tag, element.ObjectPlacement = f"M{mark}", _placement(model, *points[list(member.nodes)])
@@ -69,7 +69,7 @@ def ifc_text(design: Design, options: Options) -> str:
     return str(model.to_string())
 
 
-def _shape(model: Any, profile: Profile, metres: float) -> Any:
+def _shape(model: Any, profile: CrossSection, metres: float) -> Any:
     area, wall = metres**2 * (profile.area or 0), metres * (profile.wall or 0)
     name = printable(profile.name)[:255] or f"{1e6 * area:.4g} mm2"
     if profile.width and 2 * wall < (width := metres * profile.width):

@@ -7,8 +7,8 @@ from gallery.pages import Markup, tag
 from truss.design.checking import check
 from truss.design.model import Design, analysis_of, formulation_in, grid_of, is_judged
 from truss.output import calculation, figures, summary, tables
+from truss.output.input_echo import problem_rows
 from truss.output.toml_text import toml_text
-from truss.output.understood import problem_rows
 from truss.output.verdict import NEVER_CHECKED
 
 CAVEAT = (

@@ -10,7 +10,7 @@ from scipy import linalg
 from shapely.geometry.polygon import orient
 
 from truss.design.model import Design, ground_of, visible_layout
-from truss.ground.structure import Ground
+from truss.ground.structure import GroundStructure
 from truss.mechanics.statics import Layout
 from truss.output.options import Options
 from truss.problem import values
@@ -45,11 +45,11 @@ def _prism(shape: Any, height: float) -> Any:
     return CrossSection(rings).extrude(height).translate((0, 0, -height / 2))
 
 
-def _outlines(ground: Ground, layout: Layout, radii: np.ndarray) -> np.ndarray:
+def _outlines(ground: GroundStructure, layout: Layout, radii: np.ndarray) -> np.ndarray:
     return shapely.buffer(shapely.linestrings(ground.points[layout.bars, :2]), radii, quad_segs=SIDES // 2)
 
 
-def _plate(ground: Ground, layout: Layout, options: Options) -> tuple[Any, np.ndarray, float]:
+def _plate(ground: GroundStructure, layout: Layout, options: Options) -> tuple[Any, np.ndarray, float]:
     """The solid, its members' half-widths, and its height."""
     with within("--thickness"):
         if not ground.problem.units and re.search(r"\d\s*[a-zA-Z]+\s*$", str(options.thickness)):
@@ -68,7 +68,7 @@ def _plate(ground: Ground, layout: Layout, options: Options) -> tuple[Any, np.nd
     return _prism(shapely.union_all(_outlines(ground, layout, radii)), height), radii, height
 
 
-def _with_bosses(solid: Any, ground: Ground, layout: Layout, radii: np.ndarray, height: float) -> Any:
+def _with_bosses(solid: Any, ground: GroundStructure, layout: Layout, radii: np.ndarray, height: float) -> Any:
     """A ring around each bolt's hole, as wide as the thickest member that meets it, and the hole left clear."""
     for place in dict.fromkeys([*map(place_of, ground.problem.supports), *map(place_of, ground.problem.loads)]):
         if isinstance(place, Rim):
@@ -80,7 +80,7 @@ def _with_bosses(solid: Any, ground: Ground, layout: Layout, radii: np.ndarray, 
     return solid
 
 
-def _against_the_domain(solid: Any, ground: Ground, radii: np.ndarray, options: Options) -> Any:
+def _against_the_domain(solid: Any, ground: GroundStructure, radii: np.ndarray, options: Options) -> Any:
     """A member's axis may lie on the edge, so that half of it is outside. Either way the user is told."""
     from manifold3d import Manifold
 
@@ -111,7 +111,7 @@ def _against_the_domain(solid: Any, ground: Ground, radii: np.ndarray, options: 
     return solid
 
 
-def _rods(ground: Ground, layout: Layout) -> tuple[Any, np.ndarray, float]:
+def _rods(ground: GroundStructure, layout: Layout) -> tuple[Any, np.ndarray, float]:
     """With a ball at each joint. Returns the same as `_plate`."""
     from manifold3d import Manifold, OpType
 
@@ -133,7 +133,7 @@ def _rods(ground: Ground, layout: Layout) -> tuple[Any, np.ndarray, float]:
     return Manifold.batch_boolean(parts, OpType.Add), radii, float(height)
 
 
-def _triangles(mesh: Any, ground: Ground) -> bytes:
+def _triangles(mesh: Any, ground: GroundStructure) -> bytes:
     centre = np.pad(ground.space.centre, (0, 3 - len(ground.space.centre)))
     near = abs(centre).max() < 10 * ground.space.scale  # otherwise single precision needs it at the origin
     vertices = np.asarray(mesh.vert_properties, dtype=float)[:, :3] * ground.space.scale + near * centre

@@ -13,7 +13,7 @@ from truss.reading.dxf.opening import open_drawing
 from truss.reading.dxf.pieces import structural_bars
 from truss.reading.dxf.planes import laying_flat, plane_through
 from truss.reading.dxf.remarks import Remarks, layers_text, spot_text
-from truss.reading.findings import Clues, Framework
+from truss.reading.findings import Framework, ReaderHints
 
 # Of the drawing's size. A line shorter than this is a slip of the mouse, and points closer than this are one.
 SPECK = 1e-6
@@ -28,9 +28,9 @@ class _Linework:
     remarks: Remarks
 
 
-def read_nodes(data: bytes, layers: list[str], clues: Clues) -> Framework:
+def read_nodes(data: bytes, layers: list[str], hints: ReaderHints) -> Framework:
     """The points of a drawing, then the ends of its lines."""
-    work = _linework(data, layers, clues, clues.dimension)
+    work = _linework(data, layers, hints, hints.dimension)
     points = np.vstack([work.points, *work.lines])
     reach = np.full(len(points), SPECK * size_of(points))
     if len(work.lines) and not work.is_exact:
@@ -39,15 +39,15 @@ def read_nodes(data: bytes, layers: list[str], clues: Clues) -> Framework:
     return Framework(nodes.tolist(), [], work.remarks.notes(_nodes_text(nodes, work.remarks)))
 
 
-def read_framework(data: bytes, layers: list[str], clues: Clues) -> Framework:
-    work = _linework(data, layers, clues, clues.dimension)
+def read_framework(data: bytes, layers: list[str], hints: ReaderHints) -> Framework:
+    work = _linework(data, layers, hints, hints.dimension)
     reach, remarks = _reach(work), work.remarks
     ends = np.vstack(list(work.lines))
     points = np.vstack([ends, work.points])
     nodes, node_of = merged(points, np.append(np.repeat(reach, 2), np.full(len(work.points), reach.max())))
     lines = node_of[: len(ends)].reshape(-1, 2)
     bars, nodes = _bars(work, nodes, lines, reach)
-    bars = structural_bars(nodes, bars, clues, work.layers, remarks)
+    bars = structural_bars(nodes, bars, hints, work.layers, remarks)
 
     used = np.unique(bars)
     is_used = np.isin(node_of, used)
@@ -58,9 +58,9 @@ def read_framework(data: bytes, layers: list[str], clues: Clues) -> Framework:
     return Framework(nodes[used].tolist(), np.searchsorted(used, bars).tolist(), notes)
 
 
-def read_bars(data: bytes, layers: list[str], clues: Clues, nodes: np.ndarray) -> Framework:
+def read_bars(data: bytes, layers: list[str], hints: ReaderHints, nodes: np.ndarray) -> Framework:
     """The lines of a drawing as bars between nodes that are already given."""
-    work = _linework(data, layers, clues, nodes.shape[1])
+    work = _linework(data, layers, hints, nodes.shape[1])
     reach = _reach(work)
     misses, lines = KDTree(nodes).query(work.lines)
     if (is_astray := misses > np.maximum(reach, SPECK * size_of(nodes))[:, None]).any():
@@ -76,8 +76,8 @@ def read_bars(data: bytes, layers: list[str], clues: Clues, nodes: np.ndarray) -
     )
 
 
-def _linework(data: bytes, layers: list[str], clues: Clues, dimension: int | None) -> _Linework:
-    strokes, remarks = open_drawing(data, layers, clues.units)
+def _linework(data: bytes, layers: list[str], hints: ReaderHints, dimension: int | None) -> _Linework:
+    strokes, remarks = open_drawing(data, layers, hints.units)
     is_exact = not layers and is_own_export(strokes)
     if is_exact:
         strokes = on_layers(strokes, MEMBER_LAYERS, remarks)

@@ -7,12 +7,14 @@ from truss.reading.dxf.curves import size_of
 from truss.reading.dxf.groups import linked_groups, members
 from truss.reading.dxf.joints import TOLERANCE
 from truss.reading.dxf.remarks import Remarks, listed, spot_text
-from truss.reading.findings import Clues
+from truss.reading.findings import ReaderHints
 
 
-def structural_bars(nodes: np.ndarray, bars: np.ndarray, clues: Clues, layers: str, remarks: Remarks) -> np.ndarray:
+def structural_bars(
+    nodes: np.ndarray, bars: np.ndarray, hints: ReaderHints, layers: str, remarks: Remarks
+) -> np.ndarray:
     """The pieces that a support or a load touches. Failing that, the only piece that is more than a string of lines."""
-    is_pointed_at = _pointed_at(nodes, clues)
+    is_pointed_at = _pointed_at(nodes, hints)
     pieces = [bars[piece] for piece in members(linked_groups(len(nodes), bars)[bars[:, 0]])]
     kept = [piece for piece in pieces if is_pointed_at[piece].any()]
     if not kept:
@@ -30,15 +32,15 @@ def structural_bars(nodes: np.ndarray, bars: np.ndarray, clues: Clues, layers: s
             f"from {spot_text(nodes[bars[~is_kept][0, 0]])}. What is not joined is ignored."
         )
     bars = bars[is_kept]
-    _caution_free_ends(nodes, bars, is_pointed_at, bool(clues.names), remarks)
+    _caution_free_ends(nodes, bars, is_pointed_at, bool(hints.names), remarks)
     return bars
 
 
-def _pointed_at(nodes: np.ndarray, clues: Clues) -> np.ndarray:
+def _pointed_at(nodes: np.ndarray, hints: ReaderHints) -> np.ndarray:
     """Which nodes are at a support's or a load's point, or on its line."""
-    points = [(point, point) for point in clues.points]
+    points = [(point, point) for point in hints.points]
     found = np.zeros(len(nodes), dtype=bool)
-    for start, end in [*points, *zip(clues.line_ends[::2], clues.line_ends[1::2])]:
+    for start, end in [*points, *zip(hints.line_ends[::2], hints.line_ends[1::2])]:
         if len(start) == len(end) == nodes.shape[1]:
             span = np.subtract(end, start)
             along = np.clip((nodes - start) @ span / (span @ span or 1), 0, 1)

@@ -8,7 +8,7 @@ from typing import Any
 from truss.problem import values
 from truss.problem.errors import ProblemError, quoted
 from truss.problem.ids import id_key
-from truss.reading.findings import Clues
+from truss.reading.findings import ReaderHints
 from truss.reading.tables import headings
 from truss.reading.tables.nodes import Nodes
 from truss.reading.tables.numbers import why_unreadable
@@ -28,15 +28,15 @@ class Bars:
     cautions: list[str] = field(default_factory=list)
 
 
-def read_bars(table: Table, nodes: Nodes, clues: Clues) -> Bars:
+def read_bars(table: Table, nodes: Nodes, hints: ReaderHints) -> Bars:
     table.refuse_totals("bar")
     if headed := headings.end_columns(table.headings):
-        return _from_columns(table, list(headed), nodes, clues)
+        return _from_columns(table, list(headed), nodes, hints)
     if len(table.columns) < 2:
         raise ProblemError("found no bars. Each row should name two nodes.")
     is_pair = len(table.columns) == 2
     bars = (
-        _from_columns(table, table.columns, nodes, clues) if is_pair else _from_likeliest_columns(table, nodes, clues)
+        _from_columns(table, table.columns, nodes, hints) if is_pair else _from_likeliest_columns(table, nodes, hints)
     )
     if table.header or not is_pair:
         bars.inferred.insert(0, f"ends from {table.named(bars.columns)}")
@@ -67,9 +67,9 @@ def written_bars(bars: Any, by_id: dict[str, int], count: int) -> list[list[int]
     raise ProblemError(f"a bar joins a missing node, {quoted(strangers[0])}; no node has that id.")
 
 
-def _from_columns(table: Table, columns: list[int], nodes: Nodes, clues: Clues) -> Bars:
+def _from_columns(table: Table, columns: list[int], nodes: Nodes, hints: ReaderHints) -> Bars:
     firsts, seconds = map(table.keys, columns)
-    count, start = len(nodes.points), _counting_start({*firsts, *seconds}, nodes, clues)
+    count, start = len(nodes.points), _counting_start({*firsts, *seconds}, nodes, hints)
     known = nodes.by_id if start is None else {str(start + position): position for position in range(count)}
     rule = "no node has that id" if start is None else f"the nodes are numbered from {start} to {start + count - 1}"
     for row, first, second in zip(table.rows, firsts, seconds):
@@ -86,7 +86,7 @@ def _from_columns(table: Table, columns: list[int], nodes: Nodes, clues: Clues) 
     return bars
 
 
-def _counting_start(used: set[str], nodes: Nodes, clues: Clues) -> int | None:
+def _counting_start(used: set[str], nodes: Nodes, hints: ReaderHints) -> int | None:
     """The number by which the bars call the first node, or None if they name ids."""
     count = len(nodes.points)
     if nodes.ids:
@@ -100,7 +100,7 @@ def _counting_start(used: set[str], nodes: Nodes, clues: Clues) -> int | None:
     if not used <= set(map(str, range(count))):
         return 1  # either way a node is missing, which the caller names
     # Either the first node or the last has no bar, and it cannot be one with a support or a load.
-    needed = {node for node in nodes.at(clues) if node is not None}
+    needed = {node for node in nodes.at(hints) if node is not None}
     starts = [start for start in (0, 1) if all(str(node + start) in used for node in needed)]
     if len(starts) != 1:
         raise ProblemError(
@@ -110,7 +110,7 @@ def _counting_start(used: set[str], nodes: Nodes, clues: Clues) -> int | None:
     return starts[0]
 
 
-def _from_likeliest_columns(table: Table, nodes: Nodes, clues: Clues) -> Bars:
+def _from_likeliest_columns(table: Table, nodes: Nodes, hints: ReaderHints) -> Bars:
     """Of all neighbouring columns, the two that make a truss of these nodes."""
     bar_id = bar_id_column(table, [])
     is_headed = bar_id is not None and headings.id_rank(table.heading(bar_id), "bars") is not None
@@ -122,7 +122,7 @@ def _from_likeliest_columns(table: Table, nodes: Nodes, clues: Clues) -> Bars:
     for pair, share in zip(neighbours, shares):
         if share >= _DISTINCT_SHARE or share == max(shares) > 0.5:
             try:
-                readings.append(_from_columns(table, pair, nodes, clues))
+                readings.append(_from_columns(table, pair, nodes, hints))
             except ProblemError as fault:
                 faults.append(fault)
 

@@ -8,7 +8,7 @@ import numpy as np
 from truss.problem import ids, limits, values
 from truss.problem.errors import ProblemError, counted, within
 from truss.problem.model import Note
-from truss.reading.findings import Clues
+from truss.reading.findings import ReaderHints
 from truss.reading.tables import headings
 from truss.reading.tables.bar_properties import read_properties
 from truss.reading.tables.bars import Bars, bar_id_column, read_bars, written_bars
@@ -19,16 +19,16 @@ from truss.reading.tables.source import Source
 from truss.reading.tables.table import Table
 
 
-def read_tables(domain: dict[str, Any], clues: Clues, folder: Path) -> list[Note]:
+def read_tables(domain: dict[str, Any], hints: ReaderHints, folder: Path) -> list[Note]:
     """Put plain lists in place of the files' names, and say how the files were understood."""
     sources, notes = _open(domain, folder)
     nodes = None
     if "nodes" in sources:
-        nodes = _take_nodes(domain, sources, clues, notes)
+        nodes = _take_nodes(domain, sources, hints, notes)
     elif "bars" in sources and "nodes" in domain:
-        nodes = _written_nodes(domain, clues)
+        nodes = _written_nodes(domain, hints)
     if "bars" in sources:
-        _take_bars(domain, sources["bars"], nodes, clues, notes)
+        _take_bars(domain, sources["bars"], nodes, hints, notes)
     elif "bars" in domain and "node_ids" in domain and values.is_list(domain.get("nodes")):
         notes += _take_written_bars(domain)
     for source in {id(source): source for source in sources.values()}.values():
@@ -49,7 +49,9 @@ def _open(domain: dict[str, Any], folder: Path) -> tuple[dict[str, Source], list
     return dict.fromkeys(names, sources["nodes"]) if holds_both else sources, notes
 
 
-def _take_nodes(domain: dict[str, Any], sources: dict[str, Source], clues: Clues, notes: list[Note]) -> Nodes | None:
+def _take_nodes(
+    domain: dict[str, Any], sources: dict[str, Source], hints: ReaderHints, notes: list[Note]
+) -> Nodes | None:
     """None if the file has only bars, whose end points may give the nodes."""
     source = sources["nodes"]
     if (table := source.table("nodes")) is None:
@@ -64,12 +66,12 @@ def _take_nodes(domain: dict[str, Any], sources: dict[str, Source], clues: Clues
                     written_bars(domain["bars"], nodes.by_id, len(nodes.points)) or not nodes.ids
                 )
             bar_table = sources["bars"].table("bars", nodes.ids or ())
-            return bool(bar_table and not read_bars(bar_table, nodes, clues).cautions)
+            return bool(bar_table and not read_bars(bar_table, nodes, hints).cautions)
         except ProblemError:
             return False
 
     with source.reading(table):
-        nodes = read_nodes(table, clues, suits_bars)
+        nodes = read_nodes(table, hints, suits_bars)
     domain["nodes"] = nodes.points.tolist()
     if "node_ids" in domain:
         nodes = Nodes(nodes.points, _written_ids(domain), None, nodes.axes, nodes.inferred, nodes.cautions)
@@ -84,15 +86,15 @@ def _written_ids(domain: dict[str, Any]) -> list[str] | None:
     if "node_ids" not in domain:
         return None
     with within("[domain] node_ids"):
-        return list(ids.checked_ids(domain["node_ids"], len(domain["nodes"]), "node"))
+        return list(ids.validate_ids(domain["node_ids"], len(domain["nodes"]), "node"))
 
 
-def _written_nodes(domain: dict[str, Any], clues: Clues) -> Nodes:
+def _written_nodes(domain: dict[str, Any], hints: ReaderHints) -> Nodes:
     with within("[domain] nodes"):
         rows = values.listed(domain["nodes"], "[[0, 0], [4, 0], [4, 2]]")
         if len(rows) < 2 or len(values.listed(rows[0], "[0, 0]")) not in (2, 3):
             raise ProblemError("give 2 or more nodes, each [x, y] or [x, y, z].")
-        points = np.array([values.vector(row, len(rows[0]), "length", clues.units) for row in rows])
+        points = np.array([values.vector(row, len(rows[0]), "length", hints.units) for row in rows])
     return Nodes(points, _written_ids(domain))
 
 
@@ -105,7 +107,9 @@ def _take_written_bars(domain: dict[str, Any]) -> list[Note]:
     return [Note("Caution", "[domain] bars do not all name the nodes' ids, so they were taken to count from 0.")]
 
 
-def _take_bars(domain: dict[str, Any], source: Source, nodes: Nodes | None, clues: Clues, notes: list[Note]) -> None:
+def _take_bars(
+    domain: dict[str, Any], source: Source, nodes: Nodes | None, hints: ReaderHints, notes: list[Note]
+) -> None:
     table = source.table("bars", (nodes and nodes.ids) or ())
     if table is None:
         advice = 'Each row should name two nodes, under headings such as "from" and "to".'
@@ -113,11 +117,11 @@ def _take_bars(domain: dict[str, Any], source: Source, nodes: Nodes | None, clue
     with source.reading(table):
         limits.at_most(len(table.rows), limits.OWN_BARS, "bars")
         had_nodes = nodes is not None
-        nodes, bars = _nodes_and_bars(table, nodes, clues)
+        nodes, bars = _nodes_and_bars(table, nodes, hints)
         id_column = None if "bar_ids" in domain else bar_id_column(table, bars.columns)
         spare = table.others([id_column, *bars.columns])
         ends = nodes.points[np.array(bars.pairs)]
-        properties = read_properties(table, spare, domain, np.linalg.norm(ends[:, 0] - ends[:, 1], axis=1), clues.units)
+        properties = read_properties(table, spare, domain, np.linalg.norm(ends[:, 0] - ends[:, 1], axis=1), hints.units)
 
     domain.update(properties.values, bars=bars.pairs)
     said = [counted(len(bars.pairs), "bar"), *bars.inferred]
@@ -134,16 +138,16 @@ def _take_bars(domain: dict[str, Any], source: Source, nodes: Nodes | None, clue
     notes += _notes(source.label(table), ", ".join(said), table, unused, bars.cautions + properties.cautions)
 
 
-def _nodes_and_bars(table: Table, nodes: Nodes | None, clues: Clues) -> tuple[Nodes, Bars]:
+def _nodes_and_bars(table: Table, nodes: Nodes | None, hints: ReaderHints) -> tuple[Nodes, Bars]:
     end_points = headings.end_point_columns(table.headings)
     if nodes and (headings.end_columns(table.headings) or not end_points):
-        return nodes, read_bars(table, nodes, clues)
+        return nodes, read_bars(table, nodes, hints)
     if not end_points:
         raise ProblemError(
             'found bars, but no nodes for them to join. Give [domain] nodes a table with the columns "x" and "y", '
             "or give the bars' ends as x1, y1, x2, y2."
         )
-    return bars_by_end_points(table, end_points, nodes, clues)
+    return bars_by_end_points(table, end_points, nodes, hints)
 
 
 def _notes(label: str, understood: str, table: Table, unused: list[int], cautions: list[str]) -> list[Note]:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from truss.problem.errors import ProblemError, point_text
-from truss.reading.findings import Clues
+from truss.reading.findings import ReaderHints
 from truss.reading.tables.bars import Bars
 from truss.reading.tables.nodes import Nodes, in_plane
 from truss.reading.tables.table import Table
@@ -13,15 +13,15 @@ _SAME_JOINT = 1e-3
 
 
 def bars_by_end_points(
-    table: Table, columns: tuple[list[int], list[int]], nodes: Nodes | None, clues: Clues
+    table: Table, columns: tuple[list[int], list[int]], nodes: Nodes | None, hints: ReaderHints
 ) -> tuple[Nodes, Bars]:
     """Without `nodes`, the ends become the nodes, in the order in which they first appear."""
     from scipy.spatial import KDTree
 
     table.refuse_totals("bar")
     used = [*columns[0], *columns[1]]
-    ends = np.array(table.numbers(used, "length", clues.units)).T.reshape(-1, len(columns[0]))
-    ends, inferred = in_plane(ends, "xyz"[: len(columns[0])], clues)
+    ends = np.array(table.numbers(used, "length", hints.units)).T.reshape(-1, len(columns[0]))
+    ends, inferred = in_plane(ends, "xyz"[: len(columns[0])], hints)
     lengths = np.linalg.norm(ends[::2] - ends[1::2], axis=1)
     if lengths.min() == 0:
         raise ProblemError(f"line {table.rows[lengths.argmin()].line}: the bar's two ends are the same point.")

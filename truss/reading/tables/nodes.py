@@ -9,7 +9,7 @@ import numpy as np
 from truss.problem import limits
 from truss.problem.errors import ProblemError, counted
 from truss.problem.ids import id_key
-from truss.reading.findings import Clues
+from truss.reading.findings import ReaderHints
 from truss.reading.tables import headings
 from truss.reading.tables.numbers import is_number, is_quantity
 from truss.reading.tables.table import Table, cell_key, listing
@@ -36,22 +36,22 @@ class Nodes:
     def by_id(self) -> dict[str, int]:
         return {cell_key(name): position for position, name in enumerate(self.ids or ())}
 
-    def at(self, clues: Clues) -> list[int | None]:
+    def at(self, hints: ReaderHints) -> list[int | None]:
         """The node at each point that a support or load names, where there is one."""
         reach = _NEAR * np.ptp(self.points, axis=0).max()
-        points = [point for point in clues.points[:_MOST_CLUES] if len(point) == self.points.shape[1]]
+        points = [point for point in hints.points[:_MOST_CLUES] if len(point) == self.points.shape[1]]
         distances = (np.abs(self.points - point).max(axis=1) for point in points)
         return [int(gaps.argmin()) if gaps.min() <= reach else None for gaps in distances]
 
 
-def read_nodes(table: Table, clues: Clues, suits_bars: Callable[[Nodes], bool]) -> Nodes:
+def read_nodes(table: Table, hints: ReaderHints, suits_bars: Callable[[Nodes], bool]) -> Nodes:
     limits.at_most(len(table.rows), limits.NODES, "nodes")
     table.refuse_totals("node")
     if table.headed_as == "nodes":
-        return _by_header(table, clues, suits_bars)
+        return _by_header(table, hints, suits_bars)
     if table.header and not all(headings.is_placeholder(table.heading(column)) for column in table.columns):
         raise ProblemError(f'line {table.header.line}: the header has no columns named "x" and "y". {_ADVICE}')
-    return _without_header(table, clues, suits_bars)
+    return _without_header(table, hints, suits_bars)
 
 
 def describe_nodes(nodes: Nodes, table: Table) -> str:
@@ -59,10 +59,10 @@ def describe_nodes(nodes: Nodes, table: Table) -> str:
     return ", ".join([counted(len(nodes.points), "node") + with_ids, *nodes.inferred])
 
 
-def in_plane(points: np.ndarray, axes: str, clues: Clues) -> tuple[np.ndarray, list[str]]:
+def in_plane(points: np.ndarray, axes: str, hints: ReaderHints) -> tuple[np.ndarray, list[str]]:
     """The points without a coordinate that never changes, if the problem is 2D; and what to say of it."""
     inferred = []
-    if len(axes) == 3 and clues.dimension == 2:
+    if len(axes) == 3 and hints.dimension == 2:
         extent = np.ptp(points, axis=0)
         if constant := [axis for axis in (2, 1, 0) if extent[axis] <= _FLAT * extent.max()]:
             inferred.append(f"in 2D as {axes[constant[0]]} is constant")
@@ -80,23 +80,23 @@ def _narrowed(readings: list[Nodes], *tests: Callable[[Nodes], bool]) -> list[No
     return readings
 
 
-def _has_names(nodes: Nodes, clues: Clues) -> bool:
-    return any(id_key(name) in nodes.by_id for name in clues.names)
+def _has_names(nodes: Nodes, hints: ReaderHints) -> bool:
+    return any(id_key(name) in nodes.by_id for name in hints.names)
 
 
-def _by_header(table: Table, clues: Clues, suits_bars: Callable[[Nodes], bool]) -> Nodes:
+def _by_header(table: Table, hints: ReaderHints, suits_bars: Callable[[Nodes], bool]) -> Nodes:
     found = headings.axis_columns(table.headings)
     if table.header and (repeated := [axis for axis, columns in found.items() if len(columns) > 1]):
         raise ProblemError(f'line {table.header.line}: two columns are named "{repeated[0]}". Rename or remove one.')
     axes = [columns[0] for columns in found.values()]
     if "z" in found and len(axes) == 3 and axes[2] not in table.columns:  # a template's z column, left empty
         del found["z"], axes[2]
-    points, inferred = in_plane(np.array(table.numbers(axes, "length", clues.units)).T, "".join(found), clues)
+    points, inferred = in_plane(np.array(table.numbers(axes, "length", hints.units)).T, "".join(found), hints)
     readings = [
         Nodes(points, None if column is None else table.cells(column), column, axes, inferred)
         for column in _id_columns(table, axes)
     ]
-    return _narrowed(readings, suits_bars, lambda nodes: _has_names(nodes, clues))[0]
+    return _narrowed(readings, suits_bars, lambda nodes: _has_names(nodes, hints))[0]
 
 
 def _id_columns(table: Table, axes: list[int]) -> list[int | None]:
@@ -114,7 +114,7 @@ def _id_columns(table: Table, axes: list[int]) -> list[int | None]:
     return [*sound, *unheaded] if sound else [*unheaded, None]
 
 
-def _without_header(table: Table, clues: Clues, suits_bars: Callable[[Nodes], bool]) -> Nodes:
+def _without_header(table: Table, hints: ReaderHints, suits_bars: Callable[[Nodes], bool]) -> Nodes:
     first, columns = table.rows[0], table.columns
     width = len(first.filled)
     if uneven := next((row for row in table.rows if len(row.filled) != width), None):
@@ -122,12 +122,12 @@ def _without_header(table: Table, clues: Clues, suits_bars: Callable[[Nodes], bo
         raise ProblemError(f"line {uneven.line}: {cells}, where line {first.line} has {width}.")
 
     def is_borne_out(nodes: Nodes) -> bool:
-        return bool(found := nodes.at(clues)) and None not in found
+        return bool(found := nodes.at(hints)) and None not in found
 
     def leaves_numbers(nodes: Nodes) -> bool:
         return any(is_number(first.cell(column)) for column in table.others([nodes.id_column, *nodes.axes]))
 
-    readings = list(_possible_readings(table, clues))
+    readings = list(_possible_readings(table, hints))
     is_counted = len(columns) > 2 and table.counts_rows(columns[0])
     # Leaving numbers out, or taking 1, 2, 3 for x, needs the word of the supports and loads.
     credible = [
@@ -138,14 +138,14 @@ def _without_header(table: Table, clues: Clues, suits_bars: Callable[[Nodes], bo
     ]
     credible = _narrowed(
         credible,
-        lambda nodes: nodes.points.shape[1] == (clues.dimension or nodes.points.shape[1]),
+        lambda nodes: nodes.points.shape[1] == (hints.dimension or nodes.points.shape[1]),
         is_borne_out,
         suits_bars,
         lambda nodes: not leaves_numbers(nodes),
-        lambda nodes: _has_names(nodes, clues),
-        lambda nodes: (nodes.id_column is not None) == is_counted and (is_counted or not clues.dimension),
+        lambda nodes: _has_names(nodes, hints),
+        lambda nodes: (nodes.id_column is not None) == is_counted and (is_counted or not hints.dimension),
     )
-    if len(credible) != 1 or (is_counted and len(columns) == 3 and not _has_dimension(credible[0], clues)):
+    if len(credible) != 1 or (is_counted and len(columns) == 3 and not _has_dimension(credible[0], hints)):
         ways = [_layout(nodes) for nodes in readings if not leaves_numbers(nodes)]
         doubt = f"could be {listing(ways, 'or')}" if len(ways) > 1 else "are not plainly x, y and z"
         raise ProblemError(f"the {len(columns)} columns {doubt}. {_ADVICE}")
@@ -158,15 +158,15 @@ def _without_header(table: Table, clues: Clues, suits_bars: Callable[[Nodes], bo
     return nodes
 
 
-def _has_dimension(nodes: Nodes, clues: Clues) -> bool:
-    return nodes.points.shape[1] == clues.dimension
+def _has_dimension(nodes: Nodes, hints: ReaderHints) -> bool:
+    return nodes.points.shape[1] == hints.dimension
 
 
 def _layout(nodes: Nodes) -> str:
     return ", ".join(["id"] * (nodes.id_column is not None) + list("xyz"[: len(nodes.axes)]))
 
 
-def _possible_readings(table: Table, clues: Clues) -> Iterator[Nodes]:
+def _possible_readings(table: Table, hints: ReaderHints) -> Iterator[Nodes]:
     columns = table.columns
     numeric = [column for column in columns if any(map(is_quantity, table.cells(column)))]
     text = [column for column in columns if column not in numeric]
@@ -180,14 +180,14 @@ def _possible_readings(table: Table, clues: Clues) -> Iterator[Nodes]:
         layouts = [(columns[0], numeric[1:]), *([] if is_named else layouts)]
     for id_column, rest in layouts:
         try:
-            coordinates = np.array(table.numbers(rest[:3], "length", clues.units)).T
+            coordinates = np.array(table.numbers(rest[:3], "length", hints.units)).T
         except ProblemError:
             if id_column == layouts[0][0]:
                 raise
             continue  # ids such as "1a" are no coordinates
         ids = None if id_column is None else table.cells(id_column)
         for count in range(2, coordinates.shape[1] + 1):
-            points, inferred = in_plane(coordinates[:, :count], "xyz"[:count], clues)
+            points, inferred = in_plane(coordinates[:, :count], "xyz"[:count], hints)
             yield Nodes(points, ids, id_column, rest[:count], inferred)
 
 

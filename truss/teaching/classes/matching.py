@@ -39,12 +39,12 @@ class Matcher:
             return [self._with_id(f"participant {moodle[2]}"), self._named(moodle[1])]
         if (canvas := _CANVAS.search(path)) and (named := self._named(canvas[1])):
             return [named, self._with_id(canvas[2])]
-        clues = []
+        hints = []
         for part in (re.sub(r"\.\w{2,4}$", "", part) for part in path.split("/")):
             # A short number within a name is more likely a week's than a student's.
             words = [word for word in re.split(r"[\s_()-]+", part) if len(word) > 3]
-            clues += [self._with_id(part), self._named(part), *map(self._with_id, words)]
-        return clues
+            hints += [self._with_id(part), self._named(part), *map(self._with_id, words)]
+        return hints
 
     def by_content(self, about: Mapping[str, str]) -> list[set[Student]]:
         owner = self.codes.get(about.get("seed", "").casefold())

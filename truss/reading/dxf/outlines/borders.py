@@ -7,7 +7,7 @@ import shapely
 
 from truss.reading.dxf.outlines.joining import ROUNDING, Edge, chains
 from truss.reading.dxf.outlines.parts import Part
-from truss.reading.findings import Clues
+from truss.reading.findings import ReaderHints
 
 ENOUGH_SIGNS = 2
 # So many lines joined to a frame are its tables, which may also stick out of the rectangle.
@@ -25,11 +25,11 @@ _BORDER_LAYER = re.compile("border|frame|sheet|paper|title|format|rahmen|cadre|m
 _HOLE_LAYER = re.compile("hole|cut.?out|opening|void|inner|interior|drill|bohr", re.IGNORECASE)
 
 
-def within_borders(parts: list[Part], clues: Clues, edges: list[Edge]) -> tuple[list[Part], list[Part]]:
+def within_borders(parts: list[Part], hints: ReaderHints, edges: list[Edge]) -> tuple[list[Part], list[Part]]:
     """The parts, with each border replaced by what it holds; and those borders."""
     inner, borders = [], []
     for part in parts:
-        if border_signs(part, clues, edges) < ENOUGH_SIGNS:
+        if border_signs(part, hints, edges) < ENOUGH_SIGNS:
             inner.append(part)
             continue
         borders.append(part)
@@ -41,18 +41,18 @@ def within_borders(parts: list[Part], clues: Clues, edges: list[Edge]) -> tuple[
     return inner, borders
 
 
-def border_signs(frame: Part, clues: Clues, edges: list[Edge]) -> int:
+def border_signs(frame: Part, hints: ReaderHints, edges: list[Edge]) -> int:
     """How many signs say that this shape only surrounds the real part."""
     margins = [shape for shape in frame.holes if _is_margin(shape, frame)]
     candidates = _contents(margins[0] if margins else frame)
-    inner = next((part for part in candidates if part.suits(clues)), None)
+    inner = next((part for part in candidates if part.suits(hints)), None)
     if inner is None or any(map(_HOLE_LAYER.search, inner.rim.layers)):
         return 0
-    is_located = bool(clues.points or clues.line_ends or len(clues.in_holes) > 1)
-    is_all_there = is_located and not clues.names
+    is_located = bool(hints.points or hints.line_ends or len(hints.in_holes) > 1)
+    is_all_there = is_located and not hints.names
     is_ruled = frame.rim.dividers >= RULED_LINES
     if frame.rim.shape.area < (0.9 if is_ruled else 0.999) * frame.rim.shape.envelope.area:
-        return ENOUGH_SIGNS * (is_all_there and not frame.suits(clues))
+        return ENOUGH_SIGNS * (is_all_there and not frame.suits(hints))
     has_own_layer = not frame.rim.layers & inner.rim.layers
     is_named = has_own_layer and any(map(_BORDER_LAYER.search, frame.rim.layers))
     looks = [is_named, _is_sheet_size(frame), is_ruled or _has_title_block(frame, edges), bool(margins)]

@@ -5,14 +5,14 @@ from truss.reading.dxf.outlines.borders import border_signs
 from truss.reading.dxf.outlines.joining import Edge
 from truss.reading.dxf.outlines.parts import Part
 from truss.reading.dxf.remarks import Remarks, layers_text, listed, spot_text
-from truss.reading.findings import Clues
+from truss.reading.findings import ReaderHints
 
 # Of the largest part's area. Shapes below this are arrowheads, symbols and letters.
 SPECK = 0.02
 
 
-def chosen_part(parts: list[Part], clues: Clues, edges: list[Edge], remarks: Remarks) -> Part:
-    suited = [part for part in parts if part.suits(clues)]
+def chosen_part(parts: list[Part], hints: ReaderHints, edges: list[Edge], remarks: Remarks) -> Part:
+    suited = [part for part in parts if part.suits(hints)]
     largest = max(part.rim.shape.area for part in suited or parts)
     rivals = [part for part in suited or parts if part.rim.shape.area >= SPECK * largest]
     if len(rivals) > 1:
@@ -25,7 +25,7 @@ def chosen_part(parts: list[Part], clues: Clues, edges: list[Edge], remarks: Rem
     for other in parts:
         if other is not part:
             _check_overlap(part, other, remarks)
-    if border_signs(part, clues, edges):
+    if border_signs(part, hints, edges):
         doubt = f"If the rectangle of {part.text(remarks)} is the sheet's border, and not the part, remove it"
         doubt += ' or choose the part with layer = "NAME" in [domain].'
         if not suited:

@@ -14,7 +14,7 @@ from truss.reading.dxf.outlines.joining import GAP, Edge, chains
 from truss.reading.dxf.outlines.loops import faces_of
 from truss.reading.dxf.outlines.parts import Part
 from truss.reading.dxf.remarks import Remarks, spot_text
-from truss.reading.findings import Clues
+from truss.reading.findings import ReaderHints
 
 # The distance between a chain's ends, over its length. Three sides of a square have 0.33, and a half circle 0.64.
 CURLED, NEARLY_CLOSED = 0.6, 0.15
@@ -47,9 +47,9 @@ def open_shapes(loose: list[Edge]) -> list[OpenShape]:
     return sorted(_curled_chains(loose), key=lambda shape: -shape.hull.area)
 
 
-def check_loose_lines(loose: list[Edge], part: Part, clues: Clues, remarks: Remarks) -> None:
+def check_loose_lines(loose: list[Edge], part: Part, hints: ReaderHints, remarks: Remarks) -> None:
     # A part that all the supports and loads point at cannot be a mere hole in an open outline.
-    is_located = bool(clues.points or clues.line_ends) and not clues.names and part.suits(clues)
+    is_located = bool(hints.points or hints.line_ends) and not hints.names and part.suits(hints)
     doubtful = []
     for shape in open_shapes(loose):
         if shape.hull.area > part.rim.shape.area:

@@ -17,18 +17,18 @@ from truss.reading.dxf.outlines.open_shapes import NoOutline, check_loose_lines,
 from truss.reading.dxf.outlines.parts import Part, nested_parts
 from truss.reading.dxf.planes import laid_flat
 from truss.reading.dxf.remarks import Remarks
-from truss.reading.findings import Clues, Outline
+from truss.reading.findings import Outline, ReaderHints
 
 
-def read_outline(data: bytes, layers: list[str], clues: Clues) -> Outline:
-    strokes, remarks = open_drawing(data, layers, clues.units)
+def read_outline(data: bytes, layers: list[str], hints: ReaderHints) -> Outline:
+    strokes, remarks = open_drawing(data, layers, hints.units)
     if not layers and is_own_export(strokes) and any(stroke.layer in DOMAIN_LAYERS for stroke in strokes):
         strokes = on_layers(strokes, DOMAIN_LAYERS, remarks)
     lines = [stroke for stroke in strokes if _has_length(stroke)]
     remarks.ignored["point"] += len(strokes) - len(lines)
     if not lines:
         raise ProblemError('the drawing has only points. To use them as nodes, name it under "nodes".')
-    part, remarks = _part_with_or_without_aids(lines, bool(layers), clues, remarks)
+    part, remarks = _part_with_or_without_aids(lines, bool(layers), hints, remarks)
 
     rims = [part.rim, *(hole.rim for hole in part.holes)]
     limits.at_most(sum(len(rim.corners) for rim in rims), limits.CORNERS, "corners")
@@ -51,7 +51,7 @@ def _has_length(stroke: Stroke) -> bool:
 
 
 def _part_with_or_without_aids(
-    strokes: list[Stroke], has_chosen_layers: bool, clues: Clues, remarks: Remarks
+    strokes: list[Stroke], has_chosen_layers: bool, hints: ReaderHints, remarks: Remarks
 ) -> tuple[Part, Remarks]:
     """Dashed lines and layers such as "Dimensions" count only when the rest gives no part that suits the clues."""
     attempts = [(strokes, copy.deepcopy(remarks))]
@@ -61,8 +61,8 @@ def _part_with_or_without_aids(
     outcomes: list[tuple[Part, Remarks] | ProblemError] = []
     for lines, said in attempts:
         try:
-            outcomes.append((part := _part(lines, clues, said), said))
-            if part.suits(clues):
+            outcomes.append((part := _part(lines, hints, said), said))
+            if part.suits(hints):
                 return part, said
         except ProblemError as error:
             outcomes.append(error)
@@ -73,16 +73,16 @@ def _part_with_or_without_aids(
     return outcomes[0]  # the problem's own checks will say which point is outside
 
 
-def _part(strokes: list[Stroke], clues: Clues, remarks: Remarks) -> Part:
+def _part(strokes: list[Stroke], hints: ReaderHints, remarks: Remarks) -> Part:
     edges = joined_edges(laid_flat(strokes, remarks), remarks)
     loops, loose = find_loops(edges, remarks)
     if not loops:
         if left_open := open_shapes(loose):
             raise NoOutline(f"the outline {left_open[0].fault()}")
         raise NoOutline('the drawing has no closed shape. If its lines are bars, name it under "bars".')
-    parts, borders = within_borders(nested_parts(loops), clues, edges)
-    part = chosen_part(parts, clues, edges, remarks)
-    check_loose_lines(apart_from(borders, loose), part, clues, remarks)
+    parts, borders = within_borders(nested_parts(loops), hints, edges)
+    part = chosen_part(parts, hints, edges, remarks)
+    check_loose_lines(apart_from(borders, loose), part, hints, remarks)
     remarks.ignored["sheet border"] += len(borders)
     remarks.ignored["other shape"] += len(loops) - part.count() - len(borders)
     remarks.ignored["loose line"] += len(loose)

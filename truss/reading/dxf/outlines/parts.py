@@ -10,7 +10,7 @@ import shapely
 from truss.reading.dxf.outlines.joining import DEVIATION
 from truss.reading.dxf.outlines.loops import Loop
 from truss.reading.dxf.remarks import Remarks, layers_text, spot_text
-from truss.reading.findings import Clues
+from truss.reading.findings import ReaderHints
 
 
 @dataclass(eq=False)
@@ -22,12 +22,12 @@ class Part:
     def region(self) -> Any:
         return self.rim.shape - shapely.union_all([hole.rim.shape for hole in self.holes])
 
-    def suits(self, clues: Clues) -> bool:
+    def suits(self, hints: ReaderHints) -> bool:
         """Whether the supports and loads are all on it."""
         reach = 2 * DEVIATION * self.rim.size  # a point on a true curve may be off the side that replaces it
-        if any(self.region.distance(point) > reach for point in flat_points(clues.points + clues.line_ends)):
+        if any(self.region.distance(point) > reach for point in flat_points(hints.points + hints.line_ends)):
             return False
-        return all(any(hole.rim.shape.covers(point) for hole in self.holes) for point in flat_points(clues.in_holes))
+        return all(any(hole.rim.shape.covers(point) for hole in self.holes) for point in flat_points(hints.in_holes))
 
     def count(self) -> int:
         """Of its closed shapes, at every depth."""

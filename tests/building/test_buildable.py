@@ -10,7 +10,7 @@ import shapely
 import truss
 from truss import Build, Combination, Domain, Goal, Load, Material, Problem, Section, Support, Units
 from truss.building import parallel
-from truss.building.quick_analysis import analysed, combining
+from truss.building.quick_analysis import analyse, tabulate_combinations
 from truss.building.sizing.demands import Rows
 from truss.building.sizing.discrete import _laid_out
 from truss.design.model import analysis_of
@@ -93,7 +93,7 @@ def test_the_quick_analysis_agrees_with_the_real_one(roof):
     for design in (roof, truss.optimize(truss.example("mast"), **QUICK)):
         real = analysis_of(design)
         structure, scratch = _laid_out(Rows(real.ground, real.truss.layout.bars, (1, 1)))
-        sag = analysed(structure, scratch, real.truss.layout.areas, combining(real.ground))
+        sag = analyse(structure, scratch, real.truss.layout.areas, tabulate_combinations(real.ground))
         assert sag == pytest.approx(real.worst_shares()["deflection"])
         assert real.ground.force * np.array([scratch.low, scratch.high]) == pytest.approx(
             np.array(real.envelope), abs=1e-6

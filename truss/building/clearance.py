@@ -12,7 +12,7 @@ from truss.problem.model import place_of
 from truss.problem.places import Rim, pinned_axes
 
 
-class Edge:
+class DomainBoundary:
     """The domain's edge in the x-y plane: its sides with their inward normals, and the corners that jut into it."""
 
     def __init__(self, ground: GroundStructure) -> None:
@@ -36,7 +36,7 @@ def _along(points: np.ndarray, starts: np.ndarray, ends: np.ndarray) -> np.ndarr
     return ((points - starts) * spans).sum(axis=-1) / np.maximum((spans**2).sum(axis=-1), 1e-300)
 
 
-def slides(ground: GroundStructure, edge: Edge) -> np.ndarray:
+def slide_projectors(ground: GroundStructure, boundary: DomainBoundary) -> np.ndarray:
     """For each joint, the projector onto the directions in which it may move."""
     space, (count, dimension) = ground.space, ground.points.shape
     held, one = np.zeros((count, dimension, dimension)), np.eye(dimension)
@@ -53,7 +53,7 @@ def slides(ground: GroundStructure, edge: Edge) -> np.ndarray:
         held[ground.places.nodes_on(place, ground.points)] += across
         held[ground.places.strays(place, ground.points)] += one  # anywhere else, they would be off the support
     # A joint on a jutting corner holds the bars that bend around it.
-    distances = np.linalg.norm(ground.points[:, None, :2] - edge.corners, axis=2)
+    distances = np.linalg.norm(ground.points[:, None, :2] - boundary.corners, axis=2)
     held[distances.min(axis=1, initial=1) <= space.near] += np.diag([1.0, 1.0, 0.0][:dimension])
     return unheld(held, 1e-9)
 
@@ -61,9 +61,9 @@ def slides(ground: GroundStructure, edge: Edge) -> np.ndarray:
 class Clearances:
     """Distances that must not turn negative while the joints move a little from where they are now."""
 
-    def __init__(self, ground: GroundStructure, edge: Edge, bars: np.ndarray, reach: float) -> None:
+    def __init__(self, ground: GroundStructure, boundary: DomainBoundary, bars: np.ndarray, reach: float) -> None:
         points, space, (count, dimension) = ground.points, ground.space, ground.points.shape
-        self.edge, self.longest = edge, ground.longest - space.on_line
+        self.boundary, self.longest = boundary, ground.longest - space.on_line
         self.long_bars = bars[lengths_of(points, bars) > self.longest - reach]
 
         # Each half-space n . x >= offset binds some joints.
@@ -85,11 +85,13 @@ class Clearances:
                 for start, end in (named, named[::-1]):
                     bind(ground.places.nodes_on(place, points), (end - start) / np.linalg.norm(end - start), start)
         flat, solid = points[:, None, :2], ((0, 0), (0, dimension - 2))
-        feet = edge.starts + np.clip(_along(flat, edge.starts, edge.ends), 0, 1)[..., None] * (edge.ends - edge.starts)
+        feet = boundary.starts + np.clip(_along(flat, boundary.starts, boundary.ends), 0, 1)[..., None] * (
+            boundary.ends - boundary.starts
+        )
         node, side = np.nonzero(np.linalg.norm(flat - feet, axis=2) < reach)
         away = points[node, :2] - feet[node, side]
         distance = np.linalg.norm(away, axis=1, keepdims=True)
-        normal = np.where(distance > 1e-6, away / np.maximum(distance, 1e-6), edge.normals[side])
+        normal = np.where(distance > 1e-6, away / np.maximum(distance, 1e-6), boundary.normals[side])
         bind(node, np.pad(normal, solid), np.pad(feet[node, side], solid))
         columns = dimension * np.concatenate(joints)[:, None] + np.arange(dimension)
         starts = dimension * np.arange(len(columns) + 1)
@@ -100,25 +102,25 @@ class Clearances:
 
         # A bar must stay on its side of each jutting corner that it passes.
         first, second = points[bars[:, 0], None, :2], points[bars[:, 1], None, :2]
-        along, left = _along(edge.corners, first, second), _left_of((second - first)[:, 0])
-        beside = ((first - edge.corners) * left[:, None]).sum(axis=2)
+        along, left = _along(boundary.corners, first, second), _left_of((second - first)[:, 0])
+        beside = ((first - boundary.corners) * left[:, None]).sum(axis=2)
         bar, self.corner = np.nonzero((along > 1e-6) & (along < 1 - 1e-6) & (abs(beside) < reach))
-        beside, touching = beside[bar, self.corner], (left[bar] * edge.bisectors[self.corner]).sum(axis=1)
+        beside, touching = beside[bar, self.corner], (left[bar] * boundary.bisectors[self.corner]).sum(axis=1)
         self.passing, self.sides = bars[bar], np.sign(np.where(abs(beside) > 1e-6, beside, touching))
 
     def at(self, points: np.ndarray) -> tuple[np.ndarray, sparse.csr_array]:
         """The distances, and their derivatives by the joints' coordinates."""
         first, second = points[self.passing[:, 0], :2], points[self.passing[:, 1], :2]
-        corners, normals = self.edge.corners[self.corner], self.sides[:, None] * _left_of(second - first)
+        corners, normals = self.boundary.corners[self.corner], self.sides[:, None] * _left_of(second - first)
         along, pushes = _along(corners, first, second)[:, None], np.pad(normals, ((0, 0), (0, points.shape[1] - 2)))
         distances = [
             self.planes @ points.ravel() - self.offsets,
             ((first - corners) * normals).sum(axis=1),
             self.longest - lengths_of(points, self.long_bars),
         ]
-        slopes = [
+        jacobian = [
             self.planes,
             at_ends(points, self.passing, (1 - along) * pushes, along * pushes).T,
             -equilibrium_matrix(points, self.long_bars).T,
         ]
-        return np.concatenate(distances), sparse.vstack(slopes, format="csr")
+        return np.concatenate(distances), sparse.vstack(jacobian, format="csr")

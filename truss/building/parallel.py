@@ -12,7 +12,7 @@ Result = TypeVar("Result")
 LOOK_EVERY = 0.1  # seconds
 
 
-def in_parallel(chains: Sequence[Iterator[Result]], stop: Stop, tick: Callable[[], object] = tuple) -> list[Result]:
+def run_in_parallel(chains: Sequence[Iterator[Result]], stop: Stop, tick: Callable[[], object] = tuple) -> list[Result]:
     """The last that each chain yields; once stopped, the last so far. `stop` and `tick` run on this thread alone."""
     if not chains:
         return []

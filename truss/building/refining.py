@@ -8,8 +8,8 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
-from truss.building.clearance import Clearances, Edge, slides
-from truss.building.moving import restore_equilibrium, step
+from truss.building.clearance import Clearances, DomainBoundary, slide_projectors
+from truss.building.geometry_step import move_joints, restore_equilibrium
 from truss.building.placed_truss import PlacedTruss, compact, on_joints, pairs_among, solve_at_prices
 from truss.ground.bars import lengths_of
 from truss.ground.boundary import basis_of
@@ -26,7 +26,7 @@ FEWEST_STEPS, MOST_STEPS = 15, 150
 MERGE_WITHIN = 0.05  # of the median member: joints this close are about to meet
 MERGE_LOSS = 1e-4  # what one joint fewer is worth
 # The spring against moving stiffens quickly after a failed step and relaxes slowly after a good one.
-FIRST_CAUTION, MORE_CAUTION, LESS_CAUTION, MOST_CAUTION = 2.0, 4, 1.6, 1e4
+FIRST_DAMPING, MORE_DAMPING, LESS_DAMPING, MOST_DAMPING = 2.0, 4, 1.6, 1e4
 PATIENCE, LEAST_GAIN = 5, 1e-5  # a descent ends when so many good steps together gain less than this
 
 
@@ -38,7 +38,7 @@ def refine(base: GroundStructure, start: PlacedTruss, add_members: bool, stop: S
     best = descent.run(compact(start))
     for _ in range(MOST_ALTERATIONS if add_members else 0):
         before = best
-        for alter in (descent.reconnected, with_crossings):
+        for alter in (descent.reconnect, join_crossings):
             if not stop() and (altered := alter(best)) is not None:
                 trial = descent.run(compact(altered))
                 best = trial if trial.scaled_value < best.scaled_value * (1 - WORTH_MORE_BARS) else best
@@ -51,35 +51,35 @@ def refine(base: GroundStructure, start: PlacedTruss, add_members: bool, stop: S
 
 class _Descent:
     def __init__(self, base: GroundStructure, stop: Stop, radius: float) -> None:
-        self.base, self.stop, self.radius, self.edge = base, stop, radius, Edge(base)
+        self.base, self.stop, self.radius, self.boundary = base, stop, radius, DomainBoundary(base)
         self.matrices = [symmetry.matrix for symmetry in symmetries(base)]
 
     def run(self, placed: PlacedTruss) -> PlacedTruss:
         """Keep a step only if the truss, back in balance, is better; otherwise take a more cautious one."""
-        caution, reached = FIRST_CAUTION, [placed.scaled_value]
+        damping, reached = FIRST_DAMPING, [placed.scaled_value]
         for _ in range(int(np.clip(WORK / placed.layout.forces.size, FEWEST_STEPS, MOST_STEPS))):
             stalled = len(reached) > PATIENCE and reached[-1 - PATIENCE] < reached[-1] * (1 + LEAST_GAIN)
-            if self.stop() or caution > MOST_CAUTION or stalled:
+            if self.stop() or damping > MOST_DAMPING or stalled:
                 break
             group = [
                 s for s in symmetries(placed.ground) if any((s.matrix == matrix).all() for matrix in self.matrices)
             ]
-            trial = step(placed, self.edge, group or [identity(placed.ground)], caution)
+            trial = move_joints(placed, self.boundary, group or [identity(placed.ground)], damping)
             if trial is None or trial.scaled_value >= placed.scaled_value:
-                caution *= MORE_CAUTION
+                damping *= MORE_DAMPING
                 continue
-            merged = self.merged(trial)
+            merged = self.merge_close_joints(trial)
             placed = (
                 merged if merged is not None and merged.scaled_value <= trial.scaled_value * (1 + MERGE_LOSS) else trial
             )
-            caution /= LESS_CAUTION
+            damping /= LESS_DAMPING
             reached.append(placed.scaled_value)
         return placed
 
-    def merged(self, placed: PlacedTruss) -> PlacedTruss | None:
+    def merge_close_joints(self, placed: PlacedTruss) -> PlacedTruss | None:
         """With each cluster of close joints as one, where its least free joints are; None if there is none."""
         ground, count = placed.ground, len(placed.ground.points)
-        freedom = np.trace(slides(ground, self.edge), axis1=1, axis2=2).round()
+        freedom = np.trace(slide_projectors(ground, self.boundary), axis1=1, axis2=2).round()
         pairs = KDTree(ground.points).query_pairs(self.radius, output_type="ndarray")
         pairs = pairs[freedom[pairs].max(axis=1, initial=0) > 0]
         if len(pairs) == 0:
@@ -98,10 +98,10 @@ class _Descent:
             return None
         placed = on_joints(ground, points, np.array([total @ case for case in ground.loads]), layout)
         placed = replace(placed, layout=merge_duplicates(placed.layout))
-        clearances = Clearances(placed.ground, self.edge, placed.layout.bars, self.radius)
-        return restore_equilibrium(placed, basis_of(slides(placed.ground, self.edge)), clearances)
+        clearances = Clearances(placed.ground, self.boundary, placed.layout.bars, self.radius)
+        return restore_equilibrium(placed, basis_of(slide_projectors(placed.ground, self.boundary)), clearances)
 
-    def reconnected(self, placed: PlacedTruss) -> PlacedTruss | None:
+    def reconnect(self, placed: PlacedTruss) -> PlacedTruss | None:
         """The best truss on the same joints, if other bars make a better one."""
         if self.base.problem.domain.bars is not None:
             return None
@@ -111,7 +111,7 @@ class _Descent:
         return other if other is not None and other.scaled_value < placed.scaled_value * (1 - 1e-6) else None
 
 
-def with_crossings(placed: PlacedTruss) -> PlacedTruss | None:
+def join_crossings(placed: PlacedTruss) -> PlacedTruss | None:
     """A plane truss with a joint wherever two bars cross; None if none do, or if that would treble the members."""
     ground, layout = placed.ground, placed.layout
     if ground.points.shape[1] != 2 or ground.pricing.joint_cost or ground.problem.domain.bars is not None:

@@ -38,12 +38,10 @@ def simplify(base: GroundStructure, start: PlacedTruss, allowed: float, stop: St
         low = cost
         if (trial.count, trial.scaled_value) < (best.count, best.scaled_value):
             best, best_cost = trial, cost
-    return _with_fewer_joints(base, compact(best), best_cost, allowed, stop) if overlaps else best
+    return _remove_joints(base, compact(best), best_cost, allowed, stop) if overlaps else best
 
 
-def _with_fewer_joints(
-    base: GroundStructure, best: PlacedTruss, cost: float, allowed: float, stop: Stop
-) -> PlacedTruss:
+def _remove_joints(base: GroundStructure, best: PlacedTruss, cost: float, allowed: float, stop: Stop) -> PlacedTruss:
     """Try the truss without each joint and its mirror images, the least used first."""
     failed: set[tuple[float, ...]] = set()
     for _ in range(min(TRIALS, WORK // best.count)):

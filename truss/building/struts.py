@@ -90,10 +90,10 @@ def _optima(base: GroundStructure, start: PlacedTruss, simplified: bool, stop: S
 def _searched(
     base: GroundStructure, start: PlacedTruss, simplified: bool, refined: bool, effort: float, stop: Stop
 ) -> list[PlacedTruss]:
-    from truss.building.search import choosing
-    from truss.building.search.searching import Search
-    from truss.building.search.starts import MOST_JOINTS, rigid_on
-    from truss.building.search.terms import MOST_SITES, Terms
+    from truss.building.search import selection
+    from truss.building.search.multistart import MultistartSearch
+    from truss.building.search.search_problem import MOST_SITES, SearchProblem
+    from truss.building.search.starts import MOST_JOINTS, make_rigid
 
     # These steps know strength alone, and leave a limit on deflection to be reported.
     problem = base.problem
@@ -104,15 +104,19 @@ def _searched(
     small, own_nodes = compact(start), problem.domain.grid is None
     directions = small.ground.basis.shape[1]
     rules = Build(max_members=max(start.count, directions) if simplified else None)
-    terms = Terms(ground, rules, formulation_of(base).stress_limits, on_sites=own_nodes or not refined)
+    terms = SearchProblem(ground, rules, formulation_of(base).stress_limits, on_sites=own_nodes or not refined)
     if len(terms.loaded) > MOST_LOADED or (own_nodes and len(base.points) > MOST_SITES):
         return []
     fits = len(small.ground.points) <= MOST_JOINTS // 2 and len(terms.sites) == len(base.points)
-    braced = rigid_on(terms, np.eye(terms.dimension)[None], small.ground.points, small.layout.bars) if fits else None
-    search = Search(terms, EFFORT * effort, stop, lambda _: None).run([braced] if braced else [], alternatives=False)
+    braced = make_rigid(terms, np.eye(terms.dimension)[None], small.ground.points, small.layout.bars) if fits else None
+    search = MultistartSearch(terms, EFFORT * effort, stop, lambda _: None).run(
+        [braced] if braced else [], alternatives=False
+    )
     distinct = {(each.members, round(each.volume, 9)): each for each in reversed(search.results)}
     found = []
-    for _, truss in islice(choosing.passing(search, sorted(distinct.values(), key=lambda each: each.rank)), POLISHED):
+    for _, truss in islice(
+        selection.check_candidates(search, sorted(distinct.values(), key=lambda each: each.rank)), POLISHED
+    ):
         placed = base.with_joints(truss.ground.points[len(base.points) :])
         layout = Layout(truss.bars, truss.analysis.areas / base.area_unit, np.empty(0))
         found.append(thickened(placed, replace(layout, forces=elastic_forces(placed, layout))))

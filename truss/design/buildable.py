@@ -3,11 +3,11 @@
 from dataclasses import replace
 
 from truss.building.rules import rules_for
-from truss.building.search import choosing
-from truss.building.search.choosing import Built
-from truss.building.search.searching import Search
+from truss.building.search import selection
+from truss.building.search.multistart import MultistartSearch
+from truss.building.search.search_problem import SearchProblem
+from truss.building.search.selection import CheckedTruss
 from truss.building.search.starts import MOST_JOINTS
-from truss.building.search.terms import Terms
 from truss.design.analysing import verdict_on
 from truss.design.assembling import judged
 from truss.design.given import Given, with_volume_objective
@@ -45,11 +45,13 @@ def buildable_ground(problem: Problem) -> GroundStructure:
 
 def buildable_design(ground: GroundStructure, effort: float, monitor: Monitor) -> Design:
     problem, rules = ground.problem, ground.problem.build or Build()
-    terms = Terms(ground, rules, (problem.material.tension, problem.material.compression), problem.domain.grid is None)
+    terms = SearchProblem(
+        ground, rules, (problem.material.tension, problem.material.compression), problem.domain.grid is None
+    )
     if isinstance(refusal := carrying_layout(ground), InfeasibleError):
         raise refusal
 
-    def report(search: Search) -> None:
+    def report(search: MultistartSearch) -> None:
         best = min(search.passing, key=lambda each: each.volume, default=None)
         volume = best.volume * ground.area_unit * ground.space.scale if best else float("inf")
         done = min(search.trials / search.planned, 1.0)
@@ -57,14 +59,14 @@ def buildable_design(ground: GroundStructure, effort: float, monitor: Monitor) -
 
     with within(problem.source):
         _require_possible(terms)
-        search = Search(terms, effort, monitor.is_late, report).run()
-        candidate, best = next(choosing.passing(search, search.results), (None, None))
+        search = MultistartSearch(terms, effort, monitor.is_late, report).run()
+        candidate, best = next(selection.check_candidates(search, search.results), (None, None))
     if candidate is None or best is None:
         raise InfeasibleError(f"{problem.source}{': ' * bool(problem.source)}{_refusal(search)}")
 
-    others = choosing.alternatives(search, candidate)
+    others = selection.choose_alternatives(search, candidate)
     named = {f"alternative {number}": truss for number, truss in enumerate(others, 1)}
-    for book, truss in choosing.passing(search, search.textbook[:1]):
+    for book, truss in selection.check_candidates(search, search.textbook[:1]):
         named[f"{TEXTBOOK} {book.name}"] = truss
     run = {"command": "design", "steps": {"buildable": True} | ({} if effort == 1 else {"effort": effort})}
     return verdict_on(
@@ -72,12 +74,12 @@ def buildable_design(ground: GroundStructure, effort: float, monitor: Monitor) -
         monitor,
         iterations=search.trials,
         alternatives={name: judged(truss.analysis, None, seconds=0.0, **run) for name, truss in named.items()},
-        tradeoff=choosing.tradeoff(search, [best, *others]),
+        tradeoff=selection.tradeoff(search, [best, *others]),
         **run,
     )
 
 
-def _require_possible(terms: Terms) -> None:
+def _require_possible(terms: SearchProblem) -> None:
     ground, rules = terms.ground, terms.rules
     if len(terms.loaded) > MOST_LOADED or (terms.on_sites and len(ground.points) > MOST_OWN_NODES):
         raise ProblemError(
@@ -95,14 +97,16 @@ def _require_possible(terms: Terms) -> None:
         )
 
 
-def _refusal(search: Search) -> str:
+def _refusal(search: MultistartSearch) -> str:
     if not search.results:
         return (
             "No rigid truss was found in this domain, under these supports"
-            + (" and max_length" if search.terms.ground.problem.goal.max_length else "")
+            + (" and max_length" if search.problem.ground.problem.goal.max_length else "")
             + ". Check that the supports stop every motion of the whole, and that the domain is not too narrow."
         )
-    nearest: Built = choosing.built(search, min(search.results, key=lambda each: (each.faults, each.rank)))
+    nearest: CheckedTruss = selection.check_candidate(
+        search, min(search.results, key=lambda each: (each.violation, each.rank))
+    )
     if not nearest.analysis.passes and (
         not nearest.breaches or max(nearest.analysis.worst_shares().values(), default=0) > HOPELESS
     ):
@@ -111,6 +115,6 @@ def _refusal(search: Search) -> str:
             "Give it larger sections, a deeper domain or looser rules."
         )
     broken = "; and ".join(f"it {breach}" for breach in nearest.breaches) or "members cross"
-    kept = [key for key, value in vars(search.terms.rules).items() if value and key not in broken]
+    kept = [key for key, value in vars(search.problem.rules).items() if value and key not in broken]
     others = f", or one that it conflicts with ({', '.join(kept)})" if kept else ""
     return f"No truss was found that passes. In the nearest, {broken}. Relax that rule{others}, or try --effort 3."

@@ -6,168 +6,174 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.compiled import inner_kernel, lean_kernel
-from truss.building.dice import uniform
-from truss.building.quick_analysis import MECHANISM, Combining, Scratch, Structure, analysed, stands
-from truss.building.search.listing import Lists, listed
-from truss.building.search.moves import alter
-from truss.building.search.shape import breaches, untidiness
-from truss.building.search.state import Aims, Room, Stock, Truss, copy_into
+from truss.building.quick_analysis import MECHANISM, AnalysisScratch, CombinationTable, PackedTruss, analyse, is_stable
+from truss.building.random_state import uniform
+from truss.building.search.connectivity import Connectivity, pack_truss
+from truss.building.search.moves import propose
+from truss.building.search.shape import measure_irregularity, rule_penalty
+from truss.building.search.state import DesignSpace, Penalties, SectionTable, TrussState, copy_into
 
-MARGIN_STEP = 1.05  # of a bar's force
+RESERVE_STEP = 1.05  # of a bar's force
 ANALYSES = 4  # of one trial; new sections shift the forces, and the last analysis only checks
-OVERLOAD, OVERLOAD_SIZE, SWAY = 0.01, 0.8, 0.3  # prices
+OVERLOAD, OVERLOAD_SIZE, INSTABILITY = 0.01, 0.8, 0.3  # prices
 HOPELESS = 0.08  # a trial whose faults of shape are this much dearer than the present truss's is not analysed
 SETTLING = 0.02  # the most by which a further analysis is likely to lower the energy
-ENERGY, VOLUME, FAULTS, UNTIDINESS = range(4)
+ENERGY, VOLUME, VIOLATION, IRREGULARITY = range(4)
 
 
-class Job(NamedTuple):
-    room: Room
-    aims: Aims
-    stock: Stock
-    combining: Combining
+class PackedProblem(NamedTuple):
+    space: DesignSpace
+    penalties: Penalties
+    table: SectionTable
+    combinations: CombinationTable
 
 
-class Bench(NamedTuple):
+class Workspace(NamedTuple):
     """A chain's working memory."""
 
-    structure: Structure
-    scratch: Scratch
-    lists: Lists
+    packed: PackedTruss
+    scratch: AnalysisScratch
+    graph: Connectivity
 
 
 @inner_kernel
-def _share(stock: Stock, section: int, length: float, low: float, high: float) -> float:
+def _utilisation(table: SectionTable, section: int, length: float, low: float, high: float) -> float:
     """Of the section's resistance."""
-    area = stock.areas[section]
-    pulled, squash = high / (area * stock.tension), area * stock.compression
+    area = table.areas[section]
+    pulled, squash = high / (area * table.tension), area * table.compression
     if low >= 0:
         return pulled
-    table = stock.reduction
-    position = length * math.sqrt(squash / stock.euler[section]) * stock.steps_per_slenderness
-    if position >= len(table) - 1:  # so slender a strut resists as the inverse square
-        return max(pulled, -low / (squash * table[-1] * ((len(table) - 1) / position) ** 2))
+    curve = table.reduction
+    position = length * math.sqrt(squash / table.euler[section]) * table.steps_per_slenderness
+    if position >= len(curve) - 1:  # so slender a strut resists as the inverse square
+        return max(pulled, -low / (squash * curve[-1] * ((len(curve) - 1) / position) ** 2))
     k = int(position)
-    return max(pulled, -low / (squash * (table[k] + (position - k) * (table[k + 1] - table[k]))))
+    return max(pulled, -low / (squash * (curve[k] + (position - k) * (curve[k + 1] - curve[k]))))
 
 
 @inner_kernel
-def _resized(truss: Truss, stock: Stock, bench: Bench) -> bool:
+def _resize(truss: TrussState, table: SectionTable, workspace: Workspace) -> bool:
     """Each class takes the lightest section of the palette that passes with its margin. True if any changed."""
-    structure, scratch, lists = bench
+    packed, scratch, graph = workspace
     bars, ends, lengths, palette, areas = (
-        structure.counts[0],
-        structure.ends,
-        structure.lengths,
+        packed.counts[0],
+        packed.ends,
+        packed.lengths,
         truss.palette,
-        stock.areas,
+        table.areas,
     )
-    classes, picks, slots, low, high = lists.classes, lists.picks, lists.slots, scratch.low, scratch.high
+    groups, choices, slots, low, high = graph.groups, graph.choices, graph.slots, scratch.low, scratch.high
     for bar in range(bars):
-        picks[bar] = 0
+        choices[bar] = 0
     # A heavier section may be the weaker strut, so a class that has been raised is gone through again.
     again = True
     while again:
         again = False
         for bar in range(bars):
-            steps = truss.margins[slots[ends[bar, 0]], slots[ends[bar, 1]]] + truss.margins[0, 0]
-            margin = MARGIN_STEP**steps if steps else 1.0
-            least, most, pick = margin * low[bar], margin * high[bar], picks[classes[bar]]
-            needed, thrust = max(most / stock.tension, -least / stock.compression), -least * lengths[bar] ** 2
-            while pick < len(palette) - 1 and (
-                areas[palette[pick]] < needed
-                or stock.euler[palette[pick]] < thrust
-                or _share(stock, palette[pick], lengths[bar], least, most) > 1
+            steps = truss.reserves[slots[ends[bar, 0]], slots[ends[bar, 1]]] + truss.reserves[0, 0]
+            reserve = RESERVE_STEP**steps if steps else 1.0
+            least, most, choice = reserve * low[bar], reserve * high[bar], choices[groups[bar]]
+            needed, thrust = max(most / table.tension, -least / table.compression), -least * lengths[bar] ** 2
+            while choice < len(palette) - 1 and (
+                areas[palette[choice]] < needed
+                or table.euler[palette[choice]] < thrust
+                or _utilisation(table, palette[choice], lengths[bar], least, most) > 1
             ):
-                pick += 1
-            again |= pick > picks[classes[bar]] and classes[bar] != bar
-            picks[classes[bar]] = pick
+                choice += 1
+            again |= choice > choices[groups[bar]] and groups[bar] != bar
+            choices[groups[bar]] = choice
     changed = False
     for bar in range(bars):
-        i, j, section = slots[ends[bar, 0]], slots[ends[bar, 1]], palette[picks[classes[bar]]]
-        changed |= truss.links[i, j] != section + 1
-        truss.links[i, j] = truss.links[j, i] = section + 1
+        i, j, section = slots[ends[bar, 0]], slots[ends[bar, 1]], palette[choices[groups[bar]]]
+        changed |= truss.adjacency[i, j] != section + 1
+        truss.adjacency[i, j] = truss.adjacency[j, i] = section + 1
     return changed
 
 
 @inner_kernel
-def _volume(truss: Truss, stock: Stock, bench: Bench) -> float:
+def _volume(truss: TrussState, table: SectionTable, workspace: Workspace) -> float:
     """Also lists the bars' areas."""
-    structure, _, lists = bench
+    packed, _, graph = workspace
     volume = 0.0
-    for bar in range(structure.counts[0]):
-        lists.areas[bar] = stock.areas[
-            truss.links[lists.slots[structure.ends[bar, 0]], lists.slots[structure.ends[bar, 1]]] - 1
+    for bar in range(packed.counts[0]):
+        graph.areas[bar] = table.areas[
+            truss.adjacency[graph.slots[packed.ends[bar, 0]], graph.slots[packed.ends[bar, 1]]] - 1
         ]
-        volume += lists.areas[bar] * structure.lengths[bar]
+        volume += graph.areas[bar] * packed.lengths[bar]
     return volume
 
 
 @inner_kernel
-def judge(
-    truss: Truss, job: Job, bench: Bench, harshness: float, worst_faults: float, allowed: float, marks: np.ndarray
+def evaluate(
+    truss: TrussState,
+    inputs: PackedProblem,
+    workspace: Workspace,
+    penalty_factor: float,
+    most_violation: float,
+    threshold: float,
+    scores: np.ndarray,
 ) -> bool:
-    """Sizes the truss and fills in its `marks`. False as soon as it is clear that its energy is above `allowed`."""
-    (room, aims, stock, combining), (structure, scratch, lists) = job, bench
-    if not listed(truss, room, structure, lists):
+    """Sizes the truss and fills in its `scores`. False as soon as it is clear that its energy is above `threshold`."""
+    (space, penalties, table, combinations), (packed, scratch, graph) = inputs, workspace
+    if not pack_truss(truss, space, packed, graph):
         return False
-    faults = breaches(truss, structure, lists, aims)
-    if faults > worst_faults:
+    violation = rule_penalty(truss, packed, graph, penalties)
+    if violation > most_violation:
         return False
-    bars, slots, ends = structure.counts[0], lists.slots, structure.ends
-    untidy = 0.0 if room.on_sites else untidiness(truss, room, structure, lists)
-    price = aims.fewness * math.log(bars) + aims.neatness * untidy
-    volume, worst = _volume(truss, stock, bench), 0.0
+    bars, slots, ends = packed.counts[0], graph.slots, packed.ends
+    irregularity = 0.0 if space.on_sites else measure_irregularity(truss, space, packed, graph)
+    penalty = penalties.count_weight * math.log(bars) + penalties.regularity_weight * irregularity
+    volume, worst = _volume(truss, table, workspace), 0.0
     for analysis in range(ANALYSES):
-        worst = analysed(structure, scratch, lists.areas, combining)
+        worst = analyse(packed, scratch, graph.areas, combinations)
         if worst == MECHANISM:
             return False
-        if analysis == ANALYSES - 1 or not _resized(truss, stock, bench):
+        if analysis == ANALYSES - 1 or not _resize(truss, table, workspace):
             break
-        volume = _volume(truss, stock, bench)
-        if math.log(volume) + price + harshness * faults > allowed + SETTLING * (bars > structure.counts[2]):
+        volume = _volume(truss, table, workspace)
+        if math.log(volume) + penalty + penalty_factor * violation > threshold + SETTLING * (bars > packed.counts[2]):
             return False
     for bar in range(bars):
-        section = truss.links[slots[ends[bar, 0]], slots[ends[bar, 1]]] - 1
-        worst = max(worst, _share(stock, section, structure.lengths[bar], scratch.low[bar], scratch.high[bar]))
-    faults += OVERLOAD + OVERLOAD_SIZE * math.log(worst) if worst > 1 else 0.0
-    if math.log(volume) + price + harshness * faults > allowed:
+        section = truss.adjacency[slots[ends[bar, 0]], slots[ends[bar, 1]]] - 1
+        worst = max(worst, _utilisation(table, section, packed.lengths[bar], scratch.low[bar], scratch.high[bar]))
+    violation += OVERLOAD + OVERLOAD_SIZE * math.log(worst) if worst > 1 else 0.0
+    if math.log(volume) + penalty + penalty_factor * violation > threshold:
         return False
-    if stock.modulus < np.inf and not stands(structure, scratch, lists.areas, stock.modulus):
-        faults += SWAY
-    marks[ENERGY] = math.log(volume) + price + harshness * faults
-    marks[VOLUME], marks[FAULTS], marks[UNTIDINESS] = volume, faults, untidy
-    return marks[ENERGY] <= allowed
+    if table.modulus < np.inf and not is_stable(packed, scratch, graph.areas, table.modulus):
+        violation += INSTABILITY
+    scores[ENERGY] = math.log(volume) + penalty + penalty_factor * violation
+    scores[VOLUME], scores[VIOLATION], scores[IRREGULARITY] = volume, violation, irregularity
+    return scores[ENERGY] <= threshold
 
 
 @lean_kernel
 def anneal(
-    trusses: tuple[Truss, Truss, Truss],
-    marks: np.ndarray,
-    job: Job,
-    bench: Bench,
+    trusses: tuple[TrussState, TrussState, TrussState],
+    scores: np.ndarray,
+    inputs: PackedProblem,
+    workspace: Workspace,
     temperatures: np.ndarray,
-    harshness: float,
-    frozen: bool,
-    dice: np.ndarray,
+    penalty_factor: float,
+    sections_only: bool,
+    rng: np.ndarray,
 ) -> None:
-    """A trial for each temperature. The trusses, and the rows of `marks`, are the trial, the present one and the best.
+    """A trial for each temperature. The trusses, and the rows of `scores`, are the trial, the present one and the best.
 
     The best has the fewest faults, and then the least energy.
     """
     trial, present, best = trusses
-    energy, faults = np.inf, np.inf
+    energy, violation = np.inf, np.inf
     for number in range(len(temperatures)):
         copy_into(trial, present)
-        if number > 0 and not alter(trial, job.room, len(job.stock.areas), frozen, dice):
+        if number > 0 and not propose(trial, inputs.space, len(inputs.table.areas), sections_only, rng):
             continue
-        allowed = energy - temperatures[number] * math.log(uniform(dice))
-        if not judge(trial, job, bench, harshness, faults + HOPELESS, allowed, marks[0]):
+        threshold = energy - temperatures[number] * math.log(uniform(rng))
+        if not evaluate(trial, inputs, workspace, penalty_factor, violation + HOPELESS, threshold, scores[0]):
             continue
-        energy, faults = marks[0, ENERGY], marks[0, FAULTS]
-        better = faults < marks[2, FAULTS] or (faults == marks[2, FAULTS] and energy < marks[2, ENERGY])
+        energy, violation = scores[0, ENERGY], scores[0, VIOLATION]
+        better = violation < scores[2, VIOLATION] or (violation == scores[2, VIOLATION] and energy < scores[2, ENERGY])
         copy_into(present, trial)
         if better:
             copy_into(best, trial)
-        for k in range(marks.shape[1]):
-            marks[1, k], marks[2, k] = marks[0, k], marks[0, k] if better else marks[2, k]
+        for k in range(scores.shape[1]):
+            scores[1, k], scores[2, k] = scores[0, k], scores[0, k] if better else scores[2, k]

@@ -5,11 +5,11 @@ import math
 import numpy as np
 
 from solvers.compiled import inner_kernel
-from truss.building.search.state import OFF_SITE, SAME, UNUSED, Room
+from truss.building.search.state import OFF_SITE, SAME, UNUSED, DesignSpace
 from truss.ground.obstacles import crosses, enters
 
 Point = tuple[float, float, float]
-CHORD_GRIP = 0.012  # of the domain: a joint that comes this near a chord is taken onto it
+CHORD_SNAP = 0.012  # of the domain: a joint that comes this near a chord is taken onto it
 
 
 @inner_kernel
@@ -38,16 +38,16 @@ def distance(p: Point, q: Point) -> float:
 
 
 @inner_kernel
-def with_part(p: Point, axis: int, value: float) -> Point:
+def with_coordinate(p: Point, axis: int, value: float) -> Point:
     return value if axis == 0 else p[0], value if axis == 1 else p[1], value if axis == 2 else p[2]
 
 
 @inner_kernel
-def turned(turns: np.ndarray, g: int, p: Point) -> Point:
+def transform(operations: np.ndarray, g: int, p: Point) -> Point:
     return (
-        turns[g, 0, 0] * p[0] + turns[g, 0, 1] * p[1] + turns[g, 0, 2] * p[2],
-        turns[g, 1, 0] * p[0] + turns[g, 1, 1] * p[1] + turns[g, 1, 2] * p[2],
-        turns[g, 2, 0] * p[0] + turns[g, 2, 1] * p[1] + turns[g, 2, 2] * p[2],
+        operations[g, 0, 0] * p[0] + operations[g, 0, 1] * p[1] + operations[g, 0, 2] * p[2],
+        operations[g, 1, 0] * p[0] + operations[g, 1, 1] * p[1] + operations[g, 1, 2] * p[2],
+        operations[g, 2, 0] * p[0] + operations[g, 2, 1] * p[1] + operations[g, 2, 2] * p[2],
     )
 
 
@@ -62,8 +62,8 @@ def gap_between(a: Point, b: Point, c: Point, d: Point) -> float:
     """Between the segments ab and cd."""
     u, v, w = minus(b, a), minus(d, c), minus(a, c)
     uu, uv, vv = dot(u, u), dot(u, v), dot(v, v)
-    share = min(max((uv * dot(v, w) - vv * dot(u, w)) / max(uu * vv - uv * uv, 1e-14 * uu * vv), 0.0), 1.0)
-    on_second = nearest_on(plus(a, share, u), c, d)
+    fraction = min(max((uv * dot(v, w) - vv * dot(u, w)) / max(uu * vv - uv * uv, 1e-14 * uu * vv), 0.0), 1.0)
+    on_second = nearest_on(plus(a, fraction, u), c, d)
     return distance(nearest_on(on_second, a, b), on_second)
 
 
@@ -80,56 +80,56 @@ def joint_at(points: np.ndarray, sites: np.ndarray, p: Point, within: float) -> 
 
 
 @inner_kernel
-def site_near(sites: np.ndarray, grips: np.ndarray, p: Point, share: float) -> int:
+def site_near(sites: np.ndarray, snap_radii: np.ndarray, p: Point, fraction: float) -> int:
     """The nearest site among those within a share of their grip."""
     found, least = OFF_SITE, np.inf
     for k in range(len(sites)):
         apart = distance(at(sites, k), p)
-        if apart < least and apart <= share * grips[k] + SAME:
+        if apart < least and apart <= fraction * snap_radii[k] + SAME:
             found, least = k, apart
     return found
 
 
 @inner_kernel
-def _rounded(room: Room, p: Point) -> Point:
-    for axis in range(room.dimension):
-        half = room.half[axis]
-        value = math.floor((p[axis] + half) / room.step + 0.5) * room.step - half
-        p = with_part(p, axis, 0.0 if abs(p[axis]) < room.step / 2 else min(max(value, -half), half))
+def _round_to_grid(space: DesignSpace, p: Point) -> Point:
+    for axis in range(space.dimension):
+        half = space.half[axis]
+        value = math.floor((p[axis] + half) / space.step + 0.5) * space.step - half
+        p = with_coordinate(p, axis, 0.0 if abs(p[axis]) < space.step / 2 else min(max(value, -half), half))
     return p
 
 
 @inner_kernel
-def midway(room: Room, p: Point, q: Point, axis: int) -> float:
+def midway(space: DesignSpace, p: Point, q: Point, axis: int) -> float:
     """One coordinate of the middle of two points, which is round if both of theirs are."""
     middle = plus(p, 0.5, minus(q, p))
-    odd = abs(_rounded(room, p)[axis] - p[axis]) + abs(_rounded(room, q)[axis] - q[axis])
-    return middle[axis] if odd > SAME else _rounded(room, middle)[axis]
+    odd = abs(_round_to_grid(space, p)[axis] - p[axis]) + abs(_round_to_grid(space, q)[axis] - q[axis])
+    return middle[axis] if odd > SAME else _round_to_grid(space, middle)[axis]
 
 
 @inner_kernel
-def rounded_along(room: Room, p: Point, start: Point, end: Point) -> Point:
+def round_along(space: DesignSpace, p: Point, start: Point, end: Point) -> Point:
     """The point of a segment, near p, whose coordinate along its longest axis is round."""
     span = minus(end, start)
     axis = 0 if abs(span[0]) >= max(abs(span[1]), abs(span[2])) else 1 if abs(span[1]) >= abs(span[2]) else 2
-    share = (_rounded(room, nearest_on(p, start, end))[axis] - start[axis]) / span[axis]
-    return plus(start, min(max(share, 0.0), 1.0), span)
+    fraction = (_round_to_grid(space, nearest_on(p, start, end))[axis] - start[axis]) / span[axis]
+    return plus(start, min(max(fraction, 0.0), 1.0), span)
 
 
 @inner_kernel
-def settled(room: Room, p: Point, exact: bool) -> Point:
+def snap(space: DesignSpace, p: Point, exact: bool) -> Point:
     """Where a joint that is sent to p comes to lie: on a support or a chord nearby, or in the domain at
     round numbers.
     """
-    site = site_near(room.sites, room.grips, p, 1.0)
+    site = site_near(space.sites, space.snap_radii, p, 1.0)
     if site != OFF_SITE:
-        return at(room.sites, site)
-    p = p if exact else _rounded(room, p)
-    for k in range(len(room.chords)):
-        start, end = at(room.chords[k], 0), at(room.chords[k], 1)
-        if distance(nearest_on(p, start, end), p) < CHORD_GRIP:
-            return rounded_along(room, p, start, end)
-    edges, inside, closest, least = room.edges, len(room.edges) == 0, 0, np.inf
+        return at(space.sites, site)
+    p = p if exact else _round_to_grid(space, p)
+    for k in range(len(space.chords)):
+        start, end = at(space.chords[k], 0), at(space.chords[k], 1)
+        if distance(nearest_on(p, start, end), p) < CHORD_SNAP:
+            return round_along(space, p, start, end)
+    edges, inside, closest, least = space.edges, len(space.edges) == 0, 0, np.inf
     for k in range(len(edges)):
         ax, ay, bx, by = edges[k, 0], edges[k, 1], edges[k, 2], edges[k, 3]
         inside ^= (ay > p[1]) != (by > p[1]) and p[0] < ax + (p[1] - ay) * (bx - ax) / (by - ay)
@@ -138,8 +138,8 @@ def settled(room: Room, p: Point, exact: bool) -> Point:
             closest, least = k, apart
     if inside or least < SAME:
         return p
-    return rounded_along(
-        room, p, (edges[closest, 0], edges[closest, 1], p[2]), (edges[closest, 2], edges[closest, 3], p[2])
+    return round_along(
+        space, p, (edges[closest, 0], edges[closest, 1], p[2]), (edges[closest, 2], edges[closest, 3], p[2])
     )
 
 

@@ -6,21 +6,21 @@ from itertools import product
 import numpy as np
 import shapely
 
-from truss.building.search.starts import MOST_JOINTS, rigid_on
+from truss.building.search.search_problem import SearchProblem, TrussGeometry
+from truss.building.search.starts import MOST_JOINTS, make_rigid
 from truss.building.search.symmetries import group_of
-from truss.building.search.terms import Found, Terms
 
 TAPERS = 1.0, 0.7, 0.4  # the width at the tip over that at the foot
 BAY_SHAPES = 0.8, 1.0, 1.25, 1.5, 1.8, 2.3  # a bay's length over the width at the foot
 SAME = 1e-7
 
 
-def lattices(terms: Terms, groups: list[np.ndarray]) -> Iterator[tuple[str, Found]]:
+def lattices(problem: SearchProblem, symmetry_groups: list[np.ndarray]) -> Iterator[tuple[str, TrussGeometry]]:
     """None unless the supports all lie across one end of a domain that is longer than it is wide."""
-    ground = terms.ground
-    if terms.dimension == 2 or terms.on_sites or len(terms.held) < 3:
+    ground = problem.ground
+    if problem.dimension == 2 or problem.on_sites or len(problem.held) < 3:
         return
-    along, held, pinned = int(ground.space.half.argmax()), ground.points[terms.held], terms.pinned(np.eye(3)[None])
+    along, held, pinned = int(ground.space.half.argmax()), ground.points[problem.held], problem.pinned(np.eye(3)[None])
     rise = pinned[:, along] - held[0, along]
     hull = shapely.MultiPoint(np.delete(held, along, axis=1)).convex_hull.simplify(SAME)
     corners = np.insert(shapely.get_coordinates(hull)[:-1], along, held[0, along], axis=1)
@@ -32,11 +32,11 @@ def lattices(terms: Terms, groups: list[np.ndarray]) -> Iterator[tuple[str, Foun
         if bays >= 2 and legs * bays + len(pinned) <= MOST_JOINTS // 2:
             feet = corners[:legs]
             heads = tip + taper * (feet - corners.mean(axis=0))
-            if found := _completed(terms, pinned, _lattice(feet, heads, bays), groups):
+            if found := _complete(problem, pinned, _lattice(feet, heads, bays), symmetry_groups):
                 yield "lattice", found
 
 
-def _lattice(feet: np.ndarray, heads: np.ndarray, bays: int) -> Found:
+def _lattice(feet: np.ndarray, heads: np.ndarray, bays: int) -> TrussGeometry:
     """Each joint stands on the last of its own leg and of the two beside it. Four legs rise in opposite pairs."""
     legs, stages = len(feet), 3 if len(feet) == 3 else 2
     points, bars, last = list(feet), [], list(range(legs))
@@ -45,12 +45,14 @@ def _lattice(feet: np.ndarray, heads: np.ndarray, bays: int) -> Found:
             bars += [(last[(leg + side) % legs], len(points)) for side in (-1, 0, 1)]
             last[leg] = len(points)
             points.append(feet[leg] + stage / (stages * bays) * (heads[leg] - feet[leg]))
-    return Found(np.array(points), np.array(bars))
+    return TrussGeometry(np.array(points), np.array(bars))
 
 
-def _completed(terms: Terms, pinned: np.ndarray, lattice: Found, groups: list[np.ndarray]) -> Found | None:
+def _complete(
+    problem: SearchProblem, pinned: np.ndarray, lattice: TrussGeometry, symmetry_groups: list[np.ndarray]
+) -> TrussGeometry | None:
     """With the loaded joints, each held by its shortest bars."""
     apart = np.linalg.norm(pinned[:, None] - lattice.points, axis=2).min(axis=1) > SAME
-    points, turns = np.vstack([lattice.points, pinned[apart]]), group_of(terms, lattice, groups)
-    fits = terms.ground.space.holds(points).all()
-    return rigid_on(terms, turns, points, lattice.bars) if turns is not None and fits else None
+    points, operations = np.vstack([lattice.points, pinned[apart]]), group_of(problem, lattice, symmetry_groups)
+    fits = problem.ground.space.holds(points).all()
+    return make_rigid(problem, operations, points, lattice.bars) if operations is not None and fits else None

@@ -3,7 +3,7 @@
 import numpy as np
 
 from solvers.compiled import inner_kernel
-from truss.building.dice import below, signed_step, uniform
+from truss.building.random_state import random_index, signed_step, uniform
 from truss.building.search.geometry import (
     Point,
     at,
@@ -13,245 +13,243 @@ from truss.building.search.geometry import (
     midway,
     minus,
     plus,
-    rounded_along,
-    settled,
+    round_along,
     site_near,
-    turned,
-    with_part,
+    snap,
+    transform,
+    with_coordinate,
 )
-from truss.building.search.state import LONGEST_RUN, SAME, UNUSED, Room, Truss
+from truss.building.search.state import LONGEST_RUN, SAME, UNUSED, DesignSpace, TrussState
 
-SHIFT, ALIGN, STRAIGHTEN, LEVEL, COLLAPSE, FLIP, REWIRE, ADD, REMOVE, SPLIT, DISSOLVE, ANCHOR, PALETTE, MARGIN = range(
+SHIFT, ALIGN, STRAIGHTEN, LEVEL, COLLAPSE, FLIP, REWIRE, ADD, REMOVE, SPLIT, DISSOLVE, ANCHOR, PALETTE, RESERVE = range(
     14
 )
 # How often each is tried. Shifts are the cheapest way down; the rest are how a chain changes its valley.
 ODDS = np.cumsum([22, 8, 9, 7, 5, 12, 9, 2, 3, 6, 3, 1, 7, 6]) / 100
-MOST_MARGIN = 60
+MOST_RESERVE = 60
 RUN_COSINE = 0.75  # how little a bar may turn from the last, to count as running on
 
 
 @inner_kernel
-def _any_joint(sites: np.ndarray, first: int, dice: np.ndarray) -> int:
+def _any_joint(sites: np.ndarray, first: int, rng: np.ndarray) -> int:
     for _ in range(40):
-        joint = first + below(dice, len(sites) - first)
+        joint = first + random_index(rng, len(sites) - first)
         if sites[joint] != UNUSED:
             return joint
     return -1
 
 
 @inner_kernel
-def _neighbour(links: np.ndarray, joint: int, also: int, dice: np.ndarray) -> int:
+def _neighbour(adjacency: np.ndarray, joint: int, also: int, rng: np.ndarray) -> int:
     """One that is joined to both, which may be the same; -1 if there is none."""
     found, count = -1, 0
-    for k in range(len(links)):
-        if links[joint, k] and links[also, k]:
+    for k in range(len(adjacency)):
+        if adjacency[joint, k] and adjacency[also, k]:
             count += 1
-            found = k if uniform(dice) * count < 1 else found
+            found = k if uniform(rng) * count < 1 else found
     return found
 
 
 @inner_kernel
-def _link(truss: Truss, room: Room, i: int, j: int, section: int, margin: int) -> None:
+def _set_bar(truss: TrussState, space: DesignSpace, i: int, j: int, section: int, reserve: int) -> None:
     if i < 0 or j < 0 or i == j:
         return
-    for g in range(len(room.turns)):
-        a = joint_at(truss.points, truss.sites, turned(room.turns, g, at(truss.points, i)), room.on_chord)
-        b = joint_at(truss.points, truss.sites, turned(room.turns, g, at(truss.points, j)), room.on_chord)
+    for g in range(len(space.operations)):
+        a = joint_at(truss.points, truss.sites, transform(space.operations, g, at(truss.points, i)), space.on_chord)
+        b = joint_at(truss.points, truss.sites, transform(space.operations, g, at(truss.points, j)), space.on_chord)
         if a >= 0 and b >= 0:
-            truss.links[a, b] = truss.links[b, a] = section
-            truss.margins[a, b] = truss.margins[b, a] = margin
+            truss.adjacency[a, b] = truss.adjacency[b, a] = section
+            truss.reserves[a, b] = truss.reserves[b, a] = reserve
 
 
 @inner_kernel
-def _place(truss: Truss, room: Room, p: Point) -> int:
+def _place(truss: TrussState, space: DesignSpace, p: Point) -> int:
     """The joint at p, which is made, with its images, if there is none; -1 if there is no slot left."""
     joint = -1
-    for g in range(len(room.turns) - 1, -1, -1):
-        image = turned(room.turns, g, p)
-        joint = joint_at(truss.points, truss.sites, image, room.on_chord)
+    for g in range(len(space.operations) - 1, -1, -1):
+        image = transform(space.operations, g, p)
+        joint = joint_at(truss.points, truss.sites, image, space.on_chord)
         if joint >= 0:
             continue
-        joint = len(room.loads)
+        joint = len(space.loads)
         while joint < len(truss.sites) and truss.sites[joint] != UNUSED:
             joint += 1
         if joint == len(truss.sites):
             return -1
-        truss.sites[joint] = site_near(room.sites, room.grips, image, 0.0)
+        truss.sites[joint] = site_near(space.sites, space.snap_radii, image, 0.0)
         truss.points[joint, 0], truss.points[joint, 1], truss.points[joint, 2] = image
     return joint
 
 
 @inner_kernel
-def _relocate(truss: Truss, room: Room, joint: int, p: Point, exact: bool) -> bool:
+def _relocate(truss: TrussState, space: DesignSpace, joint: int, p: Point, exact: bool) -> bool:
     """Its bars go with it. A joint on a plane of symmetry stays there, and one that lands on another merges with it."""
-    old, links, mean, count = at(truss.points, joint), truss.links, (0.0, 0.0, 0.0), 0
-    for g in range(len(room.turns)):
-        if distance(turned(room.turns, g, old), old) < SAME:
-            mean, count = plus(mean, 1.0, turned(room.turns, g, p)), count + 1
-    p = settled(room, plus((0.0, 0.0, 0.0), 1.0 / count, mean), exact)
-    if joint < len(room.loads) or distance(p, old) < SAME or _place(truss, room, p) < 0:
+    old, adjacency, mean, count = at(truss.points, joint), truss.adjacency, (0.0, 0.0, 0.0), 0
+    for g in range(len(space.operations)):
+        if distance(transform(space.operations, g, old), old) < SAME:
+            mean, count = plus(mean, 1.0, transform(space.operations, g, p)), count + 1
+    p = snap(space, plus((0.0, 0.0, 0.0), 1.0 / count, mean), exact)
+    if joint < len(space.loads) or distance(p, old) < SAME or _place(truss, space, p) < 0:
         return False
-    for g in range(len(room.turns)):
-        source = joint_at(truss.points, truss.sites, turned(room.turns, g, old), room.on_chord)
-        target = joint_at(truss.points, truss.sites, turned(room.turns, g, p), room.on_chord)
-        if source == target or target < 0 or 0 <= source < len(room.loads):
+    for g in range(len(space.operations)):
+        source = joint_at(truss.points, truss.sites, transform(space.operations, g, old), space.on_chord)
+        target = joint_at(truss.points, truss.sites, transform(space.operations, g, p), space.on_chord)
+        if source == target or target < 0 or 0 <= source < len(space.loads):
             return False
-        for k in range(len(links) if source >= 0 else 0):
-            if links[source, k] and k != target:
-                links[target, k] = links[k, target] = links[source, k]
-                truss.margins[target, k] = truss.margins[k, target] = truss.margins[source, k]
-            links[source, k] = links[k, source] = 0
+        for k in range(len(adjacency) if source >= 0 else 0):
+            if adjacency[source, k] and k != target:
+                adjacency[target, k] = adjacency[k, target] = adjacency[source, k]
+                truss.reserves[target, k] = truss.reserves[k, target] = truss.reserves[source, k]
+            adjacency[source, k] = adjacency[k, source] = 0
         if source >= 0:
             truss.sites[source] = UNUSED
     return True
 
 
 @inner_kernel
-def _scattered(p: Point, dimension: int, least: float, most: float, dice: np.ndarray) -> Point:
+def _perturb(p: Point, dimension: int, least: float, most: float, rng: np.ndarray) -> Point:
     """Moved along one axis, or along them all."""
-    only = below(dice, dimension + 1)
+    only = random_index(rng, dimension + 1)
     for axis in range(dimension):
         if only in (axis, dimension):
-            p = with_part(p, axis, p[axis] + signed_step(dice, least, most))
+            p = with_coordinate(p, axis, p[axis] + signed_step(rng, least, most))
     return p
 
 
 @inner_kernel
-def _onward(points: np.ndarray, links: np.ndarray, before: int, joint: int) -> int:
+def _onward(points: np.ndarray, adjacency: np.ndarray, before: int, joint: int) -> int:
     """The joint to which a run of bars goes on, or -1."""
     p, q, found, best = at(points, before), at(points, joint), -1, RUN_COSINE
-    for k in range(len(links)):
-        if links[joint, k]:
+    for k in range(len(adjacency)):
+        if adjacency[joint, k]:
             cosine = dot(minus(at(points, k), q), minus(q, p)) / (distance(at(points, k), q) * distance(p, q))
             found, best = (k, cosine) if cosine > best else (found, best)
     return found
 
 
 @inner_kernel
-def _straighten(truss: Truss, room: Room, joint: int, near: int, dice: np.ndarray) -> bool:
+def _straighten(truss: TrussState, space: DesignSpace, joint: int, near: int, rng: np.ndarray) -> bool:
     """Put a run of joints on the line between its ends, one of which may move first."""
-    points, links, run = truss.points, truss.links, room.run
-    first, count, wanted = near, 0, 3 + below(dice, LONGEST_RUN - 1)
+    points, adjacency, run = truss.points, truss.adjacency, space.run
+    first, count, wanted = near, 0, 3 + random_index(rng, LONGEST_RUN - 1)
     while near >= 0 and count < wanted:
         run[count, 0], run[count, 1], run[count, 2] = at(points, near)
-        near, joint, count = joint, -1 if joint < 0 else _onward(points, links, near, joint), count + 1
+        near, joint, count = joint, -1 if joint < 0 else _onward(points, adjacency, near, joint), count + 1
     if count < 3:
         return False
     start, end, moved = at(run, 0), at(run, count - 1), False
-    if uniform(dice) < 0.5:
-        shifted = settled(
-            room, _scattered(start, room.dimension, room.step, distance(start, at(run, 1)) / 4, dice), False
-        )
-        if _relocate(truss, room, first, shifted, True):
+    if uniform(rng) < 0.5:
+        shifted = snap(space, _perturb(start, space.dimension, space.step, distance(start, at(run, 1)) / 4, rng), False)
+        if _relocate(truss, space, first, shifted, True):
             start, moved = shifted, True
     for k in range(1, count - 1 if distance(start, end) > SAME else 0):
         joint = joint_at(points, truss.sites, at(run, k), SAME)
         if joint >= 0:
-            moved |= _relocate(truss, room, joint, rounded_along(room, at(run, k), start, end), True)
+            moved |= _relocate(truss, space, joint, round_along(space, at(run, k), start, end), True)
     return moved
 
 
 @inner_kernel
-def _move_joint(kind: int, truss: Truss, room: Room, dice: np.ndarray) -> bool:
-    points, links = truss.points, truss.links
-    joint = _any_joint(truss.sites, len(room.loads), dice)
-    near = _neighbour(links, joint, joint, dice)
+def _move_joint(kind: int, truss: TrussState, space: DesignSpace, rng: np.ndarray) -> bool:
+    points, adjacency = truss.points, truss.adjacency
+    joint = _any_joint(truss.sites, len(space.loads), rng)
+    near = _neighbour(adjacency, joint, joint, rng)
     if min(joint, near) < 0:
         return False
-    p, q, axis = at(points, joint), at(points, near), below(dice, room.dimension)
+    p, q, axis = at(points, joint), at(points, near), random_index(rng, space.dimension)
     reach, exact = distance(p, q), kind != SHIFT
     target = q
     if kind == SHIFT:
-        target = _scattered(
+        target = _perturb(
             p,
-            room.dimension,
-            0.3 * reach if room.on_sites else room.step,
-            (1.5 if room.on_sites else 0.7) * reach,
-            dice,
+            space.dimension,
+            0.3 * reach if space.on_sites else space.step,
+            (1.5 if space.on_sites else 0.7) * reach,
+            rng,
         )
     elif kind == ALIGN:  # with a neighbour, midway between two, with any joint, or with the side of the domain
-        roll, other = uniform(dice), _neighbour(links, joint, joint, dice)
+        roll, other = uniform(rng), _neighbour(adjacency, joint, joint, rng)
         value = (
-            midway(room, q, at(points, other), axis)
+            midway(space, q, at(points, other), axis)
             if roll < 0.7
-            else points[max(_any_joint(truss.sites, 0, dice), 0), axis]
+            else points[max(_any_joint(truss.sites, 0, rng), 0), axis]
         )
-        target = with_part(p, axis, value if roll < 0.9 else room.half[axis] * (1 if p[axis] > 0 else -1))
+        target = with_coordinate(p, axis, value if roll < 0.9 else space.half[axis] * (1 if p[axis] > 0 else -1))
     elif kind == STRAIGHTEN:
-        return _straighten(truss, room, joint, near, dice)
+        return _straighten(truss, space, joint, near, rng)
     elif kind == LEVEL:  # with all the joints at the same height, or the same station
         value, moved = (
-            settled(room, with_part(p, axis, p[axis] + signed_step(dice, room.step, reach / 3)), False)[axis],
+            snap(space, with_coordinate(p, axis, p[axis] + signed_step(rng, space.step, reach / 3)), False)[axis],
             False,
         )
-        for k in range(len(room.loads), len(links)):
+        for k in range(len(space.loads), len(adjacency)):
             if truss.sites[k] != UNUSED and abs(points[k, axis] - p[axis]) < SAME:
-                moved |= _relocate(truss, room, k, with_part(at(points, k), axis, value), True)
+                moved |= _relocate(truss, space, k, with_coordinate(at(points, k), axis, value), True)
         return moved
-    return _relocate(truss, room, joint, target, exact)
+    return _relocate(truss, space, joint, target, exact)
 
 
 @inner_kernel
-def _change_bars(kind: int, truss: Truss, room: Room, dice: np.ndarray) -> bool:
-    points, links = truss.points, truss.links
-    i = _any_joint(truss.sites, 0, dice)
-    j = _neighbour(links, i, i, dice)
+def _change_bars(kind: int, truss: TrussState, space: DesignSpace, rng: np.ndarray) -> bool:
+    points, adjacency = truss.points, truss.adjacency
+    i = _any_joint(truss.sites, 0, rng)
+    j = _neighbour(adjacency, i, i, rng)
     if min(i, j) < 0:
         return False
-    section, margin = int(links[i, j]), int(truss.margins[i, j])
-    a, b = i, _neighbour(links, j, j, dice)  # the bar that is added
-    if kind == MARGIN:
-        if uniform(dice) < 0.2:
-            truss.margins[0, 0] = min(max(truss.margins[0, 0] + int(signed_step(dice, 1.0, 6.0)), 0), MOST_MARGIN)
+    section, reserve = int(adjacency[i, j]), int(truss.reserves[i, j])
+    a, b = i, _neighbour(adjacency, j, j, rng)  # the bar that is added
+    if kind == RESERVE:
+        if uniform(rng) < 0.2:
+            truss.reserves[0, 0] = min(max(truss.reserves[0, 0] + int(signed_step(rng, 1.0, 6.0)), 0), MOST_RESERVE)
             return True
-        margin = (
+        reserve = (
             0
-            if margin and uniform(dice) < 0.4
-            else min(max(margin + int(signed_step(dice, 1.0, 12.0)), 0), MOST_MARGIN)
+            if reserve and uniform(rng) < 0.4
+            else min(max(reserve + int(signed_step(rng, 1.0, 12.0)), 0), MOST_RESERVE)
         )
         b = j
     elif kind == FLIP:
-        a, b = _neighbour(links, i, j, dice), _neighbour(links, i, j, dice)
-        b = _neighbour(links, i, j, dice) if a == b else b
+        a, b = _neighbour(adjacency, i, j, rng), _neighbour(adjacency, i, j, rng)
+        b = _neighbour(adjacency, i, j, rng) if a == b else b
     elif kind == SPLIT:  # a new joint takes the bar's place, held by the joints that the bar's ends share
         p, q = at(points, i), at(points, j)
         middle = plus(p, 0.5, minus(q, p))
         middle = (
             middle
-            if uniform(dice) < 0.4
-            else _scattered(middle, room.dimension, distance(p, q) / 10, distance(p, q), dice)
+            if uniform(rng) < 0.4
+            else _perturb(middle, space.dimension, distance(p, q) / 10, distance(p, q), rng)
         )
-        a = _place(truss, room, settled(room, middle, False))
+        a = _place(truss, space, snap(space, middle, False))
         if a < 0:
             return False
-        for _ in range(room.dimension - 1 + below(dice, room.dimension)):
-            shared = _neighbour(links, i, j, dice)
-            _link(truss, room, a, shared if shared >= 0 else _neighbour(links, j, j, dice), section, 0)
-        _link(truss, room, a, i, section, margin)
+        for _ in range(space.dimension - 1 + random_index(rng, space.dimension)):
+            shared = _neighbour(adjacency, i, j, rng)
+            _set_bar(truss, space, a, shared if shared >= 0 else _neighbour(adjacency, j, j, rng), section, 0)
+        _set_bar(truss, space, a, i, section, reserve)
         b = j
     elif kind == DISSOLVE:  # a joint goes, and bars among its neighbours do its work
-        for _ in range(1 + below(dice, 3)):
-            _link(truss, room, _neighbour(links, i, i, dice), _neighbour(links, i, i, dice), section, 0)
-        for k in range(len(links)):
-            _link(truss, room, i, k if links[i, k] else -1, 0, 0)
-        return i >= len(room.loads)
+        for _ in range(1 + random_index(rng, 3)):
+            _set_bar(truss, space, _neighbour(adjacency, i, i, rng), _neighbour(adjacency, i, i, rng), section, 0)
+        for k in range(len(adjacency)):
+            _set_bar(truss, space, i, k if adjacency[i, k] else -1, 0, 0)
+        return i >= len(space.loads)
     elif kind == ANCHOR:
-        b = _place(truss, room, at(room.sites, below(dice, len(room.sites)))) if len(room.sites) else -1
-    if kind in (FLIP, REWIRE, ADD, ANCHOR) and (a < 0 or b < 0 or a == b or links[a, b]):
+        b = _place(truss, space, at(space.sites, random_index(rng, len(space.sites)))) if len(space.sites) else -1
+    if kind in (FLIP, REWIRE, ADD, ANCHOR) and (a < 0 or b < 0 or a == b or adjacency[a, b]):
         return False
-    if kind in (FLIP, REWIRE, REMOVE, SPLIT) or (kind == ANCHOR and uniform(dice) < 0.5):
-        _link(truss, room, i, j, 0, 0)
+    if kind in (FLIP, REWIRE, REMOVE, SPLIT) or (kind == ANCHOR and uniform(rng) < 0.5):
+        _set_bar(truss, space, i, j, 0, 0)
     if kind != REMOVE:
-        _link(truss, room, a, b, section, margin)
+        _set_bar(truss, space, a, b, section, reserve)
     return True
 
 
 @inner_kernel
-def _change_palette(palette: np.ndarray, sections: int, dice: np.ndarray) -> bool:
+def _change_palette(palette: np.ndarray, sections: int, rng: np.ndarray) -> bool:
     if len(palette) == sections:
         return False
-    slot = below(dice, len(palette))
-    new = palette[slot] + int(signed_step(dice, 1.0, 8.0)) if uniform(dice) < 0.7 else below(dice, sections)
+    slot = random_index(rng, len(palette))
+    new = palette[slot] + int(signed_step(rng, 1.0, 8.0)) if uniform(rng) < 0.7 else random_index(rng, sections)
     palette[slot] = min(max(new, 0), sections - 1)
     for _ in range(len(palette)):
         for k in range(len(palette) - 1):
@@ -260,13 +258,13 @@ def _change_palette(palette: np.ndarray, sections: int, dice: np.ndarray) -> boo
 
 
 @inner_kernel
-def alter(truss: Truss, room: Room, sections: int, frozen: bool, dice: np.ndarray) -> bool:
-    """One random change; a `frozen` truss changes only its sections. False if it came to nothing."""
-    kind, roll = 0, uniform(dice)
-    while kind < MARGIN and roll > ODDS[kind]:
+def propose(truss: TrussState, space: DesignSpace, sections: int, sections_only: bool, rng: np.ndarray) -> bool:
+    """One random change; a `sections_only` truss changes only its sections. False if it came to nothing."""
+    kind, roll = 0, uniform(rng)
+    while kind < RESERVE and roll > ODDS[kind]:
         kind += 1
-    if frozen:
-        kind = PALETTE if roll < 0.5 else MARGIN
+    if sections_only:
+        kind = PALETTE if roll < 0.5 else RESERVE
     if kind == PALETTE:
-        return _change_palette(truss.palette, sections, dice)
-    return _move_joint(kind, truss, room, dice) if kind <= COLLAPSE else _change_bars(kind, truss, room, dice)
+        return _change_palette(truss.palette, sections, rng)
+    return _move_joint(kind, truss, space, rng) if kind <= COLLAPSE else _change_bars(kind, truss, space, rng)

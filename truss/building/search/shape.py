@@ -5,38 +5,40 @@ import math
 import numpy as np
 
 from solvers.compiled import inner_kernel
-from truss.building.quick_analysis import Structure
+from truss.building.quick_analysis import PackedTruss
+from truss.building.search.connectivity import Connectivity
 from truss.building.search.geometry import Point, at, dot, gap_between, plus
-from truss.building.search.listing import Lists
-from truss.building.search.state import OFF_SITE, Aims, Room, Truss
+from truss.building.search.state import OFF_SITE, DesignSpace, Penalties, TrussState
 
 # For each breach: a price for having it at all, and one for its size, so that a chain is led out of it.
 BREACH, BREACH_SIZE, SURPLUS_MEMBER = 0.012, 0.06, 0.02
 
 # Untidiness is priced as a share of the volume for each joint's worth, so it weighs the same in any size of truss.
-CONTINUES, SLIGHT, STRAIGHT = (2 * math.sin(math.radians(turn / 2)) for turn in (32, 3, 0.01))  # turns in a run of bars
+CONTINUES, SLIGHT, STRAIGHT = (2 * math.sin(math.radians(kink / 2)) for kink in (32, 3, 0.01))  # turns in a run of bars
 BEND, SLIGHT_BEND, WOBBLE, ODD_COORDINATE = 0.03, 0.08, 0.22, 0.018
 TILTED, TILT = 0.05, math.sin(math.radians(2))  # a bar so nearly level or plumb looks like a slip of the pen
 
 
 @inner_kernel
-def _outward(structure: Structure, bar: int, joint: int) -> Point:
-    return plus((0.0, 0.0, 0.0), 1.0 if structure.ends[bar, 0] == joint else -1.0, at(structure.spans, bar))
+def _outward(packed: PackedTruss, bar: int, joint: int) -> Point:
+    return plus((0.0, 0.0, 0.0), 1.0 if packed.ends[bar, 0] == joint else -1.0, at(packed.directions, bar))
 
 
 @inner_kernel
-def breaches(truss: Truss, structure: Structure, lists: Lists, aims: Aims) -> float:
-    bars, joints, ends, spans = structure.counts[0], structure.counts[1], structure.ends, structure.spans
-    points, slots, incident = truss.points, lists.slots, lists.incident
-    price = SURPLUS_MEMBER * max(bars - aims.most_members, 0)
+def rule_penalty(truss: TrussState, packed: PackedTruss, graph: Connectivity, penalties: Penalties) -> float:
+    bars, joints, ends, directions = packed.counts[0], packed.counts[1], packed.ends, packed.directions
+    points, slots, incident = truss.points, graph.slots, graph.incident
+    penalty = SURPLUS_MEMBER * max(bars - penalties.most_members, 0)
     for joint in range(joints):
-        for one in range(lists.degrees[joint]):
+        for one in range(graph.degrees[joint]):
             for other in range(one):
                 a, b = incident[joint, one], incident[joint, other]
-                cosine = dot(at(spans, a), at(spans, b)) * (1 if (ends[a, 0] == joint) == (ends[b, 0] == joint) else -1)
-                if cosine > aims.least_cosine:
-                    price += BREACH + BREACH_SIZE * (cosine - aims.least_cosine) / (1 - aims.least_cosine)
-    gap = aims.clearance
+                cosine = dot(at(directions, a), at(directions, b)) * (
+                    1 if (ends[a, 0] == joint) == (ends[b, 0] == joint) else -1
+                )
+                if cosine > penalties.most_cosine:
+                    penalty += BREACH + BREACH_SIZE * (cosine - penalties.most_cosine) / (1 - penalties.most_cosine)
+    gap = penalties.clearance
     for one in range(bars if gap >= 0 else 0):
         i, j = ends[one, 0], ends[one, 1]
         p, q = at(points, slots[i]), at(points, slots[j])
@@ -52,72 +54,76 @@ def breaches(truss: Truss, structure: Structure, lists: Lists, aims: Aims) -> fl
                 )
             found = gap if apart else gap_between(p, q, r, s)
             if found < gap:
-                price += BREACH + BREACH_SIZE * (1 - found / gap)
-    return price
+                penalty += BREACH + BREACH_SIZE * (1 - found / gap)
+    return penalty
 
 
 @inner_kernel
-def _bend(structure: Structure, lists: Lists, bar: int, joint: int) -> tuple[float, Point, int]:
+def _bend(packed: PackedTruss, graph: Connectivity, bar: int, joint: int) -> tuple[float, Point, int]:
     """How the run of bars turns at one end of a bar, towards its inside, and the bar in which it goes on.
 
     The size of the turn is infinite if the run ends there.
     """
-    own, least, bend, onward = _outward(structure, bar, joint), CONTINUES, (0.0, 0.0, 0.0), -1
-    for k in range(lists.degrees[joint]):
-        turn = plus(own, 1.0, _outward(structure, lists.incident[joint, k], joint))
-        if dot(turn, turn) < least**2:
-            least, bend, onward = math.sqrt(dot(turn, turn)), turn, lists.incident[joint, k]
+    own, least, bend, onward = _outward(packed, bar, joint), CONTINUES, (0.0, 0.0, 0.0), -1
+    for k in range(graph.degrees[joint]):
+        kink = plus(own, 1.0, _outward(packed, graph.incident[joint, k], joint))
+        if dot(kink, kink) < least**2:
+            least, bend, onward = math.sqrt(dot(kink, kink)), kink, graph.incident[joint, k]
     return least if onward >= 0 else np.inf, bend, onward
 
 
 @inner_kernel
-def _next_bend(structure: Structure, lists: Lists, bar: int, joint: int) -> tuple[float, Point]:
+def _next_bend(packed: PackedTruss, graph: Connectivity, bar: int, joint: int) -> tuple[float, Point]:
     """The first bend from a joint along a bar, past any joints that are in line."""
     while True:
-        joint = structure.ends[bar, 0] + structure.ends[bar, 1] - joint
-        size, bend, bar = _bend(structure, lists, bar, joint)
+        joint = packed.ends[bar, 0] + packed.ends[bar, 1] - joint
+        size, bend, bar = _bend(packed, graph, bar, joint)
         if size > STRAIGHT:
             return size, bend
 
 
 @inner_kernel
-def untidiness(truss: Truss, room: Room, structure: Structure, lists: Lists) -> float:
+def measure_irregularity(truss: TrussState, space: DesignSpace, packed: PackedTruss, graph: Connectivity) -> float:
     """Runs of bars should be straight, or curve one way; a joint should line up with others, or lie midway between."""
-    bars, joints, ends, slots = structure.counts[0], structure.counts[1], structure.ends, lists.slots
-    price, in_line = 0.0, lists.images
+    bars, joints, ends, slots = packed.counts[0], packed.counts[1], packed.ends, graph.slots
+    penalty, in_line = 0.0, graph.images
     for joint in range(joints):
         in_line[joint] = 0
     for bar in range(bars):
         for joint in (ends[bar, 0], ends[bar, 1]):
-            size, bend, _ = _bend(structure, lists, bar, joint)
+            size, bend, _ = _bend(packed, graph, bar, joint)
             in_line[joint] |= size <= STRAIGHT
             if STRAIGHT < size < np.inf:
-                next_size, next_bend = _next_bend(structure, lists, bar, joint)
+                next_size, next_bend = _next_bend(packed, graph, bar, joint)
                 wobbles = next_size < np.inf and dot(bend, next_bend) < 0.7 * size * next_size
-                price += ((SLIGHT_BEND if size < SLIGHT else BEND) + WOBBLE * wobbles) / 2
-        off_axis = 1 - max(structure.spans[bar, 0] ** 2, structure.spans[bar, 1] ** 2, structure.spans[bar, 2] ** 2)
-        price += TILTED * (STRAIGHT**2 < off_axis < TILT**2)
+                penalty += ((SLIGHT_BEND if size < SLIGHT else BEND) + WOBBLE * wobbles) / 2
+        off_axis = 1 - max(
+            packed.directions[bar, 0] ** 2, packed.directions[bar, 1] ** 2, packed.directions[bar, 2] ** 2
+        )
+        penalty += TILTED * (STRAIGHT**2 < off_axis < TILT**2)
     for joint in range(joints):
-        if slots[joint] < len(room.loads) or truss.sites[slots[joint]] != OFF_SITE:
+        if slots[joint] < len(space.loads) or truss.sites[slots[joint]] != OFF_SITE:
             continue
         odd = 0
-        for axis in range(room.dimension):
-            odd += not _lines_up(truss, room, structure, lists, joint, axis)
-        price += ODD_COORDINATE * max(odd - in_line[joint], 0)
-    return price / joints
+        for axis in range(space.dimension):
+            odd += not _lines_up(truss, space, packed, graph, joint, axis)
+        penalty += ODD_COORDINATE * max(odd - in_line[joint], 0)
+    return penalty / joints
 
 
 @inner_kernel
-def _lines_up(truss: Truss, room: Room, structure: Structure, lists: Lists, joint: int, axis: int) -> bool:
-    points, slots, ends, near = truss.points, lists.slots, structure.ends, room.step / 100
+def _lines_up(
+    truss: TrussState, space: DesignSpace, packed: PackedTruss, graph: Connectivity, joint: int, axis: int
+) -> bool:
+    points, slots, ends, near = truss.points, graph.slots, packed.ends, space.step / 100
     value = points[slots[joint], axis]
-    if abs(value) < near or abs(value) > room.half[axis] - near:
+    if abs(value) < near or abs(value) > space.half[axis] - near:
         return True
-    for one in range(lists.degrees[joint]):
-        first = points[slots[ends[lists.incident[joint, one], 0] + ends[lists.incident[joint, one], 1] - joint], axis]
+    for one in range(graph.degrees[joint]):
+        first = points[slots[ends[graph.incident[joint, one], 0] + ends[graph.incident[joint, one], 1] - joint], axis]
         for other in range(one + 1):
             second = points[
-                slots[ends[lists.incident[joint, other], 0] + ends[lists.incident[joint, other], 1] - joint], axis
+                slots[ends[graph.incident[joint, other], 0] + ends[graph.incident[joint, other], 1] - joint], axis
             ]
             if abs(first + second - 2 * value) < near:
                 return True

@@ -11,7 +11,7 @@ from scipy.spatial import KDTree
 
 from truss.building.placed_truss import pairs_among
 from truss.building.rules import chord_tolerance, distances_between
-from truss.building.search.terms import Found, Terms
+from truss.building.search.search_problem import SearchProblem, TrussGeometry
 from truss.ground.bars import bar_keys, directions_of, distinct, lengths_of
 from truss.ground.candidates import OwnBars
 
@@ -21,44 +21,47 @@ FEW_FREE, MOST_JOINTS = 14, 160  # so many joints beyond the pinned ones are alw
 INDEPENDENT = 0.05  # how much of a bar's stiffening must be new; less leaves the truss nearly a mechanism
 
 
-def triangulations(terms: Terms, turns: np.ndarray) -> Iterator[Found]:
+def triangulations(problem: SearchProblem, operations: np.ndarray) -> Iterator[TrussGeometry]:
     """Rigid and symmetric, though they may break the rules. Those with fewer joints come first."""
-    pinned, seen = terms.pinned(turns), set()
+    pinned, seen = problem.pinned(operations), set()
     most = min(max(3 * len(pinned), len(pinned) + 2 * FEW_FREE), MOST_JOINTS)
     sets = [
-        _spread(terms, turns, pinned, 1 / panels, staggered) for panels, staggered in product(PANELS, (False, True))
+        _spread(problem, operations, pinned, 1 / panels, staggered)
+        for panels, staggered in product(PANELS, (False, True))
     ]
-    if terms.on_sites and len(terms.sites) <= MOST_JOINTS:
-        sets.append(terms.ground.points[terms.sites])
+    if problem.on_sites and len(problem.sites) <= MOST_JOINTS:
+        sets.append(problem.ground.points[problem.sites])
     found = 0
     for points in sorted(sets, key=len):
         if len(points) > (most if found >= 2 else MOST_JOINTS):
             break
         if (key := np.sort(points.round(7), axis=0).tobytes()) not in seen and (
-            truss := rigid_on(terms, turns, points)
+            truss := make_rigid(problem, operations, points)
         ):
             seen.add(key)
             found += 1
             yield truss
 
 
-def _spread(terms: Terms, turns: np.ndarray, pinned: np.ndarray, spacing: float, staggered: bool) -> np.ndarray:
+def _spread(
+    problem: SearchProblem, operations: np.ndarray, pinned: np.ndarray, spacing: float, staggered: bool
+) -> np.ndarray:
     """The pinned points, supports, corners, and points along the edges and inside, each with its images."""
-    ground, space = terms.ground, terms.ground.space
-    held = ground.points[terms.held]
+    ground, space = problem.ground, problem.ground.space
+    held = ground.points[problem.held]
     outermost = np.argsort(-np.linalg.norm(held - held.sum(axis=0) / max(len(held), 1), axis=1).round(9), kind="stable")
-    corners, others = _in_the_plane(terms, spacing, staggered)
-    depth = space.half[2] if terms.dimension == 3 else 0
+    corners, others = _in_the_plane(problem, spacing, staggered)
+    depth = space.half[2] if problem.dimension == 3 else 0
     layers = np.linspace(-depth, depth, 1 + max(round(2 * depth / spacing), 1))
 
     def solid(flat: np.ndarray) -> np.ndarray:
         return (
-            flat if terms.dimension == 2 else np.array([[*point, z] for point in flat for z in layers]).reshape(-1, 3)
+            flat if problem.dimension == 2 else np.array([[*point, z] for point in flat for z in layers]).reshape(-1, 3)
         )
 
-    boxes = np.reshape([corner for box in space.boxes for corner in product(*box.T)], (-1, terms.dimension))
+    boxes = np.reshape([corner for box in space.boxes for corner in product(*box.T)], (-1, problem.dimension))
     boxes = np.clip(
-        boxes + 4 * space.near * np.sign(boxes - np.repeat(space.boxes.mean(axis=1), 2**terms.dimension, axis=0)),
+        boxes + 4 * space.near * np.sign(boxes - np.repeat(space.boxes.mean(axis=1), 2**problem.dimension, axis=0)),
         -space.half,
         space.half,
     )
@@ -69,11 +72,11 @@ def _spread(terms: Terms, turns: np.ndarray, pinned: np.ndarray, spacing: float,
         (np.vstack([boxes, solid(corners)]), CROWDED / 2),
         (solid(others), CROWDED),
     ):
-        if terms.on_sites and len(group):
-            group = ground.points[terms.sites][KDTree(ground.points[terms.sites]).query(group)[1]]
+        if problem.on_sites and len(group):
+            group = ground.points[problem.sites][KDTree(ground.points[problem.sites]).query(group)[1]]
         few_supports = len(held) <= 8 and apart == 0.9
         for point in group[space.holds(group)]:
-            images = np.unique(np.round(turns @ point, 12) + 0.0, axis=0)
+            images = np.unique(np.round(operations @ point, 12) + 0.0, axis=0)
             own = KDTree(images).query(images, 2)[0][:, 1].min() if len(images) > 1 else np.inf
             gap = min(np.linalg.norm(points - point, axis=1).min(), own)
             if gap > (chord_tolerance(ground) if few_supports else min(apart * spacing, 0.6 * thinnest or np.inf)):
@@ -81,9 +84,9 @@ def _spread(terms: Terms, turns: np.ndarray, pinned: np.ndarray, spacing: float,
     return points
 
 
-def _in_the_plane(terms: Terms, spacing: float, staggered: bool) -> tuple[np.ndarray, np.ndarray]:
+def _in_the_plane(problem: SearchProblem, spacing: float, staggered: bool) -> tuple[np.ndarray, np.ndarray]:
     """The corners of a simple outline within the domain; then points along its sides, and inside it."""
-    space = terms.ground.space
+    space = problem.ground.space
     region = space.region or shapely.box(*-space.half[:2], *space.half[:2])
     if shapely.count_coordinates(region) > 24:  # curves become a few sides, clear of the true edge
         slack = min(spacing / 8, 0.02)
@@ -93,31 +96,35 @@ def _in_the_plane(terms: Terms, spacing: float, staggered: bool) -> tuple[np.nda
     along = []
     for start, end in (pair for ring in rings for pair in pairwise(ring)):
         count = max(round(np.linalg.norm(end - start) / spacing), 1)
-        shares = (np.arange(count) + 0.5) / count if staggered and count > 1 else np.arange(1, count) / count
-        along += list(start + np.outer(shares, end - start))
+        fractions = (np.arange(count) + 0.5) / count if staggered and count > 1 else np.arange(1, count) / count
+        along += list(start + np.outer(fractions, end - start))
     counts = np.round(2 * space.half[:2] / spacing).astype(int) + 1
     inner = np.array(list(product(*(np.linspace(-h, h, n)[1:-1] for h, n in zip(space.half, counts))))).reshape(-1, 2)
     inner = inner[shapely.contains_xy(region.buffer(-spacing / 2), *inner.T)]
     return np.vstack([np.empty((0, 2)), *(ring[:-1] for ring in rings)]), np.vstack([np.reshape(along, (-1, 2)), inner])
 
 
-def rigid_on(terms: Terms, turns: np.ndarray, points: np.ndarray, first: np.ndarray | None = None) -> Found | None:
+def make_rigid(
+    problem: SearchProblem, operations: np.ndarray, points: np.ndarray, first: np.ndarray | None = None
+) -> TrussGeometry | None:
     """Take the chords, then the `first` bars, then the shortest others that stiffen it and cross none."""
-    ground, tolerance = terms.ground, chord_tolerance(terms.ground)
-    distance, images = KDTree(points).query(np.array([points @ turn.T for turn in turns]))
+    ground, tolerance = problem.ground, chord_tolerance(problem.ground)
+    distance, images = KDTree(points).query(np.array([points @ operation.T for operation in operations]))
     if distance.max() > tolerance:
         return None
     pairs = pairs_among(replace(ground, pricing=replace(ground.pricing, joint_cost=0.0)), points).every()
-    on_chords = [distances_between(points[:, None].repeat(2, axis=1), ends[None]) <= tolerance for ends in terms.chords]
+    on_chords = [
+        distances_between(points[:, None].repeat(2, axis=1), ends[None]) <= tolerance for ends in problem.chords
+    ]
     is_chord = np.any([np.zeros(len(pairs), dtype=bool), *(on[pairs].all(axis=1) for on in on_chords)], axis=0)
     wanted = np.isin(bar_keys(pairs), bar_keys(first) if first is not None else [])
     pairs, is_chord = (
         each[np.lexsort((lengths_of(points, pairs).round(9), ~wanted, ~is_chord))] for each in (pairs, is_chord)
     )
-    may_cross = isinstance(ground.candidates, OwnBars) and not terms.rules.clearance
+    may_cross = isinstance(ground.candidates, OwnBars) and not problem.rules.clearance
 
     # What the bars so far leave free, as orthonormal columns. Each bar that is taken removes one.
-    free = terms.free_at(points)
+    free = problem.free_at(points)
     sizes, directions = np.linalg.eigh(linalg.block_diag(*free))
     loose, bars = directions[:, sizes > 0.5], np.empty((0, 2), dtype=int)
     allowed = set(bar_keys(pairs).tolist())
@@ -139,7 +146,7 @@ def rigid_on(terms: Terms, turns: np.ndarray, points: np.ndarray, first: np.ndar
                     continue
                 _, sizes, directions = np.linalg.svd(stretches(orbit))
                 loose = loose @ directions[np.count_nonzero(sizes > least / 10) :].T
-    return None if loose.shape[1] or not len(bars) else Found(points, bars)
+    return None if loose.shape[1] or not len(bars) else TrussGeometry(points, bars)
 
 
 def _crosses(points: np.ndarray, orbit: np.ndarray, bars: np.ndarray) -> bool:

@@ -11,7 +11,7 @@ LONGEST_RUN = 8  # bars that are straightened at once
 UNUSED, OFF_SITE = -2, -1  # in place of a site: a slot with no joint, and a joint that is anywhere else
 
 
-class Room(NamedTuple):
+class DesignSpace(NamedTuple):
     """Where joints and bars may go. With `on_sites` joints keep to the sites; otherwise those are only the supports."""
 
     dimension: int
@@ -21,30 +21,30 @@ class Room(NamedTuple):
     walls: np.ndarray
     boxes: np.ndarray
     longest: float
-    turns: np.ndarray  # the matrices of the symmetry, the identity first
+    operations: np.ndarray  # the matrices of the symmetry, the identity first
     chords: np.ndarray
     on_chord: float  # a joint this near a chord is on it
     sites: np.ndarray
-    grips: np.ndarray  # a joint that comes this near a site is taken onto it
+    snap_radii: np.ndarray  # a joint that comes this near a site is taken onto it
     axes: np.ndarray  # each site's free directions, and in the last place those of any other point
-    freedoms: np.ndarray
+    dof_counts: np.ndarray
     on_sites: bool
     allowed: np.ndarray  # sites x sites, for the user's own bars; otherwise empty
     loads: np.ndarray  # pinned joints x 3 x columns; they are the first joints, and never move
     run: np.ndarray  # working space for a run of points
 
 
-class Aims(NamedTuple):
+class Penalties(NamedTuple):
     """The rules, and what the search pays for."""
 
-    least_cosine: float  # two members at a joint may have no greater one
+    most_cosine: float  # two members at a joint may have no greater one
     clearance: float  # negative where members may cross
     most_members: int
-    fewness: float  # the energy is the logarithm of the volume, plus this times that of the count of members
-    neatness: float
+    count_weight: float  # the energy is the logarithm of the volume, plus this times that of the count of members
+    regularity_weight: float
 
 
-class Stock(NamedTuple):
+class SectionTable(NamedTuple):
     """The sections, lightest first, and their resistance."""
 
     areas: np.ndarray
@@ -56,30 +56,32 @@ class Stock(NamedTuple):
     modulus: float  # infinite if nothing buckles
 
 
-class Truss(NamedTuple):
+class TrussState(NamedTuple):
     points: np.ndarray
     sites: np.ndarray
-    links: np.ndarray  # joints x joints: 0, or 1 more than the bar's section
-    margins: np.ndarray  # joints x joints: steps by which a bar is stronger than it need be; at [0, 0], all bars
+    adjacency: np.ndarray  # joints x joints: 0, or 1 more than the bar's section
+    reserves: np.ndarray  # joints x joints: steps by which a bar is stronger than it need be; at [0, 0], all bars
     palette: np.ndarray  # the sections that may be used, in rising order
 
 
-def new_truss(slots: int, palette: np.ndarray) -> Truss:
+def new_truss(slots: int, palette: np.ndarray) -> TrussState:
     table = np.zeros((slots, slots), np.int16)
-    return Truss(np.zeros((slots, 3)), np.full(slots, UNUSED, np.int64), table, table.copy(), palette.astype(np.int64))
+    return TrussState(
+        np.zeros((slots, 3)), np.full(slots, UNUSED, np.int64), table, table.copy(), palette.astype(np.int64)
+    )
 
 
-def copied(truss: Truss) -> Truss:
-    return Truss(*(part.copy() for part in truss))
+def copy_truss(truss: TrussState) -> TrussState:
+    return TrussState(*(part.copy() for part in truss))
 
 
 @inner_kernel
-def copy_into(target: Truss, source: Truss) -> None:
+def copy_into(target: TrussState, source: TrussState) -> None:
     slots = len(source.sites)
     for i in range(slots):
         if source.sites[i] != UNUSED or target.sites[i] != UNUSED:
             for j in range(slots):
-                target.links[i, j], target.margins[i, j] = source.links[i, j], source.margins[i, j]
+                target.adjacency[i, j], target.reserves[i, j] = source.adjacency[i, j], source.reserves[i, j]
         target.sites[i] = source.sites[i]
         for axis in range(3):
             target.points[i, axis] = source.points[i, axis]

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import shapely
 
-from truss.building.search.terms import Found, Terms
+from truss.building.search.search_problem import SearchProblem, TrussGeometry
 from truss.ground.bars import distinct
 
 DEPTHS = 1.0, 0.85, 0.7, 0.55, 0.4  # shares of the domain's depth, where a chord is free to come nearer
@@ -13,18 +13,18 @@ PANELS = 4, 6, 8, 10, 12  # where the loads do not set them
 SAME = 1e-7
 
 
-def textbook_trusses(terms: Terms) -> Iterator[tuple[str, Found]]:
+def textbook_trusses(problem: SearchProblem) -> Iterator[tuple[str, TrussGeometry]]:
     """None unless the loads and the point supports are on the upper and the lower edge of a domain with no holes."""
-    ground = terms.ground
-    if terms.dimension == 3 or ground.space.region is None or terms.on_sites or len(terms.held) == 0:
+    ground = problem.ground
+    if problem.dimension == 3 or ground.space.region is None or problem.on_sites or len(problem.held) == 0:
         return
-    held = ground.points[terms.held]
+    held = ground.points[problem.held]
     lines = shapely.linestrings(
         np.stack([np.column_stack([held[:, 0], np.full(len(held), y)]) for y in (-1, 1)], axis=1)
     )
     ends = shapely.bounds(shapely.intersection(ground.space.region, lines))[:, 1::2]
     bearings = held[abs(ends - held[:, 1:]).min(axis=1) < SAME]  # of a wall, only its two ends
-    fixed = np.vstack([terms.pinned(np.eye(2)[None]), bearings])
+    fixed = np.vstack([problem.pinned(np.eye(2)[None]), bearings])
     given = np.unique(fixed[:, 0].round(9))
     if len(given) < 2:
         return
@@ -32,12 +32,12 @@ def textbook_trusses(terms: Terms) -> Iterator[tuple[str, Found]]:
     for count in counts:
         stations = np.interp(np.arange((len(given) - 1) * count + 1) / count, np.arange(len(given)), given)
         for depth in DEPTHS:
-            yield from _on_stations(terms, fixed, stations, depth)
+            yield from _on_stations(problem, fixed, stations, depth)
 
 
-def _edges(terms: Terms, stations: np.ndarray) -> np.ndarray | None:
+def _edges(problem: SearchProblem, stations: np.ndarray) -> np.ndarray | None:
     """The lower and the upper edge at each station; None where the domain there is not one stretch."""
-    space = terms.ground.space
+    space = problem.ground.space
     cuts = shapely.intersection(space.room, shapely.linestrings([[[x, -1], [x, 1]] for x in stations]))
     if (shapely.get_num_geometries(cuts) != 1).any() or shapely.is_empty(cuts).any():
         return None
@@ -45,9 +45,11 @@ def _edges(terms: Terms, stations: np.ndarray) -> np.ndarray | None:
     return np.array([space.pulled_inside(np.column_stack([stations, each]))[:, 1] for each in heights])
 
 
-def _on_stations(terms: Terms, fixed: np.ndarray, stations: np.ndarray, depth: float) -> Iterator[tuple[str, Found]]:
+def _on_stations(
+    problem: SearchProblem, fixed: np.ndarray, stations: np.ndarray, depth: float
+) -> Iterator[tuple[str, TrussGeometry]]:
     places = np.interp(np.arange(2 * len(stations) - 1) / 2, np.arange(len(stations)), stations)  # and the mid-panels
-    if (edges := _edges(terms, places)) is None:
+    if (edges := _edges(problem, places)) is None:
         return
     at = abs(fixed[:, :1] - places).argmin(axis=1)
     taken = np.zeros(edges.shape, dtype=bool)
@@ -63,7 +65,7 @@ def _on_stations(terms: Terms, fixed: np.ndarray, stations: np.ndarray, depth: f
     deep, whole = edges[1] - edges[0] > SAME, np.arange(len(places)) % 2 == 0
     inner = (places > places[0]) & (places < places[-1])
     # Diagonals that fall towards the middle of a span, or away from a cantilever's root, are in tension: Pratt's.
-    supports = terms.ground.points[terms.held, 0]
+    supports = problem.ground.points[problem.held, 0]
     middle = (supports.min() + supports.max()) / 2
     spanned = (places >= supports.min()) & (places <= supports.max())
     falls_right = np.where(spanned, places < middle, places > middle)
@@ -78,7 +80,7 @@ def _on_stations(terms: Terms, fixed: np.ndarray, stations: np.ndarray, depth: f
         chosen[deck], chosen[1 - deck] = whole, (opposite | taken[1 - deck]) & deep
         if chosen[1 - deck].any():
             points, bars = _strip(places, edges, chosen, falls)
-            yield name, Found(points, bars)
+            yield name, TrussGeometry(points, bars)
 
 
 def _strip(

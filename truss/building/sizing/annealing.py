@@ -6,96 +6,98 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.compiled import kernel
-from truss.building.dice import below, uniform
-from truss.building.quick_analysis import MECHANISM, Combining, Scratch, Structure, analysed
+from truss.building.quick_analysis import MECHANISM, AnalysisScratch, CombinationTable, PackedTruss, analyse
+from truss.building.random_state import random_index, uniform
 
 # The energy is the logarithm of the volume, plus prices for faults. That of overload rises while the chain fails and
 # falls while it passes, which keeps it on the boundary where the optimum lies.
-FIRST_PRICE, LEAST_PRICE, MOST_PRICE, RISE, FALL = 1.0, 0.05, 30.0, 1.001, 0.998
-SURPLUS_PRICE = 0.05
+FIRST_FACTOR, LEAST_FACTOR, MOST_FACTOR, RISE, FALL = 1.0, 0.05, 30.0, 1.001, 0.998
+SURPLUS_PENALTY = 0.05
 MET = 1 + 1e-9
 
 
-class Options(NamedTuple):
+class SectionOptions(NamedTuple):
     """In local units. A class with fewer options than the widest repeats its last."""
 
-    classes: np.ndarray  # of each bar
+    groups: np.ndarray  # of each bar
     counts: np.ndarray  # of each class
     areas: np.ndarray  # classes x options
-    kinds: np.ndarray  # likewise: a number for each distinct section
+    section_ids: np.ndarray  # likewise: a number for each distinct section
     tension: np.ndarray  # bars x options
     compression: np.ndarray
     most_sections: int
 
 
 @kernel
-def _alter(picks: np.ndarray, options: Options, dice: np.ndarray) -> None:
-    counts, kinds, roll = options.counts, options.kinds, uniform(dice)
-    one = below(dice, len(picks))
-    if options.most_sections < len(picks) and roll < 0.5:
+def _propose(choices: np.ndarray, options: SectionOptions, rng: np.ndarray) -> None:
+    counts, section_ids, roll = options.counts, options.section_ids, uniform(rng)
+    one = random_index(rng, len(choices))
+    if options.most_sections < len(choices) and roll < 0.5:
         # A class takes another's section; or every class that has one section takes a new one.
-        joins, old = roll < 0.25, kinds[one, picks[one]]
-        other = below(dice, len(picks)) if joins else one
-        new = kinds[other, picks[other] if joins else min(max(picks[one] + below(dice, 13) - 6, 0), counts[one] - 1)]
-        for k in range(len(picks)):
-            if k == one or (roll > 0.2 and kinds[k, picks[k]] == old):
+        joins, old = roll < 0.25, section_ids[one, choices[one]]
+        other = random_index(rng, len(choices)) if joins else one
+        new = section_ids[
+            other, choices[other] if joins else min(max(choices[one] + random_index(rng, 13) - 6, 0), counts[one] - 1)
+        ]
+        for k in range(len(choices)):
+            if k == one or (roll > 0.2 and section_ids[k, choices[k]] == old):
                 for option in range(counts[k]):
-                    picks[k] = option if kinds[k, option] == new else picks[k]
+                    choices[k] = option if section_ids[k, option] == new else choices[k]
         return
-    for _ in range(1 + below(dice, 3)):
-        step = 1 if uniform(dice) < 0.6 else 1 + below(dice, 5 if uniform(dice) < 0.8 else counts[one])
-        picks[one] = min(max(picks[one] + (step if uniform(dice) < 0.5 else -step), 0), counts[one] - 1)
-        one = below(dice, len(picks))
+    for _ in range(1 + random_index(rng, 3)):
+        step = 1 if uniform(rng) < 0.6 else 1 + random_index(rng, 5 if uniform(rng) < 0.8 else counts[one])
+        choices[one] = min(max(choices[one] + (step if uniform(rng) < 0.5 else -step), 0), counts[one] - 1)
+        one = random_index(rng, len(choices))
 
 
 @kernel
 def anneal(
-    structure: Structure,
-    scratch: Scratch,
-    combining: Combining,
-    options: Options,
+    packed: PackedTruss,
+    scratch: AnalysisScratch,
+    combinations: CombinationTable,
+    options: SectionOptions,
     chain: np.ndarray,
     temperatures: np.ndarray,
-    dice: np.ndarray,
+    rng: np.ndarray,
 ) -> None:
     """A trial for each temperature.
 
     The rows of `chain` are the present picks, and the lightest that pass or else -1.
     """
-    classes, _, table, kinds, tension, compression, most_sections = options
-    picks, areas, seen = chain[0].copy(), np.empty(len(classes)), np.zeros(kinds.max() + 1, np.int64)
-    lightest, cost, overload, rate = 0.0 if chain[1, 0] >= 0 else np.inf, np.inf, 0.0, FIRST_PRICE
-    for bar in range(len(classes) if chain[1, 0] >= 0 else 0):
-        lightest += table[classes[bar], chain[1, classes[bar]]] * structure.lengths[bar]
+    groups, _, table, section_ids, tension, compression, most_sections = options
+    choices, areas, seen = chain[0].copy(), np.empty(len(groups)), np.zeros(section_ids.max() + 1, np.int64)
+    lightest, cost, overload, penalty_factor = 0.0 if chain[1, 0] >= 0 else np.inf, np.inf, 0.0, FIRST_FACTOR
+    for bar in range(len(groups) if chain[1, 0] >= 0 else 0):
+        lightest += table[groups[bar], chain[1, groups[bar]]] * packed.lengths[bar]
     for trial in range(len(temperatures)):
-        for k in range(len(picks)):
-            picks[k] = chain[0, k]
+        for k in range(len(choices)):
+            choices[k] = chain[0, k]
         if trial > 0:
-            _alter(picks, options, dice)
+            _propose(choices, options, rng)
         volume, sections = 0.0, 0
-        for bar in range(len(classes)):
-            areas[bar] = table[classes[bar], picks[classes[bar]]]
-            volume += areas[bar] * structure.lengths[bar]
-        for k in range(len(picks)):
-            sections += seen[kinds[k, picks[k]]] <= trial
-            seen[kinds[k, picks[k]]] = trial + 1
-        rate = min(max(rate * (RISE if overload > 0 else FALL), LEAST_PRICE), MOST_PRICE)
-        allowed = cost + rate * overload - temperatures[trial] * math.log(uniform(dice))
-        price = math.log(volume) + SURPLUS_PRICE * max(sections - most_sections, 0)
-        sag = analysed(structure, scratch, areas, combining) if price <= allowed else MECHANISM
-        if sag == MECHANISM:
+        for bar in range(len(groups)):
+            areas[bar] = table[groups[bar], choices[groups[bar]]]
+            volume += areas[bar] * packed.lengths[bar]
+        for k in range(len(choices)):
+            sections += seen[section_ids[k, choices[k]]] <= trial
+            seen[section_ids[k, choices[k]]] = trial + 1
+        penalty_factor = min(max(penalty_factor * (RISE if overload > 0 else FALL), LEAST_FACTOR), MOST_FACTOR)
+        threshold = cost + penalty_factor * overload - temperatures[trial] * math.log(uniform(rng))
+        penalised = math.log(volume) + SURPLUS_PENALTY * max(sections - most_sections, 0)
+        deflection_ratio = analyse(packed, scratch, areas, combinations) if penalised <= threshold else MECHANISM
+        if deflection_ratio == MECHANISM:
             continue
-        worst, excess = sag, max(sag - 1, 0.0)
-        for bar in range(len(classes)):
-            option = picks[classes[bar]]
-            share = max(scratch.high[bar] / tension[bar, option], -scratch.low[bar] / compression[bar, option])
-            worst, excess = max(worst, share), excess + max(share - 1, 0.0) / 4
+        worst, excess = deflection_ratio, max(deflection_ratio - 1, 0.0)
+        for bar in range(len(groups)):
+            option = choices[groups[bar]]
+            utilisation = max(scratch.high[bar] / tension[bar, option], -scratch.low[bar] / compression[bar, option])
+            worst, excess = max(worst, utilisation), excess + max(utilisation - 1, 0.0) / 4
         if worst <= MET and sections <= most_sections and volume < lightest:
             lightest = volume
-            for k in range(len(picks)):
-                chain[1, k] = picks[k]
+            for k in range(len(choices)):
+                chain[1, k] = choices[k]
         excess += max(worst - 1, 0.0)
-        if price + rate * excess <= allowed:
-            cost, overload = price, excess
-            for k in range(len(picks)):
-                chain[0, k] = picks[k]
+        if penalised + penalty_factor * excess <= threshold:
+            cost, overload = penalised, excess
+            for k in range(len(choices)):
+                chain[0, k] = choices[k]

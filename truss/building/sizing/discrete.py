@@ -7,10 +7,16 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import reverse_cuthill_mckee
 
-from truss.building.dice import new_dice
-from truss.building.parallel import in_parallel
-from truss.building.quick_analysis import Scratch, Structure, combining, free_axes, new_structure
-from truss.building.sizing.annealing import Options, anneal
+from truss.building.parallel import run_in_parallel
+from truss.building.quick_analysis import (
+    AnalysisScratch,
+    PackedTruss,
+    free_axes,
+    new_packed_truss,
+    tabulate_combinations,
+)
+from truss.building.random_state import new_random_state
+from truss.building.sizing.annealing import SectionOptions, anneal
 from truss.building.sizing.demands import Demands, Rows
 from truss.ground.bars import directions_of, lengths_of
 from truss.layout.solution import Stop
@@ -91,7 +97,7 @@ class Discrete:
             best, self.choice(self.counts - 1), *([] if start is None else [self.choice(start)]), key=lambda c: c.rank
         )
         if self.rows.joints.basis.shape[1] <= MOST_UNKNOWNS and not self.stop():
-            found = in_parallel([self._chain(best, seed) for seed in range(chains)], self.stop)
+            found = run_in_parallel([self._chain(best, seed) for seed in range(chains)], self.stop)
             best = min(best, *(self._repaired(self.choice(picks)) for picks in found), key=lambda each: each.rank)
         return [self.options[k][best.picks[k]] for k in self.classes]
 
@@ -141,25 +147,29 @@ class Discrete:
 
     def _chain(self, start: _Choice, seed: int) -> Iterator[np.ndarray]:
         """Yields its best picks so far after each chunk. The first chain stays cold, and so polishes the start."""
-        (structure, scratch), options, loads = _laid_out(self.rows), self._options, combining(self.rows.ground)
+        (structure, scratch), options, loads = (
+            _laid_out(self.rows),
+            self._options,
+            tabulate_combinations(self.rows.ground),
+        )
         trials = int(min(TRIALS_PER_CLASS * len(self.every), WORK / max(structure.counts[2], 1)))
         cooling = np.geomspace(HOT if seed else COLD, COLD, max(trials, 1000)) / len(self.every)
-        chain, dice = np.array([start.picks, start.picks * 0 - 1]), new_dice(seed)
+        chain, dice = np.array([start.picks, start.picks * 0 - 1]), new_random_state(seed)
         for first in range(0, len(cooling), CHUNK):
             anneal(structure, scratch, loads, options, chain, cooling[first : first + CHUNK], dice)
             yield chain[int(chain[1, 0] >= 0)].copy()
 
     @cached_property
-    def _options(self) -> Options:
+    def _options(self) -> SectionOptions:
         ground, areas = self.rows.ground, self.areas[self.classes].T
         inertias = np.where(self.slender, SLENDER * self.inertias, self.inertias)[self.classes].T
         tension, compression, _ = (each.T / ground.force for each in self.rows.rules.resistances(areas, inertias))
         tables = self.areas / ground.area_unit, self.kinds.astype(np.int64), tension, compression
         most = int(min(self.most_sections, len(self.every)))
-        return Options(self.classes.astype(np.int64), self.counts, *map(np.ascontiguousarray, tables), most)  # type: ignore[call-arg,arg-type]
+        return SectionOptions(self.classes.astype(np.int64), self.counts, *map(np.ascontiguousarray, tables), most)  # type: ignore[call-arg,arg-type]
 
 
-def _laid_out(rows: Rows) -> tuple[Structure, Scratch]:
+def _laid_out(rows: Rows) -> tuple[PackedTruss, AnalysisScratch]:
     """The joints are numbered to keep the matrix narrow."""
     ground, dimension = rows.ground, rows.ground.points.shape[1]
     joints, ends = np.unique(rows.bars, return_inverse=True)
@@ -167,7 +177,7 @@ def _laid_out(rows: Rows) -> tuple[Structure, Scratch]:
     order = reverse_cuthill_mckee(graph)
     joints, ends = joints[order], np.argsort(order)[ends.reshape(-1, 2)]
     columns = ground.loading.on(len(ground.points)).toarray().reshape(*ground.points.shape, -1)[joints]
-    structure, scratch = new_structure(len(joints), len(ends), columns.shape[2] + 1)
+    structure, scratch = new_packed_truss(len(joints), len(ends), columns.shape[2] + 1)
     axes, counts = free_axes(ground.free[joints])
     free = np.arange(3) < counts[:, None]
     structure.counts[:], structure.ends[:], structure.first[1:] = (
@@ -175,7 +185,7 @@ def _laid_out(rows: Rows) -> tuple[Structure, Scratch]:
         ends,
         counts.cumsum(),
     )
-    structure.spans[:, :dimension] = directions_of(ground.points, rows.bars)
+    structure.directions[:, :dimension] = directions_of(ground.points, rows.bars)
     structure.lengths[:] = lengths_of(ground.points, rows.bars)
     structure.axes[: free.sum()], structure.loads[: free.sum(), :-1] = (
         axes[free],

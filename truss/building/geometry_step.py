@@ -7,7 +7,7 @@ from scipy import sparse
 
 from solvers.cholesky import NormalEquations
 from solvers.highs_and_clarabel import run_clarabel
-from truss.building.clearance import Clearances, Edge, slides
+from truss.building.clearance import Clearances, DomainBoundary, slide_projectors
 from truss.building.placed_truss import PlacedTruss, on_joints
 from truss.ground.bars import equilibrium_matrix, geometric_stiffness, in_basis, laplacian, lengths_of, weight_matrix
 from truss.ground.boundary import basis_of
@@ -26,66 +26,68 @@ NEWTON_STEPS = 25
 JOINT_GIVE = 1e-3  # against the thickest bar's force, so that joints give way only where forces cannot
 
 
-def _load_slopes(placed: PlacedTruss, slide: sparse.csc_array) -> sparse.csc_array:
+def _position_jacobian(placed: PlacedTruss, slide: sparse.csc_array) -> sparse.csc_array:
     """How the free part of what the bars carry changes as the joints slide, one case after another."""
     ground, bars, areas, forces = placed.ground, placed.layout.bars, placed.layout.areas, placed.layout.forces
     points, blocks = ground.points, []
     for case, factor in zip(forces.T, ground.weight_factors):
-        slope = geometric_stiffness(points, bars, case)
+        block = geometric_stiffness(points, bars, case)
         if ground.pricing.weight:
             per_length = factor * ground.pricing.weight * areas / lengths_of(points, bars)
-            slope = (
-                slope + (weight_matrix(points, bars, ground.space.up) * per_length) @ equilibrium_matrix(points, bars).T
+            block = (
+                block + (weight_matrix(points, bars, ground.space.up) * per_length) @ equilibrium_matrix(points, bars).T
             )
-        blocks.append(in_basis(ground.basis, sparse.csc_array(slope @ slide)))
+        blocks.append(in_basis(ground.basis, sparse.csc_array(block @ slide)))
     return sparse.vstack(blocks, format="csc")
 
 
-def _force_slopes(ground: GroundStructure, layout: Layout) -> sparse.csc_array:
+def _force_jacobian(ground: GroundStructure, layout: Layout) -> sparse.csc_array:
     """The same by the forces. The force that governs a bar's area also sets its weight, in every case."""
     forces, cases = layout.forces, len(ground.loads)
-    slopes = sparse.kron(
+    jacobian = sparse.kron(
         sparse.eye_array(cases), in_basis(ground.basis, equilibrium_matrix(ground.points, layout.bars))
     )
     if ground.pricing.weight:
         rates = np.where(forces > 0, 1.0, -1 / ground.pricing.compression)
         rates *= np.arange(cases) == (rates * forces).argmax(axis=1, keepdims=True)
         G = ground.pricing.weight * in_basis(ground.basis, weight_matrix(ground.points, layout.bars, ground.space.up))
-        slopes = slopes + sparse.kron(ground.weight_factors[:, None], sparse.hstack([G * rate for rate in rates.T]))
-    return sparse.csc_array(slopes)
+        jacobian = jacobian + sparse.kron(ground.weight_factors[:, None], sparse.hstack([G * rate for rate in rates.T]))
+    return sparse.csc_array(jacobian)
 
 
-def step(placed: PlacedTruss, edge: Edge, group: list[Symmetry], caution: float) -> PlacedTruss | None:
-    """Solve for forces and moves together, with the geometry linearised and a spring of `caution` against moving."""
+def move_joints(
+    placed: PlacedTruss, boundary: DomainBoundary, group: list[Symmetry], damping: float
+) -> PlacedTruss | None:
+    """Solve for forces and moves together, with the geometry linearised and a spring of `damping` against moving."""
     ground, bars, points = placed.ground, placed.layout.bars, placed.ground.points
     formulation = formulation_of(ground)
-    slide, lengths = basis_of(slides(ground, edge)), lengths_of(points, bars)
+    slide, lengths = basis_of(slide_projectors(ground, boundary)), lengths_of(points, bars)
     areas = formulation.length_sensitivities(placed.layout)
     if slide.shape[1] == 0:
         return None
     unknowns = Unknowns(ground, [identity(ground)])
     form = formulation.cone_form(unknowns, bars)
-    clearances = Clearances(ground, edge, bars, reach=REACH)
-    room, slopes = clearances.at(points)
+    clearances = Clearances(ground, boundary, bars, reach=REACH)
+    gaps, gap_jacobian = clearances.at(points)
 
-    equalities, extra = unknowns.loads.size, _load_slopes(placed, slide)
+    equalities, extra = unknowns.loads.size, _position_jacobian(placed, slide)
     extra.resize((form.A.shape[0], slide.shape[1]))
     rows = sparse.hstack([form.A, extra], format="csr")
-    limits = sparse.hstack([sparse.csr_array((len(room), len(form.c))), -slopes @ slide])
+    limits = sparse.hstack([sparse.csr_array((len(gaps), len(form.c))), -gap_jacobian @ slide])
     A = sparse.vstack([rows[:equalities], limits, rows[equalities:]], format="csc")
-    b = np.concatenate([form.b[:equalities], np.maximum(room, 0), form.b[equalities:]])
+    b = np.concatenate([form.b[:equalities], np.maximum(gaps, 0), form.b[equalities:]])
     c = np.concatenate([form.c, slide.T @ (equilibrium_matrix(points, bars) @ areas)])
     along_bars = laplacian(points, bars, (areas + THIN_SPRING * areas.mean()) / lengths)
     springs = along_bars + GROUND_SPRING * areas.mean() * sparse.eye_array(points.size)
-    curvature = sparse.block_diag([sparse.csc_array((len(form.c),) * 2), caution * slide.T @ springs @ slide])
+    curvature = sparse.block_diag([sparse.csc_array((len(form.c),) * 2), damping * slide.T @ springs @ slide])
     answer = run_clarabel(c, A, b, equalities, form.cones, quadratic=curvature)
     if answer.status != "solved":
         return None
-    moves = (slide @ answer.x[len(form.c) :]).reshape(points.shape)
-    moves = np.mean([moves[symmetry.nodes] @ symmetry.matrix for symmetry in group], axis=0)
+    shifts = (slide @ answer.x[len(form.c) :]).reshape(points.shape)
+    shifts = np.mean([shifts[symmetry.nodes] @ symmetry.matrix for symmetry in group], axis=0)
     layout = form.layout(answer.x)
     layout = layout.only(layout.areas > VANISHED * layout.areas.max())
-    return restore_equilibrium(PlacedTruss(replace(ground, points=points + moves), layout), slide, clearances)
+    return restore_equilibrium(PlacedTruss(replace(ground, points=points + shifts), layout), slide, clearances)
 
 
 def restore_equilibrium(placed: PlacedTruss, slide: sparse.csc_array, clearances: Clearances) -> PlacedTruss | None:
@@ -99,14 +101,14 @@ def restore_equilibrium(placed: PlacedTruss, slide: sparse.csc_array, clearances
     if lengths_of(ground.points, bars).min() < 1e-7:
         return None
     for _ in range(NEWTON_STEPS):
-        room, slopes = clearances.at(ground.points)
-        touching |= room < 0
-        errors = np.concatenate([(basis.T @ by_column(statics.left_over(ground, layout))).T.ravel(), -room[touching]])
+        gaps, gap_jacobian = clearances.at(ground.points)
+        touching |= gaps < 0
+        errors = np.concatenate([(basis.T @ by_column(statics.left_over(ground, layout))).T.ravel(), -gaps[touching]])
         if not 1e-12 < abs(errors).max() < 10:
             break
         blocks = [
-            [_force_slopes(ground, layout), _load_slopes(PlacedTruss(ground, layout), slide)],
-            [None, slopes[touching] @ slide],
+            [_force_jacobian(ground, layout), _position_jacobian(PlacedTruss(ground, layout), slide)],
+            [None, gap_jacobian[touching] @ slide],
         ]
         equations = NormalEquations(jacobian := sparse.block_array(blocks, format="csc"))
         equations.factorise(
@@ -123,10 +125,10 @@ def restore_equilibrium(placed: PlacedTruss, slide: sparse.csc_array, clearances
     lengths = lengths_of(ground.points, bars)
     if not (abs(errors).max() <= 1e-12 and lengths.min() > 1e-7 and lengths.max() <= ground.longest):
         return None
-    return _tidied(PlacedTruss(ground, layout)) if ground.space.holds_bars(ground.points[bars]).all() else None
+    return _clean_up(PlacedTruss(ground, layout)) if ground.space.holds_bars(ground.points[bars]).all() else None
 
 
-def _tidied(placed: PlacedTruss) -> PlacedTruss | None:
+def _clean_up(placed: PlacedTruss) -> PlacedTruss | None:
     ground = placed.ground
     layout = join_collinear(ground, placed.layout.only(placed.layout.areas > 0))
     # A loaded joint that has lost its bars would vanish with its load.

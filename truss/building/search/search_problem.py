@@ -10,10 +10,20 @@ import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
-from truss.building.quick_analysis import combining, free_axes
+from truss.building.quick_analysis import free_axes, tabulate_combinations
 from truss.building.rules import chord_ends, chord_tolerance
-from truss.building.search.chain import Job
-from truss.building.search.state import LONGEST_RUN, OFF_SITE, SAME, UNUSED, Aims, Room, Stock, Truss, new_truss
+from truss.building.search.chain import PackedProblem
+from truss.building.search.state import (
+    LONGEST_RUN,
+    OFF_SITE,
+    SAME,
+    UNUSED,
+    DesignSpace,
+    Penalties,
+    SectionTable,
+    TrussState,
+    new_truss,
+)
 from truss.building.sizing.sizes import area_ladder
 from truss.ground.boundary import free_projectors
 from truss.ground.candidates import OwnBars, walls_of
@@ -28,7 +38,7 @@ from truss.problem.model import place_of
 STEPS = 300  # across the domain, at least: joints lie at round multiples of the largest round length that gives so many
 LEAST_ANGLE, LEAST_CLEARANCE = 8.0, 2e-4  # without rules: members neither lie along one another nor cross
 SAFETY = 1e-6  # on the rules and the limits, so that what the search passes does not fail the check by rounding
-POINT_GRIP, LINE_GRIP = 0.02, 0.75  # of the domain, and of the distance to the next supported node
+POINT_SNAP, LINE_SNAP = 0.02, 0.75  # of the domain, and of the distance to the next supported node
 MOST_SITES = 3000
 # Free areas are chosen from a ladder, about the area of a thick member.
 LADDER_STEP, LADDER_RANGE = 1.06, (1e-3, 4.0)
@@ -36,7 +46,7 @@ TABLE_ERROR = 5e-4  # of a strut's resistance, read from a table; AISC's curve h
 SLENDERNESS_STEPS, MOST_SLENDER = 500, 8.0
 
 
-class Found(NamedTuple):
+class TrussGeometry(NamedTuple):
     """A truss by its own joints, in local units. A start has no sections yet."""
 
     points: np.ndarray
@@ -49,7 +59,7 @@ def in_3d(array: np.ndarray) -> np.ndarray:
 
 
 @dataclass(frozen=True, eq=False)
-class Terms:
+class SearchProblem:
     """With `on_sites` the joints keep to the ground's nodes. `area` is that of a thick member, where it is free."""
 
     ground: GroundStructure
@@ -67,8 +77,11 @@ class Terms:
         problem = self.ground.problem
         if problem.section is None or problem.section.catalogue is None:
             return area_ladder(problem, self.area * LADDER_RANGE[0], self.area * LADDER_RANGE[1], LADDER_STEP)
-        listed, walls = profiles_of(problem.section.catalogue, problem.units), codes.width_to_thickness_limits(problem)
-        return tuple(profile for profile in listed if not is_slender(profile, walls)) or listed
+        catalogue, walls = (
+            profiles_of(problem.section.catalogue, problem.units),
+            codes.width_to_thickness_limits(problem),
+        )
+        return tuple(profile for profile in catalogue if not is_slender(profile, walls)) or catalogue
 
     @cached_property
     def held(self) -> np.ndarray:
@@ -88,10 +101,10 @@ class Terms:
     def chords(self) -> np.ndarray:
         return chord_ends(self.ground, self.rules)
 
-    def pinned(self, turns: np.ndarray) -> np.ndarray:
+    def pinned(self, operations: np.ndarray) -> np.ndarray:
         """The points that must be joints: the loaded nodes first, then the ends of the chords, and their images."""
         points = np.vstack([self.ground.points[self.loaded], self.chords.reshape(-1, self.dimension)])
-        points = np.vstack([points @ turn.T for turn in turns])
+        points = np.vstack([points @ operation.T for operation in operations])
         first = [min(close) for close in KDTree(points).query_ball_point(points, chord_tolerance(self.ground))]
         return points[np.unique(first)]
 
@@ -106,34 +119,34 @@ class Terms:
             np.concatenate([kept, np.intersect1d(self.loaded, nodes), self.held[:: len(self.held) // 500 + 1]])
         )
 
-    def _grips(self) -> np.ndarray:
+    def _snap_radii(self) -> np.ndarray:
         """Whatever lies on a supported line or face is within the grip of one of its nodes."""
         if self.on_sites:
             return np.full(len(self.sites), 1e9)
-        ground, grips = self.ground, np.full(len(self.sites), POINT_GRIP)
+        ground, snap_radii = self.ground, np.full(len(self.sites), POINT_SNAP)
         for support in ground.problem.supports:
             if len(nodes := np.flatnonzero(np.isin(self.sites, ground.places.nodes_on(place_of(support))))) > 1:
                 points = ground.points[self.sites[nodes]]
                 spacing = KDTree(points).query(points, min(len(nodes), 2 * self.dimension - 1))[0][:, -1]
-                grips[nodes] = np.minimum(LINE_GRIP * spacing, LINE_GRIP * np.linalg.norm(ground.space.spacing))
-        return grips
+                snap_radii[nodes] = np.minimum(LINE_SNAP * spacing, LINE_SNAP * np.linalg.norm(ground.space.spacing))
+        return snap_radii
 
-    def room(self, turns: np.ndarray) -> Room:
+    def design_space(self, operations: np.ndarray) -> DesignSpace:
         ground, space, count = self.ground, self.ground.space, len(self.sites)
-        axes, freedoms = free_axes(np.vstack([ground.free[self.sites], np.eye(self.dimension)[None]]))
+        axes, dof_counts = free_axes(np.vstack([ground.free[self.sites], np.eye(self.dimension)[None]]))
         allowed = np.zeros((0, 0), dtype=bool)
         if isinstance(ground.candidates, OwnBars):
             allowed = np.zeros((count, count), dtype=bool)
             allowed[tuple(ground.candidates.bars.T)] = allowed[tuple(ground.candidates.bars.T[::-1])] = True
         rings = [] if space.region is None else shapely.get_rings(shapely.get_parts(space.region))
         edges = [np.hstack([corners[:-1], corners[1:]]) for corners in map(shapely.get_coordinates, rings)]
-        boxes, matrices = in_3d(space.boxes), np.tile(np.eye(3), (len(turns), 1, 1))
+        boxes, matrices = in_3d(space.boxes), np.tile(np.eye(3), (len(operations), 1, 1))
         if self.dimension == 2:
             boxes[:, :, 2] = -1, 1
-        matrices[:, : self.dimension, : self.dimension] = turns
-        loads = np.zeros((len(self.pinned(turns)), 3, self.loads.shape[2] + 1))
+        matrices[:, : self.dimension, : self.dimension] = operations
+        loads = np.zeros((len(self.pinned(operations)), 3, self.loads.shape[2] + 1))
         loads[: len(self.loaded), : self.dimension, :-1] = self.loads[self.loaded]
-        return Room(
+        return DesignSpace(
             dimension=self.dimension,
             half=in_3d(space.half),
             step=_round_length(space.scale / STEPS) / space.scale,
@@ -141,13 +154,13 @@ class Terms:
             walls=walls_of(space),
             boxes=boxes,
             longest=float(ground.longest),
-            turns=matrices,
+            operations=matrices,
             chords=in_3d(self.chords),
             on_chord=chord_tolerance(ground),
             sites=in_3d(ground.points[self.sites]),
-            grips=self._grips(),
+            snap_radii=self._snap_radii(),
             axes=np.ascontiguousarray(axes),
-            freedoms=freedoms.astype(np.int64),
+            dof_counts=dof_counts.astype(np.int64),
             on_sites=self.on_sites,
             allowed=allowed,
             loads=loads,
@@ -155,7 +168,7 @@ class Terms:
         )
 
     @cached_property
-    def stock(self) -> Stock:
+    def section_table(self) -> SectionTable:
         ground, problem = self.ground, self.ground.problem
         areas, inertias = properties(self.profiles)
         euler = codes.euler_loads(problem.material.modulus, inertias, np.array(ground.space.scale)) / ground.force
@@ -168,7 +181,7 @@ class Terms:
         factor = codes.resistance_factor(problem.section) * (1 - SAFETY)
         reduction = codes.reduction(problem.section, slenderness) * (1 - TABLE_ERROR * buckles)
         modulus = local_modulus(ground) if buckles else math.inf
-        return Stock(
+        return SectionTable(
             areas / ground.area_unit,
             np.minimum(euler, 1e200),
             factor * tension,
@@ -178,30 +191,34 @@ class Terms:
             modulus,
         )
 
-    def job(self, turns: np.ndarray, fewness: float, most_members: int | None = None) -> Job:
+    def pack(self, operations: np.ndarray, count_weight: float, most_members: int | None = None) -> PackedProblem:
         """With its own copy of every array, since threads that share one would contend for its count of references."""
         rules, own_bars = self.rules, isinstance(self.ground.candidates, OwnBars)
         angle = max(rules.min_angle or 0, 0 if own_bars else LEAST_ANGLE)
         clearance = (rules.clearance or 0) / self.ground.space.scale
-        aims = Aims(
-            least_cosine=math.cos(math.radians(angle)) + 1e-9,
+        penalties = Penalties(
+            most_cosine=math.cos(math.radians(angle)) + 1e-9,
             clearance=-1.0 if own_bars and not clearance else max(clearance * (1 - SAFETY / 10), LEAST_CLEARANCE),
             most_members=min(most_members or 10**6, rules.max_members or 10**6),
-            fewness=fewness,
-            neatness=1.0,
+            count_weight=count_weight,
+            regularity_weight=1.0,
         )
-        return copy.deepcopy(Job(self.room(turns), aims, self.stock, combining(self.ground)))
+        return copy.deepcopy(
+            PackedProblem(
+                self.design_space(operations), penalties, self.section_table, tabulate_combinations(self.ground)
+            )
+        )
 
-    def truss_of(self, start: Found, turns: np.ndarray) -> Truss:
+    def state_of(self, start: TrussGeometry, operations: np.ndarray) -> TrussState:
         """With the pinned joints in the first slots, and as many slots again to grow into."""
-        pinned, count = self.pinned(turns), len(self.profiles)
+        pinned, count = self.pinned(operations), len(self.profiles)
         distance, slots = KDTree(pinned).query(start.points)
         others = distance > chord_tolerance(self.ground)
         slots[others] = len(pinned) + np.arange(others.sum())
         points = np.vstack([pinned, start.points[others]])
         most = min(self.rules.max_sections or count, count)
         palette = np.arange(count) if most == count else np.linspace(count // 8, count * 3 // 4, most + 1)[1:]
-        truss = new_truss(len(points) + max(len(points) // 2, 6 + 2 * len(turns)), palette)
+        truss = new_truss(len(points) + max(len(points) // 2, 6 + 2 * len(operations)), palette)
         distance, sites = (
             KDTree(self.ground.points[self.sites]).query(points)
             if len(self.sites)
@@ -212,20 +229,20 @@ class Terms:
             np.where(distance <= SAME, sites, OFF_SITE),
         )
         ends = slots[start.bars]
-        truss.links[ends[:, 0], ends[:, 1]] = truss.links[ends[:, 1], ends[:, 0]] = count // 2 + 1
+        truss.adjacency[ends[:, 0], ends[:, 1]] = truss.adjacency[ends[:, 1], ends[:, 0]] = count // 2 + 1
         return truss
 
-    def found(self, truss: Truss) -> Found:
+    def geometry_of(self, truss: TrussState) -> TrussGeometry:
         used = np.flatnonzero(truss.sites != UNUSED)
         used = used[np.lexsort(truss.points[used].round(9).T[::-1])]
-        links = np.triu(truss.links[np.ix_(used, used)])
-        bars = np.argwhere(links)
-        return Found(truss.points[used, : self.dimension], bars, links[tuple(bars.T)].astype(int) - 1)
+        adjacency = np.triu(truss.adjacency[np.ix_(used, used)])
+        bars = np.argwhere(adjacency)
+        return TrussGeometry(truss.points[used, : self.dimension], bars, adjacency[tuple(bars.T)].astype(int) - 1)
 
-    def placed(self, found: Found) -> tuple[GroundStructure, np.ndarray]:
+    def place_on_ground(self, geometry_of: TrussGeometry) -> tuple[GroundStructure, np.ndarray]:
         """The ground with the truss's joints, and its bars among those."""
-        ground, nodes = self.ground.including(found.points)
-        return ground, nodes[found.bars]
+        ground, nodes = self.ground.including(geometry_of.points)
+        return ground, nodes[geometry_of.bars]
 
     def free_at(self, points: np.ndarray) -> np.ndarray:
         return free_projectors(self.ground.problem, self.ground.places, points)

@@ -7,8 +7,8 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from truss.building.rules import breaches, size_classes
-from truss.building.search.searching import Candidate, Search
-from truss.building.search.terms import Found
+from truss.building.search.multistart import Candidate, MultistartSearch
+from truss.building.search.search_problem import TrussGeometry
 from truss.building.sizing.sizes import lightest_sections
 from truss.ground.structure import GroundStructure
 from truss.mechanics.analysis import Analysis
@@ -22,7 +22,7 @@ MOST_SHARED = 0.6  # of the members of two trusses that count as different
 
 
 @dataclass(frozen=True, eq=False)
-class Built:
+class CheckedTruss:
     ground: GroundStructure
     bars: np.ndarray
     profiles: list[CrossSection]
@@ -38,53 +38,55 @@ class Built:
         return float(self.analysis.areas @ self.analysis.truss.lengths) * self.ground.space.scale
 
 
-def built(search: Search, candidate: Candidate) -> Built:
+def check_candidate(search: MultistartSearch, candidate: Candidate) -> CheckedTruss:
     """With its sections polished by exact sizing, where that passes and is lighter."""
-    terms, found = search.terms, search.terms.found(candidate.truss)
+    problem, found = search.problem, search.problem.geometry_of(candidate.truss)
     assert found.sections is not None
-    ground, bars = terms.placed(found)
+    ground, bars = problem.place_on_ground(found)
 
-    def with_sections(profiles: list[CrossSection]) -> Built:
-        analysis = Analysis(ground, bars, profiles, terms.limits)
-        return Built(ground, bars, profiles, analysis, list(breaches(ground, bars, profiles, terms.rules)))
+    def with_sections(profiles: list[CrossSection]) -> CheckedTruss:
+        analysis = Analysis(ground, bars, profiles, problem.limits)
+        return CheckedTruss(ground, bars, profiles, analysis, list(breaches(ground, bars, profiles, problem.rules)))
 
-    own = with_sections([terms.profiles[section] for section in found.sections])
+    own = with_sections([problem.profiles[section] for section in found.sections])
     if own.analysis.truss.joints.mechanism_count:
         return own
-    classes, most = size_classes(ground, bars, terms.rules, list(candidate.turns[1:])), terms.rules.max_sections
+    groups, most = size_classes(ground, bars, problem.rules, list(candidate.operations[1:])), problem.rules.max_sections
     if most and not own.profiles[0].name and not ground.problem.groups:  # free areas: those that are alike stay so
-        classes = np.unique(found.sections, return_inverse=True)[1]
-    polished = with_sections(lightest_sections(ground, bars, classes, terms.limits, lambda: False, most, own.profiles))
+        groups = np.unique(found.sections, return_inverse=True)[1]
+    polished = with_sections(lightest_sections(ground, bars, groups, problem.limits, lambda: False, most, own.profiles))
     options = [polished] if ground.problem.groups else [own, polished]
     return min(options, key=lambda each: (not each.passes, each.volume * each.passes))
 
 
-def passing(search: Search, candidates: list[Candidate]) -> Iterator[tuple[Candidate, Built]]:
-    for candidate in [each for each in candidates if not each.faults][:MOST_TRIED]:
-        if (truss := built(search, candidate)).passes:
+def check_candidates(search: MultistartSearch, candidates: list[Candidate]) -> Iterator[tuple[Candidate, CheckedTruss]]:
+    for candidate in [each for each in candidates if not each.violation][:MOST_TRIED]:
+        if (truss := check_candidate(search, candidate)).passes:
             yield candidate, truss
 
 
-def alternatives(search: Search, best: Candidate) -> list[Built]:
+def choose_alternatives(search: MultistartSearch, best: Candidate) -> list[CheckedTruss]:
     """One that is more symmetric, one with far fewer members, and then the lightest that are unlike those chosen."""
     options = [
-        each for each in search.results if not each.faults and not each.name and each.volume <= HEAVIEST * best.volume
+        each
+        for each in search.results
+        if not each.violation and not each.name and each.volume <= HEAVIEST * best.volume
     ]
-    most_symmetric = max(options, key=lambda each: len(each.turns), default=best)
+    most_symmetric = max(options, key=lambda each: len(each.operations), default=best)
     fewest = min(options, key=lambda each: (each.members, each.rank), default=best)
-    notable = [most_symmetric] * (len(most_symmetric.turns) > len(best.turns))
+    notable = [most_symmetric] * (len(most_symmetric.operations) > len(best.operations))
     notable += [fewest] * (fewest.members < FAR_FEWER * best.members and fewest not in notable)
-    chosen, shapes = list[Built](), [search.terms.found(best.truss)]
+    chosen, shapes = list[CheckedTruss](), [search.problem.geometry_of(best.truss)]
     for number, candidate in enumerate(notable + options):
-        shape = search.terms.found(candidate.truss)
-        differs = number < len(notable) or all(_shared(shape, other) <= MOST_SHARED for other in shapes)
+        shape = search.problem.geometry_of(candidate.truss)
+        differs = number < len(notable) or all(_shared_fraction(shape, other) <= MOST_SHARED for other in shapes)
         if len(chosen) < MOST_ALTERNATIVES and differs:
             shapes.append(shape)
-            chosen += [truss for _, truss in passing(search, [candidate])]
+            chosen += [truss for _, truss in check_candidates(search, [candidate])]
     return sorted(chosen, key=lambda each: each.volume)
 
 
-def _shared(one: Found, other: Found) -> float:
+def _shared_fraction(one: TrussGeometry, other: TrussGeometry) -> float:
     ends, others = one.points[one.bars], other.points[other.bars]
     both_ways = np.vstack([others, others[:, ::-1]]).reshape(2 * len(others), -1)
     distances = KDTree(both_ways).query(ends.reshape(len(ends), -1))[0]
@@ -92,12 +94,12 @@ def _shared(one: Found, other: Found) -> float:
     return same.sum() / max(len(ends), len(others))
 
 
-def tradeoff(search: Search, built_ones: list[Built]) -> tuple[tuple[int, float], ...]:
+def tradeoff(search: MultistartSearch, checked: list[CheckedTruss]) -> tuple[tuple[int, float], ...]:
     """For each count of members, the lightest truss found, where no truss with fewer is as light."""
-    unit = search.terms.ground.area_unit * search.terms.ground.space.scale
+    unit = search.problem.ground.area_unit * search.problem.ground.space.scale
     points = [(each.members, each.volume * unit) for each in search.passing]
     front: list[tuple[int, float]] = []
-    for members, volume in sorted([*points, *((len(each.bars), each.volume) for each in built_ones)]):
+    for members, volume in sorted([*points, *((len(each.bars), each.volume) for each in checked)]):
         if not front or (members > front[-1][0] and volume < front[-1][1]):
             front.append((members, volume))
     return tuple(front)

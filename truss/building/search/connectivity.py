@@ -1,0 +1,191 @@
+"""From a truss's table of links to the lists that are analysed, and the classes of bars that share a section."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from solvers.compiled import inner_kernel
+from truss.building.quick_analysis import PackedTruss
+from truss.building.search.geometry import at, distance, dot, is_clear, joint_at, minus, nearest_on, transform
+from truss.building.search.state import OFF_SITE, UNUSED, DesignSpace, TrussState
+
+MOST_AT_A_JOINT = 16
+
+
+class Connectivity(NamedTuple):
+    """Joints are by their place in the structure, unless they are called slots."""
+
+    slots: np.ndarray  # of each joint
+    places: np.ndarray  # of each slot
+    keys: np.ndarray
+    degrees: np.ndarray
+    incident: np.ndarray  # joints x MOST_AT_A_JOINT: their bars
+    groups: np.ndarray  # for each bar, the lowest of its class
+    areas: np.ndarray
+    choices: np.ndarray  # for each class
+    images: np.ndarray  # of each joint, under one turn
+
+
+def new_connectivity(joints: int, bars: int) -> Connectivity:
+    def whole(*shape: int) -> np.ndarray:
+        return np.zeros(shape, np.int64)
+
+    return Connectivity(
+        whole(joints),
+        whole(joints),
+        np.zeros(joints),
+        whole(joints),
+        whole(joints, MOST_AT_A_JOINT),
+        whole(bars),
+        np.zeros(bars),
+        whole(bars),
+        whole(joints),
+    )
+
+
+@inner_kernel
+def _insert(order: np.ndarray, keys: np.ndarray, count: int, item: int, key: float) -> None:
+    while count > 0 and keys[count - 1] > key:
+        order[count], keys[count], count = order[count - 1], keys[count - 1], count - 1
+    order[count], keys[count] = item, key
+
+
+@inner_kernel
+def _along_chord(truss: TrussState, space: DesignSpace, chord: int, order: np.ndarray, keys: np.ndarray) -> int:
+    """Puts the slots of its joints in order, and returns their count."""
+    start, end, count = at(space.chords[chord], 0), at(space.chords[chord], 1), 0
+    for slot in range(len(truss.sites)):
+        p = at(truss.points, slot)
+        if truss.sites[slot] != UNUSED and distance(nearest_on(p, start, end), p) <= space.on_chord:
+            _insert(order, keys, count, slot, dot(minus(p, start), minus(end, start)))
+            count += 1
+    return count
+
+
+@inner_kernel
+def _tidy(truss: TrussState, space: DesignSpace, graph: Connectivity) -> None:
+    """Remove the joints that can carry nothing, and join the chords from joint to joint."""
+    sites, adjacency, again = truss.sites, truss.adjacency, True
+    while again:
+        again = False
+        for slot in range(len(space.loads), len(sites)):
+            if sites[slot] == UNUSED:
+                continue
+            degree, dofs = 0, space.dof_counts[sites[slot]]
+            for k in range(len(sites)):
+                if adjacency[slot, k] and dofs == 0 and space.dof_counts[sites[k]] == 0:
+                    adjacency[slot, k] = adjacency[k, slot] = 0
+                degree += adjacency[slot, k] > 0
+            if degree <= (dofs if dofs == space.dimension else 0):
+                sites[slot], again = UNUSED, True
+                for k in range(len(sites)):
+                    adjacency[slot, k] = adjacency[k, slot] = 0
+    for chord in range(len(space.chords)):
+        order, count = graph.images, _along_chord(truss, space, chord, graph.images, graph.keys)
+        for one in range(count):
+            for other in range(one + 1, count):
+                i, j = order[one], order[other]
+                adjacency[i, j] = adjacency[j, i] = max(
+                    adjacency[i, j], truss.palette[-1] + 1 if not adjacency[i, j] else 0
+                ) * (other == one + 1)
+
+
+@inner_kernel
+def _bar_between(graph: Connectivity, ends: np.ndarray, i: int, j: int) -> int:
+    for k in range(graph.degrees[i]):
+        if ends[graph.incident[i, k], 0] + ends[graph.incident[i, k], 1] == i + j:
+            return graph.incident[i, k]
+    return -1
+
+
+@inner_kernel
+def _unite(groups: np.ndarray, one: int, other: int) -> None:
+    while groups[one] != one:
+        one = groups[one]
+    while groups[other] != other:
+        other = groups[other]
+    groups[max(one, other)] = min(one, other)
+
+
+@inner_kernel
+def _group_bars(truss: TrussState, space: DesignSpace, packed: PackedTruss, graph: Connectivity) -> bool:
+    """False if the truss has lost its symmetry, as it does when the slots run out."""
+    bars, joints = packed.counts[0], packed.counts[1]
+    ends, groups, images = packed.ends, graph.groups, graph.images
+    for g in range(1, len(space.operations)):
+        for joint in range(joints):
+            image = joint_at(
+                truss.points,
+                truss.sites,
+                transform(space.operations, g, at(truss.points, graph.slots[joint])),
+                space.on_chord,
+            )
+            if image < 0:
+                return False
+            images[joint] = graph.places[image]
+        for bar in range(bars):
+            other = _bar_between(graph, ends, images[ends[bar, 0]], images[ends[bar, 1]])
+            if other < 0:
+                return False
+            _unite(groups, bar, other)
+    for chord in range(len(space.chords)):
+        first = -1
+        for k in range(_along_chord(truss, space, chord, images, graph.keys) - 1):
+            bar = _bar_between(graph, ends, graph.places[images[k]], graph.places[images[k + 1]])
+            first = bar if first < 0 else first
+            _unite(groups, first, bar)
+    for bar in range(bars):
+        groups[bar] = groups[groups[bar]]
+    return True
+
+
+@inner_kernel
+def pack_truss(truss: TrussState, space: DesignSpace, packed: PackedTruss, graph: Connectivity) -> bool:
+    """False if a bar is not one that the problem allows. The joints go along the domain, to keep the matrix narrow."""
+    _tidy(truss, space, graph)
+    points, sites, adjacency = truss.points, truss.sites, truss.adjacency
+    counts, ends, directions, lengths, first, axes, loads = packed
+    slots, degrees, incident, walls, boxes, allowed = (
+        graph.slots,
+        graph.degrees,
+        graph.incident,
+        space.walls,
+        space.boxes,
+        space.allowed,
+    )
+    half, joints = space.half, 0
+    longest_axis = 0 if half[0] >= max(half[1], half[2]) else 1 if half[1] >= half[2] else 2
+    for slot in range(len(sites)):
+        if sites[slot] != UNUSED:
+            if space.on_sites and sites[slot] == OFF_SITE:
+                return False
+            _insert(slots, graph.keys, joints, slot, points[slot, longest_axis])
+            joints += 1
+    bars = 0
+    for joint in range(joints):
+        slot, degrees[joint] = slots[joint], 0
+        graph.places[slot], first[joint + 1] = joint, first[joint] + space.dof_counts[sites[slot]]
+        for row in range(first[joint], first[joint + 1]):
+            for axis in range(3):
+                axes[row, axis] = space.axes[sites[slot], row - first[joint], axis]
+            for c in range(loads.shape[1]):
+                loads[row, c] = 0.0
+                for axis in range(space.dimension if slot < len(space.loads) else 0):
+                    loads[row, c] += axes[row, axis] * space.loads[slot, axis, c]
+        for other in range(joint):
+            if not adjacency[slot, slots[other]]:
+                continue
+            p, q = at(points, slots[other]), at(points, slot)
+            length = distance(p, q)
+            crowded = bars == len(ends) or max(degrees[joint], degrees[other]) == MOST_AT_A_JOINT
+            if crowded or length > space.longest or (len(allowed) and not allowed[sites[slot], sites[slots[other]]]):
+                return False
+            if len(walls) + len(boxes) and not is_clear(walls, boxes, p, q):
+                return False
+            ends[bars, 0], ends[bars, 1], lengths[bars], graph.groups[bars] = other, joint, length, bars
+            for axis in range(3):
+                directions[bars, axis] = (q[axis] - p[axis]) / length
+            incident[joint, degrees[joint]] = incident[other, degrees[other]] = bars
+            degrees[joint], degrees[other], bars = degrees[joint] + 1, degrees[other] + 1, bars + 1
+    counts[0], counts[1], counts[2] = bars, joints, first[joints]
+    return bars >= max(first[joints], 1) and _group_bars(truss, space, packed, graph)

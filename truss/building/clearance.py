@@ -1,5 +1,7 @@
 """What limits the moving of joints: loads, supports, the domain's edge and the longest bar."""
 
+from collections.abc import Iterable, Iterator
+
 import numpy as np
 import shapely
 from scipy import sparse
@@ -11,9 +13,11 @@ from truss.ground.structure import GroundStructure
 from truss.problem.model import place_of
 from truss.problem.places import Rim, pinned_axes
 
+HalfSpaces = tuple[np.ndarray, np.ndarray, np.ndarray]  # joints, and for each an inward normal and a point of the plane
+
 
 class DomainBoundary:
-    """The domain's edge in the x-y plane: its sides with their inward normals, and the corners that jut into it."""
+    """Holds the domain's edge in the x-y plane: its sides with their inward normals, and its re-entrant corners."""
 
     def __init__(self, ground: GroundStructure) -> None:
         region = ground.space.region
@@ -37,7 +41,7 @@ def _along(points: np.ndarray, starts: np.ndarray, ends: np.ndarray) -> np.ndarr
 
 
 def slide_projectors(ground: GroundStructure, boundary: DomainBoundary) -> np.ndarray:
-    """For each joint, the projector onto the directions in which it may move."""
+    """Return for each joint the projector onto the directions in which it may move."""
     space, (count, dimension) = ground.space, ground.points.shape
     held, one = np.zeros((count, dimension, dimension)), np.eye(dimension)
     held[ground.loads.any(axis=(0, 2))] += one
@@ -58,58 +62,61 @@ def slide_projectors(ground: GroundStructure, boundary: DomainBoundary) -> np.nd
     return unheld(held, 1e-9)
 
 
+def _half_spaces(ground: GroundStructure, boundary: DomainBoundary, reach: float) -> Iterator[HalfSpaces]:
+    """Yield the half-spaces that keep joints in the box, between the ends of their supports, and in the outline."""
+    points, space, (count, dimension) = ground.points, ground.space, ground.points.shape
+    for axis in range(0 if space.region is None else 2, dimension):
+        for sign in (1, -1):
+            yield np.arange(count), sign * np.eye(dimension)[axis], -sign * space.half
+    for support in ground.problem.supports:
+        if len(named := space.local(space.named_points(place := place_of(support)))) == 2:
+            for start, end in (named, named[::-1]):
+                yield ground.places.nodes_on(place, points), (end - start) / np.linalg.norm(end - start), start
+    flat, solid, starts, ends = points[:, None, :2], ((0, 0), (0, dimension - 2)), boundary.starts, boundary.ends
+    feet = starts + np.clip(_along(flat, starts, ends), 0, 1)[..., None] * (ends - starts)
+    node, side = np.nonzero(np.linalg.norm(flat - feet, axis=2) < reach)
+    away = points[node, :2] - feet[node, side]
+    distance = np.linalg.norm(away, axis=1, keepdims=True)
+    normal = np.where(distance > 1e-6, away / np.maximum(distance, 1e-6), boundary.normals[side])
+    yield node, np.pad(normal, solid), np.pad(feet[node, side], solid)
+
+
+def _near_planes(points: np.ndarray, spaces: Iterable[HalfSpaces], reach: float) -> tuple[sparse.csr_array, np.ndarray]:
+    """Write the half-spaces whose planes are within reach as `planes @ points.ravel() >= offsets`."""
+    dimension, near = points.shape[1], []
+    for nodes, normal, point in spaces:
+        normal = np.broadcast_to(normal, (len(nodes), dimension))
+        offset = (normal * point).sum(axis=1)
+        close = (normal * points[nodes]).sum(axis=1) - offset < reach
+        near.append((nodes[close], normal[close], offset[close]))
+    joints, normals, offsets = map(np.concatenate, zip(*near))
+    columns, starts = dimension * joints[:, None] + np.arange(dimension), dimension * np.arange(len(joints) + 1)
+    return sparse.csr_array((normals.ravel(), columns.ravel(), starts), (len(joints), points.size)), offsets
+
+
+def _passed_corners(
+    points: np.ndarray, boundary: DomainBoundary, bars: np.ndarray, reach: float
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Return each bar that passes a re-entrant corner, that corner, and the side of it on which the bar must stay."""
+    first, second = points[bars[:, 0], None, :2], points[bars[:, 1], None, :2]
+    along, left = _along(boundary.corners, first, second), _left_of((second - first)[:, 0])
+    beside = ((first - boundary.corners) * left[:, None]).sum(axis=2)
+    bar, corner = np.nonzero((along > 1e-6) & (along < 1 - 1e-6) & (abs(beside) < reach))
+    beside, touching = beside[bar, corner], (left[bar] * boundary.bisectors[corner]).sum(axis=1)
+    return bars[bar], corner, np.sign(np.where(abs(beside) > 1e-6, beside, touching))
+
+
 class Clearances:
-    """Distances that must not turn negative while the joints move a little from where they are now."""
+    """Measures the distances that must not turn negative while the joints move a little from where they are now."""
 
     def __init__(self, ground: GroundStructure, boundary: DomainBoundary, bars: np.ndarray, reach: float) -> None:
-        points, space, (count, dimension) = ground.points, ground.space, ground.points.shape
-        self.boundary, self.longest = boundary, ground.longest - space.on_line
-        self.long_bars = bars[lengths_of(points, bars) > self.longest - reach]
-
-        # Each half-space n . x >= offset binds some joints.
-        joints, normals, offsets = [], [], []
-
-        def bind(nodes: np.ndarray, normal: np.ndarray, point: np.ndarray) -> None:
-            normal = np.broadcast_to(normal, (len(nodes), dimension))
-            offset = (normal * point).sum(axis=1)
-            close = (normal * points[nodes]).sum(axis=1) - offset < reach
-            joints.append(nodes[close])
-            normals.append(normal[close])
-            offsets.append(offset[close])
-
-        for axis in range(0 if space.region is None else 2, dimension):
-            for sign in (1, -1):
-                bind(np.arange(count), sign * np.eye(dimension)[axis], -sign * space.half)
-        for support in ground.problem.supports:
-            if len(named := space.local(space.named_points(place := place_of(support)))) == 2:
-                for start, end in (named, named[::-1]):
-                    bind(ground.places.nodes_on(place, points), (end - start) / np.linalg.norm(end - start), start)
-        flat, solid = points[:, None, :2], ((0, 0), (0, dimension - 2))
-        feet = boundary.starts + np.clip(_along(flat, boundary.starts, boundary.ends), 0, 1)[..., None] * (
-            boundary.ends - boundary.starts
-        )
-        node, side = np.nonzero(np.linalg.norm(flat - feet, axis=2) < reach)
-        away = points[node, :2] - feet[node, side]
-        distance = np.linalg.norm(away, axis=1, keepdims=True)
-        normal = np.where(distance > 1e-6, away / np.maximum(distance, 1e-6), boundary.normals[side])
-        bind(node, np.pad(normal, solid), np.pad(feet[node, side], solid))
-        columns = dimension * np.concatenate(joints)[:, None] + np.arange(dimension)
-        starts = dimension * np.arange(len(columns) + 1)
-        self.planes = sparse.csr_array(
-            (np.vstack(normals).ravel(), columns.ravel(), starts), (len(columns), points.size)
-        )
-        self.offsets = np.concatenate(offsets)
-
-        # A bar must stay on its side of each jutting corner that it passes.
-        first, second = points[bars[:, 0], None, :2], points[bars[:, 1], None, :2]
-        along, left = _along(boundary.corners, first, second), _left_of((second - first)[:, 0])
-        beside = ((first - boundary.corners) * left[:, None]).sum(axis=2)
-        bar, self.corner = np.nonzero((along > 1e-6) & (along < 1 - 1e-6) & (abs(beside) < reach))
-        beside, touching = beside[bar, self.corner], (left[bar] * boundary.bisectors[self.corner]).sum(axis=1)
-        self.passing, self.sides = bars[bar], np.sign(np.where(abs(beside) > 1e-6, beside, touching))
+        self.boundary, self.longest = boundary, ground.longest - ground.space.on_line
+        self.long_bars = bars[lengths_of(ground.points, bars) > self.longest - reach]
+        self.planes, self.offsets = _near_planes(ground.points, _half_spaces(ground, boundary, reach), reach)
+        self.passing, self.corner, self.sides = _passed_corners(ground.points, boundary, bars, reach)
 
     def at(self, points: np.ndarray) -> tuple[np.ndarray, sparse.csr_array]:
-        """The distances, and their derivatives by the joints' coordinates."""
+        """Return the distances, and their Jacobian with respect to the joints' coordinates."""
         first, second = points[self.passing[:, 0], :2], points[self.passing[:, 1], :2]
         corners, normals = self.boundary.corners[self.corner], self.sides[:, None] * _left_of(second - first)
         along, pushes = _along(corners, first, second)[:, None], np.pad(normals, ((0, 0), (0, points.shape[1] - 2)))

@@ -27,7 +27,7 @@ JOINT_GIVE = 1e-3  # against the thickest bar's force, so that joints give way o
 
 
 def _position_jacobian(placed: PlacedTruss, slide: sparse.csc_array) -> sparse.csc_array:
-    """How the free part of what the bars carry changes as the joints slide, one case after another."""
+    """Differentiate the loads that the bars balance by the sliding of the joints, one case after another."""
     ground, bars, areas, forces = placed.ground, placed.layout.bars, placed.layout.areas, placed.layout.forces
     points, blocks = ground.points, []
     for case, factor in zip(forces.T, ground.weight_factors):
@@ -42,7 +42,7 @@ def _position_jacobian(placed: PlacedTruss, slide: sparse.csc_array) -> sparse.c
 
 
 def _force_jacobian(ground: GroundStructure, layout: Layout) -> sparse.csc_array:
-    """The same by the forces. The force that governs a bar's area also sets its weight, in every case."""
+    """Differentiate those loads by the forces. The force that governs a bar's area sets its weight in every case."""
     forces, cases = layout.forces, len(ground.loads)
     jacobian = sparse.kron(
         sparse.eye_array(cases), in_basis(ground.basis, equilibrium_matrix(ground.points, layout.bars))
@@ -58,7 +58,7 @@ def _force_jacobian(ground: GroundStructure, layout: Layout) -> sparse.csc_array
 def move_joints(
     placed: PlacedTruss, boundary: DomainBoundary, group: list[Symmetry], damping: float
 ) -> PlacedTruss | None:
-    """Solve for forces and moves together, with the geometry linearised and a spring of `damping` against moving."""
+    """Solve for forces and joint positions together, with the geometry linearised and `damping` against moving."""
     ground, bars, points = placed.ground, placed.layout.bars, placed.ground.points
     formulation = formulation_of(ground)
     slide, lengths = basis_of(slide_projectors(ground, boundary)), lengths_of(points, bars)
@@ -91,7 +91,7 @@ def move_joints(
 
 
 def restore_equilibrium(placed: PlacedTruss, slide: sparse.csc_array, clearances: Clearances) -> PlacedTruss | None:
-    """The nearest truss that is in balance and in the domain, or None.
+    """Find the nearest truss that is in balance and in the domain, or None.
 
     Forces alone cannot balance a mechanism, so the joints give way too.
     """
@@ -129,6 +129,7 @@ def restore_equilibrium(placed: PlacedTruss, slide: sparse.csc_array, clearances
 
 
 def _clean_up(placed: PlacedTruss) -> PlacedTruss | None:
+    """Drop empty bars, join collinear ones, and size the rest again; None if that loses a load or the balance."""
     ground = placed.ground
     layout = join_collinear(ground, placed.layout.only(placed.layout.areas > 0))
     # A loaded joint that has lost its bars would vanish with its load.

@@ -13,7 +13,7 @@ LOOK_EVERY = 0.1  # seconds
 
 
 def run_in_parallel(chains: Sequence[Iterator[Result]], stop: Stop, tick: Callable[[], object] = tuple) -> list[Result]:
-    """The last that each chain yields; once stopped, the last so far. `stop` and `tick` run on this thread alone."""
+    """Return the last result of each chain, or its latest if stopped. `stop` and `tick` run on this thread alone."""
     if not chains:
         return []
     latest = {0: next(chains[0])}  # compile or load here, where Ctrl-C and messages work

@@ -18,6 +18,8 @@ from truss.mechanics.statics import Layout
 
 @dataclass(frozen=True, eq=False)
 class PlacedTruss:
+    """Pairs a layout with the ground structure whose nodes its bars join."""
+
     ground: GroundStructure
     layout: Layout
 
@@ -31,7 +33,7 @@ class PlacedTruss:
 
 
 def on_joints(ground: GroundStructure, points: np.ndarray, loads: np.ndarray, layout: Layout) -> PlacedTruss:
-    """A layout on new points, less those that it does not use. Its only candidates are its own bars."""
+    """Place a layout on new points, less those that it does not use. Its only candidates are its own bars."""
     used, bars = np.unique(layout.bars, return_inverse=True)
     points, bars = points[used], bars.reshape(-1, 2)
     moved = replace(
@@ -46,18 +48,19 @@ def on_joints(ground: GroundStructure, points: np.ndarray, loads: np.ndarray, la
 
 
 def compact(placed: PlacedTruss) -> PlacedTruss:
+    """Drop the nodes that the truss does not use."""
     return on_joints(placed.ground, placed.ground.points, placed.ground.loads, placed.layout)
 
 
 def embed(base: GroundStructure, placed: PlacedTruss) -> PlacedTruss:
-    """The truss on the nodes of the ground structure, followed by its joints that are not among them."""
+    """Place the truss on the nodes of the ground structure, followed by its joints that are not among them."""
     placed = compact(placed)
     ground, nodes = base.including(placed.ground.points)
     return PlacedTruss(ground, replace(placed.layout, bars=nodes[placed.layout.bars]))
 
 
 def pairs_among(base: GroundStructure, points: np.ndarray, overlaps: bool = False) -> Candidates:
-    """The bars that the problem allows between these points."""
+    """Return the bars that the problem allows between these points."""
     if isinstance(base.candidates, OwnBars):
         distance, index = KDTree(points).query(base.points)
         present = (distance <= base.space.on_line)[base.candidates.bars].all(axis=1)
@@ -67,7 +70,7 @@ def pairs_among(base: GroundStructure, points: np.ndarray, overlaps: bool = Fals
 
 
 def solve_at_prices(ground: GroundStructure, stop: Stop, **prices: float) -> PlacedTruss | None:
-    """The optimum on a ground's candidates at other prices, sized for the true ones; None if there is none."""
+    """Find the optimum on a ground's candidates at other prices, sized for the true ones; None if there is none."""
     layout = quick_layout(replace(ground, pricing=replace(ground.pricing, **prices)), stop)  # type: ignore[arg-type]
     if layout is not None and prices:
         # Overlapping bars gain nothing without a true joint cost.

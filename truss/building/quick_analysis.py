@@ -15,33 +15,36 @@ from truss.mechanics.elastic import displacement_unit
 from truss.problem.model import combinations_of
 
 MECHANISM = -1.0
+BARS, JOINTS, DOFS = range(3)  # the entries of `PackedTruss.counts`
 LEAST_PIVOT = 1e-7  # of its diagonal entry: a softer direction is as good as a mechanism
 
 
 class CombinationTable(NamedTuple):
-    """Each combination's amounts of the columns of loads, of which the last is the members' own weight."""
+    """Holds each combination's factors on the columns of loads, of which the last is the members' own weight."""
 
     factors: np.ndarray  # combinations x 4 x columns: the middle, the half-range of a pattern, and two turning axes
-    strength: np.ndarray
-    inverse_limits: np.ndarray  # on the movement along each axis; zeros where there is no limit
+    strength: np.ndarray  # 1 for a combination that is checked for strength, and otherwise 0
+    inverse_limits: np.ndarray  # 3 x combinations: on the displacement along each axis; zeros where there is no limit
     weight: float
     up: int
-    rotates: bool
+    rotates: bool  # whether any load may come from every direction
 
 
 class PackedTruss(NamedTuple):
-    """A truss laid out for analysis, in arrays with room to spare. `counts` holds its bars, joints and unknowns."""
+    """Holds a truss as the arrays that `analyse` reads. They have room to spare, and `counts` says how much is used."""
 
     counts: np.ndarray
     ends: np.ndarray  # bars x 2
     directions: np.ndarray  # unit vectors
     lengths: np.ndarray
-    first: np.ndarray  # each joint's first unknown; they run on to the next joint's
-    axes: np.ndarray  # the direction of each unknown
-    loads: np.ndarray  # unknowns x columns
+    first: np.ndarray  # each joint's first degree of freedom; they run on to the next joint's
+    axes: np.ndarray  # the direction of each degree of freedom
+    loads: np.ndarray  # degrees of freedom x columns
 
 
 class AnalysisScratch(NamedTuple):
+    """Holds the working arrays of `analyse`, and the forces that it finds."""
+
     matrix: np.ndarray
     skyline: np.ndarray  # the first column in each row that is not zero
     displacements: np.ndarray
@@ -58,10 +61,10 @@ def tabulate_combinations(ground: GroundStructure) -> CombinationTable:
     )
     factors = np.pad([loading.factors(each) * parts for each in combinations], ((0, 0), (0, 0), (0, 1)))
     factors[:, 0, -1], factors[:, 1] = list(map(weight_factor, combinations)), abs(factors[:, 1])
-    limits = np.zeros((len(combinations), 3))
-    for row, each in zip(limits, combinations):
-        row[: ground.points.shape[1]] = displacement_unit(ground) / np.array(each.deflection or np.inf)
-    strength = np.array([each in loading.strength for each in combinations])
+    limits = np.zeros((3, len(combinations)))
+    for column, each in zip(limits.T, combinations):
+        column[: ground.points.shape[1]] = displacement_unit(ground) / np.array(each.deflection or np.inf)
+    strength = np.array([each in loading.strength for each in combinations], dtype=float)
     return CombinationTable(
         factors, strength, limits, float(ground.pricing.weight), ground.space.up, bool(ALONG in roles)
     )
@@ -90,141 +93,161 @@ def new_packed_truss(joints: int, bars: int, columns: int) -> tuple[PackedTruss,
 
 
 def free_axes(projectors: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """For each node, its free directions as the first rows of a 3 x 3 table, and their count."""
+    """Return each node's degrees of freedom, as the first rows of a 3 x 3 table, and their count."""
     sizes, directions = np.linalg.eigh(-projectors)
     spare = 3 - projectors.shape[1]
     return np.pad(directions.swapaxes(1, 2), ((0, 0), (0, spare), (0, spare))), (sizes < -0.5).sum(axis=1)
 
 
 @inner_kernel
-def _factorised(packed: PackedTruss, scratch: AnalysisScratch, areas: np.ndarray, thrust: float) -> bool:
-    """Cholesky's factor, with inverse pivots on the diagonal.
-
-    With `thrust`, of the stiffness under the least forces.
-    """
-    counts, ends, directions, lengths, first, axes, _ = packed
-    matrix, skyline, low = scratch.matrix, scratch.skyline, scratch.low
-    for joint in range(counts[1]):
+def _clear_skyline(packed: PackedTruss, matrix: np.ndarray, skyline: np.ndarray) -> None:
+    """Find the first column that the bars fill in each row of the stiffness matrix, and zero the row from there."""
+    counts, ends, first = packed.counts, packed.ends, packed.first
+    for joint in range(counts[JOINTS]):
         for row in range(first[joint], first[joint + 1]):
             skyline[row] = first[joint]
-    for bar in range(counts[0]):
+    for bar in range(counts[BARS]):
         near, far = min(ends[bar, 0], ends[bar, 1]), max(ends[bar, 0], ends[bar, 1])
         if first[near + 1] > first[near]:
             for row in range(first[far], first[far + 1]):
                 skyline[row] = min(skyline[row], first[near])
-    for row in range(counts[2]):
+    for row in range(counts[DOFS]):
         for column in range(skyline[row], row + 1):
             matrix[row, column] = 0.0
 
-    for bar in range(counts[0]):
-        taut = thrust * low[bar] / lengths[bar]
-        spring, x, y, z = areas[bar] / lengths[bar] - taut, directions[bar, 0], directions[bar, 1], directions[bar, 2]
+
+@inner_kernel
+def _assemble(packed: PackedTruss, matrix: np.ndarray, areas: np.ndarray, forces: np.ndarray, factor: float) -> None:
+    """Add to the lower triangle each bar's elastic stiffness, and its geometric stiffness under `factor * forces`."""
+    counts, ends, directions, lengths, first, axes, _ = packed
+    for bar in range(counts[BARS]):
+        across = factor * forces[bar] / lengths[bar]
+        along, x, y, z = areas[bar] / lengths[bar] - across, directions[bar, 0], directions[bar, 1], directions[bar, 2]
         for one in range(2):
             for row in range(first[ends[bar, one]], first[ends[bar, one] + 1]):
-                pull = spring * (axes[row, 0] * x + axes[row, 1] * y + axes[row, 2] * z)
-                u, v, w = pull * x + taut * axes[row, 0], pull * y + taut * axes[row, 1], pull * z + taut * axes[row, 2]
+                a, b, c = axes[row, 0], axes[row, 1], axes[row, 2]
+                pull = along * (a * x + b * y + c * z)
+                u, v, w = pull * x + across * a, pull * y + across * b, pull * z + across * c
                 for other in range(2):
                     sign = 1.0 if one == other else -1.0
                     for column in range(first[ends[bar, other]], min(first[ends[bar, other] + 1], row + 1)):
                         matrix[row, column] += sign * (u * axes[column, 0] + v * axes[column, 1] + w * axes[column, 2])
 
-    for row in range(counts[2]):
+
+@inner_kernel
+def _cholesky(matrix: np.ndarray, skyline: np.ndarray, size: int, least_pivot: float) -> bool:
+    """Overwrite the matrix by its Cholesky factor, with the diagonal inverted. False if a pivot is too small."""
+    for row in range(size):
         for column in range(skyline[row], row + 1):
             total = matrix[row, column]
             for k in range(max(skyline[row], skyline[column]), column):
                 total -= matrix[row, k] * matrix[column, k]
             if column < row:
                 matrix[row, column] = total * matrix[column, column]
-            elif total <= LEAST_PIVOT * abs(matrix[row, row]) or total < 1e-9 * areas[0]:
+            elif total <= LEAST_PIVOT * abs(matrix[row, row]) or total < least_pivot:
                 return False
             else:
                 matrix[row, row] = 1.0 / math.sqrt(total)
     return True
 
 
-@lean_kernel
+@inner_kernel
 def is_stable(packed: PackedTruss, scratch: AnalysisScratch, areas: np.ndarray, modulus: float) -> bool:
-    """After `analyse`: whether the truss as a whole is stable with every bar at its least force."""
-    return _factorised(packed, scratch, areas, 1.01 / modulus)
+    """Test whether the whole truss is stable with every bar at the least force that `analyse` found."""
+    _clear_skyline(packed, scratch.matrix, scratch.skyline)
+    _assemble(packed, scratch.matrix, areas, scratch.low, 1.01 / modulus)
+    return _cholesky(scratch.matrix, scratch.skyline, packed.counts[DOFS], 1e-9 * areas[0])
 
 
 @inner_kernel
 def _solve(packed: PackedTruss, scratch: AnalysisScratch, areas: np.ndarray, weight: float, up: int) -> None:
+    """Find the displacements under each column of loads, by forward and back substitution."""
     counts, ends, _, lengths, first, axes, loads = packed
     matrix, skyline, displacements, columns = scratch.matrix, scratch.skyline, scratch.displacements, loads.shape[1]
-    for row in range(counts[2]):
+    for row in range(counts[DOFS]):
         for c in range(columns):
             displacements[row, c] = loads[row, c]
-    for bar in range(counts[0] if weight > 0 else 0):
+    for bar in range(counts[BARS] if weight > 0 else 0):
         for end in range(2):
             for row in range(first[ends[bar, end]], first[ends[bar, end] + 1]):
                 displacements[row, columns - 1] -= weight * areas[bar] * lengths[bar] / 2 * axes[row, up]
-    for row in range(counts[2]):
+    for row in range(counts[DOFS]):
         for c in range(columns):
             total = displacements[row, c]
             for k in range(skyline[row], row):
                 total -= matrix[row, k] * displacements[k, c]
             displacements[row, c] = total * matrix[row, row]
-    for row in range(counts[2] - 1, -1, -1):
+    for row in range(counts[DOFS] - 1, -1, -1):
         for c in range(columns):
             displacements[row, c] = move = displacements[row, c] * matrix[row, row]
             for k in range(skyline[row], row):
                 displacements[k, c] -= matrix[row, k] * move
 
 
-@lean_kernel
-def analyse(packed: PackedTruss, scratch: AnalysisScratch, areas: np.ndarray, combinations: CombinationTable) -> float:
-    """Leaves the envelope in `scratch`. Returns the largest share of a limit on movement, or MECHANISM."""
-    if not _factorised(packed, scratch, areas, 0.0):
-        return MECHANISM
-    factors, strength, inverse_limits, weight, up, rotates = combinations
-    _solve(packed, scratch, areas, weight, up)
-    counts, ends, directions, lengths, first, axes, _ = packed
-    displacements, response, low, high, columns = (
-        scratch.displacements,
-        scratch.response,
-        scratch.low,
-        scratch.high,
-        factors.shape[2],
-    )
-    deflection_ratio, limited = 0.0, False
+@inner_kernel
+def _envelope(response: np.ndarray, factors: np.ndarray, scales: np.ndarray, rotates: bool) -> tuple[float, float]:
+    """Return the range of a response over the combinations, each times its scale; a scale of 0 leaves one out."""
+    least, greatest = np.inf, -np.inf
     for k in range(len(factors)):
-        limited |= inverse_limits[k, 0] + inverse_limits[k, 1] + inverse_limits[k, 2] > 0
-    # The responses are the bars' forces, and then, if any limit is set, each joint's movement along each axis.
-    for item in range(counts[0] + 3 * counts[1] * limited):
-        is_bar, joint, axis = item < counts[0], (item - counts[0]) // 3, (item - counts[0]) % 3
-        for c in range(columns):
-            response[c] = 0.0
-        for end in range(2 if is_bar else 1):
-            joint = ends[item, end] if is_bar else joint
+        if scales[k] <= 0:
+            continue
+        middle, swing, forth, across = 0.0, 0.0, 0.0, 0.0
+        for c in range(len(response)):
+            middle += factors[k, 0, c] * response[c]
+            swing += factors[k, 1, c] * abs(response[c])
+        if rotates:
+            for c in range(len(response)):
+                forth += factors[k, 2, c] * response[c]
+                across += factors[k, 3, c] * response[c]
+            swing += math.sqrt(forth**2 + across**2)
+        least, greatest = min(least, (middle - swing) * scales[k]), max(greatest, (middle + swing) * scales[k])
+    return least, greatest
+
+
+@inner_kernel
+def _find_forces(packed: PackedTruss, scratch: AnalysisScratch, areas: np.ndarray, table: CombinationTable) -> None:
+    """Fill in each bar's least and greatest force over the strength combinations."""
+    counts, ends, directions, lengths, first, axes, _ = packed
+    _, _, displacements, force, low, high = scratch
+    for bar in range(counts[BARS]):
+        x, y, z = directions[bar, 0], directions[bar, 1], directions[bar, 2]
+        for c in range(len(force)):
+            force[c] = 0.0
+        for end in range(2):
+            for row in range(first[ends[bar, end]], first[ends[bar, end] + 1]):
+                along = axes[row, 0] * x + axes[row, 1] * y + axes[row, 2] * z
+                rate = (2 * end - 1) * along * areas[bar] / lengths[bar]
+                for c in range(len(force) if rate != 0 else 0):
+                    force[c] += rate * displacements[row, c]
+        low[bar], high[bar] = _envelope(force, table.factors, table.strength, table.rotates)
+
+
+@inner_kernel
+def _deflection_ratio(packed: PackedTruss, scratch: AnalysisScratch, table: CombinationTable) -> float:
+    """Return the largest ratio of a joint's displacement along an axis to its limit."""
+    first, axes, displacement, ratio = packed.first, packed.axes, scratch.response, 0.0
+    for axis in range(3):
+        scales, limited = table.inverse_limits[axis], False
+        for k in range(len(scales)):
+            limited |= scales[k] > 0
+        for joint in range(packed.counts[JOINTS] if limited else 0):
+            for c in range(len(displacement)):
+                displacement[c] = 0.0
             for row in range(first[joint], first[joint + 1]):
-                rate = axes[row, axis]
-                if is_bar:
-                    along = (
-                        axes[row, 0] * directions[item, 0]
-                        + axes[row, 1] * directions[item, 1]
-                        + axes[row, 2] * directions[item, 2]
-                    )
-                    rate = (2 * end - 1) * along * areas[item] / lengths[item]
-                for c in range(columns if rate != 0 else 0):
-                    response[c] += rate * displacements[row, c]
-        least, greatest = np.inf, -np.inf
-        for k in range(len(factors)):
-            if not (strength[k] if is_bar else inverse_limits[k, axis] > 0):
-                continue
-            middle, swing, forth, across = 0.0, 0.0, 0.0, 0.0
-            for c in range(columns):
-                middle += factors[k, 0, c] * response[c]
-                swing += factors[k, 1, c] * abs(response[c])
-            if rotates:
-                for c in range(columns):
-                    forth += factors[k, 2, c] * response[c]
-                    across += factors[k, 3, c] * response[c]
-                swing += math.sqrt(forth**2 + across**2)
-            least, greatest = min(least, middle - swing), max(greatest, middle + swing)
-            deflection_ratio = (
-                deflection_ratio if is_bar else max(deflection_ratio, (abs(middle) + swing) * inverse_limits[k, axis])
-            )
-        if is_bar:
-            low[item], high[item] = least, greatest
-    return deflection_ratio
+                for c in range(len(displacement) if axes[row, axis] != 0 else 0):
+                    displacement[c] += axes[row, axis] * scratch.displacements[row, c]
+            least, greatest = _envelope(displacement, table.factors, scales, table.rotates)
+            ratio = max(ratio, greatest, -least)
+    return ratio
+
+
+@lean_kernel
+def analyse(packed: PackedTruss, scratch: AnalysisScratch, areas: np.ndarray, table: CombinationTable) -> float:
+    """Leave the envelope of the forces in `scratch`, and return the deflection ratio, or else MECHANISM."""
+    _clear_skyline(packed, scratch.matrix, scratch.skyline)
+    _assemble(packed, scratch.matrix, areas, scratch.low, 0.0)
+    if not _cholesky(scratch.matrix, scratch.skyline, packed.counts[DOFS], 1e-9 * areas[0]):
+        return MECHANISM
+    _solve(packed, scratch, areas, table.weight, table.up)
+    _find_forces(packed, scratch, areas, table)
+    return _deflection_ratio(packed, scratch, table)

@@ -13,7 +13,7 @@ def new_random_state(*seeds: int) -> np.ndarray:
 
 @inner_kernel
 def uniform(rng: np.ndarray) -> float:
-    """In (0, 1), from the high bits of a 64-bit linear congruential generator with Knuth's constants."""
+    """Draw from (0, 1), by the high bits of a 64-bit linear congruential generator with Knuth's constants."""
     rng[0] = rng[0] * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
     return (float(rng[0] >> np.uint64(12)) + 0.5) / 2.0**52
 
@@ -25,6 +25,6 @@ def random_index(rng: np.ndarray, count: int) -> int:
 
 @inner_kernel
 def signed_step(rng: np.ndarray, least: float, most: float) -> float:
-    """Either way, and evenly over the orders of magnitude."""
+    """Draw a step of either sign, whose size is log-uniform between `least` and `most`."""
     size = least * math.exp(uniform(rng) * math.log(max(most / least, 1.0)))
     return size if uniform(rng) < 0.5 else -size

@@ -31,7 +31,7 @@ PATIENCE, LEAST_GAIN = 5, 1e-5  # a descent ends when so many good steps togethe
 
 
 def refine(base: GroundStructure, start: PlacedTruss, add_members: bool, stop: Stop) -> PlacedTruss:
-    """A local optimum near `start`, and never worse than it."""
+    """Find a local optimum near `start`, and never worse than it."""
     descent = _Descent(
         base, stop, radius=MERGE_WITHIN * float(np.median(lengths_of(start.ground.points, start.layout.bars)))
     )
@@ -55,7 +55,7 @@ class _Descent:
         self.matrices = [symmetry.matrix for symmetry in symmetries(base)]
 
     def run(self, placed: PlacedTruss) -> PlacedTruss:
-        """Keep a step only if the truss, back in balance, is better; otherwise take a more cautious one."""
+        """Descend by steps. One is kept only if the truss, back in balance, is better; otherwise the damping rises."""
         damping, reached = FIRST_DAMPING, [placed.scaled_value]
         for _ in range(int(np.clip(WORK / placed.layout.forces.size, FEWEST_STEPS, MOST_STEPS))):
             stalled = len(reached) > PATIENCE and reached[-1 - PATIENCE] < reached[-1] * (1 + LEAST_GAIN)
@@ -77,7 +77,7 @@ class _Descent:
         return placed
 
     def merge_close_joints(self, placed: PlacedTruss) -> PlacedTruss | None:
-        """With each cluster of close joints as one, where its least free joints are; None if there is none."""
+        """Merge each cluster of close joints, at its least free ones; None if there is no cluster."""
         ground, count = placed.ground, len(placed.ground.points)
         freedom = np.trace(slide_projectors(ground, self.boundary), axis1=1, axis2=2).round()
         pairs = KDTree(ground.points).query_pairs(self.radius, output_type="ndarray")
@@ -102,7 +102,7 @@ class _Descent:
         return restore_equilibrium(placed, basis_of(slide_projectors(placed.ground, self.boundary)), clearances)
 
     def reconnect(self, placed: PlacedTruss) -> PlacedTruss | None:
-        """The best truss on the same joints, if other bars make a better one."""
+        """Return the best truss on the same joints, if other bars make a better one."""
         if self.base.problem.domain.bars is not None:
             return None
         other = solve_at_prices(
@@ -112,7 +112,7 @@ class _Descent:
 
 
 def join_crossings(placed: PlacedTruss) -> PlacedTruss | None:
-    """A plane truss with a joint wherever two bars cross; None if none do, or if that would treble the members."""
+    """Add a joint wherever two bars of a plane truss cross; None if none do, or if that would treble the members."""
     ground, layout = placed.ground, placed.layout
     if ground.points.shape[1] != 2 or ground.pricing.joint_cost or ground.problem.domain.bars is not None:
         return None

@@ -1,4 +1,7 @@
-"""One chain of simulated annealing. A trial's energy is the logarithm of its volume, plus prices for its faults."""
+"""One chain of simulated annealing. A trial's energy is the logarithm of its volume, plus penalties.
+
+Its violation is the sum of the penalties for broken rules, overload and instability; a truss with none passes.
+"""
 
 import math
 from typing import NamedTuple
@@ -6,7 +9,16 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.compiled import inner_kernel, lean_kernel
-from truss.building.quick_analysis import MECHANISM, AnalysisScratch, CombinationTable, PackedTruss, analyse, is_stable
+from truss.building.quick_analysis import (
+    BARS,
+    DOFS,
+    MECHANISM,
+    AnalysisScratch,
+    CombinationTable,
+    PackedTruss,
+    analyse,
+    is_stable,
+)
 from truss.building.random_state import uniform
 from truss.building.search.connectivity import Connectivity, pack_truss
 from truss.building.search.moves import propose
@@ -15,13 +27,16 @@ from truss.building.search.state import DesignSpace, Penalties, SectionTable, Tr
 
 RESERVE_STEP = 1.05  # of a bar's force
 ANALYSES = 4  # of one trial; new sections shift the forces, and the last analysis only checks
-OVERLOAD, OVERLOAD_SIZE, INSTABILITY = 0.01, 0.8, 0.3  # prices
-HOPELESS = 0.08  # a trial whose faults of shape are this much dearer than the present truss's is not analysed
+OVERLOAD, OVERLOAD_SIZE, INSTABILITY = 0.01, 0.8, 0.3  # penalties
+HOPELESS = 0.08  # a trial whose penalty for its shape is this much higher than the present truss's is not analysed
 SETTLING = 0.02  # the most by which a further analysis is likely to lower the energy
-ENERGY, VOLUME, VIOLATION, IRREGULARITY = range(4)
+ENERGY, VOLUME, VIOLATION, IRREGULARITY = range(4)  # the columns of a chain's scores
+TRIAL, PRESENT, BEST = range(3)  # and their rows
 
 
 class PackedProblem(NamedTuple):
+    """Holds all that a chain reads and never changes."""
+
     space: DesignSpace
     penalties: Penalties
     table: SectionTable
@@ -29,7 +44,7 @@ class PackedProblem(NamedTuple):
 
 
 class Workspace(NamedTuple):
-    """A chain's working memory."""
+    """Holds the arrays that a chain overwrites in each trial."""
 
     packed: PackedTruss
     scratch: AnalysisScratch
@@ -38,7 +53,7 @@ class Workspace(NamedTuple):
 
 @inner_kernel
 def _utilisation(table: SectionTable, section: int, length: float, low: float, high: float) -> float:
-    """Of the section's resistance."""
+    """Return the fraction of a section's resistance that a bar uses, under forces from `low` to `high`."""
     area = table.areas[section]
     pulled, squash = high / (area * table.tension), area * table.compression
     if low >= 0:
@@ -53,19 +68,14 @@ def _utilisation(table: SectionTable, section: int, length: float, low: float, h
 
 @inner_kernel
 def _resize(truss: TrussState, table: SectionTable, workspace: Workspace) -> bool:
-    """Each class takes the lightest section of the palette that passes with its margin. True if any changed."""
+    """Give each sizing group the lightest section of the palette that passes with its reserve. True if any changed."""
     packed, scratch, graph = workspace
-    bars, ends, lengths, palette, areas = (
-        packed.counts[0],
-        packed.ends,
-        packed.lengths,
-        truss.palette,
-        table.areas,
-    )
+    bars, ends, lengths = packed.counts[BARS], packed.ends, packed.lengths
+    palette, areas = truss.palette, table.areas
     groups, choices, slots, low, high = graph.groups, graph.choices, graph.slots, scratch.low, scratch.high
     for bar in range(bars):
         choices[bar] = 0
-    # A heavier section may be the weaker strut, so a class that has been raised is gone through again.
+    # A heavier section may be the weaker strut, so a group that has been raised is gone through again.
     again = True
     while again:
         again = False
@@ -91,16 +101,44 @@ def _resize(truss: TrussState, table: SectionTable, workspace: Workspace) -> boo
 
 
 @inner_kernel
-def _volume(truss: TrussState, table: SectionTable, workspace: Workspace) -> float:
-    """Also lists the bars' areas."""
-    packed, _, graph = workspace
-    volume = 0.0
-    for bar in range(packed.counts[0]):
-        graph.areas[bar] = table.areas[
-            truss.adjacency[graph.slots[packed.ends[bar, 0]], graph.slots[packed.ends[bar, 1]]] - 1
-        ]
+def _volume(adjacency: np.ndarray, areas: np.ndarray, packed: PackedTruss, graph: Connectivity) -> float:
+    """Return the volume, and list each bar's area in `graph`. `areas` are those of the section table."""
+    volume, slots, ends = 0.0, graph.slots, packed.ends
+    for bar in range(packed.counts[BARS]):
+        graph.areas[bar] = areas[adjacency[slots[ends[bar, 0]], slots[ends[bar, 1]]] - 1]
         volume += graph.areas[bar] * packed.lengths[bar]
     return volume
+
+
+@inner_kernel
+def _worst_utilisation(adjacency: np.ndarray, table: SectionTable, workspace: Workspace) -> float:
+    """Return the largest utilisation of any bar, under the forces of the last analysis."""
+    packed, scratch, graph = workspace
+    worst, slots, ends = 0.0, graph.slots, packed.ends
+    for bar in range(packed.counts[BARS]):
+        section = adjacency[slots[ends[bar, 0]], slots[ends[bar, 1]]] - 1
+        worst = max(worst, _utilisation(table, section, packed.lengths[bar], scratch.low[bar], scratch.high[bar]))
+    return worst
+
+
+@inner_kernel
+def _size(
+    truss: TrussState, table: SectionTable, combinations: CombinationTable, workspace: Workspace, most_log_volume: float
+) -> tuple[float, float]:
+    """Analyse and resize in turn, and return the volume and deflection ratio. A hopeless truss has infinite volume."""
+    packed, scratch, graph = workspace
+    settling = SETTLING if packed.counts[BARS] > packed.counts[DOFS] else 0.0  # determinate forces do not shift
+    volume, deflection_ratio = _volume(truss.adjacency, table.areas, packed, graph), 0.0
+    for analysis in range(ANALYSES):
+        deflection_ratio = analyse(packed, scratch, graph.areas, combinations)
+        if deflection_ratio == MECHANISM:
+            return np.inf, np.inf
+        if analysis == ANALYSES - 1 or not _resize(truss, table, workspace):
+            break
+        volume = _volume(truss.adjacency, table.areas, packed, graph)
+        if math.log(volume) > most_log_volume + settling:
+            return np.inf, np.inf
+    return volume, deflection_ratio
 
 
 @inner_kernel
@@ -113,29 +151,20 @@ def evaluate(
     threshold: float,
     scores: np.ndarray,
 ) -> bool:
-    """Sizes the truss and fills in its `scores`. False as soon as it is clear that its energy is above `threshold`."""
+    """Size the truss and fill in its `scores`. False as soon as it is clear that its energy is above `threshold`."""
     (space, penalties, table, combinations), (packed, scratch, graph) = inputs, workspace
     if not pack_truss(truss, space, packed, graph):
         return False
     violation = rule_penalty(truss, packed, graph, penalties)
     if violation > most_violation:
         return False
-    bars, slots, ends = packed.counts[0], graph.slots, packed.ends
     irregularity = 0.0 if space.on_sites else measure_irregularity(truss, space, packed, graph)
-    penalty = penalties.count_weight * math.log(bars) + penalties.regularity_weight * irregularity
-    volume, worst = _volume(truss, table, workspace), 0.0
-    for analysis in range(ANALYSES):
-        worst = analyse(packed, scratch, graph.areas, combinations)
-        if worst == MECHANISM:
-            return False
-        if analysis == ANALYSES - 1 or not _resize(truss, table, workspace):
-            break
-        volume = _volume(truss, table, workspace)
-        if math.log(volume) + penalty + penalty_factor * violation > threshold + SETTLING * (bars > packed.counts[2]):
-            return False
-    for bar in range(bars):
-        section = truss.adjacency[slots[ends[bar, 0]], slots[ends[bar, 1]]] - 1
-        worst = max(worst, _utilisation(table, section, packed.lengths[bar], scratch.low[bar], scratch.high[bar]))
+    penalty = penalties.count_weight * math.log(packed.counts[BARS]) + penalties.regularity_weight * irregularity
+    most_log_volume = threshold - penalty - penalty_factor * violation
+    volume, deflection_ratio = _size(truss, table, combinations, workspace, most_log_volume)
+    if volume == np.inf:
+        return False
+    worst = max(deflection_ratio, _worst_utilisation(truss.adjacency, table, workspace))
     violation += OVERLOAD + OVERLOAD_SIZE * math.log(worst) if worst > 1 else 0.0
     if math.log(volume) + penalty + penalty_factor * violation > threshold:
         return False
@@ -157,9 +186,9 @@ def anneal(
     sections_only: bool,
     rng: np.ndarray,
 ) -> None:
-    """A trial for each temperature. The trusses, and the rows of `scores`, are the trial, the present one and the best.
+    """Make a trial at each temperature. The trusses, like the rows of `scores`, are the trial, present and best ones.
 
-    The best has the fewest faults, and then the least energy.
+    The best has the least violation, and then the least energy.
     """
     trial, present, best = trusses
     energy, violation = np.inf, np.inf
@@ -168,12 +197,15 @@ def anneal(
         if number > 0 and not propose(trial, inputs.space, len(inputs.table.areas), sections_only, rng):
             continue
         threshold = energy - temperatures[number] * math.log(uniform(rng))
-        if not evaluate(trial, inputs, workspace, penalty_factor, violation + HOPELESS, threshold, scores[0]):
+        if not evaluate(trial, inputs, workspace, penalty_factor, violation + HOPELESS, threshold, scores[TRIAL]):
             continue
-        energy, violation = scores[0, ENERGY], scores[0, VIOLATION]
-        better = violation < scores[2, VIOLATION] or (violation == scores[2, VIOLATION] and energy < scores[2, ENERGY])
+        energy, violation = scores[TRIAL, ENERGY], scores[TRIAL, VIOLATION]
+        least = scores[BEST, VIOLATION]
+        better = violation < least or (violation == least and energy < scores[BEST, ENERGY])
         copy_into(present, trial)
         if better:
             copy_into(best, trial)
         for k in range(scores.shape[1]):
-            scores[1, k], scores[2, k] = scores[0, k], scores[0, k] if better else scores[2, k]
+            scores[PRESENT, k] = scores[TRIAL, k]
+            if better:
+                scores[BEST, k] = scores[TRIAL, k]

@@ -1,11 +1,11 @@
-"""From a truss's table of links to the lists that are analysed, and the classes of bars that share a section."""
+"""From a truss's adjacency matrix to the arrays that are analysed, and the groups of bars that share a section."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from solvers.compiled import inner_kernel
-from truss.building.quick_analysis import PackedTruss
+from truss.building.quick_analysis import BARS, DOFS, JOINTS, PackedTruss
 from truss.building.search.geometry import at, distance, dot, is_clear, joint_at, minus, nearest_on, transform
 from truss.building.search.state import OFF_SITE, UNUSED, DesignSpace, TrussState
 
@@ -13,38 +13,28 @@ MOST_AT_A_JOINT = 16
 
 
 class Connectivity(NamedTuple):
-    """Joints are by their place in the structure, unless they are called slots."""
+    """Says which bars meet at each joint or share a section. Joints are numbered as packed, unless called slots."""
 
     slots: np.ndarray  # of each joint
     places: np.ndarray  # of each slot
     keys: np.ndarray
     degrees: np.ndarray
     incident: np.ndarray  # joints x MOST_AT_A_JOINT: their bars
-    groups: np.ndarray  # for each bar, the lowest of its class
+    groups: np.ndarray  # for each bar, the lowest of its sizing group
     areas: np.ndarray
-    choices: np.ndarray  # for each class
-    images: np.ndarray  # of each joint, under one turn
+    choices: np.ndarray  # for each sizing group, its place in the palette
+    images: np.ndarray  # of each joint, under one symmetry operation
 
 
 def new_connectivity(joints: int, bars: int) -> Connectivity:
-    def whole(*shape: int) -> np.ndarray:
-        return np.zeros(shape, np.int64)
-
-    return Connectivity(
-        whole(joints),
-        whole(joints),
-        np.zeros(joints),
-        whole(joints),
-        whole(joints, MOST_AT_A_JOINT),
-        whole(bars),
-        np.zeros(bars),
-        whole(bars),
-        whole(joints),
-    )
+    slots, places, degrees, images = np.zeros((4, joints), np.int64)
+    incident, (groups, choices) = np.zeros((joints, MOST_AT_A_JOINT), np.int64), np.zeros((2, bars), np.int64)
+    return Connectivity(slots, places, np.zeros(joints), degrees, incident, groups, np.zeros(bars), choices, images)
 
 
 @inner_kernel
 def _insert(order: np.ndarray, keys: np.ndarray, count: int, item: int, key: float) -> None:
+    """Insert an item among the first `count` of `order`, which are sorted by `keys`."""
     while count > 0 and keys[count - 1] > key:
         order[count], keys[count], count = order[count - 1], keys[count - 1], count - 1
     order[count], keys[count] = item, key
@@ -52,7 +42,7 @@ def _insert(order: np.ndarray, keys: np.ndarray, count: int, item: int, key: flo
 
 @inner_kernel
 def _along_chord(truss: TrussState, space: DesignSpace, chord: int, order: np.ndarray, keys: np.ndarray) -> int:
-    """Puts the slots of its joints in order, and returns their count."""
+    """List the slots of a chord's joints in `order`, from end to end, and return their count."""
     start, end, count = at(space.chords[chord], 0), at(space.chords[chord], 1), 0
     for slot in range(len(truss.sites)):
         p = at(truss.points, slot)
@@ -85,9 +75,10 @@ def _tidy(truss: TrussState, space: DesignSpace, graph: Connectivity) -> None:
         for one in range(count):
             for other in range(one + 1, count):
                 i, j = order[one], order[other]
-                adjacency[i, j] = adjacency[j, i] = max(
-                    adjacency[i, j], truss.palette[-1] + 1 if not adjacency[i, j] else 0
-                ) * (other == one + 1)
+                if other > one + 1:
+                    adjacency[i, j] = adjacency[j, i] = 0
+                elif not adjacency[i, j]:
+                    adjacency[i, j] = adjacency[j, i] = truss.palette[-1] + 1
 
 
 @inner_kernel
@@ -100,6 +91,7 @@ def _bar_between(graph: Connectivity, ends: np.ndarray, i: int, j: int) -> int:
 
 @inner_kernel
 def _unite(groups: np.ndarray, one: int, other: int) -> None:
+    """Merge the sizing groups of two bars, as in union-find."""
     while groups[one] != one:
         one = groups[one]
     while groups[other] != other:
@@ -109,17 +101,13 @@ def _unite(groups: np.ndarray, one: int, other: int) -> None:
 
 @inner_kernel
 def _group_bars(truss: TrussState, space: DesignSpace, packed: PackedTruss, graph: Connectivity) -> bool:
-    """False if the truss has lost its symmetry, as it does when the slots run out."""
-    bars, joints = packed.counts[0], packed.counts[1]
+    """Put each bar in a sizing group with its images and the rest of its chord. False if symmetry has been lost."""
+    bars, joints = packed.counts[BARS], packed.counts[JOINTS]
     ends, groups, images = packed.ends, graph.groups, graph.images
     for g in range(1, len(space.operations)):
         for joint in range(joints):
-            image = joint_at(
-                truss.points,
-                truss.sites,
-                transform(space.operations, g, at(truss.points, graph.slots[joint])),
-                space.on_chord,
-            )
+            p = transform(space.operations, g, at(truss.points, graph.slots[joint]))
+            image = joint_at(truss.points, truss.sites, p, space.on_chord)
             if image < 0:
                 return False
             images[joint] = graph.places[image]
@@ -140,31 +128,12 @@ def _group_bars(truss: TrussState, space: DesignSpace, packed: PackedTruss, grap
 
 
 @inner_kernel
-def pack_truss(truss: TrussState, space: DesignSpace, packed: PackedTruss, graph: Connectivity) -> bool:
-    """False if a bar is not one that the problem allows. The joints go along the domain, to keep the matrix narrow."""
-    _tidy(truss, space, graph)
-    points, sites, adjacency = truss.points, truss.sites, truss.adjacency
-    counts, ends, directions, lengths, first, axes, loads = packed
-    slots, degrees, incident, walls, boxes, allowed = (
-        graph.slots,
-        graph.degrees,
-        graph.incident,
-        space.walls,
-        space.boxes,
-        space.allowed,
-    )
-    half, joints = space.half, 0
-    longest_axis = 0 if half[0] >= max(half[1], half[2]) else 1 if half[1] >= half[2] else 2
-    for slot in range(len(sites)):
-        if sites[slot] != UNUSED:
-            if space.on_sites and sites[slot] == OFF_SITE:
-                return False
-            _insert(slots, graph.keys, joints, slot, points[slot, longest_axis])
-            joints += 1
-    bars = 0
-    for joint in range(joints):
-        slot, degrees[joint] = slots[joint], 0
-        graph.places[slot], first[joint + 1] = joint, first[joint] + space.dof_counts[sites[slot]]
+def _number_dofs(sites: np.ndarray, slots: np.ndarray, space: DesignSpace, packed: PackedTruss) -> None:
+    """Number the joints' degrees of freedom, and resolve the loads along them."""
+    counts, _, _, _, first, axes, loads = packed
+    for joint in range(counts[JOINTS]):
+        slot = slots[joint]
+        first[joint + 1] = first[joint] + space.dof_counts[sites[slot]]
         for row in range(first[joint], first[joint + 1]):
             for axis in range(3):
                 axes[row, axis] = space.axes[sites[slot], row - first[joint], axis]
@@ -172,8 +141,20 @@ def pack_truss(truss: TrussState, space: DesignSpace, packed: PackedTruss, graph
                 loads[row, c] = 0.0
                 for axis in range(space.dimension if slot < len(space.loads) else 0):
                     loads[row, c] += axes[row, axis] * space.loads[slot, axis, c]
+    counts[DOFS] = first[counts[JOINTS]]
+
+
+@inner_kernel
+def _list_bars(truss: TrussState, space: DesignSpace, packed: PackedTruss, graph: Connectivity) -> bool:
+    """List the bars, each in a sizing group of its own. False if one is not allowed, or there are too many."""
+    points, sites, ends, bars = truss.points, truss.sites, packed.ends, 0
+    slots, degrees, incident = graph.slots, graph.degrees, graph.incident
+    walls, boxes, allowed = space.walls, space.boxes, space.allowed
+    for joint in range(packed.counts[JOINTS]):
+        slot, degrees[joint] = slots[joint], 0
+        graph.places[slot] = joint
         for other in range(joint):
-            if not adjacency[slot, slots[other]]:
+            if not truss.adjacency[slot, slots[other]]:
                 continue
             p, q = at(points, slots[other]), at(points, slot)
             length = distance(p, q)
@@ -182,10 +163,30 @@ def pack_truss(truss: TrussState, space: DesignSpace, packed: PackedTruss, graph
                 return False
             if len(walls) + len(boxes) and not is_clear(walls, boxes, p, q):
                 return False
-            ends[bars, 0], ends[bars, 1], lengths[bars], graph.groups[bars] = other, joint, length, bars
+            ends[bars, 0], ends[bars, 1], packed.lengths[bars], graph.groups[bars] = other, joint, length, bars
             for axis in range(3):
-                directions[bars, axis] = (q[axis] - p[axis]) / length
+                packed.directions[bars, axis] = (q[axis] - p[axis]) / length
             incident[joint, degrees[joint]] = incident[other, degrees[other]] = bars
             degrees[joint], degrees[other], bars = degrees[joint] + 1, degrees[other] + 1, bars + 1
-    counts[0], counts[1], counts[2] = bars, joints, first[joints]
-    return bars >= max(first[joints], 1) and _group_bars(truss, space, packed, graph)
+    packed.counts[BARS] = bars
+    return True
+
+
+@inner_kernel
+def pack_truss(truss: TrussState, space: DesignSpace, packed: PackedTruss, graph: Connectivity) -> bool:
+    """Fill `packed` and `graph` from the truss. False if the problem does not allow it, or it has too few bars."""
+    _tidy(truss, space, graph)
+    sites, half, joints = truss.sites, space.half, 0
+    # Joints are numbered along the domain, to keep the stiffness matrix narrow.
+    longest_axis = 0 if half[0] >= max(half[1], half[2]) else 1 if half[1] >= half[2] else 2
+    for slot in range(len(sites)):
+        if sites[slot] != UNUSED:
+            if space.on_sites and sites[slot] == OFF_SITE:
+                return False
+            _insert(graph.slots, graph.keys, joints, slot, truss.points[slot, longest_axis])
+            joints += 1
+    packed.counts[JOINTS] = joints
+    if not _list_bars(truss, space, packed, graph):
+        return False
+    _number_dofs(sites, graph.slots, space, packed)
+    return packed.counts[BARS] >= max(packed.counts[DOFS], 1) and _group_bars(truss, space, packed, graph)

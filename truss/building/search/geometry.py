@@ -59,7 +59,7 @@ def nearest_on(p: Point, start: Point, end: Point) -> Point:
 
 @inner_kernel
 def gap_between(a: Point, b: Point, c: Point, d: Point) -> float:
-    """Between the segments ab and cd."""
+    """Return the distance between the segments ab and cd."""
     u, v, w = minus(b, a), minus(d, c), minus(a, c)
     uu, uv, vv = dot(u, u), dot(u, v), dot(v, v)
     fraction = min(max((uv * dot(v, w) - vv * dot(u, w)) / max(uu * vv - uv * uv, 1e-14 * uu * vv), 0.0), 1.0)
@@ -69,7 +69,7 @@ def gap_between(a: Point, b: Point, c: Point, d: Point) -> float:
 
 @inner_kernel
 def joint_at(points: np.ndarray, sites: np.ndarray, p: Point, within: float) -> int:
-    """Its slot, or -1."""
+    """Return the slot of the joint at p, or -1."""
     for k in range(len(sites)):
         if (
             sites[k] != UNUSED
@@ -81,7 +81,7 @@ def joint_at(points: np.ndarray, sites: np.ndarray, p: Point, within: float) -> 
 
 @inner_kernel
 def site_near(sites: np.ndarray, snap_radii: np.ndarray, p: Point, fraction: float) -> int:
-    """The nearest site among those within a share of their grip."""
+    """Return the nearest site that has p within a fraction of its snap radius, or OFF_SITE."""
     found, least = OFF_SITE, np.inf
     for k in range(len(sites)):
         apart = distance(at(sites, k), p)
@@ -101,7 +101,7 @@ def _round_to_grid(space: DesignSpace, p: Point) -> Point:
 
 @inner_kernel
 def midway(space: DesignSpace, p: Point, q: Point, axis: int) -> float:
-    """One coordinate of the middle of two points, which is round if both of theirs are."""
+    """Return one coordinate of the middle of two points, which is round if both of theirs are."""
     middle = plus(p, 0.5, minus(q, p))
     odd = abs(_round_to_grid(space, p)[axis] - p[axis]) + abs(_round_to_grid(space, q)[axis] - q[axis])
     return middle[axis] if odd > SAME else _round_to_grid(space, middle)[axis]
@@ -109,7 +109,7 @@ def midway(space: DesignSpace, p: Point, q: Point, axis: int) -> float:
 
 @inner_kernel
 def round_along(space: DesignSpace, p: Point, start: Point, end: Point) -> Point:
-    """The point of a segment, near p, whose coordinate along its longest axis is round."""
+    """Return the point of a segment, near p, whose coordinate along the segment's longest axis is round."""
     span = minus(end, start)
     axis = 0 if abs(span[0]) >= max(abs(span[1]), abs(span[2])) else 1 if abs(span[1]) >= abs(span[2]) else 2
     fraction = (_round_to_grid(space, nearest_on(p, start, end))[axis] - start[axis]) / span[axis]
@@ -118,9 +118,7 @@ def round_along(space: DesignSpace, p: Point, start: Point, end: Point) -> Point
 
 @inner_kernel
 def snap(space: DesignSpace, p: Point, exact: bool) -> Point:
-    """Where a joint that is sent to p comes to lie: on a support or a chord nearby, or in the domain at
-    round numbers.
-    """
+    """Return where a joint sent to p comes to lie: on a site or chord nearby, or in the domain at round numbers."""
     site = site_near(space.sites, space.snap_radii, p, 1.0)
     if site != OFF_SITE:
         return at(space.sites, site)
@@ -145,7 +143,7 @@ def snap(space: DesignSpace, p: Point, exact: bool) -> Point:
 
 @inner_kernel
 def is_clear(walls: np.ndarray, boxes: np.ndarray, p: Point, q: Point) -> bool:
-    """Whether the bar from p to q stays in the domain, given that its ends are in it."""
+    """Test whether the bar from p to q stays in the domain, given that its ends are in it."""
     dx, dy, dz = minus(q, p)
     for w in range(len(walls)):
         if crosses(dx, dy, walls[w, 0] - p[0], walls[w, 1] - p[1], walls[w, 2] - p[0], walls[w, 3] - p[1]):

@@ -16,7 +16,7 @@ SAME = 1e-7
 
 
 def lattices(problem: SearchProblem, symmetry_groups: list[np.ndarray]) -> Iterator[tuple[str, TrussGeometry]]:
-    """None unless the supports all lie across one end of a domain that is longer than it is wide."""
+    """Yield the lattices that fit, if the supports all lie across one end of a domain that is longer than wide."""
     ground = problem.ground
     if problem.dimension == 2 or problem.on_sites or len(problem.held) < 3:
         return
@@ -37,7 +37,7 @@ def lattices(problem: SearchProblem, symmetry_groups: list[np.ndarray]) -> Itera
 
 
 def _lattice(feet: np.ndarray, heads: np.ndarray, bays: int) -> TrussGeometry:
-    """Each joint stands on the last of its own leg and of the two beside it. Four legs rise in opposite pairs."""
+    """Build a lattice whose joints each stand on the last of three legs. Four legs rise in opposite pairs."""
     legs, stages = len(feet), 3 if len(feet) == 3 else 2
     points, bars, last = list(feet), [], list(range(legs))
     for stage in range(2, stages * bays - 1):
@@ -51,7 +51,7 @@ def _lattice(feet: np.ndarray, heads: np.ndarray, bays: int) -> TrussGeometry:
 def _complete(
     problem: SearchProblem, pinned: np.ndarray, lattice: TrussGeometry, symmetry_groups: list[np.ndarray]
 ) -> TrussGeometry | None:
-    """With the loaded joints, each held by its shortest bars."""
+    """Add the loaded joints to a lattice, each held by its shortest bars."""
     apart = np.linalg.norm(pinned[:, None] - lattice.points, axis=2).min(axis=1) > SAME
     points, operations = np.vstack([lattice.points, pinned[apart]]), group_of(problem, lattice, symmetry_groups)
     fits = problem.ground.space.holds(points).all()

@@ -21,17 +21,19 @@ from truss.building.search.geometry import (
 )
 from truss.building.search.state import LONGEST_RUN, SAME, UNUSED, DesignSpace, TrussState
 
-SHIFT, ALIGN, STRAIGHTEN, LEVEL, COLLAPSE, FLIP, REWIRE, ADD, REMOVE, SPLIT, DISSOLVE, ANCHOR, PALETTE, RESERVE = range(
-    14
-)
+SHIFT, ALIGN, STRAIGHTEN, LEVEL, COLLAPSE = range(5)  # of joints
+FLIP, REWIRE, ADD, REMOVE, SPLIT, DISSOLVE, ANCHOR = range(5, 12)  # of bars
+PALETTE, RESERVE = range(12, 14)  # of sections
 # How often each is tried. Shifts are the cheapest way down; the rest are how a chain changes its valley.
 ODDS = np.cumsum([22, 8, 9, 7, 5, 12, 9, 2, 3, 6, 3, 1, 7, 6]) / 100
 MOST_RESERVE = 60
+NO_BAR = NO_RESERVE = np.int16(0)  # typed as the tables are, so that `_set_bar` is compiled only once
 RUN_COSINE = 0.75  # how little a bar may turn from the last, to count as running on
 
 
 @inner_kernel
 def _any_joint(sites: np.ndarray, first: int, rng: np.ndarray) -> int:
+    """Draw a joint from the slots from `first` on, or return -1 if none is found."""
     for _ in range(40):
         joint = first + random_index(rng, len(sites) - first)
         if sites[joint] != UNUSED:
@@ -41,7 +43,7 @@ def _any_joint(sites: np.ndarray, first: int, rng: np.ndarray) -> int:
 
 @inner_kernel
 def _neighbour(adjacency: np.ndarray, joint: int, also: int, rng: np.ndarray) -> int:
-    """One that is joined to both, which may be the same; -1 if there is none."""
+    """Draw a joint that is joined to both of these, which may be the same; -1 if there is none."""
     found, count = -1, 0
     for k in range(len(adjacency)):
         if adjacency[joint, k] and adjacency[also, k]:
@@ -51,7 +53,8 @@ def _neighbour(adjacency: np.ndarray, joint: int, also: int, rng: np.ndarray) ->
 
 
 @inner_kernel
-def _set_bar(truss: TrussState, space: DesignSpace, i: int, j: int, section: int, reserve: int) -> None:
+def _set_bar(truss: TrussState, space: DesignSpace, i: int, j: int, section: np.int16, reserve: np.int16) -> None:
+    """Set the entries of the bar ij, and of its images, in `adjacency` and `reserves`."""
     if i < 0 or j < 0 or i == j:
         return
     for g in range(len(space.operations)):
@@ -64,7 +67,7 @@ def _set_bar(truss: TrussState, space: DesignSpace, i: int, j: int, section: int
 
 @inner_kernel
 def _place(truss: TrussState, space: DesignSpace, p: Point) -> int:
-    """The joint at p, which is made, with its images, if there is none; -1 if there is no slot left."""
+    """Return the joint at p, which is made, with its images, if there is none; -1 if there is no slot left."""
     joint = -1
     for g in range(len(space.operations) - 1, -1, -1):
         image = transform(space.operations, g, p)
@@ -83,7 +86,7 @@ def _place(truss: TrussState, space: DesignSpace, p: Point) -> int:
 
 @inner_kernel
 def _relocate(truss: TrussState, space: DesignSpace, joint: int, p: Point, exact: bool) -> bool:
-    """Its bars go with it. A joint on a plane of symmetry stays there, and one that lands on another merges with it."""
+    """Move a joint and its bars to p. It stays on any plane of symmetry, and merges with a joint that it lands on."""
     old, adjacency, mean, count = at(truss.points, joint), truss.adjacency, (0.0, 0.0, 0.0), 0
     for g in range(len(space.operations)):
         if distance(transform(space.operations, g, old), old) < SAME:
@@ -108,7 +111,7 @@ def _relocate(truss: TrussState, space: DesignSpace, joint: int, p: Point, exact
 
 @inner_kernel
 def _perturb(p: Point, dimension: int, least: float, most: float, rng: np.ndarray) -> Point:
-    """Moved along one axis, or along them all."""
+    """Move a point at random along one axis, or along them all."""
     only = random_index(rng, dimension + 1)
     for axis in range(dimension):
         if only in (axis, dimension):
@@ -118,7 +121,7 @@ def _perturb(p: Point, dimension: int, least: float, most: float, rng: np.ndarra
 
 @inner_kernel
 def _onward(points: np.ndarray, adjacency: np.ndarray, before: int, joint: int) -> int:
-    """The joint to which a run of bars goes on, or -1."""
+    """Return the joint to which a run of bars goes on, or -1."""
     p, q, found, best = at(points, before), at(points, joint), -1, RUN_COSINE
     for k in range(len(adjacency)):
         if adjacency[joint, k]:
@@ -150,102 +153,123 @@ def _straighten(truss: TrussState, space: DesignSpace, joint: int, near: int, rn
 
 
 @inner_kernel
+def _draw_alignment(truss: TrussState, space: DesignSpace, joint: int, near: int, axis: int, rng: np.ndarray) -> float:
+    """Draw a coordinate for a joint: a neighbour's, midway between two, any joint's, or that of the domain's side."""
+    points, roll, other = truss.points, uniform(rng), _neighbour(truss.adjacency, joint, joint, rng)
+    if roll < 0.7:
+        return midway(space, at(points, near), at(points, other), axis)
+    other = max(_any_joint(truss.sites, 0, rng), 0)
+    return points[other, axis] if roll < 0.9 else space.half[axis] * (1 if points[joint, axis] > 0 else -1)
+
+
+@inner_kernel
+def _shift_level(truss: TrussState, space: DesignSpace, p: Point, axis: int, most: float, rng: np.ndarray) -> bool:
+    """Move together all the joints that are at the same height, or the same station, as p."""
+    shifted, moved = snap(space, with_coordinate(p, axis, p[axis] + signed_step(rng, space.step, most)), False), False
+    for k in range(len(space.loads), len(truss.sites)):
+        if truss.sites[k] != UNUSED and abs(truss.points[k, axis] - p[axis]) < SAME:
+            moved |= _relocate(truss, space, k, with_coordinate(at(truss.points, k), axis, shifted[axis]), True)
+    return moved
+
+
+@inner_kernel
 def _move_joint(kind: int, truss: TrussState, space: DesignSpace, rng: np.ndarray) -> bool:
-    points, adjacency = truss.points, truss.adjacency
+    """Make a move of the given kind at a random joint that is not pinned."""
     joint = _any_joint(truss.sites, len(space.loads), rng)
-    near = _neighbour(adjacency, joint, joint, rng)
+    near = _neighbour(truss.adjacency, joint, joint, rng)
     if min(joint, near) < 0:
         return False
-    p, q, axis = at(points, joint), at(points, near), random_index(rng, space.dimension)
-    reach, exact = distance(p, q), kind != SHIFT
-    target = q
-    if kind == SHIFT:
-        target = _perturb(
-            p,
-            space.dimension,
-            0.3 * reach if space.on_sites else space.step,
-            (1.5 if space.on_sites else 0.7) * reach,
-            rng,
-        )
-    elif kind == ALIGN:  # with a neighbour, midway between two, with any joint, or with the side of the domain
-        roll, other = uniform(rng), _neighbour(adjacency, joint, joint, rng)
-        value = (
-            midway(space, q, at(points, other), axis)
-            if roll < 0.7
-            else points[max(_any_joint(truss.sites, 0, rng), 0), axis]
-        )
-        target = with_coordinate(p, axis, value if roll < 0.9 else space.half[axis] * (1 if p[axis] > 0 else -1))
-    elif kind == STRAIGHTEN:
+    p, target, axis = at(truss.points, joint), at(truss.points, near), random_index(rng, space.dimension)
+    reach = distance(p, target)
+    if kind == STRAIGHTEN:
         return _straighten(truss, space, joint, near, rng)
-    elif kind == LEVEL:  # with all the joints at the same height, or the same station
-        value, moved = (
-            snap(space, with_coordinate(p, axis, p[axis] + signed_step(rng, space.step, reach / 3)), False)[axis],
-            False,
-        )
-        for k in range(len(space.loads), len(adjacency)):
-            if truss.sites[k] != UNUSED and abs(points[k, axis] - p[axis]) < SAME:
-                moved |= _relocate(truss, space, k, with_coordinate(at(points, k), axis, value), True)
-        return moved
-    return _relocate(truss, space, joint, target, exact)
+    if kind == LEVEL:
+        return _shift_level(truss, space, p, axis, reach / 3, rng)
+    if kind == SHIFT:
+        least, most = (0.3 * reach, 1.5 * reach) if space.on_sites else (space.step, 0.7 * reach)
+        target = _perturb(p, space.dimension, least, most, rng)
+    elif kind == ALIGN:
+        target = with_coordinate(p, axis, _draw_alignment(truss, space, joint, near, axis, rng))
+    return _relocate(truss, space, joint, target, kind != SHIFT)  # COLLAPSE takes it onto its neighbour
+
+
+@inner_kernel
+def _change_reserve(truss: TrussState, space: DesignSpace, i: int, j: int, rng: np.ndarray) -> bool:
+    """Change the reserve of strength of the bar ij, or now and then that of all bars."""
+    reserves = truss.reserves
+    if uniform(rng) < 0.2:
+        reserves[0, 0] = min(max(reserves[0, 0] + int(signed_step(rng, 1.0, 6.0)), 0), MOST_RESERVE)
+        return True
+    step = -reserves[i, j] if reserves[i, j] and uniform(rng) < 0.4 else int(signed_step(rng, 1.0, 12.0))
+    _set_bar(truss, space, i, j, truss.adjacency[i, j], np.int16(min(max(reserves[i, j] + step, 0), MOST_RESERVE)))
+    return True
+
+
+@inner_kernel
+def _split_bar(truss: TrussState, space: DesignSpace, i: int, j: int, rng: np.ndarray) -> bool:
+    """Break the bar ij at a new joint, which is held by bars to the joints that i and j share."""
+    adjacency, p, q = truss.adjacency, at(truss.points, i), at(truss.points, j)
+    section, reserve, middle = adjacency[i, j], truss.reserves[i, j], plus(p, 0.5, minus(q, p))
+    if uniform(rng) >= 0.4:
+        middle = _perturb(middle, space.dimension, distance(p, q) / 10, distance(p, q), rng)
+    new = _place(truss, space, snap(space, middle, False))
+    if new < 0:
+        return False
+    for _ in range(space.dimension - 1 + random_index(rng, space.dimension)):
+        shared = _neighbour(adjacency, i, j, rng)
+        _set_bar(truss, space, new, shared if shared >= 0 else _neighbour(adjacency, j, j, rng), section, NO_RESERVE)
+    _set_bar(truss, space, new, i, section, reserve)
+    _set_bar(truss, space, i, j, NO_BAR, NO_RESERVE)
+    _set_bar(truss, space, new, j, section, reserve)
+    return True
+
+
+@inner_kernel
+def _dissolve_joint(truss: TrussState, space: DesignSpace, i: int, section: np.int16, rng: np.ndarray) -> bool:
+    """Remove the bars at joint i, and add a few among its neighbours to do their work."""
+    adjacency = truss.adjacency
+    for _ in range(1 + random_index(rng, 3)):
+        _set_bar(truss, space, _neighbour(adjacency, i, i, rng), _neighbour(adjacency, i, i, rng), section, NO_RESERVE)
+    for k in range(len(adjacency)):
+        if adjacency[i, k]:
+            _set_bar(truss, space, i, k, NO_BAR, NO_RESERVE)
+    return i >= len(space.loads)
 
 
 @inner_kernel
 def _change_bars(kind: int, truss: TrussState, space: DesignSpace, rng: np.ndarray) -> bool:
-    points, adjacency = truss.points, truss.adjacency
-    i = _any_joint(truss.sites, 0, rng)
+    """Make a move of the given kind at a random bar ij. Most kinds add a bar ab, and may remove ij."""
+    adjacency, i = truss.adjacency, _any_joint(truss.sites, 0, rng)
     j = _neighbour(adjacency, i, i, rng)
     if min(i, j) < 0:
         return False
-    section, reserve = int(adjacency[i, j]), int(truss.reserves[i, j])
-    a, b = i, _neighbour(adjacency, j, j, rng)  # the bar that is added
+    section, reserve = adjacency[i, j], truss.reserves[i, j]
+    a, b = i, _neighbour(adjacency, j, j, rng)  # for ADD and REWIRE
     if kind == RESERVE:
-        if uniform(rng) < 0.2:
-            truss.reserves[0, 0] = min(max(truss.reserves[0, 0] + int(signed_step(rng, 1.0, 6.0)), 0), MOST_RESERVE)
-            return True
-        reserve = (
-            0
-            if reserve and uniform(rng) < 0.4
-            else min(max(reserve + int(signed_step(rng, 1.0, 12.0)), 0), MOST_RESERVE)
-        )
-        b = j
-    elif kind == FLIP:
+        return _change_reserve(truss, space, i, j, rng)
+    if kind == SPLIT:
+        return _split_bar(truss, space, i, j, rng)
+    if kind == DISSOLVE:
+        return _dissolve_joint(truss, space, i, section, rng)
+    if kind == REMOVE:
+        _set_bar(truss, space, i, j, NO_BAR, NO_RESERVE)
+        return True
+    if kind == FLIP:  # to the other diagonal of the two triangles on ij
         a, b = _neighbour(adjacency, i, j, rng), _neighbour(adjacency, i, j, rng)
         b = _neighbour(adjacency, i, j, rng) if a == b else b
-    elif kind == SPLIT:  # a new joint takes the bar's place, held by the joints that the bar's ends share
-        p, q = at(points, i), at(points, j)
-        middle = plus(p, 0.5, minus(q, p))
-        middle = (
-            middle
-            if uniform(rng) < 0.4
-            else _perturb(middle, space.dimension, distance(p, q) / 10, distance(p, q), rng)
-        )
-        a = _place(truss, space, snap(space, middle, False))
-        if a < 0:
-            return False
-        for _ in range(space.dimension - 1 + random_index(rng, space.dimension)):
-            shared = _neighbour(adjacency, i, j, rng)
-            _set_bar(truss, space, a, shared if shared >= 0 else _neighbour(adjacency, j, j, rng), section, 0)
-        _set_bar(truss, space, a, i, section, reserve)
-        b = j
-    elif kind == DISSOLVE:  # a joint goes, and bars among its neighbours do its work
-        for _ in range(1 + random_index(rng, 3)):
-            _set_bar(truss, space, _neighbour(adjacency, i, i, rng), _neighbour(adjacency, i, i, rng), section, 0)
-        for k in range(len(adjacency)):
-            _set_bar(truss, space, i, k if adjacency[i, k] else -1, 0, 0)
-        return i >= len(space.loads)
-    elif kind == ANCHOR:
+    elif kind == ANCHOR:  # from i to any site
         b = _place(truss, space, at(space.sites, random_index(rng, len(space.sites)))) if len(space.sites) else -1
-    if kind in (FLIP, REWIRE, ADD, ANCHOR) and (a < 0 or b < 0 or a == b or adjacency[a, b]):
+    if a < 0 or b < 0 or a == b or adjacency[a, b]:
         return False
-    if kind in (FLIP, REWIRE, REMOVE, SPLIT) or (kind == ANCHOR and uniform(rng) < 0.5):
-        _set_bar(truss, space, i, j, 0, 0)
-    if kind != REMOVE:
-        _set_bar(truss, space, a, b, section, reserve)
+    if kind in (FLIP, REWIRE) or (kind == ANCHOR and uniform(rng) < 0.5):
+        _set_bar(truss, space, i, j, NO_BAR, NO_RESERVE)
+    _set_bar(truss, space, a, b, section, reserve)
     return True
 
 
 @inner_kernel
 def _change_palette(palette: np.ndarray, sections: int, rng: np.ndarray) -> bool:
+    """Replace one section of the palette, and sort it again."""
     if len(palette) == sections:
         return False
     slot = random_index(rng, len(palette))
@@ -259,7 +283,7 @@ def _change_palette(palette: np.ndarray, sections: int, rng: np.ndarray) -> bool
 
 @inner_kernel
 def propose(truss: TrussState, space: DesignSpace, sections: int, sections_only: bool, rng: np.ndarray) -> bool:
-    """One random change; a `sections_only` truss changes only its sections. False if it came to nothing."""
+    """Make one random change to the truss, or only to its sections. False if it came to nothing."""
     kind, roll = 0, uniform(rng)
     while kind < RESERVE and roll > ODDS[kind]:
         kind += 1

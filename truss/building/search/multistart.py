@@ -9,7 +9,7 @@ import numpy as np
 from truss.building.parallel import run_in_parallel
 from truss.building.quick_analysis import new_packed_truss
 from truss.building.random_state import new_random_state
-from truss.building.search.chain import ENERGY, IRREGULARITY, VIOLATION, VOLUME, Workspace, anneal
+from truss.building.search.chain import BEST, ENERGY, IRREGULARITY, PRESENT, VIOLATION, Workspace, anneal
 from truss.building.search.connectivity import new_connectivity
 from truss.building.search.lattices import lattices
 from truss.building.search.search_problem import SearchProblem, TrussGeometry
@@ -24,16 +24,14 @@ from truss.layout.solution import Stop
 
 @dataclass(frozen=True)
 class Round:
-    """Temperatures are shares of the volume. Trials are counts and not times, so every machine finds the same."""
+    """Plans a round of chains. Temperatures are fractions of the volume; counted trials repeat on any machine."""
 
     chains: int
     trials: int
     hot: float
     cold: float
-    regularity_weight: tuple[float, float] = (
-        1.0,
-        1.0,
-    )  # at first and at last; a tidy truss is hard to change a joint at a time
+    # At first and at last. It starts low, as a regular truss is hard to change a joint at a time.
+    regularity_weight: tuple[float, float] = 1.0, 1.0
 
 
 ROUNDS = (
@@ -49,16 +47,16 @@ FEWER_FRACTIONS = 0.88, 0.76, 0.64, 0.5  # of the best truss's members
 USUAL_MEMBERS = 40  # a smaller truss needs fewer trials in proportion
 PLANE_TRIALS = 1.3  # a trial in the plane is quicker, so more fit in the same wait
 CHUNK = 1000  # trials between two looks at the clock
-MOST_PENALTY_FACTOR = 12.0  # prices rise while a chain stays among trusses that fail
+MOST_PENALTY_FACTOR = 12.0  # penalties rise while a chain stays among trusses that fail
 # A tenth fewer members is worth this tenth in weight: little where the rules cap them, and more where nothing
 # else does.
 CAPPED_COUNT_WEIGHT, OPEN_COUNT_WEIGHT = 0.02, 0.1
-ASYMMETRY = 0.02  # the share of weight that is paid for each halving of the symmetry
+ASYMMETRY = 0.02  # the fraction of weight that is paid for each halving of the symmetry
 
 
 @dataclass(frozen=True, eq=False)
 class Candidate:
-    """`lineage` numbers the start that it came from, and `energy` leaves out the price of `irregularity`."""
+    """Holds a truss and its scores. `lineage` numbers its start, and `energy` leaves out the irregularity."""
 
     truss: TrussState
     operations: np.ndarray
@@ -87,6 +85,8 @@ class Candidate:
 
 
 class MultistartSearch:
+    """Runs rounds of annealing chains, each round from the best trusses so far."""
+
     def __init__(
         self, problem: SearchProblem, effort: float, stop: Stop, report: Callable[["MultistartSearch"], object]
     ) -> None:
@@ -98,44 +98,50 @@ class MultistartSearch:
         self.trials, self.planned, self.seed = 0, 1, 0
 
     def run(self, given: Sequence[TrussGeometry] = (), alternatives: bool = True) -> "MultistartSearch":
-        symmetry_groups = groups_to_try(self.problem)
-        firsts = [
-            (found, operations) for operations in symmetry_groups for found in triangulations(self.problem, operations)
-        ]
-        if (
-            not firsts and self.problem.rules.mirror is None
-        ):  # symmetry is only a preference, unless the rules ask for it
-            symmetry_groups = [symmetry_groups[0][:1]]
-            firsts = [(found, symmetry_groups[0]) for found in triangulations(self.problem, symmetry_groups[0])]
-        firsts += [(found, symmetry_groups[0][:1]) for found in given]
-        if not firsts:
+        """Search from triangulations, textbook trusses and those `given`, and leave the `results` best first."""
+        if not (starts := self._make_starts(given)):
             return self
-        self.problem = _with_area(self.problem, firsts[len(firsts) // 2][0])
-        starts = [self._new_candidate(found, operations, lineage) for lineage, (found, operations) in enumerate(firsts)]
-        self.textbook = self._size_textbook(symmetry_groups)
-        starts += [replace(book, lineage=len(starts) + k, name="") for k, book in enumerate(self.textbook[:3])]
-        size = float(np.clip(np.median([start.members for start in starts]) / USUAL_MEMBERS, 0.15, 1))
-        size *= PLANE_TRIALS if self.problem.dimension == 2 else 1
-        rounds = [replace(each, trials=max(int(each.trials * self.effort * size), CHUNK)) for each in (*ROUNDS, FEWER)]
-        self.planned = self.trials + sum(
-            each.chains * each.trials for each in rounds[: len(rounds) - (not alternatives)]
-        )
-        leaders = self._run_round(starts, replace(rounds[0], chains=max(rounds[0].chains, len(starts))))
-        for later in rounds[1:-1]:
+        first, *later, fewer = self._scale_rounds(starts)
+        rounds = [first, *later, fewer] if alternatives else [first, *later]
+        self.planned = self.trials + sum(each.chains * each.trials for each in rounds)
+        leaders = self._run_round(starts, replace(first, chains=max(first.chains, len(starts))))
+        for plan in later:
             self.results += leaders
-            leaders = self._run_round(_leaders(self.results, later), later)
-        self.results = sorted(
-            [*leaders, *self.results, *self.textbook], key=lambda each: (each.violation > 0, each.rank)
-        )
-        if alternatives and self.results and not (best := self.results[0]).violation:
-            caps = [int(fraction * best.members) for fraction in FEWER_FRACTIONS]
-            fewer = [min(self.results, key=lambda each: each.rank + 0.03 * max(each.members - cap, 0)) for cap in caps]
-            self.results += self._run_round(fewer, rounds[-1], caps=caps)
-            self.results.sort(key=lambda each: (each.violation > 0, each.rank))
+            leaders = self._run_round(_leaders(self.results, plan), plan)
+        self.results = _best_first([*leaders, *self.results, *self.textbook])
+        if alternatives and self.results and not self.results[0].violation:
+            self.results = _best_first(self.results + self._seek_fewer_members(fewer))
         return self
 
+    def _make_starts(self, given: Sequence[TrussGeometry]) -> list[Candidate]:
+        """Return the first trusses. This also sets the range of free areas, and sizes the textbook trusses."""
+        groups = groups_to_try(self.problem)
+        firsts = [(found, group) for group in groups for found in triangulations(self.problem, group)]
+        if not firsts and self.problem.rules.mirror is None:  # symmetry is only a preference, unless it is a rule
+            groups = [groups[0][:1]]
+            firsts = [(found, groups[0]) for found in triangulations(self.problem, groups[0])]
+        firsts += [(found, groups[0][:1]) for found in given]
+        if not firsts:
+            return []
+        self.problem = _with_area(self.problem, firsts[len(firsts) // 2][0])
+        starts = [self._new_candidate(found, group, lineage) for lineage, (found, group) in enumerate(firsts)]
+        self.textbook = self._size_textbook(groups)
+        return starts + [replace(book, lineage=len(starts) + k, name="") for k, book in enumerate(self.textbook[:3])]
+
+    def _scale_rounds(self, starts: list[Candidate]) -> list[Round]:
+        """Return the rounds, with their trials in proportion to the effort and to the size of the trusses."""
+        size = float(np.clip(np.median([start.members for start in starts]) / USUAL_MEMBERS, 0.15, 1))
+        size *= PLANE_TRIALS if self.problem.dimension == 2 else 1
+        return [replace(each, trials=max(int(each.trials * self.effort * size), CHUNK)) for each in (*ROUNDS, FEWER)]
+
+    def _seek_fewer_members(self, plan: Round) -> list[Candidate]:
+        """Run a chain under each of several caps on the members, from the result that best suits the cap."""
+        caps = [int(fraction * self.results[0].members) for fraction in FEWER_FRACTIONS]
+        starts = [min(self.results, key=lambda each: each.rank + 0.03 * max(each.members - cap, 0)) for cap in caps]
+        return self._run_round(starts, plan, caps=caps)
+
     def _size_textbook(self, symmetry_groups: list[np.ndarray]) -> list[Candidate]:
-        """The best few, with only their sections searched."""
+        """Return the best few textbook trusses, with only their sections searched."""
         books = [
             replace(self._new_candidate(found, operations, -1), name=name)
             for name, found in (*textbook_trusses(self.problem), *lattices(self.problem, symmetry_groups))
@@ -154,7 +160,7 @@ class MultistartSearch:
     def _run_round(
         self, starts: list[Candidate], plan: Round, sections_only: bool = False, caps: Sequence[int] = ()
     ) -> list[Candidate]:
-        """Chains from the starts in turn; those that never met a rigid truss are left out."""
+        """Run chains from the starts in turn, and return the best of each that met a rigid truss."""
         if not starts or (self.results and self.stop()):
             return []
         chains = [
@@ -168,59 +174,36 @@ class MultistartSearch:
     def _run_chain(
         self, start: Candidate, plan: Round, seed: int, sections_only: bool, cap: int | None
     ) -> Iterator[Candidate]:
+        """Anneal from a start, and yield the best truss so far after each chunk of trials."""
         inputs, slots = self.problem.pack(start.operations, self.count_weight, cap), len(start.truss.sites)
         bars = (2 * self.problem.dimension + 1) * slots
-        workspace = Workspace(
-            *new_packed_truss(slots, bars, inputs.space.loads.shape[2]), new_connectivity(slots, bars)
-        )
-        trusses, scores = (
-            (copy_truss(start.truss), copy_truss(start.truss), copy_truss(start.truss)),
-            np.tile([np.inf, np.inf, np.inf, 0.0], (3, 1)),
-        )
-        temperatures, rng, penalty_factor = np.geomspace(plan.hot, plan.cold, plan.trials), new_random_state(seed), 1.0
+        packed, scratch = new_packed_truss(slots, bars, inputs.space.loads.shape[2])
+        workspace = Workspace(packed, scratch, new_connectivity(slots, bars))
+        trusses = copy_truss(start.truss), copy_truss(start.truss), copy_truss(start.truss)
+        scores, rng, factor = np.tile([np.inf, np.inf, np.inf, 0.0], (3, 1)), new_random_state(seed), 1.0
+        temperatures = np.geomspace(plan.hot, plan.cold, plan.trials)
         for first in range(0, plan.trials, CHUNK):
-            regularity_weight = float(np.interp(first + CHUNK, (0, 0.8 * plan.trials), plan.regularity_weight))
-            scores[2, ENERGY] += (
-                (regularity_weight - inputs.penalties.regularity_weight) * scores[2, IRREGULARITY] if first else 0
-            )
-            inputs = inputs._replace(penalties=inputs.penalties._replace(regularity_weight=regularity_weight))
-            anneal(
-                trusses,
-                scores,
-                inputs,
-                workspace,
-                temperatures[first : first + CHUNK],
-                penalty_factor,
-                sections_only,
-                rng,
-            )
-            penalty_factor = (
-                min(1.25 * penalty_factor, MOST_PENALTY_FACTOR)
-                if scores[1, VIOLATION]
-                else max(penalty_factor / 1.25, 1.0)
-            )
+            weight = float(np.interp(first + CHUNK, (0, 0.8 * plan.trials), plan.regularity_weight))
+            if first:
+                scores[BEST, ENERGY] += (weight - inputs.penalties.regularity_weight) * scores[BEST, IRREGULARITY]
+            inputs = inputs._replace(penalties=inputs.penalties._replace(regularity_weight=weight))
+            anneal(trusses, scores, inputs, workspace, temperatures[first : first + CHUNK], factor, sections_only, rng)
+            factor = min(1.25 * factor, MOST_PENALTY_FACTOR) if scores[PRESENT, VIOLATION] else max(factor / 1.25, 1.0)
             self.trials += min(CHUNK, plan.trials - first)
-            energy, volume, violation, irregularity = (
-                float(scores[2, k]) for k in (ENERGY, VOLUME, VIOLATION, IRREGULARITY)
-            )
-            energy -= regularity_weight * irregularity
-            best = Candidate(
-                copy_truss(trusses[2]),
-                start.operations,
-                start.lineage,
-                start.name,
-                energy,
-                volume,
-                violation,
-                irregularity,
-            )
+            energy, volume, violation, irregularity = scores[BEST].tolist()
+            best = replace(start, truss=copy_truss(trusses[-1]), energy=energy - weight * irregularity)
+            best = replace(best, volume=volume, violation=violation, irregularity=irregularity)
             if violation == 0:
                 self.passing.append(best)
             yield best
 
 
+def _best_first(candidates: list[Candidate]) -> list[Candidate]:
+    return sorted(candidates, key=lambda each: (each.violation > 0, each.rank))
+
+
 def _with_area(problem: SearchProblem, start: TrussGeometry) -> SearchProblem:
-    """Where areas are free, a first truss shows how large they must be."""
+    """Set the range of free areas from a rough sizing of a first truss."""
     section = problem.ground.problem.section
     if section is not None and section.catalogue is not None:
         return problem
@@ -230,7 +213,7 @@ def _with_area(problem: SearchProblem, start: TrussGeometry) -> SearchProblem:
 
 
 def _leaders(candidates: list[Candidate], plan: Round) -> list[Candidate]:
-    """The best of each lineage, so that the chains do not all crowd into one valley too soon."""
+    """Pick the best of each lineage, so that the chains do not all crowd into one valley too soon."""
     best: dict[int, Candidate] = {}
     for each in sorted(candidates, key=lambda each: each.rank_at(plan.regularity_weight[0])):
         best.setdefault(each.lineage, each)

@@ -47,7 +47,7 @@ SLENDERNESS_STEPS, MOST_SLENDER = 500, 8.0
 
 
 class TrussGeometry(NamedTuple):
-    """A truss by its own joints, in local units. A start has no sections yet."""
+    """Describes a truss by its own joints and bars, in local units. A start has no sections yet."""
 
     points: np.ndarray
     bars: np.ndarray
@@ -60,7 +60,10 @@ def in_3d(array: np.ndarray) -> np.ndarray:
 
 @dataclass(frozen=True, eq=False)
 class SearchProblem:
-    """With `on_sites` the joints keep to the ground's nodes. `area` is that of a thick member, where it is free."""
+    """States what is searched for, and converts it to the arrays of the compiled search.
+
+    With `on_sites` the joints keep to the ground's nodes. `area` is that of a thick member, where areas are free.
+    """
 
     ground: GroundStructure
     rules: Build
@@ -77,10 +80,8 @@ class SearchProblem:
         problem = self.ground.problem
         if problem.section is None or problem.section.catalogue is None:
             return area_ladder(problem, self.area * LADDER_RANGE[0], self.area * LADDER_RANGE[1], LADDER_STEP)
-        catalogue, walls = (
-            profiles_of(problem.section.catalogue, problem.units),
-            codes.width_to_thickness_limits(problem),
-        )
+        catalogue = profiles_of(problem.section.catalogue, problem.units)
+        walls = codes.width_to_thickness_limits(problem)
         return tuple(profile for profile in catalogue if not is_slender(profile, walls)) or catalogue
 
     @cached_property
@@ -89,7 +90,7 @@ class SearchProblem:
 
     @cached_property
     def loads(self) -> np.ndarray:
-        """nodes x dimension x columns, less what goes straight into the supports."""
+        """The loads are nodes x dimension x columns, less what goes straight into the supports."""
         ground = self.ground
         return ground.free @ ground.loading.on(len(ground.points)).toarray().reshape(*ground.points.shape, -1)
 
@@ -102,7 +103,7 @@ class SearchProblem:
         return chord_ends(self.ground, self.rules)
 
     def pinned(self, operations: np.ndarray) -> np.ndarray:
-        """The points that must be joints: the loaded nodes first, then the ends of the chords, and their images."""
+        """Return the points that must be joints: the loaded nodes, then the ends of the chords, and their images."""
         points = np.vstack([self.ground.points[self.loaded], self.chords.reshape(-1, self.dimension)])
         points = np.vstack([points @ operation.T for operation in operations])
         first = [min(close) for close in KDTree(points).query_ball_point(points, chord_tolerance(self.ground))]
@@ -110,7 +111,7 @@ class SearchProblem:
 
     @cached_property
     def sites(self) -> np.ndarray:
-        """As nodes of the ground. A very fine one is thinned."""
+        """The sites are the nodes of the ground to which joints snap. A very fine ground is thinned."""
         nodes = np.arange(len(self.ground.points)) if self.on_sites else self.held
         if len(nodes) <= MOST_SITES or isinstance(self.ground.candidates, OwnBars):
             return nodes
@@ -120,7 +121,7 @@ class SearchProblem:
         )
 
     def _snap_radii(self) -> np.ndarray:
-        """Whatever lies on a supported line or face is within the grip of one of its nodes."""
+        """Return each site's snap radius. Any point of a supported line or face is within that of some node."""
         if self.on_sites:
             return np.full(len(self.sites), 1e9)
         ground, snap_radii = self.ground, np.full(len(self.sites), POINT_SNAP)
@@ -179,7 +180,7 @@ class SearchProblem:
         )
         slenderness = np.linspace(0, MOST_SLENDER, int(MOST_SLENDER * SLENDERNESS_STEPS) + 1)
         factor = codes.resistance_factor(problem.section) * (1 - SAFETY)
-        reduction = codes.reduction(problem.section, slenderness) * (1 - TABLE_ERROR * buckles)
+        reduction = codes.reduction(problem.section, slenderness) * (1 - TABLE_ERROR if buckles else 1.0)
         modulus = local_modulus(ground) if buckles else math.inf
         return SectionTable(
             areas / ground.area_unit,
@@ -192,7 +193,7 @@ class SearchProblem:
         )
 
     def pack(self, operations: np.ndarray, count_weight: float, most_members: int | None = None) -> PackedProblem:
-        """With its own copy of every array, since threads that share one would contend for its count of references."""
+        """Gather one chain's inputs. They are copies, as threads that share an array contend for its refcount."""
         rules, own_bars = self.rules, isinstance(self.ground.candidates, OwnBars)
         angle = max(rules.min_angle or 0, 0 if own_bars else LEAST_ANGLE)
         clearance = (rules.clearance or 0) / self.ground.space.scale
@@ -203,14 +204,11 @@ class SearchProblem:
             count_weight=count_weight,
             regularity_weight=1.0,
         )
-        return copy.deepcopy(
-            PackedProblem(
-                self.design_space(operations), penalties, self.section_table, tabulate_combinations(self.ground)
-            )
-        )
+        space, combinations = self.design_space(operations), tabulate_combinations(self.ground)
+        return copy.deepcopy(PackedProblem(space, penalties, self.section_table, combinations))
 
     def state_of(self, start: TrussGeometry, operations: np.ndarray) -> TrussState:
-        """With the pinned joints in the first slots, and as many slots again to grow into."""
+        """Convert a start to a state, with the pinned joints in the first slots and spare slots to grow into."""
         pinned, count = self.pinned(operations), len(self.profiles)
         distance, slots = KDTree(pinned).query(start.points)
         others = distance > chord_tolerance(self.ground)
@@ -239,10 +237,10 @@ class SearchProblem:
         bars = np.argwhere(adjacency)
         return TrussGeometry(truss.points[used, : self.dimension], bars, adjacency[tuple(bars.T)].astype(int) - 1)
 
-    def place_on_ground(self, geometry_of: TrussGeometry) -> tuple[GroundStructure, np.ndarray]:
-        """The ground with the truss's joints, and its bars among those."""
-        ground, nodes = self.ground.including(geometry_of.points)
-        return ground, nodes[geometry_of.bars]
+    def place_on_ground(self, geometry: TrussGeometry) -> tuple[GroundStructure, np.ndarray]:
+        """Return the ground with the truss's joints added, and the truss's bars among its nodes."""
+        ground, nodes = self.ground.including(geometry.points)
+        return ground, nodes[geometry.bars]
 
     def free_at(self, points: np.ndarray) -> np.ndarray:
         return free_projectors(self.ground.problem, self.ground.places, points)

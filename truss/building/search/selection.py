@@ -23,6 +23,8 @@ MOST_SHARED = 0.6  # of the members of two trusses that count as different
 
 @dataclass(frozen=True, eq=False)
 class CheckedTruss:
+    """Holds a truss with its full analysis, and the [build] rules that it breaks."""
+
     ground: GroundStructure
     bars: np.ndarray
     profiles: list[CrossSection]
@@ -39,7 +41,7 @@ class CheckedTruss:
 
 
 def check_candidate(search: MultistartSearch, candidate: Candidate) -> CheckedTruss:
-    """With its sections polished by exact sizing, where that passes and is lighter."""
+    """Analyse a candidate in full, with its sections polished by exact sizing where that passes and is lighter."""
     problem, found = search.problem, search.problem.geometry_of(candidate.truss)
     assert found.sections is not None
     ground, bars = problem.place_on_ground(found)
@@ -56,17 +58,18 @@ def check_candidate(search: MultistartSearch, candidate: Candidate) -> CheckedTr
         groups = np.unique(found.sections, return_inverse=True)[1]
     polished = with_sections(lightest_sections(ground, bars, groups, problem.limits, lambda: False, most, own.profiles))
     options = [polished] if ground.problem.groups else [own, polished]
-    return min(options, key=lambda each: (not each.passes, each.volume * each.passes))
+    return min(options, key=lambda each: (not each.passes, each.volume if each.passes else 0.0))
 
 
 def check_candidates(search: MultistartSearch, candidates: list[Candidate]) -> Iterator[tuple[Candidate, CheckedTruss]]:
+    """Yield those of the first few candidates that pass the full analysis."""
     for candidate in [each for each in candidates if not each.violation][:MOST_TRIED]:
         if (truss := check_candidate(search, candidate)).passes:
             yield candidate, truss
 
 
 def choose_alternatives(search: MultistartSearch, best: Candidate) -> list[CheckedTruss]:
-    """One that is more symmetric, one with far fewer members, and then the lightest that are unlike those chosen."""
+    """Choose a more symmetric truss, one with far fewer members, and then the lightest that are unlike those."""
     options = [
         each
         for each in search.results
@@ -74,8 +77,9 @@ def choose_alternatives(search: MultistartSearch, best: Candidate) -> list[Check
     ]
     most_symmetric = max(options, key=lambda each: len(each.operations), default=best)
     fewest = min(options, key=lambda each: (each.members, each.rank), default=best)
-    notable = [most_symmetric] * (len(most_symmetric.operations) > len(best.operations))
-    notable += [fewest] * (fewest.members < FAR_FEWER * best.members and fewest not in notable)
+    notable = [most_symmetric] if len(most_symmetric.operations) > len(best.operations) else []
+    if fewest.members < FAR_FEWER * best.members and fewest not in notable:
+        notable.append(fewest)
     chosen, shapes = list[CheckedTruss](), [search.problem.geometry_of(best.truss)]
     for number, candidate in enumerate(notable + options):
         shape = search.problem.geometry_of(candidate.truss)
@@ -95,7 +99,7 @@ def _shared_fraction(one: TrussGeometry, other: TrussGeometry) -> float:
 
 
 def tradeoff(search: MultistartSearch, checked: list[CheckedTruss]) -> tuple[tuple[int, float], ...]:
-    """For each count of members, the lightest truss found, where no truss with fewer is as light."""
+    """Return the least volume found for each count of members, where no truss with fewer is as light."""
     unit = search.problem.ground.area_unit * search.problem.ground.space.scale
     points = [(each.members, each.volume * unit) for each in search.passing]
     front: list[tuple[int, float]] = []

@@ -5,15 +5,15 @@ import math
 import numpy as np
 
 from solvers.compiled import inner_kernel
-from truss.building.quick_analysis import PackedTruss
+from truss.building.quick_analysis import BARS, JOINTS, PackedTruss
 from truss.building.search.connectivity import Connectivity
 from truss.building.search.geometry import Point, at, dot, gap_between, plus
 from truss.building.search.state import OFF_SITE, DesignSpace, Penalties, TrussState
 
-# For each breach: a price for having it at all, and one for its size, so that a chain is led out of it.
+# For each breach: a penalty for having it at all, and one for its size, so that a chain is led out of it.
 BREACH, BREACH_SIZE, SURPLUS_MEMBER = 0.012, 0.06, 0.02
 
-# Untidiness is priced as a share of the volume for each joint's worth, so it weighs the same in any size of truss.
+# Irregularity costs a fraction of the volume for each joint's worth, so it weighs the same in any size of truss.
 CONTINUES, SLIGHT, STRAIGHT = (2 * math.sin(math.radians(kink / 2)) for kink in (32, 3, 0.01))  # turns in a run of bars
 BEND, SLIGHT_BEND, WOBBLE, ODD_COORDINATE = 0.03, 0.08, 0.22, 0.018
 TILTED, TILT = 0.05, math.sin(math.radians(2))  # a bar so nearly level or plumb looks like a slip of the pen
@@ -26,7 +26,8 @@ def _outward(packed: PackedTruss, bar: int, joint: int) -> Point:
 
 @inner_kernel
 def rule_penalty(truss: TrussState, packed: PackedTruss, graph: Connectivity, penalties: Penalties) -> float:
-    bars, joints, ends, directions = packed.counts[0], packed.counts[1], packed.ends, packed.directions
+    """Return the penalty for too many members, for sharp angles at joints, and for members that pass too close."""
+    bars, joints, ends, directions = packed.counts[BARS], packed.counts[JOINTS], packed.ends, packed.directions
     points, slots, incident = truss.points, graph.slots, graph.incident
     penalty = SURPLUS_MEMBER * max(bars - penalties.most_members, 0)
     for joint in range(joints):
@@ -60,9 +61,9 @@ def rule_penalty(truss: TrussState, packed: PackedTruss, graph: Connectivity, pe
 
 @inner_kernel
 def _bend(packed: PackedTruss, graph: Connectivity, bar: int, joint: int) -> tuple[float, Point, int]:
-    """How the run of bars turns at one end of a bar, towards its inside, and the bar in which it goes on.
+    """Return the size and vector of the kink at one end of a bar, and the bar in which its run goes on.
 
-    The size of the turn is infinite if the run ends there.
+    The vector points to the inside of the bend. The size is infinite if the run ends there.
     """
     own, least, bend, onward = _outward(packed, bar, joint), CONTINUES, (0.0, 0.0, 0.0), -1
     for k in range(graph.degrees[joint]):
@@ -74,7 +75,7 @@ def _bend(packed: PackedTruss, graph: Connectivity, bar: int, joint: int) -> tup
 
 @inner_kernel
 def _next_bend(packed: PackedTruss, graph: Connectivity, bar: int, joint: int) -> tuple[float, Point]:
-    """The first bend from a joint along a bar, past any joints that are in line."""
+    """Find the first bend from a joint along a bar, past any joints that are in line."""
     while True:
         joint = packed.ends[bar, 0] + packed.ends[bar, 1] - joint
         size, bend, bar = _bend(packed, graph, bar, joint)
@@ -84,8 +85,8 @@ def _next_bend(packed: PackedTruss, graph: Connectivity, bar: int, joint: int) -
 
 @inner_kernel
 def measure_irregularity(truss: TrussState, space: DesignSpace, packed: PackedTruss, graph: Connectivity) -> float:
-    """Runs of bars should be straight, or curve one way; a joint should line up with others, or lie midway between."""
-    bars, joints, ends, slots = packed.counts[0], packed.counts[1], packed.ends, graph.slots
+    """Return the penalty for runs of bars that kink or wobble, and for joints that line up with no others."""
+    bars, joints, ends, slots = packed.counts[BARS], packed.counts[JOINTS], packed.ends, graph.slots
     penalty, in_line = 0.0, graph.images
     for joint in range(joints):
         in_line[joint] = 0
@@ -96,11 +97,12 @@ def measure_irregularity(truss: TrussState, space: DesignSpace, packed: PackedTr
             if STRAIGHT < size < np.inf:
                 next_size, next_bend = _next_bend(packed, graph, bar, joint)
                 wobbles = next_size < np.inf and dot(bend, next_bend) < 0.7 * size * next_size
-                penalty += ((SLIGHT_BEND if size < SLIGHT else BEND) + WOBBLE * wobbles) / 2
+                penalty += ((SLIGHT_BEND if size < SLIGHT else BEND) + (WOBBLE if wobbles else 0.0)) / 2
         off_axis = 1 - max(
             packed.directions[bar, 0] ** 2, packed.directions[bar, 1] ** 2, packed.directions[bar, 2] ** 2
         )
-        penalty += TILTED * (STRAIGHT**2 < off_axis < TILT**2)
+        if STRAIGHT**2 < off_axis < TILT**2:
+            penalty += TILTED
     for joint in range(joints):
         if slots[joint] < len(space.loads) or truss.sites[slots[joint]] != OFF_SITE:
             continue
@@ -115,16 +117,17 @@ def measure_irregularity(truss: TrussState, space: DesignSpace, packed: PackedTr
 def _lines_up(
     truss: TrussState, space: DesignSpace, packed: PackedTruss, graph: Connectivity, joint: int, axis: int
 ) -> bool:
+    """Test whether a joint's coordinate is the domain's middle or side, a neighbour's, or midway between two."""
     points, slots, ends, near = truss.points, graph.slots, packed.ends, space.step / 100
     value = points[slots[joint], axis]
     if abs(value) < near or abs(value) > space.half[axis] - near:
         return True
     for one in range(graph.degrees[joint]):
-        first = points[slots[ends[graph.incident[joint, one], 0] + ends[graph.incident[joint, one], 1] - joint], axis]
+        a = graph.incident[joint, one]
+        first = points[slots[ends[a, 0] + ends[a, 1] - joint], axis]
         for other in range(one + 1):
-            second = points[
-                slots[ends[graph.incident[joint, other], 0] + ends[graph.incident[joint, other], 1] - joint], axis
-            ]
+            b = graph.incident[joint, other]
+            second = points[slots[ends[b, 0] + ends[b, 1] - joint], axis]
             if abs(first + second - 2 * value) < near:
                 return True
     return False

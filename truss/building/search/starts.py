@@ -22,7 +22,7 @@ INDEPENDENT = 0.05  # how much of a bar's stiffening must be new; less leaves th
 
 
 def triangulations(problem: SearchProblem, operations: np.ndarray) -> Iterator[TrussGeometry]:
-    """Rigid and symmetric, though they may break the rules. Those with fewer joints come first."""
+    """Yield rigid, symmetric trusses, which may break the rules. Those with fewer joints come first."""
     pinned, seen = problem.pinned(operations), set()
     most = min(max(3 * len(pinned), len(pinned) + 2 * FEW_FREE), MOST_JOINTS)
     sets = [
@@ -46,7 +46,7 @@ def triangulations(problem: SearchProblem, operations: np.ndarray) -> Iterator[T
 def _spread(
     problem: SearchProblem, operations: np.ndarray, pinned: np.ndarray, spacing: float, staggered: bool
 ) -> np.ndarray:
-    """The pinned points, supports, corners, and points along the edges and inside, each with its images."""
+    """Return the pinned points, supports, corners, and points along the edges and inside, each with its images."""
     ground, space = problem.ground, problem.ground.space
     held = ground.points[problem.held]
     outermost = np.argsort(-np.linalg.norm(held - held.sum(axis=0) / max(len(held), 1), axis=1).round(9), kind="stable")
@@ -85,7 +85,7 @@ def _spread(
 
 
 def _in_the_plane(problem: SearchProblem, spacing: float, staggered: bool) -> tuple[np.ndarray, np.ndarray]:
-    """The corners of a simple outline within the domain; then points along its sides, and inside it."""
+    """Return the corners of a simple outline within the domain; then points along its sides, and inside it."""
     space = problem.ground.space
     region = space.region or shapely.box(*-space.half[:2], *space.half[:2])
     if shapely.count_coordinates(region) > 24:  # curves become a few sides, clear of the true edge
@@ -107,46 +107,48 @@ def _in_the_plane(problem: SearchProblem, spacing: float, staggered: bool) -> tu
 def make_rigid(
     problem: SearchProblem, operations: np.ndarray, points: np.ndarray, first: np.ndarray | None = None
 ) -> TrussGeometry | None:
-    """Take the chords, then the `first` bars, then the shortest others that stiffen it and cross none."""
-    ground, tolerance = problem.ground, chord_tolerance(problem.ground)
+    """Join the points by the chords, the `first` bars, and then the shortest others that stiffen and cross none."""
     distance, images = KDTree(points).query(np.array([points @ operation.T for operation in operations]))
-    if distance.max() > tolerance:
+    if distance.max() > chord_tolerance(problem.ground):
         return None
-    pairs = pairs_among(replace(ground, pricing=replace(ground.pricing, joint_cost=0.0)), points).every()
-    on_chords = [
-        distances_between(points[:, None].repeat(2, axis=1), ends[None]) <= tolerance for ends in problem.chords
-    ]
-    is_chord = np.any([np.zeros(len(pairs), dtype=bool), *(on[pairs].all(axis=1) for on in on_chords)], axis=0)
-    wanted = np.isin(bar_keys(pairs), bar_keys(first) if first is not None else [])
-    pairs, is_chord = (
-        each[np.lexsort((lengths_of(points, pairs).round(9), ~wanted, ~is_chord))] for each in (pairs, is_chord)
-    )
-    may_cross = isinstance(ground.candidates, OwnBars) and not problem.rules.clearance
-
-    # What the bars so far leave free, as orthonormal columns. Each bar that is taken removes one.
-    free = problem.free_at(points)
-    sizes, directions = np.linalg.eigh(linalg.block_diag(*free))
-    loose, bars = directions[:, sizes > 0.5], np.empty((0, 2), dtype=int)
-    allowed = set(bar_keys(pairs).tolist())
-
-    def stretches(these: np.ndarray) -> np.ndarray:
-        moves = loose.reshape(*points.shape, loose.shape[1])
-        return np.einsum("bd,bdk->bk", directions_of(points, these), moves[these[:, 1]] - moves[these[:, 0]])
-
+    pairs, is_chord = _rank_pairs(problem, points, first)
+    may_cross = isinstance(problem.ground.candidates, OwnBars) and not problem.rules.clearance
+    allowed, bars = set(bar_keys(pairs).tolist()), np.empty((0, 2), dtype=int)
+    # The mechanisms that the bars so far leave, as orthonormal columns. Each bar that is taken removes one.
+    sizes, vectors = np.linalg.eigh(linalg.block_diag(*problem.free_at(points)))
+    mechanisms = vectors[:, sizes > 0.5]
     for least in (INDEPENDENT, INDEPENDENT / 20):
-        for number, pair in enumerate(pairs):
-            if loose.shape[1] == 0 and not is_chord[number]:
+        for pair, on_chord in zip(pairs, is_chord):
+            if mechanisms.shape[1] == 0 and not on_chord:
                 break
-            if np.linalg.norm(stretches(pair[None])) < least and not (is_chord[number] and least == INDEPENDENT):
+            required = on_chord and least == INDEPENDENT
+            if not required and np.linalg.norm(_elongations(points, pair[None], mechanisms)) < least:
                 continue
             orbit = distinct(images[:, pair])
             if allowed.issuperset(bar_keys(orbit).tolist()) and (may_cross or not _crosses(points, orbit, bars)):
                 bars = distinct(np.vstack([bars, orbit]))
-                if loose.shape[1] == 0:
-                    continue
-                _, sizes, directions = np.linalg.svd(stretches(orbit))
-                loose = loose @ directions[np.count_nonzero(sizes > least / 10) :].T
-    return None if loose.shape[1] or not len(bars) else TrussGeometry(points, bars)
+                if mechanisms.shape[1]:
+                    _, sizes, vectors = np.linalg.svd(_elongations(points, orbit, mechanisms))
+                    mechanisms = mechanisms @ vectors[np.count_nonzero(sizes > least / 10) :].T
+    return None if mechanisms.shape[1] or not len(bars) else TrussGeometry(points, bars)
+
+
+def _rank_pairs(problem: SearchProblem, points: np.ndarray, first: np.ndarray | None) -> tuple[np.ndarray, np.ndarray]:
+    """Return the allowed bars in the order in which they are tried, and which of them lie on a chord."""
+    ground, tolerance = problem.ground, chord_tolerance(problem.ground)
+    pairs = pairs_among(replace(ground, pricing=replace(ground.pricing, joint_cost=0.0)), points).every()
+    as_segments = points[:, None].repeat(2, axis=1)
+    on_chords = [distances_between(as_segments, ends[None]) <= tolerance for ends in problem.chords]
+    is_chord = np.any([np.zeros(len(pairs), dtype=bool), *(on[pairs].all(axis=1) for on in on_chords)], axis=0)
+    wanted = np.isin(bar_keys(pairs), bar_keys(first) if first is not None else [])
+    order = np.lexsort((lengths_of(points, pairs).round(9), ~wanted, ~is_chord))
+    return pairs[order], is_chord[order]
+
+
+def _elongations(points: np.ndarray, bars: np.ndarray, mechanisms: np.ndarray) -> np.ndarray:
+    """Return how much each bar lengthens in each mechanism."""
+    displacements = mechanisms.reshape(*points.shape, mechanisms.shape[1])
+    return np.einsum("bd,bdk->bk", directions_of(points, bars), displacements[bars[:, 1]] - displacements[bars[:, 0]])
 
 
 def _crosses(points: np.ndarray, orbit: np.ndarray, bars: np.ndarray) -> bool:

@@ -1,4 +1,4 @@
-"""What the compiled search works on: the fixed terms of a job, and one truss. Every point has three coordinates."""
+"""The data of the compiled search: what is fixed for a problem, and one truss. Every point has three coordinates."""
 
 from typing import NamedTuple
 
@@ -12,7 +12,7 @@ UNUSED, OFF_SITE = -2, -1  # in place of a site: a slot with no joint, and a joi
 
 
 class DesignSpace(NamedTuple):
-    """Where joints and bars may go. With `on_sites` joints keep to the sites; otherwise those are only the supports."""
+    """Says where joints and bars may go. With `on_sites` joints keep to the sites; otherwise those are the supports."""
 
     dimension: int
     half: np.ndarray
@@ -21,13 +21,13 @@ class DesignSpace(NamedTuple):
     walls: np.ndarray
     boxes: np.ndarray
     longest: float
-    operations: np.ndarray  # the matrices of the symmetry, the identity first
+    operations: np.ndarray  # the symmetry operations as matrices, the identity first
     chords: np.ndarray
     on_chord: float  # a joint this near a chord is on it
     sites: np.ndarray
     snap_radii: np.ndarray  # a joint that comes this near a site is taken onto it
-    axes: np.ndarray  # each site's free directions, and in the last place those of any other point
-    dof_counts: np.ndarray
+    axes: np.ndarray  # each site's degrees of freedom, and in the last place those of any other point
+    dof_counts: np.ndarray  # likewise
     on_sites: bool
     allowed: np.ndarray  # sites x sites, for the user's own bars; otherwise empty
     loads: np.ndarray  # pinned joints x 3 x columns; they are the first joints, and never move
@@ -35,7 +35,7 @@ class DesignSpace(NamedTuple):
 
 
 class Penalties(NamedTuple):
-    """The rules, and what the search pays for."""
+    """Holds the limits that the [build] rules set, and the weights of the other terms in the energy."""
 
     most_cosine: float  # two members at a joint may have no greater one
     clearance: float  # negative where members may cross
@@ -45,7 +45,7 @@ class Penalties(NamedTuple):
 
 
 class SectionTable(NamedTuple):
-    """The sections, lightest first, and their resistance."""
+    """Lists the sections, lightest first, with what is needed to find their resistance."""
 
     areas: np.ndarray
     euler: np.ndarray  # the Euler load at a length of 1
@@ -57,6 +57,8 @@ class SectionTable(NamedTuple):
 
 
 class TrussState(NamedTuple):
+    """Holds one truss in a form that is quick to change. Each joint has a slot, and some slots are unused."""
+
     points: np.ndarray
     sites: np.ndarray
     adjacency: np.ndarray  # joints x joints: 0, or 1 more than the bar's section

@@ -14,7 +14,7 @@ from truss.problem.model import combinations_of
 
 
 def groups_to_try(problem: SearchProblem) -> list[np.ndarray]:
-    """That of the rules; or else those that the problem has, the largest first. In 2D, only that one."""
+    """Return the rules' symmetry group, or else the problem's own, the largest first. In 2D, only the largest."""
     dimension = problem.dimension
     if problem.rules.mirror is not None:
         for axis, matrix in zip(problem.rules.mirror, mirrors(problem.rules, dimension)):
@@ -43,7 +43,7 @@ def groups_to_try(problem: SearchProblem) -> list[np.ndarray]:
 
 
 def group_of(problem: SearchProblem, truss: TrussGeometry, symmetry_groups: list[np.ndarray]) -> np.ndarray | None:
-    """The first of the groups that the truss has; failing that, no symmetry, unless the rules ask for one."""
+    """Return the first of the groups that the truss has; failing that, in 3D, no symmetry, if the rules allow it."""
     middles = truss.points[truss.bars].mean(axis=1)
     for group in symmetry_groups:
         if all(_images(problem, middles, matrix) is not None for matrix in group):
@@ -72,7 +72,7 @@ def _images(problem: SearchProblem, points: np.ndarray, matrix: np.ndarray) -> n
 
 
 def _keeps_the_design_space(problem: SearchProblem, matrix: np.ndarray) -> bool:
-    """A pin and a roller are alike here, as an engineer would draw the same truss on them."""
+    """Test whether the domain, supports and chords are their own image. A pin and a roller count as alike."""
     ground = problem.ground
     sets = (
         ground.points[problem.held],
@@ -86,7 +86,7 @@ def _keeps_the_design_space(problem: SearchProblem, matrix: np.ndarray) -> bool:
 
 
 def _keeps_the_loads(problem: SearchProblem, matrix: np.ndarray) -> bool:
-    """Whether each combination's image is a combination too."""
+    """Test whether each combination's image is a combination too."""
     ground, loading = problem.ground, problem.ground.loading
     if (images := _images(problem, ground.points[problem.loaded], matrix)) is None:
         return False

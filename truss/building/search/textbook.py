@@ -14,7 +14,7 @@ SAME = 1e-7
 
 
 def textbook_trusses(problem: SearchProblem) -> Iterator[tuple[str, TrussGeometry]]:
-    """None unless the loads and the point supports are on the upper and the lower edge of a domain with no holes."""
+    """Yield those that fit, if loads and point supports are on the upper and lower edges of a domain with no holes."""
     ground = problem.ground
     if problem.dimension == 3 or ground.space.region is None or problem.on_sites or len(problem.held) == 0:
         return
@@ -36,7 +36,7 @@ def textbook_trusses(problem: SearchProblem) -> Iterator[tuple[str, TrussGeometr
 
 
 def _edges(problem: SearchProblem, stations: np.ndarray) -> np.ndarray | None:
-    """The lower and the upper edge at each station; None where the domain there is not one stretch."""
+    """Return the lower and the upper edge at each station; None where the domain there is not one stretch."""
     space = problem.ground.space
     cuts = shapely.intersection(space.room, shapely.linestrings([[[x, -1], [x, 1]] for x in stations]))
     if (shapely.get_num_geometries(cuts) != 1).any() or shapely.is_empty(cuts).any():
@@ -86,12 +86,12 @@ def _on_stations(
 def _strip(
     places: np.ndarray, edges: np.ndarray, chosen: np.ndarray, falls: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Triangles between the two chords. Where both have a joint at a place, `falls` says which goes first."""
+    """Triangulate between the two chords. Where both have a joint at a place, `falls` says which goes first."""
     joints = sorted(zip(*np.nonzero(chosen)), key=lambda joint: (joint[1], joint[0] == falls[max(joint[1] - 1, 0)]))
     last: dict[int, int] = {}
     bars = []
     for number, (side, _) in enumerate(joints):
-        bars += [(other, number) for other in (last.values() if len(last) == 2 else [number - 1] * (number > 0))]
+        bars += [(other, number) for other in (last.values() if len(last) == 2 else [number - 1] if number else [])]
         if len(last) == 1 and number > 1 and side not in last:
             bars += [(other, number) for other in range(number - 1)]
         last[side] = number

@@ -9,7 +9,7 @@ from solvers.compiled import kernel
 from truss.building.quick_analysis import MECHANISM, AnalysisScratch, CombinationTable, PackedTruss, analyse
 from truss.building.random_state import random_index, uniform
 
-# The energy is the logarithm of the volume, plus prices for faults. That of overload rises while the chain fails and
+# The energy is the logarithm of the volume, plus penalties. That of overload rises while the chain fails and
 # falls while it passes, which keeps it on the boundary where the optimum lies.
 FIRST_FACTOR, LEAST_FACTOR, MOST_FACTOR, RISE, FALL = 1.0, 0.05, 30.0, 1.001, 0.998
 SURPLUS_PENALTY = 0.05
@@ -17,11 +17,11 @@ MET = 1 + 1e-9
 
 
 class SectionOptions(NamedTuple):
-    """In local units. A class with fewer options than the widest repeats its last."""
+    """Lists each sizing group's sections, in local units. A group with fewer than the most repeats its last."""
 
     groups: np.ndarray  # of each bar
-    counts: np.ndarray  # of each class
-    areas: np.ndarray  # classes x options
+    counts: np.ndarray  # of each sizing group
+    areas: np.ndarray  # groups x options
     section_ids: np.ndarray  # likewise: a number for each distinct section
     tension: np.ndarray  # bars x options
     compression: np.ndarray
@@ -30,10 +30,11 @@ class SectionOptions(NamedTuple):
 
 @kernel
 def _propose(choices: np.ndarray, options: SectionOptions, rng: np.ndarray) -> None:
+    """Change the choices of a few sizing groups at random."""
     counts, section_ids, roll = options.counts, options.section_ids, uniform(rng)
     one = random_index(rng, len(choices))
     if options.most_sections < len(choices) and roll < 0.5:
-        # A class takes another's section; or every class that has one section takes a new one.
+        # A group takes another's section; or every group that has one section takes a new one.
         joins, old = roll < 0.25, section_ids[one, choices[one]]
         other = random_index(rng, len(choices)) if joins else one
         new = section_ids[
@@ -60,9 +61,9 @@ def anneal(
     temperatures: np.ndarray,
     rng: np.ndarray,
 ) -> None:
-    """A trial for each temperature.
+    """Make a trial at each temperature.
 
-    The rows of `chain` are the present picks, and the lightest that pass or else -1.
+    The rows of `chain` are the present choices, and the lightest that pass or else -1.
     """
     groups, _, table, section_ids, tension, compression, most_sections = options
     choices, areas, seen = chain[0].copy(), np.empty(len(groups)), np.zeros(section_ids.max() + 1, np.int64)
@@ -79,7 +80,8 @@ def anneal(
             areas[bar] = table[groups[bar], choices[groups[bar]]]
             volume += areas[bar] * packed.lengths[bar]
         for k in range(len(choices)):
-            sections += seen[section_ids[k, choices[k]]] <= trial
+            if seen[section_ids[k, choices[k]]] <= trial:
+                sections += 1
             seen[section_ids[k, choices[k]]] = trial + 1
         penalty_factor = min(max(penalty_factor * (RISE if overload > 0 else FALL), LEAST_FACTOR), MOST_FACTOR)
         threshold = cost + penalty_factor * overload - temperatures[trial] * math.log(uniform(rng))

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from truss.building.steps import Change
     from truss.design.analysing import analyse
-    from truss.design.checking import check
+    from truss.design.checks import check
     from truss.design.model import Design, Member, Reaction
     from truss.design.optimizing import optimize
     from truss.design.sizing import size
@@ -67,7 +67,7 @@ _HOMES = (
     "reading.problem_file",
     "reading.examples",
     "design.model",
-    "design.checking",
+    "design.checks",
     "design.storing",
     "design.optimizing",
     "design.analysing",

@@ -11,9 +11,8 @@ import truss
 from truss import Build, Combination, Domain, Goal, Load, Material, Problem, Section, Support, Units
 from truss.building import parallel
 from truss.building.quick_analysis import analyse, tabulate_combinations
-from truss.building.sizing.demands import Rows
-from truss.building.sizing.discrete import _laid_out
-from truss.design.model import analysis_of
+from truss.building.sizing.discrete import pack_model
+from truss.design.model import analysis_of, assessment_of
 from truss.reading.examples import example_text
 
 QUICK = {"buildable": True, "effort": 0.05}
@@ -92,10 +91,10 @@ def test_the_check_reads_the_rules_from_the_file(roof, cli, rule, value, says):
 def test_the_quick_analysis_agrees_with_the_real_one(roof):
     for design in (roof, truss.optimize(truss.example("mast"), **QUICK)):
         real = analysis_of(design)
-        structure, scratch = _laid_out(Rows(real.ground, real.truss.layout.bars, (1, 1)))
-        sag = analyse(structure, scratch, real.truss.layout.areas, tabulate_combinations(real.ground))
-        assert sag == pytest.approx(real.worst_shares()["deflection"])
-        assert real.ground.force * np.array([scratch.low, scratch.high]) == pytest.approx(
+        structure, scratch = pack_model(real.model)
+        sag = analyse(structure, scratch, real.model.areas, tabulate_combinations(real.model))
+        assert sag == pytest.approx(assessment_of(design).utilisations["deflection"])
+        assert real.model.scales.force * np.array([scratch.low, scratch.high]) == pytest.approx(
             np.array(real.envelope), abs=1e-6
         )
 

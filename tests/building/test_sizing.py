@@ -11,8 +11,9 @@ import truss
 from classics import CLASSICS
 from truss import Build, Combination, Domain, Goal, Group, Load, Material, Problem, Section, Support, Units
 from truss.building.sizing import continuous
-from truss.building.sizing.demands import Demands, Rows
+from truss.building.sizing.constraints import Constraints, Demands
 from truss.design.given import given_truss
+from truss.mechanics.model import build_model
 from truss.reading.examples import example_text
 
 STEEL = Material(210e6, 355e3, 355e3)
@@ -77,10 +78,10 @@ def test_slopes_agree_with_differences_under_patterns_and_self_weight():
         goal=Goal("volume"),
     )
     given, sizes = given_truss(problem, "size"), np.random.default_rng(1).uniform(2, 20, 10)
-    rows = Rows(given.ground, given.bars, (25, 25))
+    rows = Constraints(build_model(given.ground, given.bars))
     here = Demands(rows, sizes)
     differences = [(Demands(rows, sizes + 1e-6 * step).values - here.values) / 1e-6 for step in np.eye(10)]
-    assert here.slopes(np.arange(len(here.values))) == pytest.approx(np.transpose(differences), abs=1e-4)
+    assert here.sensitivities(np.arange(len(here.values))) == pytest.approx(np.transpose(differences), abs=1e-4)
 
 
 def test_the_method_for_large_trusses_comes_near_the_best_known(monkeypatch):

@@ -217,7 +217,7 @@ def test_mechanisms_are_counted_as_the_rank_says(seed):
     problem = replace(
         problem, domain=Domain(nodes=nodes, bars=bars, areas=[1e-3] * len(bars)), supports=list(map(Support, held))
     )
-    assert analysis(problem).truss.joints.mechanism_count == expected
+    assert analysis(problem).truss.kinematics.mechanism_count == expected
 
 
 def test_a_long_girder_is_analysed_past_any_dense_limit():

@@ -9,10 +9,9 @@ import pytest
 import truss
 from helpers import cantilever
 from truss import Domain, Goal, Load, Material, Problem, Section, Support
-from truss.design.model import ground_of, local_layout
+from truss.design.model import assess, ground_of, local_layout
 from truss.layout.formulations import ground_for
-from truss.mechanics.analysis import Analysis
-from truss.mechanics.sections import shaped
+from truss.mechanics.sections import section_of_area
 from truss.output.summary import headline, summary_rows
 
 E, LIMIT = 210e9, 355e6
@@ -49,7 +48,7 @@ def test_a_slender_column(section, bore):
 def analysed(nodes, bars, areas, loads):
     problem = Problem(Domain(nodes=nodes, bars=bars), [Support("bottom")], loads, section=Section("rod"), **STEEL)
     ground = ground_for(problem)
-    return Analysis(ground, np.array(bars), [shaped(problem.section, a) for a in areas], (None, None)).stability
+    return assess(ground, np.array(bars), [section_of_area(problem.section, a) for a in areas]).analysis.stability
 
 
 def test_a_braced_frame():

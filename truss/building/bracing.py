@@ -1,22 +1,20 @@
-"""Bracing: bars that carry no load, but leave the truss no mechanism and no buckling factor below 1."""
-
-from dataclasses import replace
+"""Bracing: bars that carry no load, but leave the truss no mechanism and no sway."""
 
 import numpy as np
 from scipy.spatial import KDTree
 
 from truss.building.placed_truss import PlacedTruss, embed, pairs_among
-from truss.building.struts import thickened
+from truss.building.sizing.thickening import lowest_mode, stiffen, strengthen
 from truss.ground.bars import equilibrium_matrix, lengths_of
 from truss.ground.structure import GroundStructure
 from truss.layout.formulations import formulation_of
 from truss.layout.solution import Stop
 from truss.mechanics import sections
-from truss.mechanics.elastic import ElasticTruss
-from truss.mechanics.envelopes import envelopes
-from truss.mechanics.mechanisms import Joints
+from truss.mechanics.assembly import Assembly
+from truss.mechanics.elastic import elastic_truss
+from truss.mechanics.limit_states.overall_buckling import buckling_utilisation
+from truss.mechanics.mechanisms import Kinematics
 from truss.mechanics.overlaps import unstack
-from truss.mechanics.stability import LinearBuckling
 from truss.mechanics.statics import Layout
 
 BRACE = 0.02  # of the thickest member at its ends: the usual allowance for a restraint
@@ -24,7 +22,7 @@ SPARE_JOINTS = 12
 
 
 def brace(base: GroundStructure, start: PlacedTruss, struts: bool, stop: Stop) -> PlacedTruss:
-    """With `struts`, no member may buckle either. What cannot be braced stays, and the design's stability shows it."""
+    """Add braces, and stiffen against sway; with `struts`, no member may buckle either. What cannot be held stays."""
     start = embed(base, start)
     ground, layout = start.ground, start.layout
     if is_stable(base, start):
@@ -38,48 +36,30 @@ def brace(base: GroundStructure, start: PlacedTruss, struts: bool, stop: Stop) -
     if len(braces):  # a brace along a member that passes a joint really means pinning the member there
         trial = unstack(ground.points, trial)
 
-    best = start
-    for attempt in range(100):
+    def settle(trial: Layout) -> Layout | None:
         balanced = formulation_of(ground).rebalance(trial, keep_areas=True)
-        placed = balanced and (thickened(ground, balanced) if struts else PlacedTruss(ground, balanced))
-        if not placed:
-            break
-        if not sections.can_buckle(ground.problem):
-            return placed
-        truss = ElasticTruss(ground, placed.layout)
-        factor, mode = _softest_mode(truss)
-        strains = truss.joints.matrix.T @ mode / truss.lengths
-        if attempt == 0 or factor >= 1:
-            best = placed
-        if factor >= 1 or factor == 0 or stop():
-            break
-        # Thicken the bars that the buckling mode strains most.
-        growth = min(1.02 / factor - 1, 1.0) * (strains / abs(strains).max()) ** 2
-        trial = replace(placed.layout, areas=placed.layout.areas * (1 + growth))
-    return (
-        start
-        if len(braces) == 0
-        and best.count == start.count
-        and np.allclose(best.layout.areas, layout.areas, rtol=1e-9, atol=0)
-        else best
-    )
+        return strengthen(ground, balanced) if balanced and struts else balanced
+
+    if (braced := settle(trial)) is None:
+        return start
+    if sections.can_buckle(ground.problem):
+        braced = stiffen(ground, braced, settle, stop)
+        same_bars = len(braces) == 0 and len(braced.bars) == start.count
+        if same_bars and np.allclose(braced.areas, layout.areas, rtol=1e-9, atol=0):
+            return start
+    return PlacedTruss(ground, braced)
 
 
 def is_stable(base: GroundStructure, placed: PlacedTruss) -> bool:
     placed = embed(base, placed)
-    truss = ElasticTruss(placed.ground, placed.layout)
-    if truss.joints.mechanism_count:
+    truss = elastic_truss(placed.ground, placed.layout)
+    if truss.kinematics.mechanism_count:
         return False
-    return not sections.can_buckle(base.problem) or _softest_mode(truss)[0] >= 1
-
-
-def _softest_mode(truss: ElasticTruss) -> tuple[float, np.ndarray]:
-    least = envelopes(truss, truss.ground.loading.strength, truss.forces).low
-    return min(LinearBuckling(truss).buckling(least), key=lambda found: found[0])
+    return not sections.can_buckle(base.problem) or buckling_utilisation(lowest_mode(truss).factor) <= 1
 
 
 def _braces(base: GroundStructure, placed: PlacedTruss) -> np.ndarray:
-    """Bars between the joints and to nearby supports; where those fail, through a few new joints as well."""
+    """Choose bars between the joints and to nearby supports; where those fail, through a few new joints as well."""
     ground, joints = placed.ground, np.unique(placed.layout.bars)
     unused = np.setdiff1d(np.arange(len(ground.points)), joints)
     pinned = unused[~ground.free[unused].any(axis=(1, 2))]
@@ -100,7 +80,7 @@ def _braces(base: GroundStructure, placed: PlacedTruss) -> np.ndarray:
 
 
 def _spare_joint(ground: GroundStructure, nodes: np.ndarray) -> int | None:
-    """The unused node nearest the middle that is well off the line or plane in which the others nearly lie."""
+    """Find the unused node nearest the middle that is well off the line or plane in which the others nearly lie."""
     centred = ground.points - ground.points[nodes].mean(axis=0)
     height = abs(centred @ np.linalg.svd(centred[nodes], full_matrices=len(nodes) < 3)[2][-1])
     scores = np.linalg.norm(centred, axis=1) + 4 * abs(height - min(0.15, height.max()))
@@ -111,11 +91,11 @@ def _spare_joint(ground: GroundStructure, nodes: np.ndarray) -> int | None:
 def _greedy(base: GroundStructure, placed: PlacedTruss, nodes: np.ndarray) -> tuple[np.ndarray, int]:
     """Add the short bar that a mechanism stretches most, until none does. Returns the bars, and the mechanisms left."""
     ground = placed.ground
-    joints = Joints(ground, placed.layout.bars, nodes)
+    assembly = Assembly(ground.points, ground.free, placed.layout.bars, nodes)
     options = nodes[pairs_among(base, ground.points[nodes]).every()]
     lengths = lengths_of(ground.points, options)
     options, lengths = (column[np.argsort(lengths, kind="stable")[: 40 * len(nodes)]] for column in (options, lengths))
-    stretches = equilibrium_matrix(ground.points, options).T @ (joints.basis @ joints.mechanisms())
+    stretches = equilibrium_matrix(ground.points, options).T @ (assembly.basis @ Kinematics(assembly).mechanisms())
     chosen: list[int] = []
     while len(chosen) < stretches.shape[1]:
         sizes = np.linalg.norm(stretches, axis=1)

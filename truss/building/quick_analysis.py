@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.compiled import inner_kernel, lean_kernel
-from truss.ground.loading import ACROSS, ALONG, OPTIONAL, STEADY, weight_factor
-from truss.ground.structure import GroundStructure
-from truss.mechanics.elastic import displacement_unit
+from truss.mechanics.envelopes import load_factors
+from truss.mechanics.limit_states.assessment import displacement_limits
+from truss.mechanics.model import StructuralModel
 from truss.problem.model import combinations_of
 
 MECHANISM = -1.0
@@ -53,21 +53,18 @@ class AnalysisScratch(NamedTuple):
     high: np.ndarray
 
 
-def tabulate_combinations(ground: GroundStructure) -> CombinationTable:
-    loading, combinations = ground.loading, combinations_of(ground.problem)
-    roles = loading.roles
-    parts = np.array(
-        [(roles == STEADY) + (roles == OPTIONAL) / 2, (roles == OPTIONAL) / 2, roles == ALONG, roles == ACROSS]
-    )
-    factors = np.pad([loading.factors(each) * parts for each in combinations], ((0, 0), (0, 0), (0, 1)))
-    factors[:, 0, -1], factors[:, 1] = list(map(weight_factor, combinations)), abs(factors[:, 1])
+def tabulate_combinations(model: StructuralModel) -> CombinationTable:
+    combinations = combinations_of(model.problem)
+    steady, optional, along, across, self_weight = load_factors(model.loading, combinations)
+    factors = np.transpose([steady + optional / 2, abs(optional) / 2, along, across], (2, 0, 1))
+    factors = np.ascontiguousarray(np.pad(factors, ((0, 0), (0, 0), (0, 1))))
+    factors[:, 0, -1] = self_weight
     limits = np.zeros((3, len(combinations)))
     for column, each in zip(limits.T, combinations):
-        column[: ground.points.shape[1]] = displacement_unit(ground) / np.array(each.deflection or np.inf)
-    strength = np.array([each in loading.strength for each in combinations], dtype=float)
-    return CombinationTable(
-        factors, strength, limits, float(ground.pricing.weight), ground.space.up, bool(ALONG in roles)
-    )
+        column[: model.dimension] = model.scales.displacement / displacement_limits(each, model.dimension)
+    strength = np.array([each in model.loading.strength for each in combinations], dtype=float)
+    up = model.problem.domain.vertical
+    return CombinationTable(factors, strength, limits, float(model.unit_weight), up, bool(along.any()))
 
 
 def new_packed_truss(joints: int, bars: int, columns: int) -> tuple[PackedTruss, AnalysisScratch]:
@@ -152,10 +149,10 @@ def _cholesky(matrix: np.ndarray, skyline: np.ndarray, size: int, least_pivot: f
 
 
 @inner_kernel
-def is_stable(packed: PackedTruss, scratch: AnalysisScratch, areas: np.ndarray, modulus: float) -> bool:
-    """Test whether the whole truss is stable with every bar at the least force that `analyse` found."""
+def is_stable(packed: PackedTruss, scratch: AnalysisScratch, areas: np.ndarray, factor: float) -> bool:
+    """Test whether the truss is stable with every bar at `factor` times the least force that `analyse` found."""
     _clear_skyline(packed, scratch.matrix, scratch.skyline)
-    _assemble(packed, scratch.matrix, areas, scratch.low, 1.01 / modulus)
+    _assemble(packed, scratch.matrix, areas, scratch.low, factor)
     return _cholesky(scratch.matrix, scratch.skyline, packed.counts[DOFS], 1e-9 * areas[0])
 
 

@@ -10,9 +10,9 @@ from scipy.spatial import KDTree
 
 from truss.ground.bars import bar_keys, lengths_of
 from truss.ground.structure import GroundStructure
-from truss.mechanics.sections import groups_of
+from truss.mechanics.members import groups_of
 from truss.problem.build import Build
-from truss.problem.catalogues import CrossSection
+from truss.problem.cross_sections import CrossSection
 from truss.problem.model import place_of
 from truss.problem.places import place_text
 
@@ -23,7 +23,7 @@ ON_LINE = 1e-7  # of the domain
 
 
 def rules_for(ground: GroundStructure) -> Build:
-    """The problem's own, or else sensible ones. The user's own candidate bars may meet and cross as they do."""
+    """Return the problem's rules, or else the usual ones. The user's own bars may meet and cross as they do."""
     problem, space = ground.problem, ground.space
     if problem.build is not None:
         return problem.build
@@ -46,7 +46,7 @@ def rules_for(ground: GroundStructure) -> Build:
 
 
 def chord_ends(ground: GroundStructure, rules: Build) -> np.ndarray:
-    """chords x 2 x dimension, in local units."""
+    """Return the chords' ends as chords x 2 x dimension, in local units."""
     ends = [ground.space.local(ground.space.ends_of(chord)) for chord in rules.chords or ()]
     return np.reshape(ends, (-1, 2, ground.points.shape[1]))
 
@@ -56,7 +56,7 @@ def mirrors(rules: Build, dimension: int) -> list[np.ndarray]:
 
 
 def chord_tolerance(ground: GroundStructure) -> float:
-    """The user's own nodes are rounded, and those on a grid are not."""
+    """Return how near a chord a joint must be to lie on it. The user's own nodes are rounded; a grid's are not."""
     return (
         ON_LINE
         if ground.problem.domain.grid
@@ -70,7 +70,7 @@ def on_chord(ground: GroundStructure, bars: np.ndarray, ends: np.ndarray) -> np.
 
 
 def images_of(ground: GroundStructure, bars: np.ndarray, matrix: np.ndarray) -> np.ndarray:
-    """For each bar, the index of its image, or -1."""
+    """Return, for each bar, the index of its image, or -1."""
     joints = np.unique(bars)
     distance, nearest = KDTree(ground.points[joints]).query(ground.points[bars] @ matrix.T)
     known = dict(zip(bar_keys(bars).tolist(), range(len(bars))))
@@ -78,10 +78,10 @@ def images_of(ground: GroundStructure, bars: np.ndarray, matrix: np.ndarray) -> 
     return np.where(distance.max(axis=1) <= chord_tolerance(ground), found, -1)
 
 
-def size_classes(
-    ground: GroundStructure, bars: np.ndarray, rules: Build | None, turns: Sequence[np.ndarray] = ()
+def find_sizing_groups(
+    ground: GroundStructure, bars: np.ndarray, rules: Build | None, symmetries: Sequence[np.ndarray] = ()
 ) -> np.ndarray:
-    """For each bar, the number of the class whose section it shares: by its group, its chord and its images."""
+    """Number the sizing groups: the bars that share a section, by their [[group]], their chord or their images."""
     sets: dict[object, list[int]] = {}
     for bar, group in enumerate(groups_of(ground.problem, bars)):
         sets.setdefault(id(group) if group else ("alone", bar), []).append(bar)
@@ -90,14 +90,14 @@ def size_classes(
         *(on_chord(ground, bars, ends).tolist() for ends in chord_ends(ground, rules or Build())),
     ]
     pairs = [(members[0], other) for members in together for other in members]
-    for matrix in (*mirrors(rules or Build(), ground.points.shape[1]), *turns):
+    for matrix in (*mirrors(rules or Build(), ground.points.shape[1]), *symmetries):
         pairs += [(bar, image) for bar, image in enumerate(images_of(ground, bars, matrix).tolist()) if image >= 0]
     graph = sparse.coo_array((np.ones(len(pairs)), tuple(np.array(pairs).T)), (len(bars), len(bars)))
     return connected_components(graph, directed=False)[1]
 
 
 def distances_between(one: np.ndarray, other: np.ndarray) -> np.ndarray:
-    """Between segments, each given by its two ends; the arrays broadcast."""
+    """Return the distances between segments, each given by its two ends; the arrays broadcast."""
     (a, u), (c, v) = ((ends[..., 0, :], ends[..., 1, :] - ends[..., 0, :]) for ends in (one, other))
 
     def dot(x: np.ndarray, y: np.ndarray) -> np.ndarray:
@@ -111,13 +111,13 @@ def distances_between(one: np.ndarray, other: np.ndarray) -> np.ndarray:
 
 
 def breaches(
-    ground: GroundStructure, bars: np.ndarray, profiles: Sequence[CrossSection], rules: Build
+    ground: GroundStructure, bars: np.ndarray, sections: Sequence[CrossSection], rules: Build
 ) -> Iterator[str]:
-    """Each rule that the truss does not keep to, as the end of a sentence that starts "it"."""
+    """Yield each rule that the truss does not keep to, as the end of a sentence that starts "it"."""
     space = ground.space
     if rules.max_members and len(bars) > rules.max_members:
         yield f"has {len(bars)} members, where max_members is {rules.max_members}"
-    if rules.max_sections and (count := len(set(profiles))) > rules.max_sections:
+    if rules.max_sections and (count := len(set(sections))) > rules.max_sections:
         yield f"has {count} sections, where max_sections is {rules.max_sections}"
     if rules.min_angle and (sharpest := _sharpest_joint(ground.points, bars))[0] < rules.min_angle - 1e-4:
         where = space.point_text(ground.points[sharpest[1]])
@@ -130,16 +130,16 @@ def breaches(
     for chord, ends in zip(rules.chords or (), chord_ends(ground, rules)):
         along = on_chord(ground, bars, ends)
         covered = lengths_of(ground.points, bars[along]).sum() / np.linalg.norm(ends[1] - ends[0])
-        if abs(covered - 1) > 10 * chord_tolerance(ground) or len({profiles[bar] for bar in along}) > 1:
+        if abs(covered - 1) > 10 * chord_tolerance(ground) or len({sections[bar] for bar in along}) > 1:
             yield f"does not cover the chord {place_text(chord)} with members of one section"
     for axis, matrix in zip(rules.mirror or "", mirrors(rules, ground.points.shape[1])):
         images = images_of(ground, bars, matrix)
-        if images.min() < 0 or any(profiles[image] != profile for image, profile in zip(images, profiles)):
+        if images.min() < 0 or any(sections[image] != section for image, section in zip(images, sections)):
             yield f"is not its own mirror image along {axis}"
 
 
 def _sharpest_joint(points: np.ndarray, bars: np.ndarray) -> tuple[float, int]:
-    """The least angle between two members, in degrees, and its joint."""
+    """Return the least angle between two members, in degrees, and its joint."""
     sharpest = (180.0, 0)
     for joint in np.unique(bars).tolist():
         spans = points[bars[(bars == joint).any(axis=1)].sum(axis=1) - joint] - points[joint]
@@ -149,7 +149,7 @@ def _sharpest_joint(points: np.ndarray, bars: np.ndarray) -> tuple[float, int]:
 
 
 def _closest_pass(points: np.ndarray, bars: np.ndarray) -> tuple[float, int]:
-    """The least distance between two members that share no joint, and one of them."""
+    """Return the least distance between two members that share no joint, and one of them."""
     closest = (np.inf, 0)
     for bar, ends in enumerate(bars):
         apart = bars[bar + 1 :][~np.isin(bars[bar + 1 :], ends).any(axis=1)]

@@ -42,7 +42,7 @@ class Steps:
         return self.simplify is not None or self.refine or self.buckling or self.brace
 
     def as_keywords(self) -> dict[str, Any]:
-        """Those of `optimize` that ask for these steps."""
+        """Return the keywords of `optimize` that ask for these steps."""
         switches: dict[str, Any] = {name: True for name in ("refine", "buckling", "brace") if getattr(self, name)}
         switches |= {} if self.effort == 1 else {"effort": self.effort}
         return switches if self.simplify is None else {"simplify": float(self.simplify)} | switches
@@ -71,7 +71,7 @@ def change_to(placed: PlacedTruss, step: str) -> Change:
 
 
 def adapt(base: GroundStructure, layout: Layout, steps: Steps, monitor: Monitor) -> tuple[PlacedTruss, list[Change]]:
-    """The adapted truss on the ground's nodes and any new ones, and its state after each step, the optimum first."""
+    """Take the steps. Return the truss on the ground's nodes and any new ones, and its state after each step."""
     placed, changes, formulation = PlacedTruss(base, layout), [], formulation_of(base)
 
     def note(name: str) -> None:
@@ -92,7 +92,7 @@ def adapt(base: GroundStructure, layout: Layout, steps: Steps, monitor: Monitor)
         note("refine")
     options = [placed]
     if thickens := steps.buckling and begins("buckling"):
-        options = struts.without_buckling(
+        options = struts.size_against_buckling(
             base, placed, steps.simplify is not None, steps.refine, steps.effort, monitor.stop
         )
         if not options:

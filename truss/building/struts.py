@@ -12,15 +12,13 @@ from itertools import islice
 import numpy as np
 
 from truss.building.placed_truss import PlacedTruss, compact, embed, pairs_among, solve_at_prices
-from truss.ground.bars import lengths_of
+from truss.building.sizing.thickening import strengthen
 from truss.ground.candidates import OwnBars
 from truss.ground.structure import GroundStructure
 from truss.layout.finish import join_collinear
 from truss.layout.formulations import formulation_of
 from truss.layout.solution import Stop
-from truss.mechanics import sections, statics
-from truss.mechanics.elastic import ElasticTruss, elastic_forces
-from truss.mechanics.envelopes import force_envelope
+from truss.mechanics.elastic import elastic_forces
 from truss.mechanics.overlaps import unstack
 from truss.mechanics.statics import Layout
 from truss.problem.build import Build
@@ -28,43 +26,23 @@ from truss.problem.model import is_varying
 
 # Starts, as a divisor of the compression limit and a joint cost. The one shortens struts, the other makes them few.
 STARTS = (1, 0.1), (3, 0.02), (3, 0.3), (10, 0.1), (30, 0.5)
-MOST_PASSES = 200
 EFFORT = 0.35  # of that of --buildable: joints that keep to the grid, under no rules, settle sooner
 MOST_LOADED = 60  # joints; the search would take minutes for more
 POLISHED = 4  # the search's areas are in steps, so its few best are sized exactly before one is chosen
 
 
-def thickened(ground: GroundStructure, layout: Layout) -> PlacedTruss | None:
-    """The same bars, on the problem's nodes, thick enough.
-
-    Thicker bars weigh more and draw more force, so this repeats.
-    """
-    lengths = lengths_of(ground.points, layout.bars) * ground.space.scale
-    rules = sections.MemberRules.of(ground.problem, layout.bars, lengths, formulation_of(ground).stress_limits)
-    ratio, areas = sections.inertia_ratio(ground.problem.section), layout.areas * ground.area_unit
-    for number in range(MOST_PASSES):
-        truss = ElasticTruss(ground, replace(layout, areas=areas / ground.area_unit))
-        low, high = (ground.force * each for each in force_envelope(truss))
-        needed = areas
-        for _ in range(40):  # a resistance grows no faster than the square of the area, so this comes up from below
-            needed = needed * np.sqrt(np.maximum(rules.resistances(needed, ratio * needed**2).shares(low, high), 1))
-        if (needed <= areas * (1 + 1e-9)).all():
-            safe = replace(truss.layout, forces=truss.forces(truss.case_loads))
-            return PlacedTruss(ground, safe) if statics.imbalance(ground, safe).max() <= statics.BALANCED / 2 else None
-        if needed.max() > 1e9 * layout.areas.max() * ground.area_unit:
-            break
-        # The slight excess grows with the passes, to end a slow creep of force from bar to bar.
-        areas = np.where(needed > areas * (1 + 1e-9), needed * (1 + 1e-6 * 1.1**number), areas)
-    return None
+def _strengthen(ground: GroundStructure, layout: Layout) -> PlacedTruss | None:
+    strong = strengthen(ground, layout)
+    return PlacedTruss(ground, strong) if strong else None
 
 
-def without_buckling(
+def size_against_buckling(
     base: GroundStructure, start: PlacedTruss, simplified: bool, refined: bool, effort: float, stop: Stop
 ) -> list[PlacedTruss]:
-    """The lightest of each try, if it found any."""
+    """Return the lightest truss of each try, if it found any."""
     optima = (embed(base, optimum) for optimum in _optima(base, start, simplified, stop))
-    thick = list(filter(None, (thickened(each.ground, each.layout) for each in optima)))
-    rigid = [] if stop() else _searched(base, start, simplified, refined, effort, stop)
+    thick = list(filter(None, (_strengthen(each.ground, each.layout) for each in optima)))
+    rigid = [] if stop() else _search_rigid(base, start, simplified, refined, effort, stop)
     return [min(found, key=lambda each: each.scaled_value) for found in (thick, rigid) if found]
 
 
@@ -87,7 +65,7 @@ def _optima(base: GroundStructure, start: PlacedTruss, simplified: bool, stop: S
             yield PlacedTruss(each.ground, join_collinear(each.ground, cut))
 
 
-def _searched(
+def _search_rigid(
     base: GroundStructure, start: PlacedTruss, simplified: bool, refined: bool, effort: float, stop: Stop
 ) -> list[PlacedTruss]:
     from truss.building.search import selection
@@ -104,12 +82,16 @@ def _searched(
     small, own_nodes = compact(start), problem.domain.grid is None
     directions = small.ground.basis.shape[1]
     rules = Build(max_members=max(start.count, directions) if simplified else None)
-    terms = SearchProblem(ground, rules, formulation_of(base).stress_limits, on_sites=own_nodes or not refined)
-    if len(terms.loaded) > MOST_LOADED or (own_nodes and len(base.points) > MOST_SITES):
+    search_problem = SearchProblem(ground, rules, formulation_of(base).stress_limits, on_sites=own_nodes or not refined)
+    if len(search_problem.loaded) > MOST_LOADED or (own_nodes and len(base.points) > MOST_SITES):
         return []
-    fits = len(small.ground.points) <= MOST_JOINTS // 2 and len(terms.sites) == len(base.points)
-    braced = make_rigid(terms, np.eye(terms.dimension)[None], small.ground.points, small.layout.bars) if fits else None
-    search = MultistartSearch(terms, EFFORT * effort, stop, lambda _: None).run(
+    fits = len(small.ground.points) <= MOST_JOINTS // 2 and len(search_problem.sites) == len(base.points)
+    braced = (
+        make_rigid(search_problem, np.eye(search_problem.dimension)[None], small.ground.points, small.layout.bars)
+        if fits
+        else None
+    )
+    search = MultistartSearch(search_problem, EFFORT * effort, stop, lambda _: None).run(
         [braced] if braced else [], alternatives=False
     )
     distinct = {(each.members, round(each.volume, 9)): each for each in reversed(search.results)}
@@ -118,6 +100,6 @@ def _searched(
         selection.check_candidates(search, sorted(distinct.values(), key=lambda each: each.rank)), POLISHED
     ):
         placed = base.with_joints(truss.ground.points[len(base.points) :])
-        layout = Layout(truss.bars, truss.analysis.areas / base.area_unit, np.empty(0))
-        found.append(thickened(placed, replace(layout, forces=elastic_forces(placed, layout))))
+        layout = Layout(truss.model.bars, truss.model.areas, np.empty(0))
+        found.append(_strengthen(placed, replace(layout, forces=elastic_forces(placed, layout))))
     return list(filter(None, found))

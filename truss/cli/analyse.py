@@ -12,7 +12,7 @@ from truss.cli.results import Deflected, Json, Quiet, Results, TimeLimit, left_o
 from truss.cli.terminal import FAILS, compile_notice, interruption, tell
 
 if TYPE_CHECKING:
-    from truss.design.given import Given
+    from truss.design.given import GivenTruss
 
 
 @with_problem_flags
@@ -36,11 +36,11 @@ def command(
     results = Results(flags, out, no_figures, quiet, json, deflected)
     with interruption() as interrupted, compile_notice(quiet):
         given = given_by(flags, "analyse")
-        from truss.design.analysing import analysed
+        from truss.design.analysing import analyse_given
 
         results.prepare(given.ground.problem, judged=True)
         with showing_collapse(results, FAILS):
-            design = analysed(given, time_limit, stop=interrupted)
+            design = analyse_given(given, time_limit, stop=interrupted)
         results.write(design)
     results.tell(design)
     if design.status == "fails":
@@ -51,7 +51,7 @@ def command(
         raise typer.Exit(FAILS)
 
 
-def given_by(flags: ProblemFlags, job: str) -> "Given":
+def given_by(flags: ProblemFlags, job: str) -> "GivenTruss":
     from truss.design.given import given_truss
     from truss.design.storing import read_design
     from truss.problem.errors import ProblemError

@@ -16,7 +16,7 @@ DesignPath = Annotated[Path, typer.Argument(metavar="DESIGN", help="A design.jso
 
 def sound_design(path: Path) -> "Design":
     """A stored design that passes the check. Otherwise its faults are told, and the command ends with status 1."""
-    from truss.design.checking import check
+    from truss.design.checks import check
     from truss.design.storing import InconsistentDesignError, read_design
 
     try:

@@ -29,10 +29,10 @@ def command(
     results = Results(flags, out, no_figures, quiet, json, deflected)
     with interruption() as interrupted, compile_notice(quiet):
         given = given_by(flags, "size")
-        from truss.design.sizing import sized
+        from truss.design.sizing import size_given
 
         results.prepare(given.ground.problem, judged=True)
         with showing_collapse(results, NO_TRUSS):
-            design = sized(given, time_limit, stop=interrupted)
+            design = size_given(given, time_limit, stop=interrupted)
         results.write(design)
     results.tell(design)

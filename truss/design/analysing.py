@@ -4,14 +4,18 @@ import time
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
+
 from solvers.threads import one_blas_thread
-from truss.design.assembling import judged
-from truss.design.given import Given, given_truss, require_rigid
-from truss.design.model import Design, analysis_on, member_names
+from truss.design.assembling import assemble_verdict
+from truss.design.given import GivenTruss, given_truss, require_rigid
+from truss.design.model import Design, assess, member_names
 from truss.ground.warnings import unit_hint
 from truss.layout.bounding import lower_bound
 from truss.layout.monitor import Monitor, Progress, deadline_after
-from truss.mechanics import codes
+from truss.mechanics.limit_states.assessment import Assessment
+from truss.mechanics.limit_states.local_buckling import LocalBuckling
+from truss.mechanics.statics import Layout
 from truss.problem.errors import ProblemError, quoted, within
 from truss.problem.model import Problem
 
@@ -23,48 +27,57 @@ def analyse(
     progress: Callable[[Progress], object] | None = None,
     stop: Callable[[], bool] | None = None,
 ) -> Design:
-    """What a truss with given areas or sections does: a Design whose status is "passes" or "fails".
+    """Analyse a truss with given areas or sections, and return a Design whose status is "passes" or "fails".
 
     Its `lower_bound` is the least volume of any truss for the same loads within its outline. `time_limit` and `stop`
     cut only the search for that bound short. Raises InfeasibleError, with the `motion`, if the truss is a mechanism.
     """
-    return analysed(given_truss(problem, "analyse"), time_limit, progress, stop)
+    return analyse_given(given_truss(problem, "analyse"), time_limit, progress, stop)
 
 
 @one_blas_thread()
-def analysed(
-    given: Given,
+def analyse_given(
+    given: GivenTruss,
     time_limit: float | None = None,
     progress: Callable[[Progress], object] | None = None,
     stop: Callable[[], bool] | None = None,
 ) -> Design:
     monitor = Monitor(given.ground, deadline_after(time_limit), progress, stop)
-    if given.profiles is None:
+    if given.sections is None:
         with within(given.ground.problem.source):
             raise ProblemError(
                 '[domain]: give each bar its size, as "areas" or "sections" or a column of its table. '
                 "truss size finds them."
             )
     require_rigid(given)
-    return verdict_on(given, monitor, command="analyse")
+    return judge(given, monitor, command="analyse")
 
 
-def verdict_on(given: Given, monitor: Monitor, **run: Any) -> Design:
-    """For a rigid truss whose bars have their sections."""
-    assert given.profiles is not None
-    analysis, problem = analysis_on(given.ground, given.bars, given.profiles, judged=True), given.ground.problem
-    if slender := analysis.slender_struts():
-        profile, name = given.profiles[slender[0]], member_names(judged(analysis, None, seconds=0.0))[slender[0]]
-        limit = codes.width_to_thickness_limits(problem)[profile.diameter is None]
-        ratio, called = (profile.diameter or profile.width or 0) / (profile.wall or 1), f", {quoted(profile.name)},"
-        with within(problem.source):
-            raise ProblemError(
-                f"the section of member {quoted(name)}{called * bool(profile.name)} is slender: its outer size is "
-                f"{ratio:.3g} times its wall, and the rule of {codes.code_of(problem.section)} for struts ends at "
-                f"{limit:.3g}. Use a thicker wall." + (f" Note that {hint}." if (hint := unit_hint(problem)) else "")
-            )
+def judge(given: GivenTruss, monitor: Monitor, **run: Any) -> Design:
+    """Assess a rigid truss whose bars have their sections, and find the lower bound to set it against."""
+    assert given.sections is not None
+    assessment = assess(given.ground, given.bars, given.sections)
+    _refuse_slender_struts(given, assessment)
     run["cut_short"] = monitor.halted
-    bound = lower_bound(given.ground, analysis.truss.layout, monitor)
-    design = judged(analysis, bound if bound and bound.volume > 0 else None, seconds=0.0, **run)
+    bound = lower_bound(given.ground, Layout(given.bars, assessment.model.areas, np.empty(0)), monitor)
+    design = assemble_verdict(
+        given.ground, assessment, bound if bound and bound.volume > 0 else None, seconds=0.0, **run
+    )
     object.__setattr__(design, "seconds", time.perf_counter() - monitor.started)
     return design
+
+
+def _refuse_slender_struts(given: GivenTruss, assessment: Assessment) -> None:
+    problem, code = given.ground.problem, assessment.model.members.code
+    for member in assessment[LocalBuckling].slender_struts()[:1]:
+        section = assessment.model.sections[member]
+        name = member_names(assemble_verdict(given.ground, assessment, None, seconds=0.0))[member]
+        limit = code.width_to_thickness_limits()[section.diameter is None]
+        ratio = (section.diameter or section.width or 0) / (section.wall or 1)
+        called = f", {quoted(section.name)}," if section.name else ""
+        with within(problem.source):
+            raise ProblemError(
+                f"the section of member {quoted(name)}{called} is slender: its outer size is "
+                f"{ratio:.3g} times its wall, and the rule of {code.name} for struts ends at "
+                f"{limit:.3g}. Use a thicker wall." + (f" Note that {hint}." if (hint := unit_hint(problem)) else "")
+            )

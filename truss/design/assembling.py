@@ -5,41 +5,44 @@ from typing import Any
 
 import numpy as np
 
-from truss.design.model import Design, Member, Reaction, Status, analysis_on
+from truss.building.steps import Change
+from truss.design.model import Design, Member, Reaction, Status, assess
 from truss.ground.rigid import put_on_supports
 from truss.ground.structure import GroundStructure
 from truss.layout.bounding import TOLERANCE, Bound
 from truss.layout.certificate import Certificate
 from truss.layout.formulations import formulation_of
-from truss.mechanics import sections, statics
-from truss.mechanics.analysis import Analysis
-from truss.problem.model import is_varying
+from truss.mechanics import statics
+from truss.mechanics.limit_states.assessment import Assessment
+from truss.mechanics.sections import section_of_area
+from truss.problem.model import Problem, is_varying
 
 
-def members_of(analysis: Analysis, forces: np.ndarray) -> tuple[Member, ...]:
-    """`forces` are those to list, in the user's units."""
-    count, lengths = len(forces), analysis.truss.lengths * analysis.ground.space.scale
-    shares = [None] * count if analysis.utilisation is None else analysis.utilisation.tolist()
-    euler = [load if math.isfinite(load) else None for load in analysis.resistances.euler.tolist()]
-    bars, envelopes = analysis.truss.layout.bars.tolist(), (np.column_stack(analysis.envelope) + 0.0).tolist()
+def list_members(assessment: Assessment, forces: np.ndarray) -> tuple[Member, ...]:
+    """Describe each member of an assessed truss, with these `forces` in the user's units."""
+    model, analysis, used = assessment.model, assessment.analysis, assessment.member_utilisations
+    lengths = model.lengths * model.scales.length
+    utilisations = [None] * len(forces) if used is None else used.tolist()
+    euler = [load if math.isfinite(load) else None for load in analysis.euler_loads.tolist()]
+    bars, envelopes = model.bars.tolist(), (np.column_stack(analysis.envelope) + 0.0).tolist()
     return tuple(
         Member(
             nodes=tuple(bars[k]),
             length=float(lengths[k]),
-            area=float(analysis.areas[k]),
+            area=float(model.section_properties.areas[k]),
             forces=tuple(forces[k].tolist()),
-            diameter=profile.diameter,
+            diameter=section.diameter,
             euler_load=euler[k],
-            utilisation=shares[k],
+            utilisation=utilisations[k],
             envelope=tuple(envelopes[k]),
-            section=profile.name or None,
+            section=section.name or None,
         )
-        for k, profile in enumerate(analysis.profiles)
+        for k, section in enumerate(model.sections)
     )
 
 
 def reactions_of(ground: GroundStructure, layout: statics.Layout) -> tuple[Reaction, ...]:
-    """The reactions at every supported node that takes some force."""
+    """Return the reactions at every supported node that takes some force."""
     net = statics.left_over(ground, layout)
     forces = ground.free_part(net) - net
     forces[abs(forces) < 1e-12 * abs(ground.loads).sum(axis=(1, 2), keepdims=True)] = 0.0
@@ -49,7 +52,7 @@ def reactions_of(ground: GroundStructure, layout: statics.Layout) -> tuple[React
     )
 
 
-def assembled(
+def assemble_optimum(
     grid: GroundStructure,
     ground: GroundStructure,
     layout: statics.Layout,
@@ -57,13 +60,13 @@ def assembled(
     cut_short: bool,
     **run: Any,
 ) -> Design:
-    """A design whose value and bound are computed from its members and its certificate, never taken from a solver.
+    """Make a design whose value and bound are computed from its members and its certificate, never taken from a solver.
 
     `ground` is `grid` with any moved joints, and `run` holds the fields that describe the run.
     """
-    profiles = [sections.shaped(grid.problem.section, area) for area in (layout.areas * ground.area_unit).tolist()]
-    analysis = analysis_on(ground, layout.bars, profiles, judged=False)
-    members = members_of(analysis, layout.forces * ground.force)
+    sections = [section_of_area(grid.problem.section, area) for area in (layout.areas * ground.area_unit).tolist()]
+    assessment = assess(ground, layout.bars, sections, formulation_of(ground).stress_limits)
+    members = list_members(assessment, layout.forces * ground.force)
     # A case that joined after the last solve takes no part in the proof.
     late = len(grid.loads) - len(certificate.weights)
     moves = np.pad(put_on_supports(grid, certificate.displacements), ((0, late), (0, 0), (0, 0)))
@@ -74,14 +77,7 @@ def assembled(
     bound = bound if moved else min(bound, value)
     gap = None if moved else value / bound - 1
 
-    status: Status = "local" if moved or "buckling" in steps else "adapted"
-    short = (steps["solve"].value if steps else value) / bound - 1 > run["tol"]
-    if cut_short or (short and not is_varying(grid.problem)):
-        status = "stopped"
-    elif short and not steps:
-        status = "bounded"
-    elif gap is not None and gap <= run["tol"]:
-        status = "optimal"
+    status = _status(grid.problem, steps, value, bound, moved, cut_short, run["tol"])
     design = Design(
         problem=grid.problem,
         status=status,
@@ -103,16 +99,27 @@ def assembled(
     return design
 
 
-def judged(analysis: Analysis, bound: Bound | None, **run: Any) -> Design:
-    """A design whose status is the verdict of its analysis."""
-    ground, members = analysis.ground, members_of(analysis, analysis.case_forces)
-    layout = statics.Layout(
-        analysis.truss.layout.bars, analysis.truss.layout.areas, analysis.case_forces / ground.force
-    )
+def _status(
+    problem: Problem, steps: dict[str, Change], value: float, bound: float, moved: bool, cut_short: bool, tol: float
+) -> Status:
+    short = (steps["solve"].value if steps else value) / bound - 1 > tol
+    if cut_short or (short and not is_varying(problem)):
+        return "stopped"
+    if short and not steps:
+        return "bounded"
+    if not moved and value / bound - 1 <= tol:
+        return "optimal"
+    return "local" if moved or "buckling" in steps else "adapted"
+
+
+def assemble_verdict(ground: GroundStructure, assessment: Assessment, bound: Bound | None, **run: Any) -> Design:
+    """Make a design whose status is the verdict of its assessment."""
+    model, forces = assessment.model, assessment.analysis.case_forces
+    members, layout = list_members(assessment, forces), statics.Layout(model.bars, model.areas, forces / ground.force)
     volume = math.fsum(member.area * member.length for member in members)
     design = Design(
         problem=ground.problem,
-        status="passes" if analysis.passes else "fails",
+        status="passes" if assessment.passes else "fails",
         solver="elastic",
         tol=TOLERANCE,
         value=volume,
@@ -128,5 +135,5 @@ def judged(analysis: Analysis, bound: Bound | None, **run: Any) -> Design:
         patterns=bound.patterns if bound else (),
         **{"iterations": 0, "history": (), "changes": (), **run},
     )
-    vars(design).update(_ground=ground, _analysis=analysis)
+    vars(design).update(_ground=ground, _assessment=assessment)
     return design

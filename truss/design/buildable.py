@@ -8,9 +8,9 @@ from truss.building.search.multistart import MultistartSearch
 from truss.building.search.search_problem import SearchProblem
 from truss.building.search.selection import CheckedTruss
 from truss.building.search.starts import MOST_JOINTS
-from truss.design.analysing import verdict_on
-from truss.design.assembling import judged
-from truss.design.given import Given, with_volume_objective
+from truss.design.analysing import judge
+from truss.design.assembling import assemble_verdict
+from truss.design.given import GivenTruss, with_volume_objective
 from truss.design.model import TEXTBOOK, Design
 from truss.design.obstacles import obstacle_text
 from truss.design.sizing import require_limits
@@ -18,8 +18,9 @@ from truss.ground.structure import GroundStructure
 from truss.layout.feasibility import carrying_layout
 from truss.layout.formulations import formulation_of, ground_for
 from truss.layout.monitor import Monitor, Progress
+from truss.mechanics.members import StressLimits
 from truss.problem.build import Build
-from truss.problem.errors import InfeasibleError, ProblemError, within
+from truss.problem.errors import InfeasibleError, ProblemError, source_prefix, within
 from truss.problem.model import Note, Problem, combinations_of, with_notes
 from truss.problem.places import place_text
 
@@ -28,7 +29,7 @@ MOST_OWN_NODES, MOST_LOADED = 3000, MOST_JOINTS * 3 // 4
 
 
 def buildable_ground(problem: Problem) -> GroundStructure:
-    """Its problem states the limits and the rules that are used, so that a stored design is checked by those."""
+    """Build a ground structure whose problem states the limits and rules in use, so that `check` finds them."""
     notes, material = list(problem.notes), problem.material
     if unused := [key for key in ("volume", "combine", "joint_cost") if getattr(problem.goal, key)]:
         notes.append(Note("Caution", f"--buildable finds the lightest truss that passes, and does not use {unused[0]}"))
@@ -45,8 +46,8 @@ def buildable_ground(problem: Problem) -> GroundStructure:
 
 def buildable_design(ground: GroundStructure, effort: float, monitor: Monitor) -> Design:
     problem, rules = ground.problem, ground.problem.build or Build()
-    terms = SearchProblem(
-        ground, rules, (problem.material.tension, problem.material.compression), problem.domain.grid is None
+    search_problem = SearchProblem(
+        ground, rules, StressLimits(problem.material.tension, problem.material.compression), problem.domain.grid is None
     )
     if isinstance(refusal := carrying_layout(ground), InfeasibleError):
         raise refusal
@@ -58,42 +59,45 @@ def buildable_design(ground: GroundStructure, effort: float, monitor: Monitor) -
         monitor.report(Progress("search", search.trials, volume, 0.0, bars=best.members if best else 0, done=done))
 
     with within(problem.source):
-        _require_possible(terms)
-        search = MultistartSearch(terms, effort, monitor.is_late, report).run()
+        _require_possible(search_problem)
+        search = MultistartSearch(search_problem, effort, monitor.is_late, report).run()
         candidate, best = next(selection.check_candidates(search, search.results), (None, None))
     if candidate is None or best is None:
-        raise InfeasibleError(f"{problem.source}{': ' * bool(problem.source)}{_refusal(search)}")
+        raise InfeasibleError(f"{source_prefix(problem.source)}{_refusal(search)}")
 
     others = selection.choose_alternatives(search, candidate)
     named = {f"alternative {number}": truss for number, truss in enumerate(others, 1)}
     for book, truss in selection.check_candidates(search, search.textbook[:1]):
         named[f"{TEXTBOOK} {book.name}"] = truss
     run = {"command": "design", "steps": {"buildable": True} | ({} if effort == 1 else {"effort": effort})}
-    return verdict_on(
-        Given(best.ground, best.bars, best.profiles),
+    return judge(
+        GivenTruss(best.ground, best.model.bars, best.model.sections),
         monitor,
         iterations=search.trials,
-        alternatives={name: judged(truss.analysis, None, seconds=0.0, **run) for name, truss in named.items()},
+        alternatives={
+            name: assemble_verdict(truss.ground, truss.assessment, None, seconds=0.0, **run)
+            for name, truss in named.items()
+        },
         tradeoff=selection.tradeoff(search, [best, *others]),
         **run,
     )
 
 
-def _require_possible(terms: SearchProblem) -> None:
-    ground, rules = terms.ground, terms.rules
-    if len(terms.loaded) > MOST_LOADED or (terms.on_sites and len(ground.points) > MOST_OWN_NODES):
+def _require_possible(search_problem: SearchProblem) -> None:
+    ground, rules = search_problem.ground, search_problem.rules
+    if len(search_problem.loaded) > MOST_LOADED or (search_problem.on_sites and len(ground.points) > MOST_OWN_NODES):
         raise ProblemError(
             f"--buildable takes loads on up to {MOST_LOADED} joints, and up to {MOST_OWN_NODES:,} nodes of your own. "
-            f'Here {len(terms.loaded):,} are loaded: put each line load on a few "points", as purlins do.'
+            f'Here {len(search_problem.loaded):,} are loaded: put each line load on a few "points", as purlins do.'
         )
-    for chord, ends in zip(rules.chords or (), terms.chords):
+    for chord, ends in zip(rules.chords or (), search_problem.chords):
         if not ground.space.holds_bars(ends[None])[0]:
             raise ProblemError(f"[build] chords: {place_text(chord)} leaves the domain.")
-    needed = round(float(terms.ground.free[terms.loaded].trace(axis1=1, axis2=2).sum()))
+    needed = round(float(search_problem.ground.free[search_problem.loaded].trace(axis1=1, axis2=2).sum()))
     if rules.max_members and rules.max_members < needed:
         raise InfeasibleError(
             f"No truss can pass: max_members is {rules.max_members}, but {needed} members or more are needed to hold "
-            f'the {len(terms.loaded)} loaded joints. Raise it, or put the loads on fewer "points".'
+            f'the {len(search_problem.loaded)} loaded joints. Raise it, or put the loads on fewer "points".'
         )
 
 
@@ -107,11 +111,11 @@ def _refusal(search: MultistartSearch) -> str:
     nearest: CheckedTruss = selection.check_candidate(
         search, min(search.results, key=lambda each: (each.violation, each.rank))
     )
-    if not nearest.analysis.passes and (
-        not nearest.breaches or max(nearest.analysis.worst_shares().values(), default=0) > HOPELESS
+    if not nearest.assessment.passes and (
+        not nearest.breaches or max(nearest.assessment.utilisations.values(), default=0) > HOPELESS
     ):
         return (
-            f"No truss was found that passes. In the nearest, {obstacle_text(nearest.analysis)}. "
+            f"No truss was found that passes. In the nearest, {obstacle_text(nearest.assessment)}. "
             "Give it larger sections, a deeper domain or looser rules."
         )
     broken = "; and ".join(f"it {breach}" for breach in nearest.breaches) or "members cross"

@@ -1,43 +1,47 @@
 """A truss that is given: the user's own bars, or the members of a design."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from truss.design.model import Design, formulation_in, is_judged, member_arrays
+from truss.design.model import Design, formulation_in, member_arrays, verdict_of
 from truss.ground.bars import bar_keys
 from truss.ground.structure import GroundStructure, node_text
 from truss.layout.formulations import ground_for
-from truss.mechanics import sections
 from truss.mechanics.elastic import ElasticTruss
-from truss.mechanics.statics import BALANCED, Layout
-from truss.problem.catalogues import CrossSection, profile_named, profiles_of
-from truss.problem.errors import InfeasibleError, ProblemError, counted, point_text, quoted, within
+from truss.mechanics.members import groups_of
+from truss.mechanics.model import build_model
+from truss.mechanics.sections import assign_sections, catalogue_for, section_of_area
+from truss.mechanics.statics import BALANCED
+from truss.problem.catalogues import find_section, list_sections
+from truss.problem.cross_sections import CrossSection
+from truss.problem.errors import InfeasibleError, ProblemError, counted, point_text, quoted, source_prefix, within
 from truss.problem.model import Goal, Note, Problem, with_notes
 
 AGREEMENT = 0.02  # a table's area and its section's differ by rounding, and by the corners' radii
 
 
 @dataclass(frozen=True, eq=False)
-class Given:
-    """`profiles` is None where the bars have no sizes."""
+class GivenTruss:
+    """Bars on the nodes of a ground structure. `sections` is None where the bars have no sizes."""
 
     ground: GroundStructure
     bars: np.ndarray
-    profiles: list[CrossSection] | None
+    sections: Sequence[CrossSection] | None
 
 
 class MechanismError(InfeasibleError):
-    """`motion` is the way that the `given` truss moves."""
+    """The `given` truss collapses, and `motion` is the way that it moves."""
 
-    def __init__(self, reason: str, given: Given, motion: np.ndarray) -> None:
+    def __init__(self, reason: str, given: GivenTruss, motion: np.ndarray) -> None:
         source = given.ground.problem.source
-        super().__init__(f"{source}{': ' * bool(source)}The truss collapses: {reason}", reason, motion)
+        super().__init__(f"{source_prefix(source)}The truss collapses: {reason}", reason, motion)
         self.given = given
 
 
-def given_truss(source: Problem | Design, job: str, problem: Problem | None = None) -> Given:
-    """With `problem`, a design's members stand in that one."""
+def given_truss(source: Problem | Design, job: str, problem: Problem | None = None) -> GivenTruss:
+    """Take a problem's own bars, or a design's members. With `problem`, those members stand in that one."""
     if isinstance(source, Design):
         return _of_design(source, problem or source.problem)
     if not isinstance(source, Problem):
@@ -57,11 +61,11 @@ def given_truss(source: Problem | Design, job: str, problem: Problem | None = No
     with within(source.source):
         for bar in np.flatnonzero(ground.space.enters_a_box(ground.points[bars]))[:1]:
             raise ProblemError(f"[domain] bars: {bar_text(source, int(bar))} enters a keep-out box.")
-        return Given(ground, bars, _given_profiles(source, bars) if job == "analyse" else None)
+        return GivenTruss(ground, bars, _given_sections(source, bars) if job == "analyse" else None)
 
 
 def with_volume_objective(problem: Problem) -> Problem:
-    """A real truss is measured by its volume, whatever the objective was."""
+    """Set the objective to volume, by which a real truss is measured."""
     goal = Goal("volume", max_length=problem.goal.max_length, deflection=problem.goal.deflection)
     return with_notes(replace(problem, goal=goal), problem.notes)
 
@@ -70,9 +74,9 @@ def bar_text(problem: Problem, bar: int) -> str:
     return f"bar {quoted(problem.domain.bar_ids[bar])}" if problem.domain.bar_ids else f"bar {bar}"
 
 
-def _of_design(design: Design, problem: Problem) -> Given:
+def _of_design(design: Design, problem: Problem) -> GivenTruss:
     notes, material = list(problem.notes), problem.material
-    if not is_judged(design):  # the limits that its optimum assumed are the ones to check it by
+    if not verdict_of(design):  # the limits that its optimum assumed are the ones to check it by
         tension, compression = formulation_in(design).stress_limits
         notes += [Note("Caution", text) for text in formulation_in(design).assumptions()] * (problem == design.problem)
         material = replace(
@@ -88,53 +92,54 @@ def _of_design(design: Design, problem: Problem) -> Given:
         if not ground.space.holds_bars(ground.points[bars]).all():
             raise ProblemError("the design's members leave this domain.")
         names = [None if problem.section and problem.section.shape else m.section for m in design.members]
-        return Given(ground, bars, sections.profiles_for(problem, bars, layout.areas.tolist(), names))
+        return GivenTruss(ground, bars, assign_sections(problem, bars, layout.areas.tolist(), names))
 
 
-def _given_profiles(problem: Problem, bars: np.ndarray) -> list[CrossSection] | None:
+def _given_sections(problem: Problem, bars: np.ndarray) -> list[CrossSection] | None:
     areas, names = problem.domain.areas, problem.domain.sections
     if areas is None and names is None:
         return None
-    profiles = []
-    for bar, group in enumerate(sections.groups_of(problem, bars)):
+    sections = []
+    for bar, group in enumerate(groups_of(problem, bars)):
         with within(f"[domain] {'sections' if names else 'areas'}"), within(bar_text(problem, bar)):
-            catalogue, area = sections.catalogue_for(problem, group), areas[bar] if areas else None
+            catalogue, area = catalogue_for(problem, group), areas[bar] if areas else None
             if names and (catalogue is not None or area is None):
-                profile = profile_named(names[bar], catalogue, problem.units)
-                if area and abs(area / (profile.area or area) - 1) > AGREEMENT:
-                    raise ProblemError(f"its area is {area:.4g}, but {quoted(profile.name)} has {profile.area:.4g}.")
-                profiles.append(profile)
+                section = find_section(names[bar], catalogue, problem.units)
+                if area and abs(area / (section.area or area) - 1) > AGREEMENT:
+                    raise ProblemError(f"its area is {area:.4g}, but {quoted(section.name)} has {section.area:.4g}.")
+                sections.append(section)
                 continue
             assert area is not None
-            listed = profiles_of(catalogue, problem.units) if catalogue is not None else ()
-            same = (profile for profile in listed if abs((profile.area or 0) / area - 1) < 1e-9)
-            profiles.append(next(same, sections.shaped(problem.section, area)))
-    return profiles
+            listed = list_sections(catalogue, problem.units) if catalogue is not None else ()
+            same = (section for section in listed if abs((section.area or 0) / area - 1) < 1e-9)
+            sections.append(next(same, section_of_area(problem.section, area)))
+    return sections
 
 
-def require_rigid(given: Given) -> None:
-    """A mechanism is described, and never solved. A free body is none, if its loads balance."""
-    ground, count = given.ground, len(given.bars)
-    truss = ElasticTruss(ground, Layout(given.bars, np.ones(count), np.empty((count, 0))))
-    joints, shape = truss.joints, ground.points.shape
+def require_rigid(given: GivenTruss) -> None:
+    """Raise an error that describes a mechanism. A free body is none, if its loads balance."""
+    ground, truss = given.ground, ElasticTruss(build_model(given.ground, given.bars))
+    kinematics, basis, shape = truss.kinematics, truss.assembly.basis, ground.points.shape
     loaded = abs(ground.basis @ (ground.basis.T @ ground.loading.on(shape[0]))).sum(axis=1).reshape(shape).any(axis=1)
     for node in np.setdiff1d(np.flatnonzero(loaded), given.bars)[:1]:
         where = node_text(ground, int(node))
         raise MechanismError(f"no bar reaches the loaded node at {where}. Add bars.", given, np.zeros(shape))
-    modes = np.column_stack([joints.mechanisms(), joints.rigid])
-    loads = ground.loading.on(shape[0]).toarray() if ground.problem.supports else truss.case_loads
-    works = modes.T @ (joints.basis.T @ loads)
+    modes = np.column_stack([kinematics.mechanisms(), kinematics.rigid_body_modes])
+    loads = ground.loading.on(shape[0]).toarray() if ground.problem.supports else truss.model.case_loads
+    works = modes.T @ (basis.T @ loads)
     unbalanced = abs(works).max(initial=0) > BALANCED
-    if not (joints.mechanism_count or unbalanced or (ground.problem.supports and modes.size)):
+    if not (kinematics.mechanism_count or unbalanced or (ground.problem.supports and modes.size)):
         return
     # The way that the loads would drive it, or else any way.
     mode = modes @ works[:, abs(works).max(axis=0).argmax()] if unbalanced else modes[:, 0]
-    motion = (joints.basis @ mode).reshape(shape)
+    motion = (basis @ mode).reshape(shape)
     joint = int(np.linalg.norm(motion, axis=1).round(9).argmax())
     way = point_text(np.round(motion[joint] / np.linalg.norm(motion[joint]), 2))
     moves = f"the joint at {node_text(ground, joint)} can move along {way} without stretching any bar"
-    if not joints.mechanism_count:
+    if not kinematics.mechanism_count:
         raise MechanismError(f"its supports let it move as a whole: {moves}. Add a support.", given, motion)
     flat = shape[1] == 3 and np.linalg.matrix_rank(np.diff(ground.points[np.unique(given.bars)], axis=0), 1e-6) < 3
     remedy = "It lies in one plane, so give it two coordinates, or hold it" if flat else "Add bars, or a support"
-    raise MechanismError(f"it has {counted(joints.mechanism_count, 'mechanism')}; {moves}. {remedy}.", given, motion)
+    raise MechanismError(
+        f"it has {counted(kinematics.mechanism_count, 'mechanism')}; {moves}. {remedy}.", given, motion
+    )

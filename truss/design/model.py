@@ -10,18 +10,23 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 
 from truss.building.steps import Change
+from truss.design.claims import Proof, Verdict
 from truss.ground.loading import Pattern, case_names
 from truss.ground.structure import GroundStructure
+from truss.layout.bounding import bounding_ground
 from truss.layout.certificate import Certificate
 from truss.layout.formulations import formulation_of, ground_for
 from truss.layout.formulations.base import Formulation
 from truss.layout.monitor import Progress
 from truss.mechanics import statics
 from truss.mechanics.analysis import Analysis
+from truss.mechanics.limit_states.assessment import Assessment
+from truss.mechanics.members import StressLimits
+from truss.mechanics.model import StructuralModel, build_model
 from truss.mechanics.overlaps import unstack
-from truss.mechanics.sections import profiles_for
+from truss.mechanics.sections import assign_sections
 from truss.mechanics.stability import Stability
-from truss.problem.catalogues import CrossSection
+from truss.problem.cross_sections import CrossSection
 from truss.problem.model import Problem
 from truss.reading.design_formats import DESIGN_FORMAT
 
@@ -102,7 +107,7 @@ class Design:
     @property
     def cases(self) -> tuple[str, ...]:
         """The strength combinations, or without any the load cases; then the patterns that govern a proven layout."""
-        return case_names(self.problem, () if is_judged(self) else self.patterns)
+        return case_names(self.problem, self._case_patterns)
 
     @property
     def mass(self) -> float | None:
@@ -112,12 +117,12 @@ class Design:
     @cached_property
     def displacements(self) -> np.ndarray:
         """Elastic displacements as cases x nodes x dimension; zero at nodes that no member reaches."""
-        return self._analysis.case_movements
+        return analysis_of(self).case_displacements
 
     @cached_property
     def stability(self) -> Stability:
         """Mechanisms and, given a modulus and a section, buckling factors."""
-        return self._analysis.stability
+        return analysis_of(self).stability
 
     def plot(
         self,
@@ -168,43 +173,76 @@ class Design:
         return notebook_picture(self)
 
     @cached_property
+    def _verdict(self) -> Verdict | None:
+        if self.status not in ("passes", "fails"):
+            return None
+        return Verdict(self.status == "passes", self.command != "analyse", self.command == "design")
+
+    @cached_property
+    def _proof(self) -> Proof | None:
+        if self._verdict is None:
+            return Proof(self._grid, self.certificate, self.grid_lower_bound)
+        if self.lower_bound is None or self.certificate.nodes is None or not self.patterns:
+            return None
+        ground = bounding_ground(self._ground, member_arrays(self).bars, self.certificate.nodes)
+        return Proof(ground.with_patterns(self.patterns), self.certificate, self.grid_lower_bound)
+
+    @property
+    def _case_patterns(self) -> tuple[Pattern, ...]:
+        """The patterns for which the members list forces. Beside a verdict, `patterns` are those of the proof alone."""
+        return () if self._verdict else self.patterns
+
+    @cached_property
     def _grid(self) -> GroundStructure:
         ground = ground_for(self.problem, self.format)
-        return ground.with_patterns(self.patterns) if self.patterns and not is_judged(self) else ground
+        return ground.with_patterns(self._case_patterns or ground.patterns)
 
     @cached_property
     def _ground(self) -> GroundStructure:
         return self._grid.with_joints(self._grid.space.local(self.nodes[len(self._grid.points) :]))
 
     @cached_property
-    def _analysis(self) -> Analysis:
+    def _assessment(self) -> Assessment:
         layout, names = member_arrays(self), [member.section for member in self.members]
-        profiles = profiles_for(self.problem, layout.bars, layout.areas.tolist(), names)
-        return analysis_on(self._ground, layout.bars, profiles, is_judged(self))
+        sections = assign_sections(self.problem, layout.bars, layout.areas.tolist(), names)
+        # A verdict rests only on the limits that are given, where an optimum may have assumed some.
+        limits = None if self._verdict else formulation_of(self._ground).stress_limits
+        return assess(self._ground, layout.bars, sections, limits)
 
 
-def is_judged(design: Design) -> bool:
-    return design.status in ("passes", "fails")
+def assess(
+    ground: GroundStructure, bars: np.ndarray, sections: Sequence[CrossSection], limits: StressLimits | None = None
+) -> Assessment:
+    return Assessment(build_model(ground, bars, limits=limits).with_sections(sections))
 
 
-def analysis_on(ground: GroundStructure, bars: np.ndarray, profiles: Sequence[CrossSection], judged: bool) -> Analysis:
-    """A verdict rests only on the limits that are given, where an optimum may have assumed some."""
-    material = ground.problem.material
-    limits = (material.tension, material.compression) if judged else formulation_of(ground).stress_limits
-    return Analysis(ground, bars, profiles, limits)
+def verdict_of(design: Design) -> Verdict | None:
+    return design._verdict
+
+
+def proof_of(design: Design) -> Proof | None:
+    return design._proof
+
+
+def assessment_of(design: Design) -> Assessment:
+    return design._assessment
 
 
 def analysis_of(design: Design) -> Analysis:
-    return design._analysis
+    return design._assessment.analysis
+
+
+def model_of(design: Design) -> StructuralModel:
+    return design._assessment.model
 
 
 def grid_of(design: Design) -> GroundStructure:
-    """The problem's ground structure."""
+    """Return the problem's ground structure."""
     return design._grid
 
 
 def ground_of(design: Design) -> GroundStructure:
-    """The ground structure with the design's moved joints."""
+    """Return the ground structure with the design's moved joints."""
     return design._ground
 
 
@@ -213,7 +251,7 @@ def formulation_in(design: Design) -> Formulation:
 
 
 def member_names(design: Design) -> list[str | int]:
-    """The user's id for each member that is one of the bars with ids, and otherwise its place in the list."""
+    """Name each member by the user's id for its bar, or otherwise by its place in the list."""
     domain = design.problem.domain
     if not domain.bar_ids:
         return list(range(len(design.members)))
@@ -224,7 +262,7 @@ def member_names(design: Design) -> list[str | int]:
 
 
 def member_arrays(design: Design) -> statics.Layout:
-    """The members as arrays, in the user's units."""
+    """Return the members as arrays, in the user's units."""
     members = design.members
     return statics.Layout(
         np.array([member.nodes for member in members], dtype=np.int64).reshape(-1, 2),
@@ -234,7 +272,7 @@ def member_arrays(design: Design) -> statics.Layout:
 
 
 def visible_layout(design: Design) -> statics.Layout:
-    """The members as material, with their elastic forces: where a joint cost has stacked several, their sum."""
+    """Return the members with their elastic forces, merging any that a joint cost has stacked."""
     layout = replace(member_arrays(design), forces=analysis_of(design).case_forces)
     return unstack(ground_of(design).points, layout) if design.problem.goal.joint_cost else layout
 
@@ -247,7 +285,7 @@ def local_layout(design: Design) -> statics.Layout:
 def status_note(design: Design) -> str:
     moved = (
         "; the grid's lower bound does not apply to moved joints"
-        if design.gap is None and not is_judged(design)
+        if design.gap is None and not verdict_of(design)
         else ""
     )
     early = "stopped before it was done" if design.changes else f"stopped before the tolerance of {design.tol:g}"

@@ -3,12 +3,13 @@
 import time
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 from solvers.threads import one_blas_thread
 from truss.building.placed_truss import PlacedTruss
 from truss.building.steps import Change, Steps, adapt, change_to
-from truss.design.assembling import assembled
-from truss.design.checking import check
+from truss.design.assembling import assemble_optimum
+from truss.design.checks import check
 from truss.design.model import Design
 from truss.layout.formulations import ground_for
 from truss.layout.governing import governing_layout, make_safe
@@ -36,7 +37,7 @@ def optimize(
     progress: Callable[[Progress], object] | None = None,
     stop: Callable[[], bool] | None = None,
 ) -> Design:
-    """The best truss for a problem, proven to within a relative gap of `tol`.
+    """Find the best truss for a problem, proven to within a relative gap of `tol`.
 
     Then, on request and in this order: `simplify` looks for the fewest members within that loss in percent, `refine`
     moves the joints, `buckling` sizes and arranges the struts so that none buckles, and `brace` makes it stable.
@@ -55,53 +56,55 @@ def optimize(
         )
     with within("tol"):
         tol = values.positive(tol)
-    deadline = deadline_after(time_limit)
+    watch = partial(Monitor, deadline=deadline_after(time_limit), progress=progress, stop=stop)
     with within("--effort"):
-        effort = values.positive(effort)
-    steps = Steps(simplify, refine, buckling, brace, effort)
+        steps = Steps(simplify, refine, buckling, brace, values.positive(effort))
     if buildable:
-        if steps or not finish or solver != "auto":
-            raise ProblemError(
-                "--buildable chooses the joints, struts and bracing by its own search, so drop --simplify, --refine, "
-                "--buckling, --brace, --solver and --no-finish."
-            )
-        from truss.design.buildable import buildable_design, buildable_ground
-
-        ground = buildable_ground(problem)
-        return buildable_design(ground, effort, Monitor(ground, deadline, progress, stop))
+        return _search(problem, solver, finish, steps, watch)
     steps.require_possible(problem, finish)
-    ground = ground_for(problem)
-    solver = choose_solver(ground, solver, finish)
-    monitor = Monitor(ground, deadline, progress, stop)
-    monitor.stage = solver
-    ground, layout, iterations = governing_layout(ground, solver, tol, finish, monitor)
-    final, changes = PlacedTruss(ground, layout), list[Change]()
-    if steps and not monitor.halted:
-        if buckling:  # elastic sizing needs bars that carry every state
-            ground, layout = make_safe(ground, layout)
-        final, changes = adapt(ground, layout, steps, monitor)
-    final = PlacedTruss(*make_safe(final.ground, final.layout, keep_areas=bool(steps)))
-    ground = ground.with_patterns(final.ground.patterns)
-    if changes and is_varying(problem):
-        changes.append(change_to(final, "patterns"))
-
-    assert monitor.certificate is not None
-    run = {
-        "tol": tol,
-        "solver": solver,
-        "iterations": iterations,
-        "history": tuple(monitor.history),
-        "changes": tuple(changes),
-        "steps": steps.as_keywords(),
-    }
-    design = assembled(
-        ground,
-        final.ground,
-        final.layout,
-        monitor.certificate,
-        monitor.halted and (bool(steps) or is_varying(problem)),
-        **run,
-    )
+    design = _solve(watch(ground_for(problem)), solver, tol, finish, steps)
     if faults := check(design):
         raise TrussError(f"The design failed its own check, which is a bug in truss. {faults[0]}")
     return replace(design, seconds=time.perf_counter() - started)
+
+
+def _search(problem: Problem, solver: str, finish: bool, steps: Steps, watch: Callable[..., Monitor]) -> Design:
+    if steps or not finish or solver != "auto":
+        raise ProblemError(
+            "--buildable chooses the joints, struts and bracing by its own search, so drop --simplify, --refine, "
+            "--buckling, --brace, --solver and --no-finish."
+        )
+    from truss.design.buildable import buildable_design, buildable_ground
+
+    ground = buildable_ground(problem)
+    return buildable_design(ground, steps.effort, watch(ground))
+
+
+def _solve(monitor: Monitor, solver: str, tol: float, finish: bool, steps: Steps) -> Design:
+    """Find the optimum on the monitor's ground structure, adapt it as asked, and make it safe under every pattern."""
+    varies = is_varying(monitor.ground.problem)
+    solver = monitor.stage = choose_solver(monitor.ground, solver, finish)
+    ground, layout, iterations = governing_layout(monitor.ground, solver, tol, finish, monitor)
+    final, changes = PlacedTruss(ground, layout), list[Change]()
+    if steps and not monitor.halted:
+        if steps.buckling:  # elastic sizing needs bars that carry every state
+            ground, layout = make_safe(ground, layout)
+        final, changes = adapt(ground, layout, steps, monitor)
+    final = PlacedTruss(*make_safe(final.ground, final.layout, keep_areas=bool(steps)))
+    if changes and varies:
+        changes.append(change_to(final, "patterns"))
+
+    assert monitor.certificate is not None
+    return assemble_optimum(
+        ground.with_patterns(final.ground.patterns),
+        final.ground,
+        final.layout,
+        monitor.certificate,
+        monitor.halted and (bool(steps) or varies),
+        tol=tol,
+        solver=solver,
+        iterations=iterations,
+        history=tuple(monitor.history),
+        changes=tuple(changes),
+        steps=steps.as_keywords(),
+    )

@@ -10,12 +10,12 @@ from typing import Any, get_args
 import numpy as np
 
 from truss.building.steps import Change
-from truss.design.assembling import judged
-from truss.design.model import Design, Member, Reaction, Status, analysis_on, grid_of, status_note
+from truss.design.assembling import assemble_verdict
+from truss.design.model import Design, Member, Reaction, Status, assess, grid_of, status_note
 from truss.ground.loading import Pattern
 from truss.layout.certificate import Certificate
 from truss.layout.monitor import Progress
-from truss.mechanics.sections import profiles_for
+from truss.mechanics.sections import assign_sections
 from truss.problem import limits
 from truss.problem.errors import ProblemError, quoted, within
 from truss.problem.model import Problem, strength_combinations
@@ -59,12 +59,12 @@ def _alternative(data: dict[str, Any], design: Design) -> Design:
     bars, areas = nodes[_array(data["bars"], 2).astype(int)], _array(data["areas"], 1)
     if areas.min() <= 0 or (bars[:, 0] == bars[:, 1]).any() or not len(bars) == len(areas) == len(data["sections"]):
         raise ValueError("an alternative's bars and sizes do not match")
-    profiles = profiles_for(design.problem, bars, areas.tolist(), data["sections"])
-    return judged(analysis_on(ground, bars, profiles, judged=True), None, seconds=0.0, steps=design.steps)
+    sections = assign_sections(design.problem, bars, areas.tolist(), data["sections"])
+    return assemble_verdict(ground, assess(ground, bars, sections), None, seconds=0.0, steps=design.steps)
 
 
 def design_json(design: Design) -> str:
-    """One key a line, and one line for each member, reaction and moment of the history."""
+    """Write a design as JSON: one key a line, and one line for each member, reaction and moment of the history."""
     data = {
         "format": design.format,
         "problem": design.problem.to_dict(),
@@ -199,7 +199,7 @@ def _design(data: dict[str, Any], problem: Problem) -> Design:
 
 
 def _contradiction(design: Design, stated: tuple[Any, tuple[Any, ...]]) -> str | None:
-    """What would keep the design from being drawn or checked at all."""
+    """Say what would keep the design from being drawn or checked at all."""
     count, dimension = design.nodes.shape
     if stated != (design.objective, design.cases) or dimension != design.problem.domain.dimension:
         return "Its objective, its cases or the dimension of its nodes are not those of its problem."

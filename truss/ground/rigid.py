@@ -19,9 +19,9 @@ def rigid_motions(points: np.ndarray) -> np.ndarray:
     return np.array(slides + [np.cross(axis, solid)[:, :dimension] for axis in turning_axes(dimension)])
 
 
-def unresisted(ground: GroundStructure, motions: np.ndarray) -> np.ndarray:
+def unresisted(free: np.ndarray, motions: np.ndarray) -> np.ndarray:
     """Orthonormal rows: the combinations of these motions that no support resists."""
-    resisted = (motions - ground.free_part(motions)).reshape(len(motions), -1).T
+    resisted = (motions - np.einsum("nij,knj->kni", free, motions)).reshape(len(motions), -1).T
     _, sizes, directions = linalg.svd(np.linalg.qr(resisted, mode="r"))
     return directions[np.count_nonzero(sizes > 1e-9) :]
 

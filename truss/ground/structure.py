@@ -17,7 +17,8 @@ from truss.ground.nodes import build_nodes
 from truss.ground.places import Places, entries, places_of
 from truss.ground.pricing import Pricing
 from truss.ground.space import Space
-from truss.problem.errors import ProblemError, point_text, printable, within
+from truss.problem.domain import node_label
+from truss.problem.errors import ProblemError, within
 from truss.problem.model import Problem
 
 
@@ -141,5 +142,4 @@ def build_ground(
 
 def node_text(ground: GroundStructure, node: int) -> str:
     """Its point, after the user's id for it if there is one."""
-    ids, where = ground.problem.domain.node_ids or (), point_text(float(f"{x:.7g}") for x in ground.coordinates[node])
-    return f"node {printable(ids[node])} {where}" if node < len(ids) else where
+    return node_label(ground.problem.domain, node, ground.coordinates[node])

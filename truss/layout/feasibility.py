@@ -49,7 +49,7 @@ def _rigid_motion(ground: GroundStructure) -> InfeasibleError | None:
     motions, axes = rigid_motions(ground.points), turning_axes(dimension)
     advice = "Add a support." if ground.problem.supports else "Add a support, or balance the loads."
     for kinds in (dimension, len(motions)):
-        allowed = unresisted(ground, motions[:kinds])
+        allowed = unresisted(ground.free, motions[:kinds])
         for case, loads in enumerate(ground.free_part(ground.loads)):
             motion = allowed.T @ (allowed @ np.einsum("knd,nd->k", motions[:kinds], loads))
             if np.linalg.norm(motion) <= 1e-8 * abs(loads).sum():
@@ -76,7 +76,7 @@ def carrying_layout(ground: GroundStructure) -> Layout | InfeasibleError:
     bars, loads = ground.candidates.nearest(), ground.basis.T @ by_column(ground.loads)
     while True:
         if len(bars):
-            springs = Springs(ground.points, ground.basis, bars, np.ones(len(bars)))
+            springs = Springs.along(ground.points, ground.basis, bars, np.ones(len(bars)))
             forces = springs.carry(loads)
             residual = loads - springs.matrix @ forces
         else:

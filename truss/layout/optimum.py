@@ -113,7 +113,7 @@ def _offer_start(ground: GroundStructure, start: Layout, monitor: Monitor) -> La
     needed = formulation.needed_areas(start.forces)
     layout = formulation.rebalance(replace(start, areas=needed + IDLE_AREA * needed.max()))
     if layout is not None:
-        springs = Springs(ground.points, ground.basis, start.bars, start.areas)
+        springs = Springs.along(ground.points, ground.basis, start.bars, start.areas)
         moves = springs.equations.rough_solve(ground.basis.T @ statics.by_column(ground.loads))
         certificate = Certificate((ground.basis @ moves).T.reshape(ground.loads.shape), formulation.even_weights())
         monitor.offer_layout(layout, formulation.scaled_value(layout))

@@ -48,7 +48,7 @@ class Unknowns:
         """False if no forces in its bars balance the loads. With self-weight only a solver can tell."""
         if self.ground.pricing.weight:
             return True
-        springs = Springs(self.ground.points, self.basis, layout.bars, np.ones(len(layout.bars)))
+        springs = Springs.along(self.ground.points, self.basis, layout.bars, np.ones(len(layout.bars)))
         left_over = self.loads - springs.matrix @ springs.carry(self.loads, layout.forces)
         return bool((abs(left_over).max(axis=0) <= BALANCED / 4 * abs(self.loads).sum(axis=0)).all())
 

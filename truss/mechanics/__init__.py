@@ -1,1 +1,1 @@
-"""What given bars do under load: forces, movements, mechanisms and buckling."""
+"""What a given truss does under load, and whether it is within its limit states."""

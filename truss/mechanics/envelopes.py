@@ -5,52 +5,70 @@ from typing import NamedTuple
 
 import numpy as np
 
-from truss.ground.loading import ACROSS, ALONG, STEADY, weight_factor
+from truss.ground.loading import ACROSS, ALONG, OPTIONAL, STEADY, Loading, weight_factor
 from truss.mechanics.elastic import ElasticTruss
-from truss.mechanics.statics import own_weight
+from truss.mechanics.model import StructuralModel
 from truss.problem.loads import Combination
 
-CHUNK = 128  # optional shares solved at once, so that thousands need little memory
+CHUNK = 128  # optional loads solved at once, so that thousands need little memory
 
 
 class Range(NamedTuple):
-    """The last axis runs over the combinations."""
+    """The least and the greatest of a response. The last axis runs over the combinations."""
 
     low: np.ndarray
     high: np.ndarray
 
     @property
     def extreme(self) -> np.ndarray:
-        """Whichever is further from zero."""
+        """Whichever end is further from zero."""
         return np.where(self.high >= -self.low, self.high, self.low)
 
 
-def envelopes(
-    truss: ElasticTruss, combinations: Sequence[Combination], respond: Callable[[np.ndarray], np.ndarray]
-) -> Range:
-    """`respond` takes columns of loads to columns of the response. It is linear only in what a mechanism can carry,
-    so the steady loads of a combination are added up first.
+class LoadFactors(NamedTuple):
+    """The factors on the columns of loads by their role, each as columns x combinations; and those on self-weight.
+
+    If r holds a response to each column, its envelope is centred on r · (steady + optional / 2) plus the response to
+    self-weight, and reaches |r| · |optional| / 2 + hypot(r · along, r · across) to either side.
     """
-    ground, loading = truss.ground, truss.ground.loading
-    columns, factors = loading.on(len(ground.points)), np.array([loading.factors(c) for c in combinations]).T
 
-    def combined(role: int) -> np.ndarray:
-        return columns @ (factors * (loading.roles == role)[:, None])
+    steady: np.ndarray
+    optional: np.ndarray
+    along: np.ndarray
+    across: np.ndarray
+    self_weight: np.ndarray
 
-    weights = np.outer(own_weight(ground, truss.layout), list(map(weight_factor, combinations)))
-    middle = respond(combined(STEADY) + weights)
-    turns = ALONG in loading.roles
-    swing = np.hypot(respond(combined(ALONG)), respond(combined(ACROSS))) if turns else np.zeros(middle.shape)
-    # An optional share is half there, give or take a half.
+
+def load_factors(loading: Loading, combinations: Sequence[Combination]) -> LoadFactors:
+    factors = np.array([loading.factors(combination) for combination in combinations]).T
+    steady, optional, along, across = (
+        factors * (loading.roles == role)[:, None] for role in (STEADY, OPTIONAL, ALONG, ACROSS)
+    )
+    return LoadFactors(steady, optional, along, across, np.array(list(map(weight_factor, combinations))))
+
+
+def envelopes(
+    model: StructuralModel, combinations: Sequence[Combination], respond: Callable[[np.ndarray], np.ndarray]
+) -> Range:
+    """Return the range of a response in each combination. `respond` takes columns of loads to columns of it.
+
+    A mechanism is linear only in what it can carry, so the steady loads of a combination are added up first.
+    """
+    loading, factors = model.loading, load_factors(model.loading, combinations)
+    columns = loading.on(len(model.points))
+    middle = respond(columns @ factors.steady + np.outer(model.self_weight, factors.self_weight))
+    swing = np.zeros(middle.shape)
+    if ALONG in loading.roles:
+        swing = np.hypot(respond(columns @ factors.along), respond(columns @ factors.across))
     for start in range(0, len(loading.optional), CHUNK):
         chunk = loading.optional[start : start + CHUNK]
         halves = respond(columns[:, chunk].toarray()) / 2
-        middle += halves @ factors[chunk]
-        swing += abs(halves) @ abs(factors[chunk])
+        middle += halves @ factors.optional[chunk]
+        swing += abs(halves) @ abs(factors.optional[chunk])
     return Range(middle - swing, middle + swing)
 
 
 def force_envelope(truss: ElasticTruss) -> Range:
-    """Each member's least and greatest force, over all the strength combinations."""
-    low, high = envelopes(truss, truss.ground.loading.strength, truss.forces)
+    """Return each member's least and greatest force over all the strength combinations."""
+    low, high = envelopes(truss.model, truss.model.loading.strength, truss.forces)
     return Range(low.min(axis=1), high.max(axis=1))

@@ -9,7 +9,7 @@ from truss.mechanics.statics import Layout
 
 
 def pieces_of(points: np.ndarray, bars: np.ndarray, stations: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The bars cut at the nodes among `stations` that lie on them, their ends included; and each piece's bar."""
+    """Cut the bars at the `stations` that lie on them, their ends included. Return the pieces, and each one's bar."""
     starts, spans = points[bars[:, 0]], points[bars[:, 1]] - points[bars[:, 0]]
     tree = shapely.STRtree(shapely.points(points[stations, :2]))
     # The nudge gives an upright bar a length in plan.
@@ -26,14 +26,14 @@ def pieces_of(points: np.ndarray, bars: np.ndarray, stations: np.ndarray) -> tup
 
 
 def merge_duplicates(layout: Layout) -> Layout:
-    """With the bars between the same two nodes as one."""
+    """Merge the bars that join the same two nodes."""
     keys, owner = np.unique(bar_keys(layout.bars), return_inverse=True)
     total = sparse.csr_array((np.ones(len(owner)), (owner, np.arange(len(owner)))))
     return Layout(bars_of(keys), total @ layout.areas, total @ layout.forces)
 
 
 def unstack(points: np.ndarray, layout: Layout, every: bool = False) -> Layout:
-    """Overlapping bars as one chain, with their areas and forces added. With `every`, all are cut at the joints."""
+    """Turn overlapping bars into one chain, adding their areas and forces. With `every`, cut all at the joints."""
     pieces, owner = pieces_of(points, layout.bars, np.unique(layout.bars))
     _, same, counts = np.unique(bar_keys(pieces), return_inverse=True, return_counts=True)
     cut = np.bincount(owner, counts[same] > 1, len(layout.bars)) + every > 0

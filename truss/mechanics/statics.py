@@ -28,55 +28,59 @@ class Layout:
 
 
 def by_column(vectors: np.ndarray) -> np.ndarray:
-    """From cases x nodes x dimension to one column for each case."""
+    """Reshape cases x nodes x dimension to one column for each case."""
     return vectors.reshape(len(vectors), -1).T
 
 
 def own_weight(ground: GroundStructure, layout: Layout) -> np.ndarray:
-    """As a load, nodes x dimension."""
+    """Return the layout's weight as a load, nodes x dimension."""
     weights = ground.pricing.weight * (weight_matrix(ground.points, layout.bars, ground.space.up) @ layout.areas)
     return -weights.reshape(ground.points.shape)
 
 
 def applied_loads(ground: GroundStructure, layout: Layout) -> np.ndarray:
-    """The loads with the layout's own weight, as cases x nodes x dimension."""
+    """Return the loads with the layout's own weight, as cases x nodes x dimension."""
     if not ground.pricing.weight:
         return ground.loads
     return ground.loads + ground.weight_factors[:, None, None] * own_weight(ground, layout)
 
 
 def left_over(ground: GroundStructure, layout: Layout) -> np.ndarray:
-    """The force on each node from loads and bars: what the supports must take, and zero elsewhere."""
+    """Return the net force of loads and bars on each node: what the supports must take, and zero elsewhere."""
     carried = equilibrium_matrix(ground.points, layout.bars) @ layout.forces
     return applied_loads(ground, layout) - carried.T.reshape(ground.loads.shape)
 
 
 def imbalance(ground: GroundStructure, layout: Layout) -> np.ndarray:
-    """cases x nodes: the unbalanced force as a share of the case's total load."""
+    """Return, as cases x nodes, the unbalanced force over the case's total load."""
     totals = abs(ground.free_part(ground.loads)).sum(axis=(1, 2))
     return abs(ground.free_part(left_over(ground, layout))).max(axis=2) / totals[:, None]
 
 
 def plastic_areas(ground: GroundStructure, forces: np.ndarray) -> np.ndarray:
-    """The least areas within the stress limits."""
+    """Return the least areas within the stress limits."""
     return np.maximum(forces, -forces / ground.pricing.compression).max(axis=1)
 
 
 def volume_of(ground: GroundStructure, layout: Layout) -> float:
-    """In the user's units."""
+    """Return the layout's volume in the user's units."""
     return float(layout.areas @ lengths_of(ground.points, layout.bars)) * ground.area_unit * ground.space.scale
 
 
 class Springs:
-    """Bars as springs between nodes that move along a basis."""
+    """Bars as springs, given their equilibrium matrix over the degrees of freedom."""
 
-    def __init__(self, points: np.ndarray, basis: sparse.csc_array, bars: np.ndarray, stiffness: np.ndarray) -> None:
-        self.matrix, self.stiffness = in_basis(basis, equilibrium_matrix(points, bars)), stiffness
+    def __init__(self, equilibrium: sparse.csc_array, stiffness: np.ndarray) -> None:
+        self.matrix, self.stiffness = equilibrium, stiffness
         self.equations = NormalEquations(self.matrix)
         self.equations.factorise(stiffness)
 
+    @classmethod
+    def along(cls, points: np.ndarray, basis: sparse.csc_array, bars: np.ndarray, stiffness: np.ndarray) -> "Springs":
+        return cls(in_basis(basis, equilibrium_matrix(points, bars)), stiffness)
+
     def carry(self, loads: np.ndarray, forces: np.ndarray | None = None) -> np.ndarray:
-        """The forces that balance the loads at the least strain energy, or that differ least from `forces`."""
+        """Return the forces that balance the loads at the least strain energy, or that differ least from `forces`."""
         forces = np.zeros((len(self.stiffness), loads.shape[1])) if forces is None else forces
         sizes = np.maximum(abs(loads).max(axis=0), 1e-300)
         residual = loads - self.matrix @ forces

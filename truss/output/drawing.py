@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from truss.design.model import Design, analysis_of, ground_of, is_judged, member_arrays
+from truss.design.model import Design, analysis_of, ground_of, member_arrays, verdict_of
 from truss.output import summary, verdict
 from truss.output.options import Options
 from truss.output.tables import marks_of
@@ -97,7 +97,7 @@ def drawing_of(design: Design, options: Options) -> "Drawing":
         f"{summary.headline(design)}.",
         f"Dimensions are in {SPELT.get(size := shown.label('size'), size)}, from the lowest corner.",
         "Lengths run from centre to centre of the joints: allow for the connections.",
-        *["No elastic check has passed this design."] * (not is_judged(design)),
+        *["No elastic check has passed this design."] * (not verdict_of(design)),
         *(f"{label}: {text}." for label, text in verdict.assumption_rows(design)),
     ]
     millimetres = 1 / units.factor("mm", "length") if units else None

@@ -13,7 +13,7 @@ from gallery import choices, curves, sheets, trusses
 from gallery.scene import Scene
 from gallery.style import image_bytes, looking
 from truss.design.given import MechanismError
-from truss.design.model import Design, analysis_of, is_judged, member_arrays, visible_layout
+from truss.design.model import Design, analysis_of, assessment_of, member_arrays, verdict_of, visible_layout
 from truss.output import summary, verdict
 from truss.output.options import FIGURE_OPTIONS, Options
 from truss.output.scenes import (
@@ -59,7 +59,7 @@ def _shown(design: Design, show_as: str | None, deflected: bool, labels: Sequenc
         return [scene], note + _case_note(design, factor if deflected else None)
     if cases is None and wanted:
         if (wanted := wanted.removeprefix(OURS).replace("ization", "isation")) not in KINDS:
-            kinds = [kind for kind in KINDS if kind != "curve" or not is_judged(design)]
+            kinds = [kind for kind in KINDS if kind != "curve" or not verdict_of(design)]
             known = [*kinds, *design.cases, *(each.name for each in other_states(design).values())]
             raise ProblemError(f"--show-as: unknown view {quoted(show_as)}. {suggestion(str(show_as), known)}")
         if deflected:
@@ -77,7 +77,7 @@ def _shown(design: Design, show_as: str | None, deflected: bool, labels: Sequenc
             )
         if wanted != "utilisation":
             raise ProblemError(f"the {wanted} cannot be drawn here. Save it to a file.")
-        if (shares := analysis_of(design).utilisation) is None:
+        if (shares := assessment_of(design).member_utilisations) is None:
             raise ProblemError('there is no utilisation without limits. Give "tension" and "compression".')
         rows = (f"The largest is {text}." for label, text in verdict.strength_rows(design) if label == "Utilisation")
         return [replace(scene, shares=shares)], " ".join(rows)
@@ -110,7 +110,7 @@ def truss_figure(
     with looking(options.look):
         if (options.show_as or "").strip().lower() == "curve" and "curve" not in map(str.lower, design.cases):
             options.require_only([name for name in FIGURE_OPTIONS if name != "labels"], "the curve")
-            if is_judged(design):
+            if verdict_of(design):
                 raise ProblemError("only an optimum has a curve, and this design was analysed or searched for.")
             return curve_figure(design, new_figure, title)
         drawn, note = _shown(design, options.show_as, deflected, labels)

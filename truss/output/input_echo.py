@@ -5,7 +5,7 @@ from itertools import islice
 
 import numpy as np
 
-from truss.design.model import Design, analysis_of, grid_of, is_judged
+from truss.design.model import Design, analysis_of, grid_of, ground_of, verdict_of
 from truss.ground.loading import Applied, weight_factor
 from truss.ground.structure import GroundStructure, node_text
 from truss.ground.warnings import input_warnings
@@ -37,7 +37,7 @@ def problem_rows(ground: GroundStructure, most: int = MOST_ROWS) -> Rows:
 def caution_rows(design: Design) -> Rows:
     ground, problem = grid_of(design), design.problem
     read = [note.text for note in ground.problem.notes if note.label == "Caution"]
-    yield from (("Caution", text) for text in [*read, *([] if is_judged(design) else _unused_by_the_optimum(ground))])
+    yield from (("Caution", text) for text in [*read, *([] if verdict_of(design) else _unused_by_the_optimum(ground))])
     if any(combination.deflection for combination in strength_combinations(problem) if problem.combinations):
         yield "Caution", "every combination limits movement, so strength is checked under those same loads"
     if not problem.material.weight and any(c.factors.get(SELF_WEIGHT) for c in problem.combinations):
@@ -122,10 +122,10 @@ def reaction_rows(design: Design) -> Rows:
     """For each strength combination, the elastic force at each node; or if those are many, each support's total."""
     analysis, units = analysis_of(design), design.problem.units
     sizes = abs(analysis.reactions.extreme).max(axis=(1, 2), initial=0)
-    if (acting := sizes > 1e-9 * analysis.ground.force).sum() == 0:
+    if (acting := sizes > 1e-9 * analysis.model.scales.force).sum() == 0:
         return
-    parts = _reaction_parts(analysis.ground, analysis.supported[acting])
-    totals, texts = analysis.reactions_of([analysis.supported[acting][chosen] for chosen in parts.values()]), []
+    parts = _reaction_parts(ground_of(design), analysis.supported[acting])
+    totals, texts = analysis.total_reactions([analysis.supported[acting][chosen] for chosen in parts.values()]), []
     for index in analysis.strength:
         ranges = (_range_text(Range(low[:, index], high[:, index]), 1e-9 * sizes.max()) for low, high in zip(*totals))
         text = "; ".join(f"{each}{f' {units.force}' if units else ''} {where}" for each, where in zip(ranges, parts))

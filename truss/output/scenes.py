@@ -12,8 +12,6 @@ from truss.design.model import Design, analysis_of, ground_of, member_arrays, me
 from truss.ground.boundary import held_directions
 from truss.ground.loading import Applied, weight_factor
 from truss.ground.structure import GroundStructure
-from truss.mechanics.elastic import displacement_unit
-from truss.mechanics.statics import own_weight
 from truss.problem.domain import node_name
 from truss.problem.errors import ProblemError, printable, quoted
 from truss.problem.loads import SELF_WEIGHT, Combination, Load
@@ -231,7 +229,7 @@ def state_scene(design: Design, state: Combination, deflected: bool, labels: Seq
     """One of the `other_states`, and the magnification of its movements."""
     ground, truss, layout = ground_of(design), analysis_of(design).truss, member_arrays(design)
     loads = ground.loading.on(len(ground.points)) @ ground.loading.amounts(state)
-    loads = (loads + weight_factor(state) * own_weight(ground, truss.layout).ravel())[:, None]
+    loads = (loads + weight_factor(state) * truss.model.self_weight)[:, None]
     if not truss.carries(loads, local := truss.forces(loads), 1e-6).all():
         raise ProblemError(f"this truss is a mechanism under {quoted(state.name)} alone, so it has no forces to draw.")
     scene = replace(
@@ -244,7 +242,7 @@ def state_scene(design: Design, state: Combination, deflected: bool, labels: Seq
     )
     scene, moves = (
         _named(scene, design, labels, ground.force * local),
-        displacement_unit(ground) * truss.movements(loads),
+        truss.model.scales.displacement * truss.displacements(loads),
     )
     if not deflected or not moves.any():
         return scene, 1.0

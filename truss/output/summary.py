@@ -9,13 +9,14 @@ from truss.building.rules import breaches
 from truss.design.model import (
     TEXTBOOK,
     Design,
-    analysis_of,
+    assessment_of,
     formulation_in,
     grid_of,
     ground_of,
-    is_judged,
     member_arrays,
+    model_of,
     status_note,
+    verdict_of,
 )
 from truss.layout.formulations import formulation_for
 from truss.output import verdict
@@ -69,11 +70,10 @@ def title_of(design: Design) -> str:
 
 def headline(design: Design) -> str:
     members = counted(len(design.members), "member")
-    if is_judged(design):
-        shares = analysis_of(design).worst_shares()
-        state = ("PASSES" if design.status == "passes" else "FAILS") if shares else "rigid"
-        used = f", at {max(shares.values()):,.0%} of its limits" if shares else ""
-        return " · ".join([_capital(weight_text(design, design.volume)), state + used, members])
+    if stated := verdict_of(design):
+        utilisations = assessment_of(design).utilisations.values()
+        state = f"{stated.word}, at {max(utilisations):,.0%} of its limits" if utilisations else "rigid"
+        return " · ".join([_capital(weight_text(design, design.volume)), state, members])
     proof = {"stopped": "stopped early", "local": "local optimum", "bounded": "safe"}.get(design.status, design.status)
     if design.gap is not None and design.status != "local":
         proof += f", gap {gap_text(design.gap)}"
@@ -102,17 +102,17 @@ def summary_rows(design: Design) -> Rows:
     yield from problem_rows(grid_of(design))
     if design.steps.get("buildable"):
         yield "Rules", _rules_text(design)
-    elif design.problem.build and is_judged(design):
-        ground, analysis = ground_of(design), analysis_of(design)
-        broken = "; ".join(breaches(ground, analysis.truss.layout.bars, analysis.profiles, design.problem.build))
-        yield "Rules", _rules_text(design) + f". They are no part of the verdict, and it {broken}" * bool(broken)
-    yield from [("Verdict", verdict.verdict_text(design))] if is_judged(design) else _optimum_rows(design)
+    elif design.problem.build and verdict_of(design):
+        model = model_of(design)
+        broken = "; ".join(breaches(ground_of(design), model.bars, model.sections, design.problem.build))
+        yield "Rules", _rules_text(design) + (f". They are no part of the verdict, and it {broken}" if broken else "")
+    yield from [("Verdict", verdict.verdict_text(design))] if verdict_of(design) else _optimum_rows(design)
     yield from _member_rows(design)
     yield from verdict.strength_rows(design)
     yield from verdict.deflection_rows(design)
     yield from reaction_rows(design)
     yield from verdict.stability_rows(design)
-    yield from _bound_rows(design) if is_judged(design) else _solver_rows(design)
+    yield from _bound_rows(design) if verdict_of(design) else _solver_rows(design)
     yield from _change_rows(design)
     yield from _alternative_rows(design)
     yield from verdict.assumption_rows(design)
@@ -136,7 +136,7 @@ def _optimum_rows(design: Design) -> Rows:
 def _member_rows(design: Design) -> Rows:
     shown, joints = Shown(design.problem.units), len(np.unique(member_arrays(design).bars))
     parts = [f"{len(design.members):,} between {counted(joints, 'joint')}"]
-    if objective_name(design) != "Volume" or is_judged(design):
+    if objective_name(design) != "Volume" or verdict_of(design):
         parts.append(f"volume {amount(design.volume, design.problem.units, 'volume')}")
     yield "Members", ", ".join(parts + _weights(design, design.volume))
     by_area = sorted(design.members, key=lambda member: -member.area)
@@ -150,7 +150,7 @@ def _member_rows(design: Design) -> Rows:
     elif design.problem.section and design.problem.section.shape:
         least, most = (shown.text(member.diameter or 0, "size", 3) for member in (by_area[-1], by_area[0]))
         yield "Sections", f"{design.problem.section.shape}s with diameters from {least} to {most}"
-    elif is_judged(design):
+    elif verdict_of(design):
         yield "Areas", f"from {shown.text(by_area[-1].area, 'area')} to {shown.text(by_area[0].area, 'area')}"
 
 

@@ -6,7 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from truss.design.model import Design, analysis_of, formulation_in, is_judged, member_arrays, member_names
+from truss.design.model import (
+    Design,
+    analysis_of,
+    assessment_of,
+    formulation_in,
+    member_arrays,
+    member_names,
+    verdict_of,
+)
 from truss.mechanics.envelopes import Range
 from truss.output.safe_saving import csv_text
 from truss.problem.domain import node_name
@@ -20,7 +28,7 @@ class Columns:
     """An optimum's tables are in the problem's own units, which programs may rely on, unless `[units]` names others."""
 
     def __init__(self, design: Design, customary: bool = False) -> None:
-        self.design, self.shown = design, Shown(design.problem.units, customary or is_judged(design))
+        self.design, self.shown = design, Shown(design.problem.units, customary or verdict_of(design) is not None)
         self.columns: list[list[object]] = []
 
     def add(self, name: str, values: Any, quantity: Quantity | None = None) -> None:
@@ -61,24 +69,24 @@ def _add_members(table: Columns, with_points: bool) -> None:
 
 
 def _add_sizes(table: Columns) -> None:
-    design, analysis = table.design, analysis_of(table.design)
+    design = table.design
     table.add("diameter", (member.diameter for member in design.members), "size")
     table.add("euler_load", (member.euler_load for member in design.members), "force")
-    if analysis.utilisation is not None:
-        table.add("utilisation", analysis.utilisation)
+    if (utilisations := assessment_of(design).member_utilisations) is not None:
+        table.add("utilisation", utilisations)
 
 
 def member_table(design: Design, customary: bool = False) -> Table:
     table, analysis, listed = Columns(design, customary), analysis_of(design), member_arrays(design).forces
     _add_members(table, with_points=True)
-    table.add_cases("stress", analysis.case_forces / analysis.areas[:, None], "stress")
+    table.add_cases("stress", analysis.case_forces / analysis.model.section_properties.areas[:, None], "stress")
     _add_sizes(table)
     table.add("section", (member.section for member in design.members))
     if len(design.cases) > 1 or is_varying(design.problem):
         table.add("least force", analysis.envelope.low, "force")
         table.add("greatest force", analysis.envelope.high, "force")
-    if is_judged(design) and analysis.utilisation is not None:
-        names, _, resistances = zip(*map(analysis.governing, range(len(listed))))
+    if verdict_of(design) and assessment_of(design).member_utilisations is not None:
+        names, _, resistances = zip(*map(assessment_of(design).governing, range(len(listed))))
         table.add("resistance", (each if each < np.inf else None for each in resistances), "force")
         table.add("governed by", names)
     if formulation_in(design).limits_stress and abs(listed - analysis.case_forces).max() > 1e-6 * abs(listed).max():
@@ -106,10 +114,10 @@ def reaction_table(design: Design) -> Table:
     return _by_combination(design, analysis.supported, analysis.reactions, "force", "force").rows()
 
 
-def movement_table(design: Design) -> Table:
+def displacement_table(design: Design) -> Table:
     analysis, joints = analysis_of(design), np.unique(member_arrays(design).bars)
     table = _by_combination(
-        design, joints, Range(*(each[joints] for each in analysis.movements)), "movement", "movement"
+        design, joints, Range(*(each[joints] for each in analysis.displacements)), "movement", "movement"
     )
     if not formulation_in(design).modulus:  # then only the list of joints means anything
         del table.columns[2 + design.nodes.shape[1] :]
@@ -125,7 +133,7 @@ def table_names(real: bool) -> tuple[str, ...]:
 
 
 def table_csv(design: Design, name: str) -> str:
-    tables = {"members.csv": member_table, "reactions.csv": reaction_table, "movements.csv": movement_table}
+    tables = {"members.csv": member_table, "reactions.csv": reaction_table, "movements.csv": displacement_table}
     return csv_text(tables[name](design))  # type: ignore[operator]
 
 
@@ -160,8 +168,8 @@ def cutting_list(design: Design, customary: bool = False) -> Table:
     table.add("pieces_with_this_mark", (alike[kind] for kind in kinds))
     _add_members(table, with_points=False)
     _add_sizes(table)
-    table.add("width", (profile.width for profile in analysis.profiles), "size")
-    table.add("wall", (profile.wall for profile in analysis.profiles), "size")
+    table.add("width", (section.width for section in analysis.model.sections), "size")
+    table.add("wall", (section.wall for section in analysis.model.sections), "size")
     if analysis.can_buckle:
         table.add("compression_against_euler_load", np.maximum(-analysis.envelope.low, 0), "force")
     table.add("section", (member.section for member in design.members))

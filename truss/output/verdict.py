@@ -4,18 +4,21 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from truss.design.model import Design, analysis_of, formulation_in, ground_of, is_judged, member_names
+from truss.design.model import Design, analysis_of, assessment_of, formulation_in, ground_of, member_names, verdict_of
 from truss.ground.structure import node_text
-from truss.mechanics import codes
-from truss.mechanics.analysis import SLACK, Movement
+from truss.mechanics.analysis import Displacement, first_largest
+from truss.mechanics.limit_states.base import SLACK
+from truss.mechanics.limit_states.deflection import Deflection
+from truss.mechanics.limit_states.overall_buckling import OverallBuckling, buckling_utilisation
+from truss.mechanics.limit_states.yielding import Yielding
 from truss.mechanics.stability import Buckling
 from truss.output.input_echo import Rows, cap_rows
 from truss.problem.errors import counted, printable, quoted
 from truss.problem.model import is_varying
 from truss.problem.result_units import Shown
+from truss.problem.sections import EULER
 
 MOST_PLACES, MOST_CASES = 3, 3
-NEVER_CHECKED = "connections, bending, fatigue and fire"
 
 
 def member_text(design: Design, member: int) -> str:
@@ -34,72 +37,61 @@ def _in_case(design: Design, name: str) -> str:
 
 
 def verdict_text(design: Design) -> str:
-    analysis = analysis_of(design)
-    shares = analysis.worst_shares()
-    if not shares:
+    assessment = assessment_of(design)
+    if not (utilisations := assessment.utilisations):
         return "it is rigid; the problem sets no limit to check it by"
-    over = 0 if analysis.utilisation is None else int((analysis.utilisation > 1 + SLACK).sum())
     if design.status == "passes":
-        return f"PASSES; {(kind := max(shares, key=lambda name: shares[name]))} governs, at {shares[kind]:.0%}"
-    failing = [f"{kind} at {share:,.1%}" for kind, share in shares.items() if share > 1 + SLACK]
+        governing = max(utilisations, key=lambda name: utilisations[name])
+        return f"PASSES; {governing} governs, at {utilisations[governing]:.0%}"
+    failing = [f"{name} at {used:,.1%}" for name, used in utilisations.items() if used > 1 + SLACK]
+    members = assessment.member_utilisations
+    over = 0 if members is None else int((members > 1 + SLACK).sum())
     return f"FAILS: {' and '.join(failing)}" + (f", with {counted(over, 'member')} over the limit" if over else "")
 
 
 def strength_rows(design: Design) -> Rows:
-    """A plastic optimum that is at its limits, as it should be, has nothing to tell."""
-    analysis, shown = analysis_of(design), Shown(design.problem.units)
-    if analysis.utilisation is None:
+    """Describe the most utilised member. A plastic optimum that is at its limits, as it should be, has none."""
+    assessment, shown = assessment_of(design), Shown(design.problem.units)
+    if (utilisations := assessment.member_utilisations) is None:
         return
-    plastic = formulation_in(design).limits_stress and not is_judged(design)
-    if plastic and (peak := yielding(design)) > 1.001:
+    plastic, member = formulation_in(design).limits_stress and not verdict_of(design), first_largest(utilisations)
+    if plastic and (peak := assessment[Yielding].utilisation or 0) > 1.001:
         yield "Yielding", f"elastic stresses would reach {peak:.0%} of their limit, so the optimum relies on yielding"
-    member = int((analysis.utilisation / max(analysis.utilisation.max(), 1e-300)).round(9).argmax())
-    if plastic and analysis.utilisation[member] <= 1.001:
+    if plastic and utilisations[member] <= 1.001:
         return
-    combination, force, resistance = analysis.governing(member)
-    start, end = (node_text(analysis.ground, node) for node in design.members[member].nodes)
-    code = codes.code_of(design.problem.section)
-    rule = (
-        f" by {code}"
-        if code != codes.EULER
-        else " by Euler" * bool(force < 0 and resistance == analysis.resistances.euler[member])
-    )
+    combination, force, resistance = assessment.governing(member)
+    start, end = map(assessment.model.joint_text, design.members[member].nodes)
+    rule = f" by {code}" if (code := assessment.model.members.code.name) != EULER else ""
+    if not rule and force < 0 and np.isclose(resistance, assessment.analysis.euler_loads[member], 1e-9, 0):
+        rule = " by Euler"
     yield (
         "Utilisation",
-        f"{analysis.utilisation[member]:,.1%} in {member_text(design, member)} from {start} to {end}: "
+        f"{utilisations[member]:,.1%} in {member_text(design, member)} from {start} to {end}: "
         f"{shown.text(abs(force), 'force')} of "
         f"{'tension' if force > 0 else 'compression'} against {shown.text(resistance, 'force')}{rule}"
         + _in_case(design, combination),
     )
 
 
-def yielding(design: Design) -> float:
-    """The largest elastic stress, as a share of its limit."""
-    analysis = analysis_of(design)
-    low, high = (each / analysis.areas for each in analysis.envelope)
-    largest = np.maximum(high / analysis.rules.tension, -low / analysis.rules.compression).max()
-    return float(largest / codes.resistance_factor(design.problem.section))
-
-
 def deflection_rows(design: Design) -> Rows:
-    analysis, shown = analysis_of(design), Shown(design.problem.units)
+    assessment, shown = assessment_of(design), Shown(design.problem.units)
 
-    def text(movement: Movement) -> str:
-        along = "" if movement.axis is None else f" along {'xyz'[movement.axis]}"
-        where = f"at {node_text(analysis.ground, movement.joint)}{_in_case(design, movement.combination)}"
-        return f"{shown.text(movement.size, 'movement', 5)}{along} {where}"
+    def text(found: Displacement) -> str:
+        along = "" if found.axis is None else f" along {'xyz'[found.axis]}"
+        where = f"at {assessment.model.joint_text(found.joint)}{_in_case(design, found.combination)}"
+        return f"{shown.text(found.size, 'movement', 5)}{along} {where}"
 
-    limited = sorted(analysis.deflections(), key=lambda each: -each.size / each.limit)
+    limited = sorted(assessment[Deflection].nearest_to_limit, key=lambda each: -each.size / each.limit)
     if not formulation_in(design).modulus and not limited:
         return
-    yield "Deflection", text(analysis.largest_movement())
+    yield "Deflection", text(assessment.analysis.largest_displacement())
     texts = []
-    for movement in limited:
-        missed = movement.size > movement.limit * (1 + SLACK)
-        limit = f"{movement.size / movement.limit:,.0%} of its limit of {shown.text(movement.limit, 'movement')}"
+    for found in limited:
+        missed = found.size > found.limit * (1 + SLACK)
+        limit = f"{found.size / found.limit:,.0%} of its limit of {shown.text(found.limit, 'movement')}"
         resize = "" if design.stability.mechanisms else ", or truss size on this design.json,"
-        advice = "" if is_judged(design) else f"; truss design --buildable{resize} meets it"
-        texts.append(f"MISSED: {text(movement)} is {limit}{advice}" if missed else f"{text(movement)} is {limit}")
+        advice = "" if verdict_of(design) else f"; truss design --buildable{resize} meets it"
+        texts.append(f"MISSED: {text(found)} is {limit}{advice}" if missed else f"{text(found)} is {limit}")
     yield from cap_rows("Limit", texts)
 
 
@@ -116,7 +108,7 @@ def stability_rows(design: Design) -> Rows:
     for case, buckling in shown:
         yield "Buckling", (f"{quoted(case)}: " if len(cases) > 1 else "") + _buckling_text(design, buckling)
     if rest := cases[len(shown) :]:
-        unsafe = sum(_lowest(buckling) < 1 - SLACK for _, buckling in rest)
+        unsafe = sum(_is_unsafe(buckling) for _, buckling in rest)
         yield (
             "Buckling",
             f"{len(rest)} more cases have higher factors" + (f"; {unsafe} of them NOT SAFE" if unsafe else ""),
@@ -127,48 +119,44 @@ def _lowest(buckling: Buckling) -> float:
     return min((f for f in (buckling.factor, buckling.member_factor) if f is not None), default=float("inf"))
 
 
+def _is_unsafe(buckling: Buckling) -> bool:
+    return buckling_utilisation(_lowest(buckling)) > 1 + SLACK
+
+
 def _buckling_text(design: Design, buckling: Buckling) -> str:
     parts = []
     if buckling.member is not None:
         when = f"at {buckling.member_factor:.3g} times the load"
         parts.append(f"{member_text(design, buckling.member)} reaches its Euler load {when}")
     if buckling.factor is not None:
-        least = " or more" * is_varying(design.problem)
+        least = " or more" if is_varying(design.problem) else ""
         when = f"at {buckling.factor:.3g} times the load{least}" if buckling.factor else "under any load"
         parts.append(f"the truss sways {when}, at {_places(design, buckling.joints)}")
-    return "NOT SAFE: " * (_lowest(buckling) < 1 - SLACK) + ("; ".join(parts) or "nothing is in compression")
+    text = "; ".join(parts) or "nothing is in compression"
+    return f"NOT SAFE: {text}" if _is_unsafe(buckling) else text
 
 
 def warnings_of(design: Design) -> list[str]:
-    """For the headline of an optimum, which a figure may carry far from the summary."""
-    analysis = analysis_of(design)
-    pressed = -analysis.envelope.low > analysis.resistances.compression * (1 + SLACK)
-    buckles = analysis.can_buckle and (
-        analysis.buckling_factor < 1 - SLACK
-        or (pressed & (analysis.resistances.compression < 0.999 * analysis.rules.compression * analysis.areas)).any()
-    )
-    yields = formulation_in(design).limits_stress and yielding(design) > 1.001
-    sags = analysis.worst_shares().get("deflection", 0) > 1 + SLACK
-    return ["NOT SAFE: it buckles"] * bool(buckles) + ["relies on yielding"] * yields + ["deflects too far"] * sags
+    """Return the warnings for an optimum's headline, which a figure may carry far from the summary."""
+    assessment = assessment_of(design)
+    resists, squash = assessment.resistances.compression, assessment[Yielding].own_resistances.compression
+    overloaded = -assessment.analysis.envelope.low > resists * (1 + SLACK)
+    warnings = {
+        "NOT SAFE: it buckles": assessment[OverallBuckling].fails or (overloaded & (resists < 0.999 * squash)).any(),
+        "relies on yielding": formulation_in(design).limits_stress and (assessment[Yielding].utilisation or 0) > 1.001,
+        "deflects too far": assessment[Deflection].fails,
+    }
+    return [text for text, applies in warnings.items() if applies]
 
 
 def assumption_rows(design: Design) -> Rows:
-    """Only for a problem in real terms, from which someone might build."""
-    analysis, problem = analysis_of(design), design.problem
-    if not (is_judged(design) or problem.units or problem.section):
+    """Say what is assumed and what is not checked, if the problem is in real terms, so that someone might build it."""
+    assessment, problem = assessment_of(design), design.problem
+    if not (verdict_of(design) or problem.units or problem.section):
         return
-    if problem.domain.dimension == 2 and len(joints := analysis.joints_to_hold().tolist()):
-        every = len(joints) == len(np.unique(analysis.truss.layout.bars))
+    if problem.domain.dimension == 2 and len(joints := assessment.analysis.joints_to_hold().tolist()):
+        every = len(joints) == len(np.unique(assessment.model.bars))
         which = f"all {len(joints):,} joints" if every else f"the ends of its struts: {_places(design, joints)}"
-        listed = "; movements.csv marks them" * (not every and len(joints) > MOST_PLACES)
+        listed = "; movements.csv marks them" if not every and len(joints) > MOST_PLACES else ""
         yield "Out of plane", f"the checks assume that it is held sideways at {which}{listed}"
-    unchecked = [NEVER_CHECKED]
-    if bare := int((analysis.struts & np.isinf(analysis.resistances.euler)).sum()):
-        lacking = "a shape or an inertia under [section]" if problem.material.modulus else "a modulus"
-        unchecked.append(f"the buckling of {counted(bare, 'strut')}, for want of {lacking}")
-    limits = {"tension": analysis.rules.tension, "compression": analysis.rules.compression.max()}
-    if missing := [name for name, limit in limits.items() if limit == np.inf]:
-        unchecked.append(f"stress in {' or '.join(missing)}, which has no limit")
-    if not analysis.deflections():
-        unchecked.append("deflection, which has no limit")
-    yield "Not checked", "; ".join(unchecked)
+    yield "Not checked", "; ".join(assessment.unchecked())

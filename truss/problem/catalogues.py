@@ -1,31 +1,17 @@
 """Catalogues of sections: the user's rows, bare areas, and the shipped hollow sections."""
 
-import math
 import re
 import tomllib
 from collections.abc import Sequence
-from dataclasses import dataclass
 from fractions import Fraction
 from functools import cache
 from importlib.resources import files
 from typing import Any
 
 from truss.problem import limits, parts, values
+from truss.problem.cross_sections import CrossSection, derive_properties, round_tube, square_tube
 from truss.problem.errors import ProblemError, quoted, suggestion, within
 from truss.problem.units import Kind, Units
-
-
-@dataclass(frozen=True)
-class CrossSection:
-    """A section with its least second moment of area. A round tube has a `diameter`, and a square one a `width`."""
-
-    name: str
-    area: float | None = None
-    inertia: float | None = None
-    diameter: float | None = None
-    width: float | None = None
-    wall: float | None = None
-
 
 Catalogue = str | Sequence[float] | Sequence[CrossSection]
 _SIZES: dict[str, Kind] = {
@@ -37,27 +23,6 @@ _SIZES: dict[str, Kind] = {
 }
 
 
-def round_tube(name: str, diameter: float, wall: float) -> CrossSection:
-    bore = diameter - 2 * wall
-    area, inertia = math.pi * (diameter**2 - bore**2) / 4, math.pi * (diameter**4 - bore**4) / 64
-    return CrossSection(name, area, inertia, diameter=diameter, wall=wall)
-
-
-def square_tube(name: str, width: float, wall: float, outer: float = 1.5, inner: float = 1.0) -> CrossSection:
-    """The corners' radii are `outer` and `inner` times the wall."""
-    hollow = width - 2 * wall
-    whole = _rounded_square(width, min(outer * wall, width / 2))
-    hole = _rounded_square(hollow, min(inner * wall, hollow / 2))
-    return CrossSection(name, whole[0] - hole[0], whole[1] - hole[1], width=width, wall=wall)
-
-
-def _rounded_square(side: float, radius: float) -> tuple[float, float]:
-    """Its area and second moment: a square, less the four spandrels outside the arcs."""
-    spandrel, centre = (1 - math.pi / 4) * radius**2, side / 2 - radius
-    first, second = radius**3 / 6, (1 / 3 - math.pi / 16) * radius**4  # its moments about the arc's centre
-    return side**2 - 4 * spandrel, side**4 / 12 - 4 * (second + 2 * centre * first + centre**2 * spandrel)
-
-
 @cache
 def _shipped() -> dict[str, Any]:
     return tomllib.loads((files("truss_data") / "catalogues.toml").read_text("utf-8"))
@@ -67,7 +32,7 @@ def shipped_name(written: str) -> str | None:
     return next((name for name in _shipped() if values.key_name(name) == values.key_name(written)), None)
 
 
-def _shipped_profile(family: str, name: str, size: float, wall: float, units: Units) -> CrossSection:
+def _shipped_section(family: str, name: str, size: float, wall: float, units: Units) -> CrossSection:
     series = _shipped()[family]
     scale = units.factor(series["unit"], "length")
     size, wall = scale * size, scale * wall * series.get("design_wall", 1)
@@ -75,52 +40,55 @@ def _shipped_profile(family: str, name: str, size: float, wall: float, units: Un
 
 
 @cache
-def profiles_of(catalogue: Catalogue, units: Units | None) -> tuple[CrossSection, ...]:
-    """The sections of a checked catalogue, lightest first."""
+def list_sections(catalogue: Catalogue, units: Units | None) -> tuple[CrossSection, ...]:
+    """Return the sections of a validated catalogue, lightest first."""
     if isinstance(catalogue, str):
         assert units is not None
         series = _shipped()[catalogue]
         rows = [
-            _shipped_profile(
+            _shipped_section(
                 catalogue, series["name"].format(size=size, wall=wall), float(size), float(Fraction(wall)), units
             )
             for size, walls in series["walls"].items()
             for wall in walls.split()
         ]
     else:
-        rows = [row if isinstance(row, CrossSection) else CrossSection(f"{row:.10g}", row) for row in catalogue]
+        rows = [
+            derive_properties(row) if isinstance(row, CrossSection) else CrossSection(f"{row:.10g}", row)
+            for row in catalogue
+        ]
     return tuple(sorted(rows, key=lambda row: (row.area, -(row.inertia or 0))))
 
 
 def _name_key(name: str) -> str:
-    """Both "CHS 60.3 x 4.0" and "60.3x4 CHS" are "chs60.3x4"."""
+    """Normalise a name, so that both "CHS 60.3 x 4.0" and "60.3x4 CHS" become "chs60.3x4"."""
     plain = re.sub(r"\s", "", name.casefold().replace("×", "x").replace(",", "."))
     plain = re.sub(r"^([\d.x]+)(chs|shs)$", r"\2\1", plain)
     return re.sub(r"(\.\d*?)0+(?!\d)", r"\1", plain).replace(".x", "x").removesuffix(".")
 
 
-def profile_named(name: str, catalogue: Catalogue | None, units: Units | None) -> CrossSection:
-    """From the catalogue; without one, from any that is shipped, or a CHS or SHS of any size in millimetres."""
+def find_section(name: str, catalogue: Catalogue | None, units: Units | None) -> CrossSection:
+    """Find a section in the catalogue; without one, in any that is shipped, or as a CHS or SHS of any size."""
     sources = [catalogue] if catalogue is not None else list(_shipped()) if units else []
     for source in sources:
         if found := _by_name(source, units).get(_name_key(name)):
             return found
     match = re.fullmatch(r"(chs|shs)(\d+\.?\d*)(?:x\2)?x(\d+\.?\d*)", _name_key(name))
     if match and units and not isinstance(catalogue, tuple) and 0 < 2 * float(match[3]) < float(match[2]):
-        return _shipped_profile(match[1].upper(), name, float(match[2]), float(match[3]), units)
+        return _shipped_section(match[1].upper(), name, float(match[2]), float(match[3]), units)
     if catalogue is None:
         raise ProblemError(
             f"the section {quoted(name)} is unknown. Name its table in [section] catalogue"
             + ("." if units else ", or set [units] to use the shipped ones.")
         )
-    known = [row.name for row in profiles_of(catalogue, units)]
+    known = [row.name for row in list_sections(catalogue, units)]
     hint = suggestion(name, known)
     raise ProblemError(f"the catalogue has no section {quoted(name)}. {hint if len(hint) < 200 else ''}".strip())
 
 
 @cache
 def _by_name(catalogue: Catalogue, units: Units | None) -> dict[str, CrossSection]:
-    return {_name_key(row.name): row for row in profiles_of(catalogue, units)}
+    return {_name_key(row.name): row for row in list_sections(catalogue, units)}
 
 
 def validate_catalogue(written: Any, units: Units | None) -> Catalogue | None:
@@ -141,15 +109,15 @@ def validate_catalogue(written: Any, units: Units | None) -> Catalogue | None:
         raise ProblemError("it is empty.")
     if not isinstance(rows[0], dict | CrossSection):
         return tuple(dict.fromkeys(values.positive(area, "area", units) for area in rows))
-    profiles: dict[str, CrossSection] = {}
+    sections: dict[str, CrossSection] = {}
     for number, row in enumerate(rows, 1):
-        profile = _validate_section(parts.part(row, CrossSection, f"row {number}"), units)
-        if profiles.setdefault(_name_key(profile.name), profile) != profile:
-            raise ProblemError(f"two different sections are named {quoted(profile.name)}.")
-    if len({profile.inertia is None for profile in profiles.values()}) > 1:
-        lacking = next(profile.name for profile in profiles.values() if profile.inertia is None)
+        section = _validate_section(parts.part(row, CrossSection, f"row {number}"), units)
+        if sections.setdefault(_name_key(section.name), section) != section:
+            raise ProblemError(f"two different sections are named {quoted(section.name)}.")
+    if len({section.inertia is None for section in sections.values()}) > 1:
+        lacking = next(section.name for section in sections.values() if section.inertia is None)
         raise ProblemError(f'{quoted(lacking)} has no "inertia", which the others have, so it could not be checked.')
-    return tuple(profiles.values())
+    return tuple(sections.values())
 
 
 def _validate_section(row: CrossSection, units: Units | None) -> CrossSection:
@@ -161,7 +129,7 @@ def _validate_section(row: CrossSection, units: Units | None) -> CrossSection:
         if outer and "wall" in sizes:
             if sizes["wall"] > outer / 2:
                 raise ProblemError("its wall is more than half of its outer size.")
-            computed = (round_tube if "diameter" in sizes else square_tube)(name, outer, sizes["wall"])
+            computed = derive_properties(CrossSection(name, **sizes))
             sizes = {"area": computed.area, "inertia": computed.inertia} | sizes
         if "area" not in sizes:
             raise ProblemError('give "diameter" and "wall", or "area" and the least "inertia".')

@@ -10,7 +10,7 @@ import numpy as np
 import shapely
 
 from truss.problem import ids, limits, values
-from truss.problem.errors import ProblemError, point_text, quoted, within
+from truss.problem.errors import ProblemError, point_text, printable, quoted, within
 from truss.problem.units import Units
 
 Ring = Sequence[Sequence[float]]
@@ -78,6 +78,14 @@ def node_name(domain: Domain, node: int) -> str | int:
     if not domain.node_ids:
         return node
     return domain.node_ids[node] if node < len(domain.node_ids) else f"new {node - len(domain.node_ids) + 1}"
+
+
+def node_label(domain: Domain, node: int, point: Sequence[float] | np.ndarray) -> str:
+    """Describe a node by its point, after the user's id for it if there is one."""
+    where = point_text(float(f"{x:.7g}") for x in point)
+    return (
+        f"node {printable(domain.node_ids[node])} {where}" if domain.node_ids and node < len(domain.node_ids) else where
+    )
 
 
 def validate_domain(domain: Domain, units: Units | None) -> Domain:

@@ -42,6 +42,11 @@ def within(source: str) -> Iterator[None]:
         raise ProblemError(f"{source}{joint}{message}") from None
 
 
+def source_prefix(source: str) -> str:
+    """Return the start of a message that names a file, if there is one."""
+    return f"{source}: " if source else ""
+
+
 def printable(text: str) -> str:
     """Users' text on one line, without the characters that steer a terminal or that fonts and XML refuse."""
     return _CONTROL.sub(" ", text)

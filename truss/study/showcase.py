@@ -17,7 +17,7 @@ from gallery.pages import Markup, tag
 from gallery.sheets import thumbnail, truss_figure
 from gallery.style import image_bytes
 from truss.design.analysing import analyse
-from truss.design.model import is_judged
+from truss.design.model import verdict_of
 from truss.design.optimizing import optimize
 from truss.design.storing import design_json
 from truss.output import figures, summary
@@ -113,8 +113,8 @@ def _case(
         rows.insert(2, ("Distance", f"{f'{excess:.2%} above' if excess > 1e-9 else 'equal to'} {exact:.7g}, {of}"))
 
     made: Files = {"design.json": design_json(design).encode(), f"{name}.toml": text.encode()}
-    second = "Utilisation" if is_judged(design) else "Convergence"
-    curve = figures.figure_of(design, "utilisation") if is_judged(design) else figures.curve_figure(design)
+    second = "Utilisation" if verdict_of(design) else "Convergence"
+    curve = figures.figure_of(design, "utilisation") if verdict_of(design) else figures.curve_figure(design)
     made |= pages.figure_files("truss", picture) | pages.figure_files("curve", curve)
     comment = " ".join(line.lstrip("# ") for line in re.findall(r"\A(?:#.*\n)*", text)[0].splitlines())
     flags = "".join(f" --{step}" if value is True else f" --{step} {value:g}" for step, value in steps.items())

@@ -7,11 +7,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from truss.design.given import given_truss, require_rigid
-from truss.design.model import analysis_on
+from truss.design.model import assess
 from truss.design.optimizing import optimize
 from truss.layout.formulations import formulation_for
-from truss.mechanics import sections
 from truss.mechanics.analysis import Analysis
+from truss.mechanics.limit_states.assessment import Assessment
+from truss.mechanics.sections import section_of_area
 from truss.problem import ids, values
 from truss.problem.errors import ProblemError, quoted
 from truss.problem.model import Problem
@@ -54,11 +55,15 @@ class Answers:
         self.problem = problem
 
     @cached_property
-    def analysis(self) -> Analysis:
+    def assessment(self) -> Assessment:
         given = given_truss(self.problem, "analyse")
         require_rigid(given)
-        profiles = given.profiles or [sections.shaped(self.problem.section, 1.0)] * len(given.bars)
-        return analysis_on(given.ground, given.bars, profiles, judged=True)
+        sections = given.sections or [section_of_area(self.problem.section, 1.0)] * len(given.bars)
+        return assess(given.ground, given.bars, sections)
+
+    @property
+    def analysis(self) -> Analysis:
+        return self.assessment.analysis
 
     def quantity(self, ask: str) -> Quantity:
         return formulation_for(self.problem).kind if ask == "optimum" else ASKS[ask].quantity
@@ -76,38 +81,44 @@ class Answers:
             found = self._of_node(ask, where)
         else:
             analysis = self.analysis
-            found = analysis.areas @ self._lengths if ask == "volume" else analysis.buckling_factor
+            found = (
+                analysis.model.section_properties.areas @ self._lengths if ask == "volume" else analysis.buckling_factor
+            )
         if not np.isfinite(found):
             raise ProblemError(f"the problem does not say enough to find {ASKS[ask].words.format(**where)}.")
         return float(found)
 
     @property
     def _lengths(self) -> np.ndarray:
-        return self.analysis.truss.lengths * self.analysis.ground.space.scale
+        return self.analysis.model.lengths * self.analysis.model.scales.length
 
     def _case(self, where: Mapping[str, Any]) -> int:
         names = [combination.name.lower() for combination in self.analysis.combinations]
         if "case" not in where and len(names) > 1:
             raise ProblemError(f'the problem has several cases, so give a "case", such as {quoted(names[0])}.')
         index = names.index(values.choice(where.get("case", names[0]), names, "case"))
-        if self.analysis.ground.loading.varies(self.analysis.combinations[index]):
+        if self.analysis.model.loading.varies(self.analysis.combinations[index]):
             raise ProblemError("the loads of that case vary, so ask for least_force or greatest_force.")
         return index
 
     def _of_member(self, ask: str, member: int, where: Mapping[str, Any]) -> float:
         analysis = self.analysis
         if ask in ("force", "stress"):
-            return analysis.forces.low[member, self._case(where)] / (analysis.areas[member] if ask == "stress" else 1)
+            return analysis.forces.low[member, self._case(where)] / (
+                analysis.model.section_properties.areas[member] if ask == "stress" else 1
+            )
         if ask in ("resistance", "utilisation"):
-            if analysis.utilisation is None:
+            if (utilisations := self.assessment.member_utilisations) is None:
                 return np.inf
-            return analysis.governing(member)[2] if ask == "resistance" else analysis.utilisation[member]
+            return self.assessment.governing(member)[2] if ask == "resistance" else utilisations[member]
         columns = {
             "least_force": analysis.envelope.low,
             "greatest_force": analysis.envelope.high,
             "length": self._lengths,
         }
-        return (columns | {"area": analysis.areas, "euler_load": analysis.resistances.euler})[ask][member]
+        return (columns | {"area": analysis.model.section_properties.areas, "euler_load": analysis.euler_loads})[ask][
+            member
+        ]
 
     def _of_node(self, ask: str, where: Mapping[str, Any]) -> float:
         domain, analysis = self.problem.domain, self.analysis
@@ -115,5 +126,9 @@ class Answers:
         if (node := known.get(ids.id_key(where["node"]))) is None:
             raise ProblemError(f"there is no node {quoted(where['node'])}.")
         axis = "xyz".index(values.choice(where["axis"], "xyz"[: domain.dimension], "axis"))
-        found = analysis.movements.low[node] if ask == "movement" else analysis.reactions_of([np.array([node])]).low[0]
+        found = (
+            analysis.displacements.low[node]
+            if ask == "movement"
+            else analysis.total_reactions([np.array([node])]).low[0]
+        )
         return found[axis, self._case(where)]

@@ -137,7 +137,7 @@ def _quantity(
         raise ProblemError('give "ask", or a "formula".')
     kind: Kind = "length" if measure == "movement" or measure == "size" else measure
     alike = [abs(each.value) for each in earlier.values() if each.kind == kind and kind != "number"]
-    scale = max([*alike, answers.analysis.ground.force] if kind == "force" and "ask" in question else [*alike, 0])
+    scale = max([*alike, answers.analysis.model.scales.force] if kind == "force" and "ask" in question else [*alike, 0])
     value = 0.0 if abs(value) < 1e-9 * scale else value
     if by_formula is not None and abs(by_formula - value) > 1e-6 * (abs(value) or scale):
         raise ProblemError(f"its formula gives {by_formula:.6g}, but {words} is {value:.6g}.")

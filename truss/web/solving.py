@@ -10,15 +10,15 @@ import numpy as np
 
 from gallery.scene import Scene
 from solvers.compiled import on_compile
-from truss.design.analysing import analysed
-from truss.design.given import Given, given_truss, with_volume_objective
-from truss.design.model import Design, ground_of, is_judged, visible_layout
+from truss.design.analysing import analyse_given
+from truss.design.given import GivenTruss, given_truss, with_volume_objective
+from truss.design.model import Design, ground_of, verdict_of, visible_layout
 from truss.design.optimizing import optimize
-from truss.design.sizing import sized
+from truss.design.sizing import size_given
 from truss.ground.structure import GroundStructure
 from truss.layout.formulations import ground_for
 from truss.layout.monitor import Progress
-from truss.mechanics.sections import profiles_for
+from truss.mechanics.sections import assign_sections
 from truss.mechanics.statics import Layout
 from truss.output import summary
 from truss.output.animation import Recorder
@@ -74,7 +74,7 @@ def _applied(ground: GroundStructure) -> list[list[Event]]:
     ]
 
 
-def _given(problem: Problem, request: Event, job: str) -> Given:
+def _given(problem: Problem, request: Event, job: str) -> GivenTruss:
     """The problem's own bars, or those that were drawn, which all have one `section`: a name or an area."""
     if not request.get("drawn"):
         return given_truss(problem, job)
@@ -83,13 +83,13 @@ def _given(problem: Problem, request: Event, job: str) -> Given:
         ground_for(with_volume_objective(problem)),
     )
     ground, bars = ground_with(grid, drawn["nodes"], drawn["bars"])
-    profiles, written = None, drawn.get("section")
+    sections, written = None, drawn.get("section")
     if job == "analyse":
         with within("the section of your bars"):
             is_name = isinstance(written, str) and bool(re.search(r"(?i)^\s*[a-z]|\dx\d", written))
             area = 1.0 if is_name else values.positive(written, "area", problem.units)
-            profiles = profiles_for(problem, bars, [area] * len(bars), [written if is_name else None] * len(bars))
-    return Given(replace(ground, candidates=grid.candidates), bars, profiles)
+            sections = assign_sections(problem, bars, [area] * len(bars), [written if is_name else None] * len(bars))
+    return GivenTruss(replace(ground, candidates=grid.candidates), bars, sections)
 
 
 def solve(request: Any, emit: Callable[[Event], None], stop: Callable[[], bool]) -> Design:
@@ -140,7 +140,9 @@ def solve(request: Any, emit: Callable[[Event], None], stop: Callable[[], bool])
                 problem, buildable=True, effort=effort, time_limit=SEARCH_SECONDS, progress=progress, stop=stop
             )
         if job != "optimum":
-            return (analysed if job == "analyse" else sized)(_given(problem, request, job), SECONDS, None, stop)
+            return (analyse_given if job == "analyse" else size_given)(
+                _given(problem, request, job), SECONDS, None, stop
+            )
         options: Event = {"simplify": request.get("simplify"), "refine": bool(request.get("refine"))}
         return optimize(problem, time_limit=SECONDS, progress=progress, stop=stop, **options)
 
@@ -154,7 +156,7 @@ def design_event(design: Design, keep: Callable[[Design], str]) -> Event:
         "alternatives": [{"name": name, **design_event(each, keep)} for name, each in design.alternatives.items()],
         "loads": _applied(ground),
         "sections": [member.section for member in design.members],
-        "shares": [member.utilisation for member in design.members] if is_judged(design) else None,
+        "shares": [member.utilisation for member in design.members] if verdict_of(design) else None,
         "status": design.status,
         "value": design.value,
         "lower": design.lower_bound,

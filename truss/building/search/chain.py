@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.compiled import inner_kernel, lean_kernel
+from truss.building.objective import local_objective
 from truss.building.quick_analysis import (
     BARS,
     DOFS,
@@ -22,10 +23,13 @@ from truss.building.quick_analysis import (
 from truss.building.random_state import uniform
 from truss.building.search.connectivity import Connectivity, pack_truss
 from truss.building.search.moves import propose
+from truss.building.search.section_table import SectionTable, tabulated_utilisation
 from truss.building.search.shape import measure_irregularity, rule_penalty
-from truss.building.search.state import DesignSpace, Penalties, SectionTable, TrussState, copy_into
+from truss.building.search.state import DesignSpace, Penalties, TrussState, copy_into
+from truss.mechanics.limit_states.overall_buckling import LEAST_BUCKLING_FACTOR
 
 RESERVE_STEP = 1.05  # of a bar's force
+STABILITY_MARGIN = 1.01  # on the least buckling factor
 ANALYSES = 4  # of one trial; new sections shift the forces, and the last analysis only checks
 OVERLOAD, OVERLOAD_SIZE, INSTABILITY = 0.01, 0.8, 0.3  # penalties
 HOPELESS = 0.08  # a trial whose penalty for its shape is this much higher than the present truss's is not analysed
@@ -52,26 +56,11 @@ class Workspace(NamedTuple):
 
 
 @inner_kernel
-def _utilisation(table: SectionTable, section: int, length: float, low: float, high: float) -> float:
-    """Return the fraction of a section's resistance that a bar uses, under forces from `low` to `high`."""
-    area = table.areas[section]
-    pulled, squash = high / (area * table.tension), area * table.compression
-    if low >= 0:
-        return pulled
-    curve = table.reduction
-    position = length * math.sqrt(squash / table.euler[section]) * table.steps_per_slenderness
-    if position >= len(curve) - 1:  # so slender a strut resists as the inverse square
-        return max(pulled, -low / (squash * curve[-1] * ((len(curve) - 1) / position) ** 2))
-    k = int(position)
-    return max(pulled, -low / (squash * (curve[k] + (position - k) * (curve[k + 1] - curve[k]))))
-
-
-@inner_kernel
 def _resize(truss: TrussState, table: SectionTable, workspace: Workspace) -> bool:
     """Give each sizing group the lightest section of the palette that passes with its reserve. True if any changed."""
     packed, scratch, graph = workspace
     bars, ends, lengths = packed.counts[BARS], packed.ends, packed.lengths
-    palette, areas = truss.palette, table.areas
+    palette, kinds = truss.palette, graph.kinds
     groups, choices, slots, low, high = graph.groups, graph.choices, graph.slots, scratch.low, scratch.high
     for bar in range(bars):
         choices[bar] = 0
@@ -83,11 +72,9 @@ def _resize(truss: TrussState, table: SectionTable, workspace: Workspace) -> boo
             steps = truss.reserves[slots[ends[bar, 0]], slots[ends[bar, 1]]] + truss.reserves[0, 0]
             reserve = RESERVE_STEP**steps if steps else 1.0
             least, most, choice = reserve * low[bar], reserve * high[bar], choices[groups[bar]]
-            needed, thrust = max(most / table.tension, -least / table.compression), -least * lengths[bar] ** 2
             while choice < len(palette) - 1 and (
-                areas[palette[choice]] < needed
-                or table.euler[palette[choice]] < thrust
-                or _utilisation(table, palette[choice], lengths[bar], least, most) > 1
+                most > table.tension[kinds[bar], palette[choice]]
+                or tabulated_utilisation(table, kinds[bar], palette[choice], lengths[bar], least, most) > 1
             ):
                 choice += 1
             again |= choice > choices[groups[bar]] and groups[bar] != bar
@@ -103,11 +90,10 @@ def _resize(truss: TrussState, table: SectionTable, workspace: Workspace) -> boo
 @inner_kernel
 def _volume(adjacency: np.ndarray, areas: np.ndarray, packed: PackedTruss, graph: Connectivity) -> float:
     """Return the volume, and list each bar's area in `graph`. `areas` are those of the section table."""
-    volume, slots, ends = 0.0, graph.slots, packed.ends
+    slots, ends = graph.slots, packed.ends
     for bar in range(packed.counts[BARS]):
         graph.areas[bar] = areas[adjacency[slots[ends[bar, 0]], slots[ends[bar, 1]]] - 1]
-        volume += graph.areas[bar] * packed.lengths[bar]
-    return volume
+    return local_objective(graph.areas, packed.lengths, packed.counts[BARS])
 
 
 @inner_kernel
@@ -117,7 +103,8 @@ def _worst_utilisation(adjacency: np.ndarray, table: SectionTable, workspace: Wo
     worst, slots, ends = 0.0, graph.slots, packed.ends
     for bar in range(packed.counts[BARS]):
         section = adjacency[slots[ends[bar, 0]], slots[ends[bar, 1]]] - 1
-        worst = max(worst, _utilisation(table, section, packed.lengths[bar], scratch.low[bar], scratch.high[bar]))
+        low, high = scratch.low[bar], scratch.high[bar]
+        worst = max(worst, tabulated_utilisation(table, graph.kinds[bar], section, packed.lengths[bar], low, high))
     return worst
 
 
@@ -168,7 +155,8 @@ def evaluate(
     violation += OVERLOAD + OVERLOAD_SIZE * math.log(worst) if worst > 1 else 0.0
     if math.log(volume) + penalty + penalty_factor * violation > threshold:
         return False
-    if table.modulus < np.inf and not is_stable(packed, scratch, graph.areas, table.modulus):
+    factor = STABILITY_MARGIN * LEAST_BUCKLING_FACTOR / table.stiffness
+    if factor > 0 and not is_stable(packed, scratch, graph.areas, factor):
         violation += INSTABILITY
     scores[ENERGY] = math.log(volume) + penalty + penalty_factor * violation
     scores[VOLUME], scores[VIOLATION], scores[IRREGULARITY] = volume, violation, irregularity

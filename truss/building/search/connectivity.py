@@ -7,7 +7,7 @@ import numpy as np
 from solvers.compiled import inner_kernel
 from truss.building.quick_analysis import BARS, DOFS, JOINTS, PackedTruss
 from truss.building.search.geometry import at, distance, dot, is_clear, joint_at, minus, nearest_on, transform
-from truss.building.search.state import OFF_SITE, UNUSED, DesignSpace, TrussState
+from truss.building.search.state import NO_BAR, OFF_SITE, UNUSED, DesignSpace, TrussState
 
 MOST_AT_A_JOINT = 16
 
@@ -21,6 +21,7 @@ class Connectivity(NamedTuple):
     degrees: np.ndarray
     incident: np.ndarray  # joints x MOST_AT_A_JOINT: their bars
     groups: np.ndarray  # for each bar, the lowest of its sizing group
+    kinds: np.ndarray  # of each bar, as in `SectionTable`
     areas: np.ndarray
     choices: np.ndarray  # for each sizing group, its place in the palette
     images: np.ndarray  # of each joint, under one symmetry operation
@@ -28,8 +29,9 @@ class Connectivity(NamedTuple):
 
 def new_connectivity(joints: int, bars: int) -> Connectivity:
     slots, places, degrees, images = np.zeros((4, joints), np.int64)
-    incident, (groups, choices) = np.zeros((joints, MOST_AT_A_JOINT), np.int64), np.zeros((2, bars), np.int64)
-    return Connectivity(slots, places, np.zeros(joints), degrees, incident, groups, np.zeros(bars), choices, images)
+    incident, (groups, kinds, choices) = np.zeros((joints, MOST_AT_A_JOINT), np.int64), np.zeros((3, bars), np.int64)
+    keys, areas = np.zeros(joints), np.zeros(bars)
+    return Connectivity(slots, places, keys, degrees, incident, groups, kinds, areas, choices, images)
 
 
 @inner_kernel
@@ -101,7 +103,7 @@ def _unite(groups: np.ndarray, one: int, other: int) -> None:
 
 @inner_kernel
 def _group_bars(truss: TrussState, space: DesignSpace, packed: PackedTruss, graph: Connectivity) -> bool:
-    """Put each bar in a sizing group with its images and the rest of its chord. False if symmetry has been lost."""
+    """Put each bar in a sizing group with its images, its chord and its [[group]]. False if symmetry is lost."""
     bars, joints = packed.counts[BARS], packed.counts[JOINTS]
     ends, groups, images = packed.ends, graph.groups, graph.images
     for g in range(1, len(space.operations)):
@@ -122,6 +124,11 @@ def _group_bars(truss: TrussState, space: DesignSpace, packed: PackedTruss, grap
             bar = _bar_between(graph, ends, graph.places[images[k]], graph.places[images[k + 1]])
             first = bar if first < 0 else first
             _unite(groups, first, bar)
+    for bar in range(bars):
+        for other in range(bar if graph.kinds[bar] else 0):
+            if graph.kinds[other] == graph.kinds[bar]:
+                _unite(groups, bar, other)
+                break
     for bar in range(bars):
         groups[bar] = groups[groups[bar]]
     return True
@@ -149,7 +156,7 @@ def _list_bars(truss: TrussState, space: DesignSpace, packed: PackedTruss, graph
     """List the bars, each in a sizing group of its own. False if one is not allowed, or there are too many."""
     points, sites, ends, bars = truss.points, truss.sites, packed.ends, 0
     slots, degrees, incident = graph.slots, graph.degrees, graph.incident
-    walls, boxes, allowed = space.walls, space.boxes, space.allowed
+    walls, boxes, kinds = space.walls, space.boxes, space.kinds
     for joint in range(packed.counts[JOINTS]):
         slot, degrees[joint] = slots[joint], 0
         graph.places[slot] = joint
@@ -159,11 +166,13 @@ def _list_bars(truss: TrussState, space: DesignSpace, packed: PackedTruss, graph
             p, q = at(points, slots[other]), at(points, slot)
             length = distance(p, q)
             crowded = bars == len(ends) or max(degrees[joint], degrees[other]) == MOST_AT_A_JOINT
-            if crowded or length > space.longest or (len(allowed) and not allowed[sites[slot], sites[slots[other]]]):
+            kind = kinds[sites[slot], sites[slots[other]]] if len(kinds) else 0
+            if crowded or length > space.longest or kind == NO_BAR:
                 return False
             if len(walls) + len(boxes) and not is_clear(walls, boxes, p, q):
                 return False
             ends[bars, 0], ends[bars, 1], packed.lengths[bars], graph.groups[bars] = other, joint, length, bars
+            graph.kinds[bars] = kind
             for axis in range(3):
                 packed.directions[bars, axis] = (q[axis] - p[axis]) / length
             incident[joint, degrees[joint]] = incident[other, degrees[other]] = bars

@@ -17,9 +17,10 @@ from truss.building.search.starts import triangulations
 from truss.building.search.state import TrussState, copy_truss
 from truss.building.search.symmetries import group_of, groups_to_try
 from truss.building.search.textbook import textbook_trusses
-from truss.building.sizing.continuous import Continuous
-from truss.building.sizing.demands import Rows
+from truss.building.sizing.constraints import Constraints
+from truss.building.sizing.continuous import ContinuousSizer
 from truss.layout.solution import Stop
+from truss.mechanics.model import build_model
 
 
 @dataclass(frozen=True)
@@ -208,7 +209,8 @@ def _with_area(problem: SearchProblem, start: TrussGeometry) -> SearchProblem:
     if section is not None and section.catalogue is not None:
         return problem
     ground, bars = problem.place_on_ground(start)
-    areas = Continuous(Rows(ground, bars, problem.limits), np.arange(len(bars)), lambda: False).rough()
+    constraints = Constraints(build_model(ground, bars, limits=problem.limits))
+    areas = ContinuousSizer(constraints, np.arange(len(bars)), lambda: False).estimate_areas()
     return replace(problem, area=float(areas.max()))
 
 

@@ -13,14 +13,15 @@ from scipy.spatial import KDTree
 from truss.building.quick_analysis import free_axes, tabulate_combinations
 from truss.building.rules import chord_ends, chord_tolerance
 from truss.building.search.chain import PackedProblem
+from truss.building.search.section_table import SAFETY, SectionTable, tabulate_resistances
 from truss.building.search.state import (
     LONGEST_RUN,
+    NO_BAR,
     OFF_SITE,
     SAME,
     UNUSED,
     DesignSpace,
     Penalties,
-    SectionTable,
     TrussState,
     new_truss,
 )
@@ -28,22 +29,21 @@ from truss.building.sizing.sizes import area_ladder
 from truss.ground.boundary import free_projectors
 from truss.ground.candidates import OwnBars, walls_of
 from truss.ground.structure import GroundStructure
-from truss.mechanics import codes
-from truss.mechanics.elastic import local_modulus
-from truss.mechanics.sections import StressLimits, is_slender, properties
+from truss.mechanics.limit_states.local_buckling import is_slender
+from truss.mechanics.members import StressLimits, groups_of
+from truss.mechanics.model import StructuralModel, build_model
+from truss.mechanics.sections import tabulate_sections
 from truss.problem.build import Build
-from truss.problem.catalogues import CrossSection, profiles_of
+from truss.problem.catalogues import list_sections
+from truss.problem.cross_sections import CrossSection
 from truss.problem.model import place_of
 
 STEPS = 300  # across the domain, at least: joints lie at round multiples of the largest round length that gives so many
 LEAST_ANGLE, LEAST_CLEARANCE = 8.0, 2e-4  # without rules: members neither lie along one another nor cross
-SAFETY = 1e-6  # on the rules and the limits, so that what the search passes does not fail the check by rounding
 POINT_SNAP, LINE_SNAP = 0.02, 0.75  # of the domain, and of the distance to the next supported node
 MOST_SITES = 3000
 # Free areas are chosen from a ladder, about the area of a thick member.
 LADDER_STEP, LADDER_RANGE = 1.06, (1e-3, 4.0)
-TABLE_ERROR = 5e-4  # of a strut's resistance, read from a table; AISC's curve has a step of nearly this
-SLENDERNESS_STEPS, MOST_SLENDER = 500, 8.0
 
 
 class TrussGeometry(NamedTuple):
@@ -76,13 +76,18 @@ class SearchProblem:
         return self.ground.points.shape[1]
 
     @cached_property
-    def profiles(self) -> tuple[CrossSection, ...]:
+    def bare_model(self) -> StructuralModel:
+        """The supports, loads and limits, with no members yet."""
+        return build_model(self.ground, np.empty((0, 2), int), limits=self.limits)
+
+    @cached_property
+    def sections(self) -> tuple[CrossSection, ...]:
         problem = self.ground.problem
         if problem.section is None or problem.section.catalogue is None:
             return area_ladder(problem, self.area * LADDER_RANGE[0], self.area * LADDER_RANGE[1], LADDER_STEP)
-        catalogue = profiles_of(problem.section.catalogue, problem.units)
-        walls = codes.width_to_thickness_limits(problem)
-        return tuple(profile for profile in catalogue if not is_slender(profile, walls)) or catalogue
+        catalogue = list_sections(problem.section.catalogue, problem.units)
+        slender = is_slender(self.bare_model.members, tabulate_sections(catalogue))
+        return tuple(section for section, is_out in zip(catalogue, slender) if not is_out) or catalogue
 
     @cached_property
     def held(self) -> np.ndarray:
@@ -132,13 +137,19 @@ class SearchProblem:
                 snap_radii[nodes] = np.minimum(LINE_SNAP * spacing, LINE_SNAP * np.linalg.norm(ground.space.spacing))
         return snap_radii
 
+    def _kinds(self) -> np.ndarray:
+        """Return the kind of the user's own bar between each two sites; empty if any bar may be used."""
+        if not isinstance(self.ground.candidates, OwnBars):
+            return np.zeros((0, 0), np.int16)
+        problem, bars = self.ground.problem, self.ground.candidates.bars
+        numbers = {id(group): number for number, group in enumerate((None, *problem.groups))}
+        kinds = np.full((len(self.sites),) * 2, NO_BAR, np.int16)
+        kinds[tuple(bars.T)] = kinds[tuple(bars.T[::-1])] = [numbers[id(group)] for group in groups_of(problem, bars)]
+        return kinds
+
     def design_space(self, operations: np.ndarray) -> DesignSpace:
-        ground, space, count = self.ground, self.ground.space, len(self.sites)
+        ground, space = self.ground, self.ground.space
         axes, dof_counts = free_axes(np.vstack([ground.free[self.sites], np.eye(self.dimension)[None]]))
-        allowed = np.zeros((0, 0), dtype=bool)
-        if isinstance(ground.candidates, OwnBars):
-            allowed = np.zeros((count, count), dtype=bool)
-            allowed[tuple(ground.candidates.bars.T)] = allowed[tuple(ground.candidates.bars.T[::-1])] = True
         rings = [] if space.region is None else shapely.get_rings(shapely.get_parts(space.region))
         edges = [np.hstack([corners[:-1], corners[1:]]) for corners in map(shapely.get_coordinates, rings)]
         boxes, matrices = in_3d(space.boxes), np.tile(np.eye(3), (len(operations), 1, 1))
@@ -163,34 +174,14 @@ class SearchProblem:
             axes=np.ascontiguousarray(axes),
             dof_counts=dof_counts.astype(np.int64),
             on_sites=self.on_sites,
-            allowed=allowed,
+            kinds=self._kinds(),
             loads=loads,
             run=np.zeros((LONGEST_RUN + 1, 3)),
         )
 
     @cached_property
     def section_table(self) -> SectionTable:
-        ground, problem = self.ground, self.ground.problem
-        areas, inertias = properties(self.profiles)
-        euler = codes.euler_loads(problem.material.modulus, inertias, np.array(ground.space.scale)) / ground.force
-        buckles, unit = bool(np.isfinite(euler).any()), ground.area_unit / ground.force
-        # Without a limit in compression, one so high that only buckling counts.
-        tension, compression = (
-            unit * (limit or 1e4 * (self.limits[0] or problem.material.modulus or 1.0)) for limit in self.limits
-        )
-        slenderness = np.linspace(0, MOST_SLENDER, int(MOST_SLENDER * SLENDERNESS_STEPS) + 1)
-        factor = codes.resistance_factor(problem.section) * (1 - SAFETY)
-        reduction = codes.reduction(problem.section, slenderness) * (1 - TABLE_ERROR if buckles else 1.0)
-        modulus = local_modulus(ground) if buckles else math.inf
-        return SectionTable(
-            areas / ground.area_unit,
-            np.minimum(euler, 1e200),
-            factor * tension,
-            compression,
-            factor * reduction,
-            float(SLENDERNESS_STEPS),
-            modulus,
-        )
+        return tabulate_resistances(self.bare_model, self.sections)
 
     def pack(self, operations: np.ndarray, count_weight: float, most_members: int | None = None) -> PackedProblem:
         """Gather one chain's inputs. They are copies, as threads that share an array contend for its refcount."""
@@ -204,12 +195,12 @@ class SearchProblem:
             count_weight=count_weight,
             regularity_weight=1.0,
         )
-        space, combinations = self.design_space(operations), tabulate_combinations(self.ground)
+        space, combinations = self.design_space(operations), tabulate_combinations(self.bare_model)
         return copy.deepcopy(PackedProblem(space, penalties, self.section_table, combinations))
 
     def state_of(self, start: TrussGeometry, operations: np.ndarray) -> TrussState:
         """Convert a start to a state, with the pinned joints in the first slots and spare slots to grow into."""
-        pinned, count = self.pinned(operations), len(self.profiles)
+        pinned, count = self.pinned(operations), len(self.sections)
         distance, slots = KDTree(pinned).query(start.points)
         others = distance > chord_tolerance(self.ground)
         slots[others] = len(pinned) + np.arange(others.sum())

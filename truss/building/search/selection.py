@@ -1,18 +1,20 @@
 """From what the search found to trusses that are shown to pass: the best, and a few that really differ from it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from scipy.spatial import KDTree
 
-from truss.building.rules import breaches, size_classes
+from truss.building.objective import objective_of
+from truss.building.rules import breaches, find_sizing_groups
 from truss.building.search.multistart import Candidate, MultistartSearch
 from truss.building.search.search_problem import TrussGeometry
-from truss.building.sizing.sizes import lightest_sections
+from truss.building.sizing.sizes import choose_sections
 from truss.ground.structure import GroundStructure
-from truss.mechanics.analysis import Analysis
-from truss.problem.catalogues import CrossSection
+from truss.mechanics.limit_states.assessment import Assessment
+from truss.mechanics.model import StructuralModel, build_model
+from truss.problem.cross_sections import CrossSection
 
 MOST_ALTERNATIVES, MOST_TRIED = 3, 12
 HEAVIEST = 1.3  # times the best: a heavier truss is no alternative
@@ -26,18 +28,20 @@ class CheckedTruss:
     """Holds a truss with its full analysis, and the [build] rules that it breaks."""
 
     ground: GroundStructure
-    bars: np.ndarray
-    profiles: list[CrossSection]
-    analysis: Analysis
+    assessment: Assessment
     breaches: list[str]
 
     @property
+    def model(self) -> StructuralModel:
+        return self.assessment.model
+
+    @property
     def passes(self) -> bool:
-        return self.analysis.passes and not self.breaches
+        return self.assessment.passes and not self.breaches
 
     @property
     def volume(self) -> float:
-        return float(self.analysis.areas @ self.analysis.truss.lengths) * self.ground.space.scale
+        return objective_of(self.model)
 
 
 def check_candidate(search: MultistartSearch, candidate: Candidate) -> CheckedTruss:
@@ -45,19 +49,22 @@ def check_candidate(search: MultistartSearch, candidate: Candidate) -> CheckedTr
     problem, found = search.problem, search.problem.geometry_of(candidate.truss)
     assert found.sections is not None
     ground, bars = problem.place_on_ground(found)
+    model = build_model(ground, bars, limits=problem.limits)
 
-    def with_sections(profiles: list[CrossSection]) -> CheckedTruss:
-        analysis = Analysis(ground, bars, profiles, problem.limits)
-        return CheckedTruss(ground, bars, profiles, analysis, list(breaches(ground, bars, profiles, problem.rules)))
+    def with_sections(sections: Sequence[CrossSection]) -> CheckedTruss:
+        broken = list(breaches(ground, bars, sections, problem.rules))
+        return CheckedTruss(ground, Assessment(model.with_sections(sections)), broken)
 
-    own = with_sections([problem.profiles[section] for section in found.sections])
-    if own.analysis.truss.joints.mechanism_count:
+    own = with_sections([problem.sections[section] for section in found.sections])
+    if own.assessment.analysis.truss.kinematics.mechanism_count:
         return own
-    groups, most = size_classes(ground, bars, problem.rules, list(candidate.operations[1:])), problem.rules.max_sections
-    if most and not own.profiles[0].name and not ground.problem.groups:  # free areas: those that are alike stay so
+    groups = find_sizing_groups(ground, bars, problem.rules, list(candidate.operations[1:]))
+    most = problem.rules.max_sections
+    if most and not own.model.sections[0].name and not ground.problem.groups:  # free areas: those alike stay so
         groups = np.unique(found.sections, return_inverse=True)[1]
-    polished = with_sections(lightest_sections(ground, bars, groups, problem.limits, lambda: False, most, own.profiles))
-    options = [polished] if ground.problem.groups else [own, polished]
+    polished = with_sections(choose_sections(own.model, groups, lambda: False, most))
+    # The search knows only the problem's catalogue, so a group's own is for the polish to bring in.
+    options = [polished] if any(group.catalogue for group in ground.problem.groups) else [own, polished]
     return min(options, key=lambda each: (not each.passes, each.volume if each.passes else 0.0))
 
 
@@ -103,7 +110,7 @@ def tradeoff(search: MultistartSearch, checked: list[CheckedTruss]) -> tuple[tup
     unit = search.problem.ground.area_unit * search.problem.ground.space.scale
     points = [(each.members, each.volume * unit) for each in search.passing]
     front: list[tuple[int, float]] = []
-    for members, volume in sorted([*points, *((len(each.bars), each.volume) for each in checked)]):
+    for members, volume in sorted([*points, *((len(each.model.bars), each.volume) for each in checked)]):
         if not front or (members > front[-1][0] and volume < front[-1][1]):
             front.append((members, volume))
     return tuple(front)

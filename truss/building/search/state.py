@@ -9,6 +9,7 @@ from solvers.compiled import inner_kernel
 SAME = 1e-9  # of the domain: two points this close are one
 LONGEST_RUN = 8  # bars that are straightened at once
 UNUSED, OFF_SITE = -2, -1  # in place of a site: a slot with no joint, and a joint that is anywhere else
+NO_BAR = -1
 
 
 class DesignSpace(NamedTuple):
@@ -29,7 +30,7 @@ class DesignSpace(NamedTuple):
     axes: np.ndarray  # each site's degrees of freedom, and in the last place those of any other point
     dof_counts: np.ndarray  # likewise
     on_sites: bool
-    allowed: np.ndarray  # sites x sites, for the user's own bars; otherwise empty
+    kinds: np.ndarray  # sites x sites, for the user's own bars: each one's kind, or NO_BAR; otherwise empty
     loads: np.ndarray  # pinned joints x 3 x columns; they are the first joints, and never move
     run: np.ndarray  # working space for a run of points
 
@@ -42,18 +43,6 @@ class Penalties(NamedTuple):
     most_members: int
     count_weight: float  # the energy is the logarithm of the volume, plus this times that of the count of members
     regularity_weight: float
-
-
-class SectionTable(NamedTuple):
-    """Lists the sections, lightest first, with what is needed to find their resistance."""
-
-    areas: np.ndarray
-    euler: np.ndarray  # the Euler load at a length of 1
-    tension: float
-    compression: float
-    reduction: np.ndarray  # of the squash load, at even steps of slenderness
-    steps_per_slenderness: float
-    modulus: float  # infinite if nothing buckles
 
 
 class TrussState(NamedTuple):

@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.compiled import kernel
+from solvers.compiled import inner_kernel, kernel
+from truss.building.objective import local_objective
 from truss.building.quick_analysis import MECHANISM, AnalysisScratch, CombinationTable, PackedTruss, analyse
 from truss.building.random_state import random_index, uniform
 
@@ -51,6 +52,15 @@ def _propose(choices: np.ndarray, options: SectionOptions, rng: np.ndarray) -> N
         one = random_index(rng, len(choices))
 
 
+@inner_kernel
+def _assign(choices: np.ndarray, options: SectionOptions, lengths: np.ndarray, areas: np.ndarray) -> float:
+    """Fill in each bar's area, and return the objective."""
+    for bar in range(len(areas)):
+        group = options.groups[bar]
+        areas[bar] = options.areas[group, choices[group]]
+    return local_objective(areas, lengths, len(areas))
+
+
 @kernel
 def anneal(
     packed: PackedTruss,
@@ -65,20 +75,17 @@ def anneal(
 
     The rows of `chain` are the present choices, and the lightest that pass or else -1.
     """
-    groups, _, table, section_ids, tension, compression, most_sections = options
+    groups, _, _, section_ids, tension, compression, most_sections = options
     choices, areas, seen = chain[0].copy(), np.empty(len(groups)), np.zeros(section_ids.max() + 1, np.int64)
-    lightest, cost, overload, penalty_factor = 0.0 if chain[1, 0] >= 0 else np.inf, np.inf, 0.0, FIRST_FACTOR
-    for bar in range(len(groups) if chain[1, 0] >= 0 else 0):
-        lightest += table[groups[bar], chain[1, groups[bar]]] * packed.lengths[bar]
+    lightest, cost, overload, penalty_factor = np.inf, np.inf, 0.0, FIRST_FACTOR
+    if chain[1, 0] >= 0:
+        lightest = _assign(chain[1], options, packed.lengths, areas)
     for trial in range(len(temperatures)):
         for k in range(len(choices)):
             choices[k] = chain[0, k]
         if trial > 0:
             _propose(choices, options, rng)
-        volume, sections = 0.0, 0
-        for bar in range(len(groups)):
-            areas[bar] = table[groups[bar], choices[groups[bar]]]
-            volume += areas[bar] * packed.lengths[bar]
+        volume, sections = _assign(choices, options, packed.lengths, areas), 0
         for k in range(len(choices)):
             if seen[section_ids[k, choices[k]]] <= trial:
                 sections += 1

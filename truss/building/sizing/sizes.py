@@ -5,74 +5,66 @@ from collections.abc import Sequence
 import numpy as np
 
 from truss.building.sizing import continuous, discrete
-from truss.building.sizing.demands import Demands, Rows
-from truss.ground.structure import GroundStructure
+from truss.building.sizing.constraints import Constraints
 from truss.layout.solution import Stop
-from truss.mechanics import sections
-from truss.mechanics.sections import StressLimits
-from truss.problem.catalogues import CrossSection, profiles_of
+from truss.mechanics.members import groups_of
+from truss.mechanics.model import StructuralModel
+from truss.mechanics.sections import catalogue_for, section_of_area, tabulate_sections
+from truss.problem.catalogues import list_sections
+from truss.problem.cross_sections import CrossSection
 from truss.problem.errors import ProblemError
 from truss.problem.model import Problem
 
 LADDER_STEP = 1.03  # between the areas that stand in for a free one, beside catalogues or under max_sections
 
 
-def lightest_sections(
-    ground: GroundStructure,
-    bars: np.ndarray,
-    classes: np.ndarray,
-    limits: StressLimits,
-    stop: Stop,
-    most_sections: int | None = None,
-    start: Sequence[CrossSection] | None = None,
-) -> list[CrossSection]:
-    """For a rigid truss; if none pass, those that come nearest. With a `start` it only polishes that."""
-    rows = Rows(ground, bars, limits)
+def choose_sections(
+    model: StructuralModel, sizing_groups: np.ndarray, stop: Stop, most_sections: int | None = None
+) -> Sequence[CrossSection]:
+    """Return the lightest sections found that pass, or else those that come nearest, for a rigid truss.
+
+    Bars in one of the `sizing_groups` get one section. If the model has sections already, they are only polished.
+    """
+    constraints = Constraints(model)
     while True:
-        profiles = _sized(rows, classes, stop, most_sections, start)
-        areas, inertias = sections.properties(profiles)
-        can_buckle = np.isfinite(rows.rules.resistances(areas, inertias).euler).any()
-        # The sway of the whole truss is dear to compute and rarely governs, so it joins only once it fails.
-        if rows.sway or not can_buckle or min(factor for factor, _ in Demands(rows, areas).buckling) >= 1:
-            return profiles
-        rows.sway = True
+        sections = _optimise(constraints, sizing_groups, stop, most_sections, model.sections)
+        if not constraints.activate_failing(tabulate_sections(sections)):
+            return sections
 
 
-def _sized(
-    rows: Rows, classes: np.ndarray, stop: Stop, most_sections: int | None, start: Sequence[CrossSection] | None
+def _optimise(
+    constraints: Constraints, groups: np.ndarray, stop: Stop, most_sections: int | None, start: Sequence[CrossSection]
 ) -> list[CrossSection]:
-    problem, options = rows.ground.problem, _catalogues(rows.ground.problem, rows.bars, classes)
-    most_sections = most_sections if most_sections and most_sections <= classes.max() else None
+    problem, options = constraints.model.problem, _catalogues(constraints.model, groups)
+    most_sections = most_sections if most_sections and most_sections <= groups.max() else None
     if not all(options):
-        first = None if start is None else sections.properties(start)[0]
-        sizer = continuous.Continuous(rows, classes, stop)
-        areas = sizer.lightest(first, continuous.STARTS if start is None else 1)
+        sizer = continuous.ContinuousSizer(constraints, groups, stop)
+        areas = sizer.minimise(tabulate_sections(start).areas, 1) if start else sizer.minimise(None, continuous.STARTS)
         if not any(options) and not most_sections:
-            return [sections.shaped(problem.section, area) for area in areas.tolist()]
+            return [section_of_area(problem.section, area) for area in areas.tolist()]
         ladder = area_ladder(problem, areas.min(), 3 * areas.max(), LADDER_STEP)
         options = [listed or ladder for listed in options]
     picks = None
-    if start is not None and all(profile in options[k] for profile, k in zip(start, classes)):
-        picks = np.array(
-            [options[k].index(start[bar]) for k, bar in enumerate(np.unique(classes, return_index=True)[1])]
-        )
-    sizer_of_lists = discrete.Discrete(rows, classes, options, most_sections, stop)
-    return sizer_of_lists.lightest(picks, discrete.CHAINS if start is None else 2)
+    if start and all(section in options[group] for section, group in zip(start, groups)):
+        firsts = np.unique(groups, return_index=True)[1]
+        picks = np.array([options[group].index(start[bar]) for group, bar in enumerate(firsts)])
+    chains = 2 if start else discrete.CHAINS
+    return discrete.DiscreteSizer(constraints, groups, options, most_sections, stop).minimise(picks, chains)
 
 
 def area_ladder(problem: Problem, least: float, most: float, step: float) -> tuple[CrossSection, ...]:
-    """Sections of the problem's shape, each a `step` larger than the last, over at most four decades."""
+    """Return sections of the problem's shape, each a `step` larger than the last, over at most four decades."""
     least = max(least, most / 1e4, (problem.section and problem.section.min_area) or 0)
     areas = least * step ** np.arange(max(np.log(most / least) / np.log(step), 1) + 1)
-    return tuple(sections.shaped(problem.section, area) for area in areas.tolist())
+    return tuple(section_of_area(problem.section, area) for area in areas.tolist())
 
 
-def _catalogues(problem: Problem, bars: np.ndarray, classes: np.ndarray) -> list[tuple[CrossSection, ...]]:
-    """For each class; empty where its area is free."""
+def _catalogues(model: StructuralModel, sizing_groups: np.ndarray) -> list[tuple[CrossSection, ...]]:
+    """Return the sections open to each sizing group, which are none where its area is free."""
     found: dict[int, tuple[CrossSection, ...]] = {}
-    for number, group in zip(classes.tolist(), sections.groups_of(problem, bars)):
-        catalogue = sections.catalogue_for(problem, group)
-        listed = () if catalogue is None else profiles_of(catalogue, problem.units)
+    for number, group in zip(sizing_groups.tolist(), groups_of(model.problem, model.bars)):
+        catalogue = catalogue_for(model.problem, group)
+        listed = () if catalogue is None else list_sections(catalogue, model.problem.units)
         if found.setdefault(number, listed) is not listed:
             raise ProblemError(
                 "[build]: a chord or the mirror ties together bars whose groups have different catalogues."

@@ -13,6 +13,7 @@ from truss.layout.programs.linear_programs import linear_form, solve_general, so
 from truss.layout.solution import ConeForm, Solution, Stop, WarmStart
 from truss.layout.unknowns import Unknowns
 from truss.mechanics import statics
+from truss.mechanics.members import StressLimits
 from truss.mechanics.statics import Layout
 from truss.problem.model import Problem
 from truss.problem.units import Kind
@@ -137,9 +138,9 @@ class Formulation(ABC):
         return self.problem.material.modulus
 
     @property
-    def stress_limits(self) -> tuple[float | None, float | None]:
+    def stress_limits(self) -> StressLimits:
         """In tension and in compression, if they are given or the objective assumes them."""
-        return self.problem.material.tension, self.problem.material.compression
+        return StressLimits(self.problem.material.tension, self.problem.material.compression)
 
     @property
     def volume_budget(self) -> float | None:

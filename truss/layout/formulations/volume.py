@@ -10,7 +10,8 @@ from truss.ground.structure import FormulationTerms
 from truss.layout.formulations.base import Formulation
 from truss.layout.load_patterns.strength import StrengthPatternCheck
 from truss.mechanics import statics
-from truss.mechanics.codes import resistance_factor
+from truss.mechanics.codes import code_for
+from truss.mechanics.members import StressLimits
 from truss.mechanics.statics import Layout, Springs
 from truss.problem.model import Problem
 from truss.problem.units import amount
@@ -26,7 +27,7 @@ class LeastVolume(Formulation):
 
     @staticmethod
     def terms(problem: Problem, length: float, force: float) -> FormulationTerms:
-        material, tension = problem.material, (problem.material.tension or 1.0) * resistance_factor(problem.section)
+        material, tension = problem.material, (problem.material.tension or 1.0) * code_for(problem).resistance_factor
         pricing = PlasticWork(
             compression=(material.compression or 1.0) / (material.tension or 1.0),
             joint_cost=(problem.goal.joint_cost or 0.0) / length,
@@ -53,7 +54,7 @@ class LeastVolume(Formulation):
     def _balanced(self, layout: Layout, keep_areas: bool) -> Layout:
         ground, heavy = self.ground, self.ground.pricing.weight > 0
         # A plastic design needs no compatibility, so a very short bar need not be a very stiff spring.
-        springs = Springs(ground.points, ground.basis, layout.bars, layout.areas)
+        springs = Springs.along(ground.points, ground.basis, layout.bars, layout.areas)
         hopeless = RUNAWAY * layout.areas.max()
         for _ in range(WEIGHT_ROUNDS):
             loads = ground.basis.T @ statics.by_column(statics.applied_loads(ground, layout))
@@ -80,8 +81,8 @@ class LeastVolume(Formulation):
         return "Volume with joint cost" if self.problem.goal.joint_cost else "Volume"
 
     @property
-    def stress_limits(self) -> tuple[float, float]:
-        return self.problem.material.tension or 1.0, self.problem.material.compression or 1.0
+    def stress_limits(self) -> StressLimits:
+        return StressLimits(self.problem.material.tension or 1.0, self.problem.material.compression or 1.0)
 
     def assumptions(self) -> Iterator[str]:
         units = self.problem.units

@@ -10,7 +10,7 @@ import numpy as np
 from truss.ground.bars import bar_keys
 from truss.ground.loading import ALONG, STEADY, Pattern
 from truss.ground.structure import GroundStructure
-from truss.mechanics.elastic import ElasticTruss
+from truss.mechanics.elastic import elastic_truss
 from truss.mechanics.statics import BALANCED, Layout
 
 CLIMBS = 8  # steps of a search; it nearly always ends within three
@@ -103,7 +103,7 @@ class PatternCheck(ABC):
     def carrying(self, spare: np.ndarray, share: float) -> Layout:
         """The layout; if it cannot carry every column that varies, with the spare bars at a share of its mean area."""
         loads = self.columns[:, self.loading.roles != STEADY].toarray()
-        truss, layout = ElasticTruss(self.ground, self.layout), self.layout
+        truss, layout = elastic_truss(self.ground, self.layout), self.layout
         if truss.carries(loads, truss.forces(loads), BALANCED / 10).all():
             return layout
         new = spare[~np.isin(bar_keys(spare), bar_keys(layout.bars))]

@@ -12,7 +12,7 @@ import numpy as np
 from truss.ground.loading import ACROSS, ALONG, Pattern
 from truss.ground.structure import GroundStructure
 from truss.layout.load_patterns.base import Overload, PatternCheck, Variety
-from truss.mechanics.elastic import ElasticTruss
+from truss.mechanics.elastic import elastic_truss
 from truss.mechanics.statics import BALANCED, Layout
 from truss.problem.errors import ProblemError, within
 
@@ -37,7 +37,7 @@ class CompliancePatternCheck(PatternCheck):
     @cached_property
     def _energies(self) -> np.ndarray:
         """The matrix whose quadratic form gives a state's compliance, over that of the worst case."""
-        truss, loads = ElasticTruss(self.ground, self.layout), self.columns.toarray()
+        truss, loads = elastic_truss(self.ground, self.layout), self.columns.toarray()
         forces = truss.forces(loads)
         left_over = self.ground.basis.T @ truss.reactions(loads, forces)
         left_over *= abs(left_over) > BALANCED / 10

@@ -9,7 +9,7 @@ from solvers.highs_and_clarabel import run_clarabel
 from truss.ground.bars import in_basis, lengths_of, weight_matrix
 from truss.ground.loading import ACROSS, ALONG, OPTIONAL, STEADY, weight_factor
 from truss.ground.structure import GroundStructure
-from truss.mechanics.elastic import ElasticTruss
+from truss.mechanics.elastic import ElasticTruss, elastic_truss
 from truss.mechanics.envelopes import force_envelope
 from truss.mechanics.statics import BALANCED, Layout, plastic_areas
 from truss.problem.errors import InfeasibleError
@@ -22,16 +22,16 @@ ELASTIC_ROUNDS = 60
 
 def holds_elastically(ground: GroundStructure, layout: Layout) -> bool:
     """Elastic forces superpose, and take no solver to find."""
-    truss = ElasticTruss(ground, layout)
+    truss = elastic_truss(ground, layout)
     varying = ground.loading.on(len(ground.points))[:, ground.loading.roles != STEADY]
-    loads = np.column_stack([truss.case_loads, varying.toarray()])
+    loads = np.column_stack([truss.model.case_loads, varying.toarray()])
     if not truss.carries(loads, truss.forces(loads), BALANCED).all():
         return False
-    return bool((_elastic_need(truss) <= layout.areas * (1 + 1e-6)).all())
+    return bool((_elastic_need(ground, truss) <= layout.areas * (1 + 1e-6)).all())
 
 
-def _elastic_need(truss: ElasticTruss) -> np.ndarray:
-    return plastic_areas(truss.ground, np.column_stack(force_envelope(truss)))
+def _elastic_need(ground: GroundStructure, truss: ElasticTruss) -> np.ndarray:
+    return plastic_areas(ground, np.column_stack(force_envelope(truss)))
 
 
 def holds(ground: GroundStructure, layout: Layout) -> bool:
@@ -55,7 +55,7 @@ def sized(ground: GroundStructure, start: Layout, least: np.ndarray) -> Layout:
 def _fully_stressed(ground: GroundStructure, layout: Layout) -> Layout:
     """Where the program is too large: each area follows its elastic envelope, and at the end only grows."""
     for round in range(4 * ELASTIC_ROUNDS):
-        needed = _elastic_need(ElasticTruss(ground, layout))
+        needed = _elastic_need(ground, elastic_truss(ground, layout))
         if round >= ELASTIC_ROUNDS and (needed * (1 + 1e-4) <= layout.areas).all():
             return layout
         areas = np.maximum(needed, 100 * THIN * needed.max())
@@ -71,8 +71,8 @@ class _Program:
 
     def __init__(self, ground: GroundStructure, layout: Layout, least: np.ndarray | None = None) -> None:
         self.ground, self.layout, self.least = ground, layout, least
-        self.truss, self.count, self.blocks = ElasticTruss(ground, layout), len(layout.bars), 1
-        self.basis = self.truss.joints.basis
+        self.truss, self.count, self.blocks = elastic_truss(ground, layout), len(layout.bars), 1
+        self.basis = self.truss.assembly.basis
         self.columns = self.basis.T @ ground.loading.on(len(ground.points))
         self.weights = ground.pricing.weight * in_basis(
             self.basis, weight_matrix(ground.points, layout.bars, ground.space.up)
@@ -90,7 +90,7 @@ class _Program:
         return self.blocks - count
 
     def _add(self, factors: np.ndarray, weight: float) -> None:
-        roles, B, steady = self.ground.loading.roles, self.truss.joints.matrix, self._new(1)
+        roles, B, steady = self.ground.loading.roles, self.truss.assembly.equilibrium, self._new(1)
         self.equations.append(({steady: B, 0: weight * self.weights}, self.columns @ (factors * (roles == STEADY))))
         pulled, pressed = {steady: 1.0}, {steady: -1.0}
         for column in np.flatnonzero((roles == OPTIONAL) & (factors != 0)):

@@ -6,7 +6,6 @@ import numpy as np
 
 from truss.design.model import Design, analysis_of, formulation_in, member_arrays, member_names
 from truss.ground.loading import weight_factor
-from truss.mechanics.statics import own_weight
 from truss.output import summary
 from truss.output.options import Options
 from truss.problem.errors import counted, printable
@@ -28,7 +27,7 @@ def deck_text(design: Design, options: Options) -> str:
     """Nodes and elements are those of design.json, counted from 1."""
     analysis, layout, units = analysis_of(design), member_arrays(design), design.problem.units
     modulus, joints = formulation_in(design).modulus, np.unique(layout.bars)
-    if design.stability.mechanisms or analysis.truss.joints.rigid.size:
+    if design.stability.mechanisms or analysis.truss.kinematics.rigid_body_modes.size:
         what = counted(design.stability.mechanisms, "mechanism") if design.stability.mechanisms else "a free motion"
         options.cautions.append(f"this truss has {what}, so its stiffness is singular; brace or hold it for a checker")
     if modulus is None:
@@ -67,7 +66,7 @@ def _elements(design: Design) -> Iterator[str]:
 
 
 def _supports(design: Design, joints: np.ndarray) -> Iterator[str]:
-    free, dimension = analysis_of(design).ground.free, design.nodes.shape[1]
+    free, dimension = analysis_of(design).model.free, design.nodes.shape[1]
     held, equations = ["JOINTS, 3, 3"] * (dimension == 2), []
     for joint in joints:
         # Elimination leaves each held direction with an axis of its own, which is the one that a solver removes.
@@ -94,11 +93,11 @@ def _supports(design: Design, joints: np.ndarray) -> Iterator[str]:
 
 def _steps(design: Design, joints: np.ndarray) -> Iterator[str]:
     analysis = analysis_of(design)
-    ground, weight = analysis.ground, own_weight(analysis.ground, analysis.truss.layout)
+    model, weight = analysis.model, analysis.model.self_weight.reshape(analysis.model.points.shape)
     for combination in analysis.combinations:
-        loads = (ground.loading.on(len(ground.points)) @ ground.loading.amounts(combination)).reshape(weight.shape)
-        loads = ground.force * (loads + weight_factor(combination) * weight)[joints]
+        loads = (model.loading.on(len(model.points)) @ model.loading.amounts(combination)).reshape(weight.shape)
+        loads = model.scales.force * (loads + weight_factor(combination) * weight)[joints]
         yield from (_comment(f"Combination: {combination.name}"), "*STEP", "*STATIC", "*CLOAD, OP=NEW")
-        for row, axis in np.argwhere(abs(loads) > NOISE * ground.force):
+        for row, axis in np.argwhere(abs(loads) > NOISE * model.scales.force):
             yield f"{joints[row] + 1}, {axis + 1}, {_number(loads[row, axis])}"
         yield from ("*NODE PRINT, NSET=JOINTS", "U", "*NODE FILE", "U, RF", "*EL FILE", "S", "*END STEP")

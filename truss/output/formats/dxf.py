@@ -4,7 +4,7 @@ import io
 
 import numpy as np
 
-from truss.design.model import Design, analysis_of, ground_of, is_judged
+from truss.design.model import Design, analysis_of, ground_of, verdict_of
 from truss.ground.boundary import held_directions
 from truss.output.drawing import MOST_MEMBERS, drawing_of, is_drawing
 from truss.output.formats.dxf_notes import annotate
@@ -75,7 +75,7 @@ def dxf_bytes(design: Design, options: Options) -> bytes:
                 space.add_lwpolyline(shapely.get_coordinates(ring)[:-1].tolist(), close=True, dxfattribs=attributes)
     if options.show_as and (options.bare or not is_drawing(design, options)):
         raise ProblemError("a .dxf file takes --show-as drawing, or --bare, or neither.")
-    if options.show_as or (is_judged(design) and not options.bare and len(design.members) <= MOST_MEMBERS):
+    if options.show_as or (verdict_of(design) and not options.bare and len(design.members) <= MOST_MEMBERS):
         drawing.layers.get("LOADS").off()  # they would cross the dimensions
         joints = design.nodes[[member.nodes for member in design.members]].reshape(2 * len(design.members), -1)
         if lost := annotate(drawing, drawing_of(design, options), joints):

@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from truss.design.model import Design, analysis_of, member_names
+from truss.design.model import Design, member_names, model_of
 from truss.output import summary
 from truss.output.options import Options
 from truss.output.tables import marks_of
-from truss.problem.catalogues import CrossSection
+from truss.problem.cross_sections import CrossSection
 from truss.problem.errors import counted, missing_extra, printable
 
 
@@ -20,11 +20,11 @@ def ifc_text(design: Design, options: Options) -> str:
     except ImportError:
         raise missing_extra("bim", "Writing IFC") from None
 
-    units, profiles = design.problem.units, analysis_of(design).profiles
+    units, sections = design.problem.units, model_of(design).sections
     metres = 1 / units.factor("m", "length") if units else 1.0
     if units is None:
         options.cautions.append("the problem has no units, so its lengths are taken as metres")
-    if shapeless := sum(not (profile.diameter or profile.width) for profile in profiles):
+    if shapeless := sum(not (section.diameter or section.width) for section in sections):
         options.cautions.append(
             f"the shape of {counted(shapeless, 'member')} is not known, so each is a rod of its area"
         )
@@ -40,12 +40,12 @@ def ifc_text(design: Design, options: Options) -> str:
 
     points = metres * np.pad(design.nodes, ((0, 0), (0, 3 - design.nodes.shape[1])))
     points = points[:, [0, 2, 1]] * [1, -1, 1] if design.problem.domain.vertical == 1 else points
-    shapes = {profile: _shape(model, profile, metres) for profile in dict.fromkeys(profiles)}
-    members: dict[CrossSection, list[Any]] = {profile: [] for profile in shapes}
-    for member, profile, name, mark in zip(design.members, profiles, member_names(design), marks_of(design)):
+    shapes = {section: _shape(model, section, metres) for section in dict.fromkeys(sections)}
+    members: dict[CrossSection, list[Any]] = {section: [] for section in shapes}
+    for member, section, name, mark in zip(design.members, sections, member_names(design), marks_of(design)):
         element = root.create_entity(model, "IfcMember", "MEMBER", printable(str(name))[:255])
         element.Tag, element.ObjectPlacement = f"M{mark}", _placement(model, *points[list(member.nodes)])
-        solid = geometry.add_profile_representation(model, body, shapes[profile], metres * member.length, None)
+        solid = geometry.add_profile_representation(model, body, shapes[section], metres * member.length, None)
         element.Representation = model.createIfcProductDefinitionShape(None, None, [solid])
         facts: dict[str, Any] = {
             "Section": member.section and printable(member.section),
@@ -59,27 +59,27 @@ def ifc_text(design: Design, options: Options) -> str:
             pset.add_pset(model, element, "Truss_Design"),
             properties={k: v for k, v in facts.items() if v is not None} | {"Mark": element.Tag},
         )
-        members[profile].append(element)
+        members[section].append(element)
     aggregate.assign_object(model, [element for alike in members.values() for element in alike], assembly)
     stuff = material.add_material(model, "Truss material")
-    for profile, alike in members.items():
-        layers = material.add_material_set(model, shapes[profile].ProfileName, "IfcMaterialProfileSet")
-        material.add_profile(model, layers, stuff, shapes[profile])
+    for section, alike in members.items():
+        layers = material.add_material_set(model, shapes[section].ProfileName, "IfcMaterialProfileSet")
+        material.add_profile(model, layers, stuff, shapes[section])
         material.assign_material(model, alike, "IfcMaterialProfileSet", layers)
     return str(model.to_string())
 
 
-def _shape(model: Any, profile: CrossSection, metres: float) -> Any:
-    area, wall = metres**2 * (profile.area or 0), metres * (profile.wall or 0)
-    name = printable(profile.name)[:255] or f"{1e6 * area:.4g} mm2"
-    if profile.width and 2 * wall < (width := metres * profile.width):
+def _shape(model: Any, section: CrossSection, metres: float) -> Any:
+    area, wall = metres**2 * (section.area or 0), metres * (section.wall or 0)
+    name = printable(section.name)[:255] or f"{1e6 * area:.4g} mm2"
+    if section.width and 2 * wall < (width := metres * section.width):
         # With an inner radius of one wall, as the standards have, the outer one follows from the area.
         inner = min(wall, width / 2 - wall)
         outer = math.sqrt(max((4 * wall * (width - wall) - area) / (4 - math.pi) + inner**2, 0))
         radii = (inner, min(outer, width / 2)) if outer > inner else (None, None)
         return model.createIfcRectangleHollowProfileDef("AREA", name, None, width, width, wall, *radii)
-    if profile.diameter and 0 < 2 * wall < metres * profile.diameter:
-        return model.createIfcCircleHollowProfileDef("AREA", name, None, metres * profile.diameter / 2, wall)
+    if section.diameter and 0 < 2 * wall < metres * section.diameter:
+        return model.createIfcCircleHollowProfileDef("AREA", name, None, metres * section.diameter / 2, wall)
     return model.createIfcCircleProfileDef("AREA", name, None, math.sqrt(area / math.pi))
 
 

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 
 from gallery import pages
 from gallery.pages import Markup, tag
-from truss.design.checking import check
-from truss.design.model import Design, analysis_of, formulation_in, grid_of, is_judged
+from truss.design.checks import check
+from truss.design.model import Design, assessment_of, formulation_in, grid_of, verdict_of
+from truss.mechanics.limit_states.assessment import NEVER_CHECKED
 from truss.output import calculation, figures, summary, tables
 from truss.output.input_echo import problem_rows
 from truss.output.toml_text import toml_text
-from truss.output.verdict import NEVER_CHECKED
 
 CAVEAT = (
     "This is a concept design. It assumes pin joints, small displacements, and exactly the loads and factors given. "
@@ -40,7 +40,7 @@ def _recomputed(design: Design) -> list[Markup]:
     if faults := check(design):
         return [tag("p", "These faults were found:"), _list(faults, "faults")]
     forces = "The volume is that allowed."
-    if is_judged(design):
+    if verdict_of(design):
         forces = "The elastic forces, envelopes and utilisations are those of an analysis."
     elif formulation_in(design).limits_stress:
         forces = "Plastic forces within the stress limits exist. The elastic ones, which are shown, may differ."
@@ -54,7 +54,7 @@ def _recomputed(design: Design) -> list[Markup]:
 
 
 def report_html(design: Design) -> str:
-    rows, limited = list(summary.summary_rows(design)), analysis_of(design).utilisation is not None
+    rows, limited = list(summary.summary_rows(design)), assessment_of(design).member_utilisations is not None
     kind, labels = (
         "svg" if len(design.members) < 3000 else "png",
         ["nodes", "members"] * (len(design.members) <= MOST_LABELLED),
@@ -95,7 +95,7 @@ def report_html(design: Design) -> str:
         "Checks of this record": _recomputed(design)
         + (
             []
-            if is_judged(design)
+            if verdict_of(design)
             else [pages.embedded(figures.curve_figure(design), "svg", "The bounds as the solver went")]
         ),
         "The problem file": [tag("pre", toml_text(design.problem.to_dict()))],

@@ -20,7 +20,7 @@ def workbook_bytes(design: Design) -> bytes:
         "Members": tables.member_table(design, customary=True),
         "Cutting list": tables.cutting_list(design, customary=True),
         "Reactions": tables.reaction_table(design),
-        "Movements": tables.movement_table(design),
+        "Movements": tables.displacement_table(design),
     }
     book, out = Workbook(write_only=True), io.BytesIO()
     for name, rows in sheets.items():

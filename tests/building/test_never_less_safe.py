@@ -1,0 +1,91 @@
+"""The compiled search reads tables and a quick analysis. Neither may pass what the full check would fail."""
+
+import numpy as np
+import pytest
+
+import truss
+from solvers.compiled import kernel
+from truss import Domain, Group, Load, Material, Problem, Section, Support, Units
+from truss.building.quick_analysis import analyse, is_stable, tabulate_combinations
+from truss.building.search.section_table import tabulate_resistances, tabulated_utilisation
+from truss.building.sizing.discrete import pack_model
+from truss.building.sizing.sizes import area_ladder
+from truss.design.given import given_truss
+from truss.design.model import assess, assessment_of
+from truss.mechanics.limit_states.assessment import axial_resistances
+from truss.mechanics.members import member_properties
+from truss.mechanics.model import build_model
+from truss.mechanics.sections import tabulate_sections
+from truss.problem.catalogues import list_sections
+
+SECTIONS = [
+    Section(catalogue="CHS", code="EN 1993", curve="a", gamma=1.1),
+    Section(catalogue="SHS", code="EN 1993", curve="c"),
+    Section(catalogue="HSS square", code="AISC 360"),
+    Section(catalogue="HSS round"),
+    Section("tube", 0.02, code="EN 1993", curve="b"),
+    Section("rod"),
+    Section(),
+]
+
+
+@kernel
+def quick_utilisation(table, kind, section, length, low, high):
+    return tabulated_utilisation(table, kind, section, length, low, high)
+
+
+@kernel
+def quickly_stable(packed, scratch, areas, factor):
+    return is_stable(packed, scratch, areas, factor)
+
+
+def frame(section, groups=()):
+    nodes, bars = [[0, 0], [4, 0], [0, 3], [4, 3]], [[0, 2], [1, 3], [2, 3], [0, 3], [1, 2]]
+    loads = [Load([0, 3], [20, -300]), Load([4, 3], [0, -300], pattern=True)]
+    parts = {"units": Units("m", "kN"), "section": section, "groups": groups}
+    return Problem(
+        Domain(nodes=nodes, bars=bars), [Support(0), Support(1)], loads, Material(210e6, 355e3, 355e3), **parts
+    )
+
+
+def model_for(problem):
+    given = given_truss(problem, "size")
+    return build_model(given.ground, given.bars)
+
+
+@pytest.mark.parametrize("family", SECTIONS)
+def test_a_tabulated_resistance_is_a_little_below_the_true_one(family):
+    problem = frame(family, [Group([0], buckling_length=6.5), Group([1], compression=200e3)])
+    model, rng = model_for(problem), np.random.default_rng(0)
+    sections = (
+        list_sections(family.catalogue, problem.units) if family.catalogue else area_ladder(problem, 1e-5, 0.1, 1.1)
+    )
+    table = tabulate_resistances(model, sections)
+    for _ in range(400):
+        kind, pick, length = rng.integers(3), rng.integers(len(sections)), 10 ** rng.uniform(-1, 1.3)
+        low, high = np.sort(rng.normal(size=2) * 200)
+        member = member_properties(problem, [(None, *problem.groups)[kind]], np.array([length]), model.limits)
+        (true,) = axial_resistances(member, tabulate_sections([sections[pick]])).utilisations(low, high)
+        forces = low / model.scales.force, high / model.scales.force
+        quick = quick_utilisation(table, kind, pick, length / model.scales.length, *forces)
+        assert true <= quick <= 1.11 * true  # past the table's end, the inverse square is up to a tenth low
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_the_quick_stability_test_is_never_kinder(seed):
+    given = given_truss(frame(Section("rod")), "size")
+    ladder = area_ladder(given.ground.problem, 1e-6, 1e-3, 1.5)
+    analysis = assess(given.ground, given.bars, np.random.default_rng(seed).choice(ladder, 5).tolist()).analysis
+    model, (packed, scratch) = analysis.model, pack_model(analysis.model)
+    analyse(packed, scratch, model.areas, tabulate_combinations(model))
+    critical = analysis.buckling_factor / model.scales.stiffness
+    assert quickly_stable(packed, scratch, model.areas, 0.999 * critical)
+    assert not quickly_stable(packed, scratch, model.areas, 1.001 * critical)
+
+
+def test_the_search_itself_keeps_to_the_groups():
+    groups = [Group([0, 1], buckling_length=9), Group([3, 4], compression=100e3)]
+    design = truss.optimize(frame(SECTIONS[0], groups), buildable=True, effort=0.05)
+    assert truss.check(design) == [] and assessment_of(design).passes
+    # The curve comes straight from the search, so a search that ignored the groups would list lighter trusses.
+    assert min(volume for _, volume in design.tradeoff) == pytest.approx(design.volume, rel=0.02)

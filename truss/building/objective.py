@@ -1,0 +1,30 @@
+"""What sizing and the search make least: the volume of the members."""
+
+import numpy as np
+
+from solvers.compiled import inner_kernel
+from truss.mechanics.model import StructuralModel
+
+
+class Objective:
+    """The objective of a model's bars, in the user's units. `rates` is what a unit of each member's area adds to it."""
+
+    def __init__(self, model: StructuralModel) -> None:
+        self.rates = model.lengths * model.scales.length
+
+    def value(self, areas: np.ndarray) -> float:
+        return float(areas @ self.rates)
+
+
+def objective_of(model: StructuralModel) -> float:
+    """Return the objective of a model with its own sections."""
+    return Objective(model).value(model.section_properties.areas)
+
+
+@inner_kernel
+def local_objective(areas: np.ndarray, lengths: np.ndarray, count: int) -> float:
+    """Return the objective of the first `count` bars in local units, for the compiled searches."""
+    total = 0.0
+    for bar in range(count):
+        total += areas[bar] * lengths[bar]
+    return total

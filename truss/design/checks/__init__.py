@@ -1,0 +1,37 @@
+"""The check of a design from scratch: its record, its verdict and its proof. No optimiser takes part."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from truss.design.checks import proof, record, verdict
+from truss.design.model import Design, ground_of, local_layout, verdict_of
+from truss.problem.errors import ProblemError, quoted
+
+
+def check(design: Design) -> list[str]:
+    """Return the faults of a design, as sentences. With none, its members achieve its value and its bound holds."""
+    if not isinstance(design, Design):
+        raise ProblemError(f"check needs a truss.Design, not {type(design).__name__}. See truss.read_design.")
+    ground = ground_of(design)
+    if faults := list(record.node_faults(design, ground)):
+        return faults
+    layout = local_layout(design)
+    if faults := list(record.member_faults(design, ground, layout)):
+        return faults
+    stated = verdict_of(design)
+    with np.errstate(all="ignore"):  # an altered file may hold any number, and NaN fails every test below
+        return [
+            *record.force_faults(design, ground, layout),
+            *record.value_faults(design, ground, layout),
+            *record.section_faults(design),
+            *(verdict.faults(design, stated) if stated else proof.optimum_faults(design, ground, layout)),
+            *_alternative_faults(design),
+            *proof.faults(design),
+        ]
+
+
+def _alternative_faults(design: Design) -> Iterator[str]:
+    for name, other in design.alternatives.items():
+        faults = check(other) if other.status == "passes" else ["It fails."]
+        yield from (f"The alternative {quoted(name)}: {fault}" for fault in faults[:1])

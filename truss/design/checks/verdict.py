@@ -1,0 +1,58 @@
+"""The faults of a verdict, and of the sections and members that were chosen to earn it."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from truss.building.rules import breaches, find_sizing_groups
+from truss.design.checks.comparing import ROUNDING, are_alike, member_text
+from truss.design.claims import Verdict
+from truss.design.given import given_truss
+from truss.design.model import Design, assessment_of, ground_of, local_layout, model_of
+from truss.ground.bars import bar_keys
+from truss.ground.candidates import OwnBars
+from truss.ground.structure import GroundStructure
+from truss.mechanics.members import groups_of
+from truss.mechanics.sections import catalogue_for
+from truss.mechanics.statics import Layout
+from truss.problem.build import Build
+from truss.problem.errors import ProblemError
+
+
+def faults(design: Design, verdict: Verdict) -> Iterator[str]:
+    try:
+        passes = assessment_of(design).passes
+    except ProblemError:
+        return  # its sections, which are a fault already
+    if passes != verdict.passes:
+        found = "passes" if passes else "fails"
+        yield f'The status is "{design.status}", but an elastic analysis shows that it {found}.'
+    if verdict.chose_sections:
+        yield from _rule_faults(design, verdict, ground_of(design), local_layout(design))
+    elif design.problem.domain.areas or design.problem.domain.sections:
+        given = given_truss(design.problem, "analyse")
+        stated, areas = (tuple(each.area for each in listed or ()) for listed in (design.members, given.sections))
+        if not np.array_equal(given.bars, model_of(design).bars) or not are_alike(stated, areas, 0):
+            yield "Its members are not the problem's bars with their sizes."
+
+
+def _rule_faults(design: Design, verdict: Verdict, ground: GroundStructure, layout: Layout) -> Iterator[str]:
+    """Check chosen sections against the rules. A truss that was only sized keeps its own shape, whatever they are."""
+    problem, sections, rules = design.problem, model_of(design).sections, design.problem.build or Build()
+    groups = find_sizing_groups(ground, layout.bars, rules)
+    if len(set(zip(groups.tolist(), sections))) > groups.max() + 1:
+        yield "Members that must share a section, by their group, chord or mirror, do not."
+    listed = np.array([catalogue_for(problem, group) is not None for group in groups_of(problem, layout.bars)])
+    if (unnamed := listed & [not section.name for section in sections]).any():
+        yield f"{member_text(design, unnamed)} is not from the catalogue."
+    least = (problem.section and problem.section.min_area) or 0
+    if (thin := ~listed & (layout.areas * ground.area_unit < least * (1 - ROUNDING))).any():
+        yield f"{member_text(design, thin)} is thinner than min_area."
+    if not verdict.chose_members:
+        rules = Build(max_sections=rules.max_sections)
+    elif (
+        isinstance(ground.candidates, OwnBars)
+        and not np.isin(bar_keys(layout.bars), bar_keys(ground.candidates.bars)).all()
+    ):
+        yield "It has a member that is not one of the problem's bars."
+    yield from (f"It {breach}." for breach in breaches(ground, layout.bars, sections, rules))

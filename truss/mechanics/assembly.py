@@ -1,0 +1,58 @@
+"""The matrices of a truss over its degrees of freedom. Every analysis in `mechanics` assembles them here."""
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from truss.ground.bars import at_ends, directions_of, equilibrium_matrix, in_basis
+from truss.ground.boundary import basis_of
+
+
+class Assembly:
+    """The degrees of freedom are the directions in which the joints are free; `basis` has a column for each.
+
+    The joints are the ends of the bars, unless `nodes` names them.
+    """
+
+    def __init__(self, points: np.ndarray, free: np.ndarray, bars: np.ndarray, nodes: np.ndarray | None = None) -> None:
+        self.points, self.free, self.bars = points, free, bars
+        is_joint = np.isin(np.arange(len(points)), bars if nodes is None else nodes)
+        self.basis = basis_of(free * is_joint[:, None, None])
+        self.size: int = self.basis.shape[1]
+
+    @cached_property
+    def equilibrium(self) -> sparse.csc_array:
+        """B, which takes the bars' forces to the loads that they carry. Its transpose gives their elongations."""
+        return in_basis(self.basis, equilibrium_matrix(self.points, self.bars))
+
+    @cached_property
+    def transverse(self) -> list[sparse.csc_array]:
+        """For each direction across the bars, the matrix whose transpose gives how far one end passes the other."""
+        normals = _normals(directions_of(self.points, self.bars))
+        return [in_basis(self.basis, at_ends(self.points, self.bars, -normal, normal)) for normal in normals]
+
+    def stiffness(self, axial: np.ndarray) -> sparse.csc_array:
+        """Assemble the elastic stiffness matrix from each bar's EA / L."""
+        return sparse.csc_array((self.equilibrium * axial) @ self.equilibrium.T)
+
+    def geometric_stiffness(self, force_densities: np.ndarray) -> sparse.csc_array:
+        """Assemble the geometric stiffness matrix from each bar's N / L: tension resists its turning."""
+        return sparse.csc_array(sum((across * force_densities) @ across.T for across in self.transverse))
+
+
+def _normals(directions: np.ndarray) -> list[np.ndarray]:
+    if directions.shape[1] == 2:
+        return [directions[:, ::-1] * [-1, 1]]
+    first = np.cross(directions, np.eye(3)[abs(directions).argmin(axis=1)])
+    first /= np.linalg.norm(first, axis=1, keepdims=True)
+    return [first, np.cross(directions, first)]
+
+
+def factorise(matrix: sparse.sparray) -> tuple[Any, int]:
+    """Return a symmetric matrix's factor and, by Sylvester's law of inertia, its count of negative eigenvalues."""
+    from scipy.sparse.linalg import splu
+
+    factor = splu(sparse.csc_array(matrix), "MMD_AT_PLUS_A", diag_pivot_thresh=0.0, options={"SymmetricMode": True})
+    return factor, int(np.count_nonzero(factor.U.diagonal() < 0))

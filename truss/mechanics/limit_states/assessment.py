@@ -1,0 +1,92 @@
+"""The one list of limit states, and a truss set against all of them.
+
+The verdict, "Not checked", the report, sizing and the search all read `LIMIT_STATES`.
+"""
+
+from functools import cached_property, reduce
+from typing import TypeVar
+
+import numpy as np
+
+from truss.mechanics.analysis import Analysis
+from truss.mechanics.limit_states.base import (
+    DisplacementLimitState,
+    LimitState,
+    MemberLimitState,
+    Resistances,
+    governing_combination,
+)
+from truss.mechanics.limit_states.deflection import Deflection
+from truss.mechanics.limit_states.flexural_buckling import FlexuralBuckling
+from truss.mechanics.limit_states.local_buckling import LocalBuckling
+from truss.mechanics.limit_states.overall_buckling import OverallBuckling
+from truss.mechanics.limit_states.yielding import Yielding
+from truss.mechanics.members import MemberProperties
+from truss.mechanics.model import StructuralModel
+from truss.mechanics.sections import SectionProperties
+from truss.problem.loads import Combination
+
+LIMIT_STATES: list[type[LimitState]] = [Yielding, FlexuralBuckling, LocalBuckling, Deflection, OverallBuckling]
+NEVER_CHECKED = "connections, bending, fatigue and fire"
+
+Kind = TypeVar("Kind", bound=LimitState)
+
+
+def axial_resistances(members: MemberProperties, sections: SectionProperties) -> Resistances:
+    """Return what members resist: the least under any limit state."""
+    each = [state.resistances(members, sections) for state in LIMIT_STATES if issubclass(state, MemberLimitState)]
+    return Resistances(*np.broadcast_arrays(*(reduce(np.minimum, limits) for limits in zip(*each))))
+
+
+def displacement_limits(combination: Combination, dimension: int) -> np.ndarray:
+    """Return the displacement allowed along each axis: the least under any limit state."""
+    states = (state for state in LIMIT_STATES if issubclass(state, DisplacementLimitState))
+    return np.min([state.limits(combination, dimension) for state in states], axis=0)
+
+
+class Assessment:
+    """A model with sections, analysed and set against every limit state."""
+
+    def __init__(self, model: StructuralModel) -> None:
+        self.model, self.analysis = model, Analysis(model)
+        self.limit_states = [state(self.analysis) for state in LIMIT_STATES]
+
+    def __getitem__(self, kind: type[Kind]) -> Kind:
+        return next(state for state in self.limit_states if isinstance(state, kind))
+
+    @cached_property
+    def resistances(self) -> Resistances:
+        return axial_resistances(self.model.members, self.model.section_properties)
+
+    @cached_property
+    def member_utilisations(self) -> np.ndarray | None:
+        """Each member's greatest utilisation under any limit state; None if no member has a limit."""
+        states = (state for state in self.limit_states if isinstance(state, MemberLimitState))
+        found = [state.member_utilisations for state in states if state.member_utilisations is not None]
+        return np.max(found, axis=0) if found else None
+
+    def governing(self, member: int) -> tuple[str, float, float]:
+        return governing_combination(self.analysis, self.resistances, member)
+
+    @cached_property
+    def utilisations(self) -> dict[str, float]:
+        """The greatest utilisation under each name of a limit state that could be checked."""
+        found: dict[str, float] = {}
+        for state in self.limit_states:
+            if state.utilisation is not None:
+                found[state.name] = max(found.get(state.name, 0.0), state.utilisation)
+        return found
+
+    @property
+    def passes(self) -> bool:
+        return self.analysis.truss.kinematics.mechanism_count == 0 and not any(s.fails for s in self.limit_states)
+
+    def unchecked(self) -> list[str]:
+        return [NEVER_CHECKED, *(phrase for state in self.limit_states for phrase in state.unchecked())]
+
+    def obstacle(self) -> str:
+        """Say why the truss fails. Of the limit states that share the first failing name, the worst speaks."""
+        if not (failing := [state for state in self.limit_states if state.fails]):
+            return "it is a mechanism"
+        alike = (state for state in failing if state.name == failing[0].name)
+        return max(alike, key=lambda state: state.utilisation or 0).obstacle()

@@ -36,6 +36,11 @@ def inner_kernel(function: Function) -> Function:
     return cast(Function, _compiled(function, _nrt=False, no_cpython_wrapper=True))
 
 
+def inlined_kernel(function: Function) -> Function:
+    """Compile an inner kernel into each of its callers, so that even a call with many arrays costs nothing."""
+    return cast(Function, _compiled(function, _nrt=False, no_cpython_wrapper=True, forceinline=True))
+
+
 def _compiled(function: Function, **options: Any) -> Any:
     return numba.njit(**(_OPTIONS | options))(function)
 

@@ -1,7 +1,10 @@
-"""Inc and IncDec (Richtárik 2007, Algorithms 11 and 12): one weight changes a step, by an exact line search."""
+"""Inc and IncDec (Richtárik 2007, Algorithms 11 and 12): one weight changes a step, by an exact line search.
+
+This file starts the method, and rebuilds U^-1 now and then. The listing's loop is `take_steps` in `incdec_steps.py`.
+"""
 
 from dataclasses import replace
-from typing import Any, Unpack
+from typing import TYPE_CHECKING, Any, Unpack
 
 import numpy as np
 
@@ -10,6 +13,9 @@ from solvers.independent_rows import prepare
 from solvers.result import Result
 from solvers.thesis.as_listed import run_as_listed
 from solvers.threads import one_blas_thread
+
+if TYPE_CHECKING:
+    from solvers.thesis.working_set import WorkingSet
 
 
 def incdec(
@@ -46,7 +52,7 @@ def inc(
     trace: bool = False,
     **limits: Unpack[Limits],
 ) -> Result:
-    """As `incdec`, with increase steps only."""
+    """Minimise psi(w) as `incdec` does, with increase steps only."""
     return _minimise(A, d, Run(delta, **limits), False, better_decrease, start, as_listed, trace)
 
 
@@ -59,60 +65,77 @@ def _minimise(
         if better_decrease:
             raise ValueError("better_decrease is a departure from the listing, so it cannot go with as_listed")
         return run_as_listed(run, "incdec" if decrease else "inc", run.first_weights(start), trace)
-    from solvers.thesis.incdec_steps import BLOCK, take_steps
     from solvers.thesis.working_set import WorkingSet
 
     m = system.A.shape[1]
-    excess, y_sum = np.ones(m) if start is None else run.first_weights(start), np.zeros(system.d.T.shape)
-    least_share, scratch = 1e-13, np.zeros((BLOCK + 3, max(system.A.shape)))
-    while True:
-        # Optimal weights make U singular. A floor under them keeps it invertible, and raises psi by at most
-        # half of its share. A share near the gap also smooths the problem, which saves most of the steps.
-        share = min(0.1, 1.5 * max(run.delta, run.gap)) if decrease else min(0.1, run.delta) / 100
-        floor = max(share, least_share) / m
+    excess = np.ones(m) if start is None else run.first_weights(start)  # line 2: w
+    y_sum, least_share = np.zeros(system.d.T.shape), 1e-13
+    while True:  # Departure: line 2 is repeated at the present weights, which clears the rounding errors.
+        floor = max(_floor_share(run, decrease), least_share) / m
         excess = excess * (1 - m * floor) / excess.sum() if excess.any() else np.full(m, 1 / m - floor)
         try:
-            inverse = system.inverse(excess + floor)
+            inverse = system.inverse(excess + floor)  # line 2: U^-1
         except np.linalg.LinAlgError:
             least_share = 10 * m * floor
             if least_share > 0.5:
                 return run.result()
             continue
-        y = np.ascontiguousarray(run.offer_weights(excess + floor, inverse).T)
+        y = np.ascontiguousarray(run.offer_weights(excess + floor, inverse).T)  # line 2: y
         if run.finished():
-            return _with_later_bounds(run.result())
-
+            break
         gammas = system.leverages(inverse) if better_decrease else np.empty(0)
-        work = WorkingSet(system, inverse, y, excess, gammas, run.gap if decrease else np.inf)
-        rebuild_at = run.steps + max(work.steps_between_rebuilds, 50)
-        y_sum *= 0.8
-        while True:
-            batch = min(run.batch(work.per_step), rebuild_at - run.steps)
-            state = work.inverse, work.y, work.excess, m * floor, work.gammas, work.y_sum, work.y_best
-            log = np.empty((batch * trace, 6))
-            taken, rebuild = take_steps(
-                work.columns, work.targets, *state, decrease, batch, run.delta, run.lower, scratch, log
-            )
-            run.steps, excess[work.bars] = run.steps + taken, work.excess
-            for j, weight, kappa, psi, strain, lower in log[:taken].tolist():
-                kind = "increase" if kappa > 0 else "drop" if kappa == -weight else "decrease"
-                # A working set's own bound leaves out the other columns, and so proves nothing.
-                run.note(work.bars[int(j)], kind, kappa, psi, strain, lower if work.is_whole else run.lower)
-            if (ended := rebuild or run.steps >= rebuild_at) or work.is_whole:
-                run.offer_lower(work.extended(work.y_best).T)
-                # The mean of recent y zigzags less than y, so it often proves more.
-                run.offer_lower((y_sum + (recent := work.extended(work.y_sum))).T)
-            if ended:
-                y_sum += recent
-                break
-            if work.is_whole:
-                total = excess.sum() + m * floor
-                run.offer_weights((excess + floor) / total, (np.tril(inverse) + np.tril(inverse, -1).T) * total)
-            if run.finished():
-                return _with_later_bounds(run.result())
+        work = WorkingSet(system, inverse, y, excess, floor, gammas, run.gap if decrease else np.inf)
+        y_sum *= 0.8  # older y count for less
+        if _step_until_rebuild(run, work, excess, floor, y_sum, decrease, trace):  # lines 3 to 19
+            break
+    return _with_later_bounds(run.result())  # line 20
+
+
+def _floor_share(run: Run, decrease: bool) -> float:
+    """Return the share of the total weight that is spread evenly, as a floor under every weight.
+
+    Departure: optimal weights make U singular. A floor keeps it invertible, and raises psi by at most half of its
+    share. A share near the gap also smooths the problem, which saves most of the steps.
+    """
+    return min(0.1, 1.5 * max(run.delta, run.gap)) if decrease else min(0.1, run.delta) / 100
+
+
+def _step_until_rebuild(
+    run: Run, work: "WorkingSet", excess: np.ndarray, floor: float, y_sum: np.ndarray, decrease: bool, trace: bool
+) -> bool:
+    """Take batches of steps, updating `excess` and `y_sum`, until U^-1 must be rebuilt. Return True if the run ends."""
+    from solvers.thesis.incdec_steps import take_steps
+
+    state, rebuild_at = work.state, run.steps + max(work.steps_between_rebuilds, 50)
+    while True:
+        batch = min(run.batch(work.per_step), rebuild_at - run.steps)
+        log = np.empty((batch if trace else 0, 6))
+        taken, rebuild = take_steps(state, decrease, batch, run.delta, run.lower, log)
+        run.steps, excess[work.bars] = run.steps + taken, state.excess
+        _record_steps(run, work, log[:taken])
+        rebuild = rebuild or run.steps >= rebuild_at
+        if rebuild or work.is_whole:
+            run.offer_lower(work.extend(state.y_best).T)
+            # Departure: the mean of recent y zigzags less than y, so it often proves more.
+            run.offer_lower((y_sum + (recent := work.extend(state.y_sum))).T)
+        if rebuild:
+            y_sum += recent
+            return False
+        if work.is_whole:
+            total, inverse = excess.sum() + state.floors, np.tril(state.inverse) + np.tril(state.inverse, -1).T
+            run.offer_weights((excess + floor) / total, inverse * total)
+        if run.finished():
+            return True
+
+
+def _record_steps(run: Run, work: "WorkingSet", log: np.ndarray) -> None:
+    for j, weight, kappa, psi, strain, lower in log.tolist():
+        kind = "increase" if kappa > 0 else "drop" if kappa == -weight else "decrease"
+        # A working set's own bound leaves out the other columns, and so proves nothing.
+        run.note(work.bars[int(j)], kind, kappa, psi, strain, lower if work.is_whole else run.lower)
 
 
 def _with_later_bounds(result: Result) -> Result:
-    """A step is logged with the bound that was known before it."""
+    """Give each step of the trace the bound known after it, since it was logged with the one known before."""
     lowers = [*(step.lower for step in result.trace[1:]), result.lower]
     return replace(result, trace=tuple(step._replace(lower=lower) for step, lower in zip(result.trace, lowers)))

@@ -1,26 +1,171 @@
-"""The compiled loop of Inc and IncDec (Algorithms 11 and 12)."""
+"""The compiled loop of IncDec. Line numbers are those of Algorithm 12; Inc (Algorithm 11) never decreases.
+
+The names are the listing's: U = sum w_i a_i a_i^T, y = U^-1 d, alpha = d . y, beta_i = a_i . y and
+gamma_i = a_i^T U^-1 a_i. Each difference from the listing is marked "Departure"; `as_listed.py` has none.
+"""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
-from solvers.compiled import inner_kernel, lean_kernel
-from solvers.thesis.rank_one import (
-    LONGEST_STEP,
-    Columns,
-    best_step,
-    column_dot,
-    products,
-    update_gammas,
-)
+from solvers.compiled import inlined_kernel, inner_kernel, lean_kernel
+from solvers.thesis.rank_one import LONGEST_STEP, Columns, best_step, column_dot, products, update_gammas
 
 BLOCK = 6  # updates of U^-1 that are applied together
 DRIFT = 8.0  # how far the total weight may move from 1 before U^-1 is rebuilt
 
 
+class State(NamedTuple):
+    """The problem and the iterate, which the steps change in place. `d` and every y have a row for each load case.
+
+    Departure: line 18 divides w and U by 1 + kappa. We keep the `total` weight instead, so that a step changes one
+    weight and scales nothing. The listing's w is (excess + floor) / total, and its y and U^-1 are ours times total.
+    """
+
+    A: Columns
+    d: np.ndarray
+    excess: np.ndarray  # each weight, less the floor that keeps U invertible
+    floors: float  # the sum of the floors
+    inverse: np.ndarray  # U^-1 in its lower half, but for the pending updates
+    y: np.ndarray
+    y_sum: np.ndarray  # over the steps so far
+    y_best: np.ndarray  # the y that proves the best lower bound
+    gammas: np.ndarray  # every gamma_i for `better_decrease`, and otherwise empty
+    betas: np.ndarray  # workspace, with an entry for each bar
+    squares: np.ndarray  # each beta_i^2, summed over the cases
+    pending: np.ndarray  # BLOCK x n: the h of each update U^-1 -= c h h^T that is yet to be applied
+    factors: np.ndarray  # the c of each
+
+
+@lean_kernel
+def take_steps(
+    state: State, decrease: bool, steps: int, delta: float, lower: float, log: np.ndarray
+) -> tuple[int, bool]:
+    """Take up to `steps` steps. Return how many were taken, and whether U^-1 should be rebuilt now.
+
+    `lower` is the best lower bound so far. A non-empty `log` gets a row for each step: the bar, its weight, kappa,
+    the new psi, the bar's strain and the lower bound.
+    """
+    taken, rebuild, total = steps, False, state.floors
+    for i in range(len(state.excess)):
+        total += state.excess[i]
+    for step in range(steps):  # lines 3 and 19
+        alpha = compute_alpha_and_betas(state, total)  # line 4
+        psi = math.sqrt(alpha)
+        j_down, delta_down, j_up, delta_up = find_extreme_bars(state, total, psi)  # lines 5 and 6
+
+        # Line 7 ends when psi <= (1 + delta) lower. Departure: `lower` is the best of all steps, not this one's.
+        lower = raise_lower_bound(state, lower, psi / (1.0 + delta_up))
+        if step > 0 and not psi > (1.0 + delta) * lower:
+            taken, rebuild = step, True
+            break
+
+        # Departure: `better_decrease` takes turns with line 6, since the lower bound rests on the largest |beta_i|.
+        if len(state.gammas) > 0 and step % 4 == 1:
+            j_up = best_increase(state.squares, state.gammas, state.excess, j_up)
+            delta_up = total * math.sqrt(state.squares[j_up]) / psi - 1.0
+        # Line 8 chooses the bar. Departure: only an increase mends the lower bound, so every other step is one.
+        j = j_down if decrease and delta_up < delta_down and step % 2 == 0 else j_up
+
+        slot = step % BLOCK
+        gamma = compute_gamma(state, j, slot)  # lines 9 and 14
+        weight, beta = state.excess[j] / total, total * math.sqrt(state.squares[j])
+        # Lines 10, 11, 15 and 16 are the line search. Departure: kappa is finite, and the floor replaces line 12.
+        kappa = min(best_step(alpha, beta, total * gamma, weight), LONGEST_STEP)
+        if len(log):
+            after = (1.0 + kappa) * (alpha - kappa * total**2 * state.squares[j] / (1.0 + kappa * total * gamma))
+            log[step, 0], log[step, 1], log[step, 2], log[step, 3] = j, weight, kappa, math.sqrt(after)
+            log[step, 4], log[step, 5] = beta / psi, lower
+
+        # Line 18 updates w, and then U^-1 and y. A step of kappa = -w_j drops the bar.
+        amount = -state.excess[j] if kappa == -weight else kappa * total
+        state.excess[j] += amount
+        total += amount
+        # Departure: U^-1 is rebuilt if the update would cancel most of its digits, or the total has drifted.
+        is_accurate = 1.0 + amount * gamma > 1e-6
+        if is_accurate:
+            update_inverse(state, j, slot, amount / (1.0 + amount * gamma))
+        if not (is_accurate and 1.0 / DRIFT < total < DRIFT):
+            taken, rebuild = step + 1, True
+            break
+    apply_updates(state.inverse, state.pending, state.factors)
+    return taken, rebuild
+
+
+@inlined_kernel
+def compute_alpha_and_betas(state: State, total: float) -> float:
+    """Return alpha = d . y (line 4), set `squares` to each (a_i . y)^2, and add y to `y_sum`."""
+    d, y, betas, squares = state.d, state.y, state.betas, state.squares
+    alpha = 0.0
+    for case in range(len(d)):
+        products(state.A, y[case], betas)
+        for i in range(len(squares)):
+            squares[i] = betas[i] * betas[i] + (squares[i] if case else 0.0)
+        for r in range(d.shape[1]):
+            alpha += total * d[case, r] * y[case, r]
+            state.y_sum[case, r] += total * y[case, r]
+    return alpha
+
+
+@inlined_kernel
+def find_extreme_bars(state: State, total: float, psi: float) -> tuple[int, float, int, float]:
+    """Return j- and delta- of the least strained bar with weight (line 5), and j+ and delta+ of the most (line 6)."""
+    squares, excess = state.squares, state.excess
+    j_up, j_down, most, least = 0, 0, 0.0, math.inf
+    for i in range(len(squares)):
+        if squares[i] > most:
+            j_up, most = i, squares[i]
+        if squares[i] < least and excess[i] > 0.0:
+            j_down, least = i, squares[i]
+    return j_down, 1.0 - total * math.sqrt(least) / psi, j_up, total * math.sqrt(most) / psi - 1.0
+
+
+@inlined_kernel
+def raise_lower_bound(state: State, lower: float, bound: float) -> float:
+    """Return the better of `lower` and the `bound` that y proves, and keep y in `y_best` if it wins."""
+    if not bound > lower:
+        return lower
+    for case in range(len(state.y)):
+        for r in range(state.y.shape[1]):
+            state.y_best[case, r] = state.y[case, r]
+    return bound
+
+
+@inlined_kernel
+def compute_gamma(state: State, j: int, slot: int) -> float:
+    """Return gamma = a_j . h (lines 9 and 14), and leave h = U^-1 a_j in `pending[slot]`."""
+    h = state.pending[slot]
+    solve_by_lower_half(state.A, j, state.inverse, h)
+    for k in range(slot):
+        earlier = state.pending[k]
+        shift = state.factors[k] * column_dot(state.A, j, earlier)
+        for r in range(len(h)):
+            h[r] -= shift * earlier[r]
+    return column_dot(state.A, j, h)
+
+
+@inlined_kernel
+def update_inverse(state: State, j: int, slot: int, c: float) -> None:
+    """Make the Sherman-Morrison update of line 18: U^-1 -= c h h^T and y -= c beta_j h, with h in `pending[slot]`.
+
+    Departure: the updates of U^-1 wait until there are BLOCK of them, which then share one pass over the matrix.
+    """
+    h, y = state.pending[slot], state.y
+    state.factors[slot] = c
+    if slot == BLOCK - 1:
+        apply_updates(state.inverse, state.pending, state.factors)
+    for case in range(len(y)):
+        shift = c * column_dot(state.A, j, y[case])
+        for r in range(len(h)):
+            y[case, r] -= shift * h[r]
+    if len(state.gammas) > 0:
+        update_gammas(state.A, h, c, state.gammas, state.betas)
+
+
 @inner_kernel
 def best_increase(squares: np.ndarray, gammas: np.ndarray, excess: np.ndarray, j: int) -> int:
-    """The i with the largest guaranteed fall (|beta_i| - psi)^2 / gamma_i of (3.48); `j` if there is none."""
+    """Return the i with the largest guaranteed fall (|beta_i| - psi)^2 / gamma_i of (3.48); `j` if there is none."""
     # psi leaves the floor out here. With it, every weight above the floor would seem worth increasing.
     energy, total = 0.0, 0.0
     for i in range(len(squares)):
@@ -34,9 +179,9 @@ def best_increase(squares: np.ndarray, gammas: np.ndarray, excess: np.ndarray, j
 
 
 @inner_kernel
-def apply_updates(inverse: np.ndarray, waiting: np.ndarray, factors: np.ndarray) -> None:
-    """U^-1 -= c h h^T in its lower half, for the h in each row of `waiting`. It clears the c, which are `factors`."""
-    h0, h1, h2, h3, h4, h5 = waiting[0], waiting[1], waiting[2], waiting[3], waiting[4], waiting[5]
+def apply_updates(inverse: np.ndarray, pending: np.ndarray, factors: np.ndarray) -> None:
+    """Subtract c h h^T from the lower half of U^-1 for each h in `pending` and c in `factors`, and clear the c."""
+    h0, h1, h2, h3, h4, h5 = pending[0], pending[1], pending[2], pending[3], pending[4], pending[5]
     for r in range(len(inverse)):
         row, c0, c1, c2 = inverse[r], factors[0] * h0[r], factors[1] * h1[r], factors[2] * h2[r]
         c3, c4, c5 = factors[3] * h3[r], factors[4] * h4[r], factors[5] * h5[r]
@@ -48,7 +193,7 @@ def apply_updates(inverse: np.ndarray, waiting: np.ndarray, factors: np.ndarray)
 
 @inner_kernel
 def solve_by_lower_half(A: Columns, j: int, inverse: np.ndarray, h: np.ndarray) -> None:
-    """h = U^-1 a_j"""
+    """Set h = U^-1 a_j, reading only the lower half of `inverse`."""
     starts, rows, values = A
     for r in range(len(h)):
         h[r] = 0.0
@@ -60,107 +205,3 @@ def solve_by_lower_half(A: Columns, j: int, inverse: np.ndarray, h: np.ndarray) 
                     h[r] += value * inverse[row, r]
                 for r in range(row, np.uint64(len(h))):
                     h[r] += value * inverse[r, row]
-
-
-@lean_kernel
-def take_steps(
-    A: Columns,
-    d: np.ndarray,
-    inverse: np.ndarray,
-    y: np.ndarray,
-    excess: np.ndarray,
-    floors: float,
-    gammas: np.ndarray,
-    y_sum: np.ndarray,
-    y_best: np.ndarray,
-    decrease: bool,
-    steps: int,
-    delta: float,
-    lower: float,
-    scratch: np.ndarray,
-    log: np.ndarray,
-) -> tuple[int, bool]:
-    """Step in place, in the lower half of `inverse`. Returns the steps taken, and whether U^-1 should be rebuilt now.
-
-    The weights are (excess + a floor) / total, and `floors` is the sum of the floors. They are left unnormalised,
-    so that a step changes one of them and scales nothing.
-    `d` and `y` hold one case a row; `y_best` gets the y that proves most.
-    A non-empty `gammas` holds a_i^T U^-1 a_i, and selects the increase by (3.48).
-    A non-empty `log` gets each step's column, its weight, kappa, the new psi, the strain and the lower bound.
-    """
-    cases, n = d.shape
-    m = len(excess)
-    waiting, factors, betas, squares = scratch[:BLOCK], scratch[BLOCK], scratch[BLOCK + 1, :m], scratch[BLOCK + 2, :m]
-    taken, rebuild = steps, False
-    total = floors
-    for i in range(m):
-        total += excess[i]
-    for step in range(steps):
-        alpha = 0.0
-        for case in range(cases):
-            products(A, y[case], betas)
-            for i in range(m):
-                squares[i] = betas[i] * betas[i] + (squares[i] if case else 0.0)
-            for r in range(n):
-                alpha += total * d[case, r] * y[case, r]
-                y_sum[case, r] += total * y[case, r]
-
-        j_up, j_down, most, least = 0, 0, 0.0, math.inf
-        for i in range(m):
-            if squares[i] > most:
-                j_up, most = i, squares[i]
-            if squares[i] < least and excess[i] > 0.0:
-                j_down, least = i, squares[i]
-        psi = math.sqrt(alpha)
-        delta_up = total * math.sqrt(most) / psi - 1.0
-        delta_down = 1.0 - total * math.sqrt(least) / psi
-        if psi / (1.0 + delta_up) > lower:
-            lower = psi / (1.0 + delta_up)
-            for case in range(cases):
-                for r in range(n):
-                    y_best[case, r] = y[case, r]
-        if step > 0 and not psi > (1.0 + delta) * lower:
-            taken, rebuild = step, True
-            break
-
-        # (3.48) alone neglects the largest |beta_i|, on which the lower bound rests, so the two take turns.
-        if len(gammas) > 0 and step % 4 == 1:
-            j_up = best_increase(squares, gammas, excess, j_up)
-            delta_up = total * math.sqrt(squares[j_up]) / psi - 1.0
-        # Only an increase mends the lower bound, so at least every other step is one.
-        j = j_down if decrease and delta_down > delta_up and step % 2 == 0 else j_up
-
-        h = scratch[step % BLOCK, :n]
-        solve_by_lower_half(A, j, inverse, h)
-        for k in range(step % BLOCK):
-            earlier = scratch[k, :n]
-            shift = factors[k] * column_dot(A, j, earlier)
-            for r in range(n):
-                h[r] -= shift * earlier[r]
-        gamma = column_dot(A, j, h)
-        weight = excess[j] / total
-        kappa = min(best_step(alpha, total * math.sqrt(squares[j]), total * gamma, weight), LONGEST_STEP)
-        if len(log):
-            after = (1.0 + kappa) * (alpha - kappa * total**2 * squares[j] / (1.0 + kappa * total * gamma))
-            log[step, 0], log[step, 1], log[step, 2], log[step, 3] = j, weight, kappa, math.sqrt(after)
-            log[step, 4], log[step, 5] = total * math.sqrt(squares[j]) / psi, lower
-        amount = -excess[j] if kappa == -weight else kappa * total
-        excess[j] += amount
-        total += amount
-        if not 1.0 + amount * gamma > 1e-6:  # the update would cancel most digits of U^-1
-            taken, rebuild = step + 1, True
-            break
-        c = factors[step % BLOCK] = amount / (1.0 + amount * gamma)
-        if step % BLOCK == BLOCK - 1:
-            apply_updates(inverse, waiting, factors)
-        for case in range(cases):
-            shift = c * column_dot(A, j, y[case])
-            for r in range(n):
-                y[case, r] -= shift * h[r]
-        if len(gammas) > 0:
-            update_gammas(A, h, c, gammas, betas)
-        if not 1.0 / DRIFT < total < DRIFT:
-            taken, rebuild = step + 1, True
-            break
-    apply_updates(inverse, waiting, factors)
-    return taken, rebuild

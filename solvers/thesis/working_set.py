@@ -8,6 +8,7 @@ import numpy as np
 from scipy import linalg, sparse
 
 from solvers.independent_rows import System
+from solvers.thesis.incdec_steps import BLOCK, State
 from solvers.thesis.rank_one import columns_of
 
 NEAR_ENOUGH = 0.1  # the gap from which the layout is clear enough
@@ -17,10 +18,17 @@ WHOLE_STEPS, PART_STEPS = 4, 10  # for each row, between two rebuilds
 
 
 class WorkingSet:
-    """`y`, `targets` and the two further y have a row for each case."""
+    """The `bars` and `rows` that the next steps may touch, and the `state` of IncDec on those alone."""
 
     def __init__(
-        self, system: System, inverse: np.ndarray, y: np.ndarray, excess: np.ndarray, gammas: np.ndarray, gap: float
+        self,
+        system: System,
+        inverse: np.ndarray,
+        y: np.ndarray,
+        excess: np.ndarray,
+        floor: float,
+        gammas: np.ndarray,
+        gap: float,
     ) -> None:
         A, (n, m) = system.A, system.A.shape
         self.bars, self.rows, self.is_whole = np.arange(m), np.arange(n), True
@@ -31,16 +39,27 @@ class WorkingSet:
             A = A[:, self.bars]
             self.rows = np.union1d(A.indices, np.flatnonzero(system.d.any(axis=1)))
             A, self.across = sparse.csc_array(A[self.rows]), inverse[self.rows]
-        self.inverse = inverse if self.is_whole else self.across[:, self.rows].copy()
-        self.columns, self.excess = columns_of(A), excess[self.bars]
-        self.targets, self.y = np.ascontiguousarray(system.d[self.rows].T), np.ascontiguousarray(y[:, self.rows])
-        self.y_sum, self.y_best = np.zeros(self.y.shape), np.zeros(self.y.shape)
-        self.gammas = gammas[self.bars] if len(gammas) else gammas
+        y = np.ascontiguousarray(y[:, self.rows])
+        self.state = State(
+            A=columns_of(A),
+            d=np.ascontiguousarray(system.d[self.rows].T),
+            excess=excess[self.bars],
+            floors=m * floor,
+            inverse=inverse if self.is_whole else self.across[:, self.rows].copy(),
+            y=y,
+            y_sum=np.zeros(y.shape),
+            y_best=np.zeros(y.shape),
+            gammas=gammas[self.bars] if len(gammas) else gammas,
+            betas=np.zeros(len(self.bars)),
+            squares=np.zeros(len(self.bars)),
+            pending=np.zeros((BLOCK, len(self.rows))),
+            factors=np.zeros(BLOCK),
+        )
         self.per_step = len(self.rows) ** 2 + 4 * A.nnz
         self.steps_between_rebuilds = n * (WHOLE_STEPS if self.is_whole else PART_STEPS)
 
-    def extended(self, y: np.ndarray) -> np.ndarray:
-        """To all the rows: the others carry no load, and follow through bars that have not changed."""
+    def extend(self, y: np.ndarray) -> np.ndarray:
+        """Extend y to all the rows. The others carry no load, and follow through bars that have not changed."""
         if self.is_whole:
             return y
         try:

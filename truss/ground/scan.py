@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.compiled import kernel
+from solvers.compiled import inlined_kernel, kernel
 from truss.ground.obstacles import bearing, crosses, enters, obstacles_by_sector, passes
 from truss.ground.pricing import EVERY, PLASTIC_WORK, STRAIN_NORM
 
@@ -89,16 +89,16 @@ def scan_nodes(geometry: Geometry, prices: Prices, lists: Shortlists) -> tuple[f
     Returns the largest ratio, or the threshold, and for EVERY the count of candidates to lower-numbered nodes.
     A pair with a node off the grid is looked at from that node only, which tests every other node as a blocker.
     """
-    xyz, cells, coprime, walls, boxes, on_line, longest, overlaps = geometry
+    xyz, walls, on_grid = geometry.xyz, geometry.walls, len(geometry.cells)
     sources, found, scores, threshold, reach = lists
-    mode, on_grid, keep = prices.mode, len(cells), found.shape[1]
+    mode, keep = prices.mode, found.shape[1]
     block = np.empty((2, BLOCK))
     largest, count = threshold, 0
     starts, items = np.empty(0, np.int64), np.empty(0, np.int64)
     for s in range(len(sources)):
         i = sources[s]
-        first_blocker = xyz.shape[1] if overlaps else on_grid if i < on_grid else 0
-        obstacles, sorted_yet, listed = len(walls) + xyz.shape[1] - first_blocker, False, 0
+        first_blocker = xyz.shape[1] if geometry.overlaps else on_grid if i < on_grid else 0
+        obstacles, sorted_yet, accepted = len(walls) + xyz.shape[1] - first_blocker, False, 0
         end = i if mode == EVERY else on_grid if i < on_grid else xyz.shape[1]
         for start in range(0, end, BLOCK):
             score_block(i, start, xyz, prices, block)
@@ -106,53 +106,86 @@ def scan_nodes(geometry: Geometry, prices: Prices, lists: Shortlists) -> tuple[f
             # Most blocks hold nothing of interest, which a loop without branches finds fastest.
             size, hits = min(BLOCK, end - start), 0
             for b in range(size):
-                hits += (block[0, b] > largest) | (block[0, b] - threshold > cutoff * (1.0 + block[1, b] / reach))
+                hits += matters(block[0, b], block[1, b], largest, cutoff, threshold, reach)
             if hits == 0:
                 continue
             for b in range(size):
                 j, ratio, length = start + b, block[0, b], block[1, b]
-                if not (ratio > largest or ratio - threshold > cutoff * (1.0 + length / reach)):
+                if not matters(ratio, length, largest, cutoff, threshold, reach):
                     continue
-                if j == i or length > longest:
+                if (
+                    j == i
+                    or length > geometry.longest
+                    or passes_grid_node(geometry, i, j)
+                    or enters_box(geometry, i, j)
+                ):
                     continue
-                if i < on_grid and not overlaps:
-                    a, c, e = cells[j, 0] - cells[i, 0], cells[j, 1] - cells[i, 1], cells[j, 2] - cells[i, 2]
-                    if not coprime[abs(a), abs(c), abs(e)]:
-                        continue
-                x, y, z = xyz[0, i], xyz[1, i], xyz[2, i]
-                dx, dy, dz = xyz[0, j] - x, xyz[1, j] - y, xyz[2, j] - z
-                blocked = False
-                for box in range(len(boxes)):
-                    blocked |= enters(x, y, z, dx, dy, dz, boxes[box])
-                if obstacles > 0 and not blocked:
+                if obstacles > 0:
                     if not sorted_yet:
-                        starts, items = obstacles_by_sector(i, xyz, walls, first_blocker, on_line)
+                        starts, items = obstacles_by_sector(i, xyz, walls, first_blocker, geometry.on_line)
                         sorted_yet = True
-                    # Written out here: a call that takes arrays counts references, which nearly doubles the time.
-                    sectors = len(starts) - 2
-                    sector = min(int(bearing(dx, dy) * sectors / 4.0), sectors - 1)
-                    for p in range(starts[sector], starts[sector + 1]):
-                        w, k = items[p], -1 - items[p]
-                        if w >= 0:
-                            ax, ay, bx, by = walls[w, 0] - x, walls[w, 1] - y, walls[w, 2] - x, walls[w, 3] - y
-                            blocked = crosses(dx, dy, ax, ay, bx, by)
-                        elif k != i and k != j:
-                            blocked = passes(dx, dy, dz, xyz[0, k] - x, xyz[1, k] - y, xyz[2, k] - z, on_line)
-                        if blocked:
-                            break
-                if blocked:
-                    continue
+                    if meets_obstacle(geometry, i, j, starts, items):
+                        continue
                 largest, score = max(largest, ratio), (ratio - threshold) / (1.0 + length / reach)
                 if mode == EVERY:
-                    if listed < keep:
-                        found[s, listed] = j
-                    listed += 1
+                    if accepted < keep:
+                        found[s, accepted] = j
+                    accepted += 1
                 elif score > cutoff:
-                    slot = keep - 1
-                    while slot > 0 and scores[s, slot - 1] < score:
-                        scores[s, slot], found[s, slot] = scores[s, slot - 1], found[s, slot - 1]
-                        slot -= 1
-                    scores[s, slot], found[s, slot] = score, j
-                    cutoff = scores[s, keep - 1]
-        count += listed
+                    cutoff = insert_in_shortlist(found, scores, s, j, score)
+        count += accepted
     return largest, count
+
+
+@inlined_kernel
+def matters(ratio: float, length: float, largest: float, cutoff: float, threshold: float, reach: float) -> bool:
+    """Return whether a bar has the largest ratio so far, or scores above the shortlist's cutoff."""
+    return (ratio > largest) | (ratio - threshold > cutoff * (1.0 + length / reach))
+
+
+@inlined_kernel
+def passes_grid_node(geometry: Geometry, i: int, j: int) -> bool:
+    """Return whether a bar between grid nodes passes through a third one, where that is not allowed."""
+    cells = geometry.cells
+    if i >= len(cells) or geometry.overlaps:
+        return False
+    a, b, c = cells[j, 0] - cells[i, 0], cells[j, 1] - cells[i, 1], cells[j, 2] - cells[i, 2]
+    return not geometry.coprime[abs(a), abs(b), abs(c)]
+
+
+@inlined_kernel
+def enters_box(geometry: Geometry, i: int, j: int) -> bool:
+    xyz, blocked = geometry.xyz, False
+    x, y, z = xyz[0, i], xyz[1, i], xyz[2, i]
+    for box in range(len(geometry.boxes)):
+        blocked |= enters(x, y, z, xyz[0, j] - x, xyz[1, j] - y, xyz[2, j] - z, geometry.boxes[box])
+    return blocked
+
+
+@inlined_kernel
+def meets_obstacle(geometry: Geometry, i: int, j: int, starts: np.ndarray, items: np.ndarray) -> bool:
+    """Return whether a wall or a node blocks the bar from i to j, given `obstacles_by_sector` for node i."""
+    xyz, walls = geometry.xyz, geometry.walls
+    x, y, z = xyz[0, i], xyz[1, i], xyz[2, i]
+    dx, dy, dz = xyz[0, j] - x, xyz[1, j] - y, xyz[2, j] - z
+    sectors = len(starts) - 2
+    sector = min(int(bearing(dx, dy) * sectors / 4.0), sectors - 1)
+    for p in range(starts[sector], starts[sector + 1]):
+        w, k = items[p], -1 - items[p]
+        if w >= 0:
+            if crosses(dx, dy, walls[w, 0] - x, walls[w, 1] - y, walls[w, 2] - x, walls[w, 3] - y):
+                return True
+        elif k != i and k != j and passes(dx, dy, dz, xyz[0, k] - x, xyz[1, k] - y, xyz[2, k] - z, geometry.on_line):
+            return True
+    return False
+
+
+@inlined_kernel
+def insert_in_shortlist(found: np.ndarray, scores: np.ndarray, row: int, j: int, score: float) -> float:
+    """Put node j in its place in a row of the shortlists, and return the score that the next must beat."""
+    last = slot = found.shape[1] - 1
+    while slot > 0 and scores[row, slot - 1] < score:
+        scores[row, slot], found[row, slot] = scores[row, slot - 1], found[row, slot - 1]
+        slot -= 1
+    scores[row, slot], found[row, slot] = score, j
+    return scores[row, last]

@@ -8,7 +8,10 @@ from typing import Any, TypeVar, cast
 import numba
 from numba.core import event
 
-from solvers.kernel_cache import KernelCache
+try:
+    from solvers import kernel_cache
+except ImportError:  # it imports private names of numba, which any release may drop
+    kernel_cache = None  # type: ignore[assignment]
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -46,10 +49,14 @@ def _compiled(function: Function, **options: Any) -> Any:
 
 
 def _cached(function: Function, **options: bool) -> Function:
+    """Compile a kernel with our cache, or with numba's own where this numba lacks the private names that ours needs."""
     compiled = _compiled(function, **options)
     if os.path.isfile(function.__code__.co_filename):  # without its source, old code could not be told from new
-        with suppress(OSError):
-            compiled._cache = KernelCache(function)
+        with suppress(OSError, RuntimeError):  # numba raises the latter if it finds no folder to write to
+            if kernel_cache is not None and kernel_cache.is_supported(compiled):
+                compiled._cache = kernel_cache.KernelCache(function, compiled)
+            else:
+                compiled = _compiled(function, cache=True, **options)
     return cast(Function, compiled)
 
 

@@ -2,6 +2,7 @@
 
 numba's own cache watches only a kernel's own file, though the code holds kernels and constants from other files too.
 It also trusts whatever it reads, and fails when it cannot write. So numba only packs and unpacks the code for us.
+That takes private names of numba. Where one is missing, a kernel falls back to numba's own cache.
 """
 
 import ast
@@ -26,18 +27,29 @@ from numba.misc.appdirs import AppDirs
 SEAL_BYTES = hashlib.sha256().digest_size
 
 
+def is_supported(dispatcher: Any) -> bool:
+    """Return whether numba has the private names that can be looked for before anything is compiled."""
+    needed = (dispatcher, "_cache"), (CompileResult, "_reduce"), (CompileResult, "_rebuild"), (serialize, "dumps")
+    return all(hasattr(owner, name) for owner, name in needed)
+
+
 class KernelCache(NullCache):
     """A file for each kernel and signature: a seal, then the code. Other sources, or damage, break the seal."""
 
-    def __init__(self, function: Callable[..., Any]) -> None:
+    def __init__(self, function: Callable[..., Any], dispatcher: Any) -> None:
+        self.dispatcher = dispatcher
         self.name, self.source = function.__qualname__, Path(function.__code__.co_filename)
         # Taken at import, since an upgrade may replace the files under a process that is still running.
-        sources = [_read(module)[0] for module in sorted(_with_imports(function.__module__))]
+        sources = [_read(module)[0] for module in sorted(_with_imports(function.__module__) | {__name__})]
         self.origin = _digest(sources, numba.__version__, llvmlite.__version__, np.__version__)
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
-        target_context.refresh()
-        for path in self._paths(sig, target_context.codegen()):
+        try:
+            target_context.refresh()
+            paths = self._paths(sig, target_context.codegen())
+        except (AttributeError, TypeError):
+            return self._fall_back().load_overload(sig, target_context)
+        for path in paths:
             with suppress(Exception):
                 content = path.read_bytes()
                 seal, code = content[:SEAL_BYTES], content[SEAL_BYTES:]
@@ -46,13 +58,26 @@ class KernelCache(NullCache):
         return None
 
     def save_overload(self, sig: Any, cres: Any) -> None:
-        if cres.library.has_dynamic_globals:  # the code holds addresses in this process
+        try:
+            if cres.library.has_dynamic_globals:  # the code holds addresses in this process
+                return
+            paths = self._paths(sig, cres.codegen)
+        except (AttributeError, TypeError):
+            with suppress(Exception):
+                self._fall_back().save_overload(sig, cres)
             return
-        for path in self._paths(sig, cres.codegen):
+        for path in paths:
             with suppress(Exception):
                 code = serialize.dumps(cres._reduce())  # type: ignore[no-untyped-call]
                 _write(path, self._seal(code) + code)
                 return
+
+    def _fall_back(self) -> Any:
+        """Give the kernel numba's own cache, or none if that cannot be had, and return it."""
+        self.dispatcher._cache = NullCache()
+        with suppress(AttributeError, OSError, RuntimeError):
+            self.dispatcher.enable_caching()
+        return self.dispatcher._cache
 
     def _seal(self, code: bytes) -> bytes:
         return hashlib.sha256(self.origin + code).digest()

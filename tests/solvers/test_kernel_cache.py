@@ -2,12 +2,15 @@
 
 import errno
 import importlib
+import os
+import subprocess
 import sys
 from pathlib import Path
 
 import numba
 import pytest
 
+from solvers import kernel_cache
 from solvers.compiled import on_compile
 
 CALLER = """
@@ -42,8 +45,6 @@ def toy(tmp_path, monkeypatch):
 
 def run(x=10):
     """The answer, and whether it had to be compiled."""
-    from solvers import kernel_cache
-
     kernel_cache._read.cache_clear()
     told = []
     try:
@@ -99,3 +100,34 @@ def test_numbas_cache_folder_is_respected(toy, monkeypatch):
     monkeypatch.setattr(numba.config, "CACHE_DIR", str(toy.parent / "chosen"))
     assert [run(), run()] == [(21, True), (21, False)]
     assert {path.parents[1].name for path in toy.parent.rglob("*.kernel")} == {"chosen"}
+
+
+def cache_endings(toy):
+    return {path.suffix for path in (toy / "__pycache__").iterdir()}
+
+
+@pytest.mark.parametrize("name", ["CompileResult", "serialize", "config", "AppDirs"])
+def test_numbas_own_cache_takes_over_if_a_private_name_is_missing_in_use(toy, monkeypatch, name):
+    monkeypatch.setattr(kernel_cache, name, object())
+    assert [run(), run()] == [(21, True), (21, False)]
+    assert cache_endings(toy) == {".nbi", ".nbc"}
+
+
+def test_numbas_own_cache_takes_over_if_a_private_name_cannot_be_imported(toy):
+    # numba itself still needs the name, so it is missing only while our modules are imported.
+    script = (
+        "from numba.core import caching; kept = caching.NullCache; del caching.NullCache; import solvers.compiled;"
+        "caching.NullCache = kept; from toy.caller import answer; print(answer(10))"
+    )
+    environment = os.environ | {"PYTHONPATH": os.pathsep.join(sys.path), "NUMBA_CACHE_DIR": ""}
+    assert subprocess.check_output([sys.executable, "-B", "-c", script], env=environment, text=True) == "21\n"
+    assert cache_endings(toy) == {".nbi", ".nbc"}
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="elsewhere the user's cache folder cannot be redirected")
+@pytest.mark.parametrize("name", ["CompileResult", "config"])
+def test_a_kernel_runs_where_neither_cache_can_be_had(toy, monkeypatch, name):
+    monkeypatch.setattr(kernel_cache, name, object())
+    for folder in (toy / "__pycache__", toy.parent / "users-cache"):
+        folder.write_text("in the way")
+    assert [run(), run()] == [(21, True), (21, True)]

@@ -9,7 +9,7 @@ from scipy import sparse
 from solvers.callbacks import errors_deferred
 
 
-class Answer(NamedTuple):
+class SolverAnswer(NamedTuple):
     """`y` holds a multiplier for each row, signed so that b.y is the dual value."""
 
     status: Literal["solved", "infeasible", "failed"]
@@ -27,7 +27,7 @@ def run_highs(
     method: Literal["interior", "vertex"],
     tolerance: float = 1e-9,
     stop: Callable[[], bool] = lambda: False,
-) -> Answer:
+) -> SolverAnswer:
     """min c.x, with A x = b in the first `equalities` rows, A x <= b in the rest, and x >= 0."""
     import highspy
 
@@ -64,8 +64,8 @@ def run_highs(
     states = highspy.HighsModelStatus
     # "Unknown" is HiGHS's word for an interior point a little short of its tolerances; callers recheck every answer.
     if status == states.kOptimal or (status == states.kUnknown and solution.value_valid and solution.dual_valid):
-        return Answer("solved", x, y, steps)
-    return Answer(
+        return SolverAnswer("solved", x, y, steps)
+    return SolverAnswer(
         "infeasible" if status in (states.kInfeasible, states.kUnboundedOrInfeasible) else "failed", x, y, steps
     )
 
@@ -80,7 +80,7 @@ def run_clarabel(
     quadratic: sparse.sparray | None = None,
     tolerance: float = 1e-9,
     stop: Callable[[], bool] = lambda: False,
-) -> Answer:
+) -> SolverAnswer:
     """min c.x, where b - A x is zero in the first rows, in second-order `cones` in the last, and nonnegative between.
 
     A `quadratic` matrix P adds x.P x / 2. If the problem is infeasible, `y` is the ray that proves it.
@@ -102,6 +102,6 @@ def run_clarabel(
         solution = solver.solve()
     x, y, status = np.array(solution.x), -np.array(solution.z), str(solution.status)
     if "PrimalInfeasible" in status:
-        return Answer("infeasible", x, y, solution.iterations)
+        return SolverAnswer("infeasible", x, y, solution.iterations)
     usable = status != "CallbackTerminated" and solution.r_prim < 1e-5 and np.isfinite(x).all() and np.isfinite(y).all()
-    return Answer("solved" if usable else "failed", x, y, solution.iterations)
+    return SolverAnswer("solved" if usable else "failed", x, y, solution.iterations)

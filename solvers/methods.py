@@ -14,15 +14,20 @@ from solvers.result import Result
 from solvers.thesis import subgradient
 from solvers.thesis.ellipsround import GAMMA, round_system, validate_gamma
 from solvers.thesis.incdec import inc, incdec
+from solvers.thesis.minimisation import Minimisation
 from solvers.thesis.multweight import multweight
-from solvers.thesis.search import Search
 from solvers.thesis.sublinear import scheme_named
 from solvers.threads import one_blas_thread
 
 
 @one_blas_thread()
 def _on_p1(
-    A: Any, d: Any, run: Run, scheme: Callable[[Search], None], gamma: float | None = GAMMA, as_listed: bool = False
+    A: Any,
+    d: Any,
+    run: Run,
+    scheme: Callable[[Minimisation], None],
+    gamma: float | None = GAMMA,
+    as_listed: bool = False,
 ) -> Result:
     """Round first, unless `gamma` is None, then run a scheme on min max |a_i . x| with d . x = 1."""
     system = run.attach(prepare(A, d))
@@ -32,7 +37,7 @@ def _on_p1(
     run.offer_weights(weights, system.inverse(weights))
     if gamma is not None:
         weights = round_system(system, gamma, stop=lambda _: run.finished() and (run.halted or not as_listed))[0]
-    Search(OnSubspace(system, np.ones(1), weights), run, to_the_end=as_listed).run(scheme)
+    Minimisation(OnSubspace(system, np.ones(1), weights), run, to_the_end=as_listed).run(scheme)
     return run.result()
 
 

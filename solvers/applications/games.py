@@ -10,7 +10,7 @@ from solvers.bookkeeping import Clock, Limits
 from solvers.inputs import real_matrix
 from solvers.result import Status
 from solvers.thesis import smoothing
-from solvers.thesis.search import Search
+from solvers.thesis.minimisation import Minimisation
 from solvers.thesis.sublinear import minimum_of
 
 
@@ -41,6 +41,8 @@ def matrix_game(payoff: Any, delta: float = 1e-4, **limits: Unpack[Limits]) -> G
     from solvers.thesis.feasible_sets import OnSimplex
 
     clock.scale, useful = float(matrix.max()), np.unique(matrix.indices)
-    search = Search(OnSimplex(sparse.csc_array(matrix.T[:, useful] / clock.scale)), clock).run(smoothing.smoothbis)
-    rows[useful], found = search.y, minimum_of(clock, search.x)
+    progress = Minimisation(OnSimplex(sparse.csc_array(matrix.T[:, useful] / clock.scale)), clock).run(
+        smoothing.smoothbis
+    )
+    rows[useful], found = progress.y, minimum_of(clock, progress.x)
     return Game(found.lower, found.value, found.status, found.iterations, rows, found.x)

@@ -34,18 +34,18 @@ def dissection_order(lower: sparse.csc_array) -> np.ndarray:
     return np.asarray(pymetis.nested_dissection(adjacency, options=pymetis.Options(niter=1))[0], np.int64)
 
 
-def reordered(lower: sparse.csc_array, order: np.ndarray) -> sparse.coo_array:
+def reorder(lower: sparse.csc_array, order: np.ndarray) -> sparse.coo_array:
     """Its lower triangle again, with the entries in the same sequence."""
     entries, place = lower.tocoo(), np.argsort(order)
     one, other = place[entries.row], place[entries.col]
     return sparse.coo_array((np.ones(len(one), bool), (np.maximum(one, other), np.minimum(one, other))), lower.shape)
 
 
-def analysed(lower: sparse.csc_array) -> tuple[np.ndarray, Panels]:
+def analyse_pattern(lower: sparse.csc_array) -> tuple[np.ndarray, Panels]:
     """The order of the unknowns, in which each subtree of the elimination is one run, and the panels in that order."""
     order = dissection_order(lower)
-    order = order[_children_first(_tree(*_by_rows(reordered(lower, order))))]
-    starts, columns = _by_rows(reordered(lower, order))
+    order = order[_children_first(_tree(*_by_rows(reorder(lower, order))))]
+    starts, columns = _by_rows(reorder(lower, order))
     parents = _tree(starts, columns)
     counts = _column_counts(starts, columns, parents)
     first = _first_columns(parents, counts)

@@ -10,7 +10,7 @@ from scipy import sparse
 
 from solvers.compiled import inner_kernel, lean_kernel
 from solvers.factorising.lapack import Routines, factorise_panel, new_sizes, routines, times_own_top
-from solvers.factorising.panels import WIDEST, Panels, analysed, reordered
+from solvers.factorising.panels import WIDEST, Panels, analyse_pattern, reorder
 from solvers.threads import cores
 
 TASKS = 48  # the panels are dealt out in about so many runs of equal work
@@ -18,7 +18,7 @@ LEAST_TASK = 3e7  # multiplications; fewer do not repay a thread
 _FINISHED, _INDEFINITE = -1, -2
 
 
-class _Bench(NamedTuple):
+class _Workspace(NamedTuple):
     """A thread's working memory."""
 
     sizes: np.ndarray
@@ -30,10 +30,10 @@ class _Bench(NamedTuple):
 
 class Supernodal:
     def __init__(self, lower: sparse.csc_array) -> None:
-        self.order, self.panels = analysed(lower)
+        self.order, self.panels = analyse_pattern(lower)
         first, row_starts, rows, value_starts, update_starts, updates = self.panels
         self.back, widths, heights = np.argsort(self.order), np.diff(first), np.diff(row_starts)
-        entries, every = reordered(lower, self.order), np.arange(len(widths))
+        entries, every = reorder(lower, self.order), np.arange(len(widths))
         owners = np.repeat(every, widths)[entries.col]
         places = np.searchsorted(
             np.repeat(every, heights) * len(self.order) + rows, owners * len(self.order) + entries.row
@@ -53,7 +53,7 @@ class Supernodal:
     def factorise(self, values: np.ndarray) -> Callable[[np.ndarray], np.ndarray]:
         self.factor.fill(0.0)
         self.factor[self.slots] = values
-        run = _Run(self)
+        run = _Factorisation(self)
         run.work(0, 0)  # compile or load here, where Ctrl-C and messages work
         tasks = range(len(self.cuts) - 1)
         with ThreadPoolExecutor(2 * cores() - 1) as pool:  # spare threads work while others wait
@@ -72,7 +72,7 @@ class Supernodal:
         return columns.T[self.back].reshape(right.shape)
 
 
-class _Run:
+class _Factorisation:
     """One factorisation. Tasks start in their order and wait only for earlier ones, so none waits for ever."""
 
     def __init__(self, owner: Supernodal) -> None:
@@ -91,7 +91,7 @@ class _Run:
     def work(self, start: int, end: int) -> None:
         """Panels that need nothing from unfinished tasks go first, and the others as soon as they can."""
         owner, panels = self.owner, self.owner.panels
-        bench = _Bench(
+        workspace = _Workspace(
             new_sizes(),
             np.empty(len(owner.order), np.int64),
             np.empty(owner.product_size),
@@ -99,8 +99,8 @@ class _Run:
             panels.update_starts.copy(),
         )
         while not self.failed:
-            bench.ready[:start] = np.repeat([each.is_set() for each in self.done], np.diff(owner.cuts))[:start]
-            needed = _FINISHED if self.failed else _advance(routines(), panels, owner.factor, start, end, bench)
+            workspace.ready[:start] = np.repeat([each.is_set() for each in self.done], np.diff(owner.cuts))[:start]
+            needed = _FINISHED if self.failed else _advance(routines(), panels, owner.factor, start, end, workspace)
             if needed < 0:
                 self.failed = self.failed or needed == _INDEFINITE
                 return
@@ -108,39 +108,43 @@ class _Run:
 
 
 @lean_kernel
-def _advance(blas: Routines, panels: Panels, factor: np.ndarray, start: int, end: int, bench: _Bench) -> int:
+def _advance(blas: Routines, panels: Panels, factor: np.ndarray, start: int, end: int, workspace: _Workspace) -> int:
     """As far as the ready panels allow. Returns the first other one that is needed, or how it ended."""
     first, row_starts, rows, value_starts, update_starts, updates = panels
     needed = _FINISHED
     for panel in range(start, end):
-        if bench.ready[panel]:
+        if workspace.ready[panel]:
             continue
-        height, update = row_starts[panel + 1] - row_starts[panel], bench.next_updates[panel]
+        height, update = row_starts[panel + 1] - row_starts[panel], workspace.next_updates[panel]
         for place in range(height):
-            bench.places[rows[row_starts[panel] + place]] = place
-        while update < update_starts[panel + 1] and bench.ready[updates[update, 0]]:
-            _subtract(blas, panels, factor, panel, update, bench)
+            workspace.places[rows[row_starts[panel] + place]] = place
+        while update < update_starts[panel + 1] and workspace.ready[updates[update, 0]]:
+            _subtract(blas, panels, factor, panel, update, workspace)
             update += 1
-        bench.next_updates[panel] = update
+        workspace.next_updates[panel] = update
         if update < update_starts[panel + 1]:
             needed = updates[update, 0] if needed == _FINISHED else needed
-        elif factorise_panel(blas, bench.sizes, factor[value_starts[panel] :], height, first[panel + 1] - first[panel]):
-            bench.ready[panel] = True
+        elif factorise_panel(
+            blas, workspace.sizes, factor[value_starts[panel] :], height, first[panel + 1] - first[panel]
+        ):
+            workspace.ready[panel] = True
         else:
             return _INDEFINITE
     return needed
 
 
 @inner_kernel
-def _subtract(blas: Routines, panels: Panels, factor: np.ndarray, panel: int, update: int, bench: _Bench) -> None:
-    first, row_starts, value_starts, places = panels.first, panels.row_starts, panels.value_starts, bench.places
+def _subtract(
+    blas: Routines, panels: Panels, factor: np.ndarray, panel: int, update: int, workspace: _Workspace
+) -> None:
+    first, row_starts, value_starts, places = panels.first, panels.row_starts, panels.value_starts, workspace.places
     source, start, end = panels.updates[update, 0], panels.updates[update, 1], panels.updates[update, 2]
     rows = panels.rows[row_starts[source] + start : row_starts[source + 1]]
     shape = len(rows), end - start, first[source + 1] - first[source], len(rows) + start
-    times_own_top(blas, bench.sizes, factor[value_starts[source] + start :], shape, bench.product)
+    times_own_top(blas, workspace.sizes, factor[value_starts[source] + start :], shape, workspace.product)
     for column in range(end - start):
         target = factor[value_starts[panel] + places[rows[column]] * (row_starts[panel + 1] - row_starts[panel]) :]
-        amounts = bench.product[column * len(rows) :]
+        amounts = workspace.product[column * len(rows) :]
         for row in range(np.uint64(column), np.uint64(len(rows))):
             target[np.uint64(places[np.uint64(rows[row])])] -= amounts[row]
 

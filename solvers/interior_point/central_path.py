@@ -12,7 +12,7 @@ import numpy as np
 from scipy import sparse
 
 from solvers.cholesky import NormalEquations
-from solvers.interior_point.staying_inside import COLD_SHIFT, LEAST_WARM_PRODUCT, ROUNDING, room
+from solvers.interior_point.step_length import COLD_SHIFT, LEAST_WARM_PRODUCT, ROUNDING, max_step_length
 
 MOST_STEPS = 300  # a few dozen are usual, so a run that gets here is lost
 TO_BOUNDARY = 0.995  # the share of the longest step that is taken, so that x and z stay positive
@@ -83,8 +83,8 @@ def follow_path(
         for _ in range(MOST_STEPS):
             newton = _Newton(normal, x, z, residual)
             step, target = newton.predict_and_correct()
-            step = newton.recentred(step, target)
-            step = newton.refined(step, IMBALANCE_SHARE * min(size, x @ z / (c @ x) * size))
+            step = newton.recentre(step, target)
+            step = newton.refine(step, IMBALANCE_SHARE * min(size, x @ z / (c @ x) * size))
 
             forward, backward = newton.lengths(step, TO_BOUNDARY)
             balanced = x + step.dx
@@ -135,7 +135,7 @@ class _Newton:
 
     def lengths(self, step: _Step, share: float = 1.0) -> tuple[float, float]:
         """How far x and z may each go."""
-        return min(1.0, share * room(self.x, step.dx)), min(1.0, share * room(self.z, step.dz))
+        return min(1.0, share * max_step_length(self.x, step.dx)), min(1.0, share * max_step_length(self.z, step.dz))
 
     def moved(self, step: _Step, forward: float, backward: float) -> tuple[np.ndarray, np.ndarray]:
         return self.x + forward * step.dx, self.z + backward * step.dz
@@ -150,7 +150,7 @@ class _Newton:
         target = mean * min(1.0, max(x @ z / len(x) / mean, LEAST_FALL)) ** 3
         return self.step(target - products - forward * backward * predictor.dx * predictor.dz), target
 
-    def recentred(self, step: _Step, target: float) -> _Step:
+    def recentre(self, step: _Step, target: float) -> _Step:
         """With Gondzio's correctors, for as long as they lengthen the step."""
         forward, backward = self.lengths(step)
         for _ in range(CORRECTORS):
@@ -166,7 +166,7 @@ class _Newton:
             step, (forward, backward) = attempt, longer
         return step
 
-    def refined(self, step: _Step, tolerance: float) -> _Step:
+    def refine(self, step: _Step, tolerance: float) -> _Step:
         """With the imbalance that the factorisation's shift and rounding left brought within `tolerance`."""
         error = self.residual - self.normal.A @ step.dx
         if not abs(error).max() > tolerance:

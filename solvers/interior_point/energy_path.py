@@ -16,10 +16,10 @@ import numpy as np
 from scipy import sparse
 
 from solvers.cholesky import FIRST_SHIFT, NormalEquations
-from solvers.interior_point.staying_inside import COLD_SHIFT, LEAST_WARM_PRODUCT, ROUNDING, room
+from solvers.interior_point.step_length import COLD_SHIFT, LEAST_WARM_PRODUCT, ROUNDING, max_step_length
 
 if TYPE_CHECKING:
-    from solvers.factorising.by_areas import ByAreas
+    from solvers.factorising.schur_complement import SchurComplement
 
 MOST_STEPS = 150  # a few dozen are usual, so a run that gets here is lost
 LEAST_FALL = 0.1  # the limits are curved, so the target is only the square of the predicted fall, and this at least
@@ -43,7 +43,7 @@ class EnergyIterate:
     lower: float
 
 
-class _Point(NamedTuple):
+class _PrimalDual(NamedTuple):
     """An iterate or a step. `spare` is how far each case is below the worst."""
 
     w: np.ndarray
@@ -53,11 +53,11 @@ class _Point(NamedTuple):
     lam: np.ndarray
     spare: np.ndarray
 
-    def plus(self, length: float, step: "_Point") -> "_Point":
-        return _Point(*(mine + length * change for mine, change in zip(self, step)))
+    def plus(self, length: float, step: "_PrimalDual") -> "_PrimalDual":
+        return _PrimalDual(*(mine + length * change for mine, change in zip(self, step)))
 
-    def times(self, length: float) -> "_Point":
-        return _Point(*(length * part for part in self))
+    def times(self, length: float) -> "_PrimalDual":
+        return _PrimalDual(*(length * part for part in self))
 
     def lower_bound(self, d: np.ndarray) -> float:
         """The weighted work of the loads, over the largest strain."""
@@ -66,8 +66,13 @@ class _Point(NamedTuple):
     def products(self, worst: bool) -> float:
         return float(self.w @ self.z + (self.lam @ self.spare if worst else 0))
 
-    def room(self, step: "_Point") -> float:
-        return min(room(self.w, step.w), room(self.z, step.z), room(self.lam, step.lam), room(self.spare, step.spare))
+    def max_step_length(self, step: "_PrimalDual") -> float:
+        return min(
+            max_step_length(self.w, step.w),
+            max_step_length(self.z, step.z),
+            max_step_length(self.lam, step.lam),
+            max_step_length(self.spare, step.spare),
+        )
 
 
 def follow_energy_path(
@@ -75,11 +80,13 @@ def follow_energy_path(
     d: np.ndarray,
     worst: bool,
     start: tuple[np.ndarray, np.ndarray, np.ndarray] | None = None,
-    by_areas: bool = False,
+    use_schur: bool = False,
 ) -> Iterator[EnergyIterate]:
     """An iterate a step, until rounding stops the progress. `start` is (weights, y, case_weights), strains below 1."""
     try:
-        newton = _Newton(A, d, worst, _by_areas(A, d.shape[1]) if by_areas else _Together(A, d.shape[1]))
+        newton = _EnergyNewton(
+            A, d, worst, _make_schur_complement(A, d.shape[1]) if use_schur else _CoupledEquations(A, d.shape[1])
+        )
         point = newton.first_point(start)
         for _ in range(MOST_STEPS):
             newton.linearise(point)
@@ -95,30 +102,30 @@ def follow_energy_path(
         return
 
 
-def _next_step(newton: "_Newton") -> tuple[_Point, float]:
+def _next_step(newton: "_EnergyNewton") -> tuple[_PrimalDual, float]:
     """A predictor and its corrector; or if that cannot go far, a step back towards the central path."""
     point, products = newton.point, newton.point.products(newton.worst)
     predictor = newton.step(0.0)
-    length = min(1.0, point.room(predictor))
+    length = min(1.0, point.max_step_length(predictor))
     fall = max(point.plus(length, predictor).products(newton.worst) / products, LEAST_FALL) ** 2
     target = min(fall, 1.0) * products / (len(point.w) + newton.case_share * len(point.lam))
 
     corrector = newton.step(target, predictor.times(length))
-    length = min(1.0, TO_BOUNDARY * point.room(corrector))
+    length = min(1.0, TO_BOUNDARY * point.max_step_length(corrector))
     if not length < SHORT_STEP:
         return corrector, length
     centring = newton.step(max(target, CENTRING_TARGET * float(point.w @ point.z) / len(point.w)))
-    return centring, min(1.0, CENTRING_TO_BOUNDARY * point.room(centring))
+    return centring, min(1.0, CENTRING_TO_BOUNDARY * point.max_step_length(centring))
 
 
-def _by_areas(A: sparse.csc_array, cases: int) -> "ByAreas":
-    from solvers.factorising.by_areas import ByAreas
+def _make_schur_complement(A: sparse.csc_array, cases: int) -> "SchurComplement":
+    from solvers.factorising.schur_complement import SchurComplement
 
-    return ByAreas(A, cases)
+    return SchurComplement(A, cases)
 
 
-class _Together:
-    """The equations of `ByAreas` as one sparse matrix, which is the faster for a few cases."""
+class _CoupledEquations:
+    """The equations of `SchurComplement` as one sparse matrix, which is the faster for a few cases."""
 
     def __init__(self, A: sparse.csc_array, cases: int) -> None:
         n, m = A.shape
@@ -138,20 +145,22 @@ class _Together:
     def solve(self, right: np.ndarray) -> np.ndarray:
         return self.normal.rough_solve(right.ravel()).reshape(right.shape)
 
-    def over_bars(self, right: np.ndarray) -> np.ndarray:
+    def solve_schur(self, right: np.ndarray) -> np.ndarray:
         e = self.e[:, None]
         return e * (right - self.pulls.T @ self.normal.rough_solve(self.pulls @ (e * right)))
 
 
-class _Newton:
+class _EnergyNewton:
     """Newton's equations: analysed once, factorised at each iterate, and solved there for several targets."""
 
-    def __init__(self, A: sparse.csc_array, d: np.ndarray, worst: bool, normal: "_Together | ByAreas") -> None:
+    def __init__(
+        self, A: sparse.csc_array, d: np.ndarray, worst: bool, normal: "_CoupledEquations | SchurComplement"
+    ) -> None:
         self.A, self.d, self.worst, self.normal = A, d, worst, normal
         m, cases = A.shape[1], d.shape[1]
         self.case_share = max(1.0, BARS_PER_CASE_WEIGHT * m / cases) if worst else 0.0
 
-    def first_point(self, start: tuple[np.ndarray, np.ndarray, np.ndarray] | None) -> _Point:
+    def first_point(self, start: tuple[np.ndarray, np.ndarray, np.ndarray] | None) -> _PrimalDual:
         """The start, with every product that is far below the mean raised."""
         w, y, lam = self._cold_start() if start is None else start
         s = self.A.T @ y
@@ -159,11 +168,11 @@ class _Newton:
         mean = float(w @ z) / len(w)
         w = np.maximum(w, LEAST_WARM_PRODUCT * mean / z)
         if not self.worst:
-            return _Point(w, z, y, s, lam, np.ones(len(lam)))
+            return _PrimalDual(w, z, y, s, lam, np.ones(len(lam)))
         energies = self._energies(w, y, s)
         spare = energies.max() - energies + self.case_share * mean / lam[energies.argmax()]
         lam = np.maximum(lam, LEAST_WARM_PRODUCT * self.case_share * mean / spare)
-        return _Point(w, z, y, s, lam / lam.sum(), spare)
+        return _PrimalDual(w, z, y, s, lam / lam.sum(), spare)
 
     def _cold_start(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Equal weights, so large that every strain is below its limit."""
@@ -180,11 +189,11 @@ class _Newton:
     def _solve(self, right: np.ndarray) -> np.ndarray:
         return self.normal.solve(np.ascontiguousarray(right.T)).T
 
-    def linearise(self, point: _Point) -> None:
+    def linearise(self, point: _PrimalDual) -> None:
         self.point, self.pulls = point, point.s * point.lam
         self.normal.factorise(np.outer(point.lam, point.w), self.pulls.T, point.w / point.z, FIRST_SHIFT)
         if self.worst:  # how the weights' answer to each case's lambda softens every case
-            self.softening = point.s.T**2 / 2 @ self.normal.over_bars(point.s**2 / 2)
+            self.softening = point.s.T**2 / 2 @ self.normal.solve_schur(point.s**2 / 2)
 
     def _response(self, imbalance: np.ndarray, change: np.ndarray, shortfall: np.ndarray) -> list[np.ndarray]:
         """(dw, dz, dy, ds) at fixed lambda, given the errors in U y = d, in w z and in z."""
@@ -194,7 +203,7 @@ class _Newton:
         dz = shortfall - np.einsum("ik,ik->i", self.pulls, ds)
         return [(change - w * dz) / z, dz, dy, ds]
 
-    def step(self, target: float, guess: _Point | None = None) -> _Point:
+    def step(self, target: float, guess: _PrimalDual | None = None) -> _PrimalDual:
         """Towards w z = target. A guess at the step supplies the second-order terms."""
         w, z, _, s, lam, _ = self.point
         carried, change, shortfall = w[:, None] * s, target - w * z, (1 - s**2 @ lam) / 2 - z
@@ -202,9 +211,9 @@ class _Newton:
             change = change - guess.w * guess.z
             shortfall = shortfall - guess.s**2 @ lam / 2 - (s * guess.s) @ guess.lam
         parts = self._response(self.d - self.A @ carried, change, shortfall)
-        return self._with_case_weights(parts, target) if self.worst else _Point._make([*parts, 0 * lam, 0 * lam])
+        return self._with_case_weights(parts, target) if self.worst else _PrimalDual._make([*parts, 0 * lam, 0 * lam])
 
-    def _with_case_weights(self, parts: list[np.ndarray], target: float) -> _Point:
+    def _with_case_weights(self, parts: list[np.ndarray], target: float) -> _PrimalDual:
         """Change lambda so that each case's energy plus its spare reaches one common height, the last unknown."""
         w, _, y, s, lam, spare = self.point
         squares, cases = s.T**2 / 2, len(lam)
@@ -216,9 +225,9 @@ class _Newton:
         dlam = np.linalg.solve(system, np.append(right, 0))[:cases]
         response = self._response(np.zeros(self.d.shape), np.zeros(len(w)), -dlam @ squares)
         parts = [part + more for part, more in zip(parts, response)]
-        return _Point._make([*parts, dlam, (wanted - spare * dlam) / lam])
+        return _PrimalDual._make([*parts, dlam, (wanted - spare * dlam) / lam])
 
-    def forces_after(self, step: _Point) -> np.ndarray:
+    def forces_after(self, step: _PrimalDual) -> np.ndarray:
         """Forces from a whole Newton step, with the factorisation's rounding refined away."""
         w, s = self.point.w, self.point.s
         v, nothing = w[:, None] * (s + step.s) + step.w[:, None] * s, np.zeros(len(w))

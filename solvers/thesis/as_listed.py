@@ -20,7 +20,7 @@ class _BreakdownError(Exception):
     pass
 
 
-class _State(NamedTuple):
+class _ListedIterate(NamedTuple):
     """With the step that led to it: its column, kind, kappa and strain."""
 
     w: np.ndarray
@@ -68,10 +68,10 @@ def _strains(run: Run, y: np.ndarray) -> tuple[float, np.ndarray]:
     return alpha, np.linalg.norm(run.transposed @ y, axis=1) / math.sqrt(alpha)
 
 
-def _multweight(run: Run, w: np.ndarray) -> Iterator[_State]:
+def _multweight(run: Run, w: np.ndarray) -> Iterator[_ListedIterate]:
     step = None
     while True:
-        yield _State(w, y := _inverse(run, w) @ run.system.d, step)
+        yield _ListedIterate(w, y := _inverse(run, w) @ run.system.d, step)
         strains = _strains(run, y)[1]
         if strains.max() - 1 <= run.delta:
             return
@@ -87,7 +87,7 @@ def _line_search(alpha: float, beta: float, gamma: float) -> float:
     return math.inf if slack <= EQUAL * beta**2 else (beta * math.sqrt(max(gamma - 1, 0) / slack) - 1) / gamma
 
 
-def _rank_one(run: Run, w: np.ndarray, decrease: bool) -> Iterator[_State]:
+def _rank_one(run: Run, w: np.ndarray, decrease: bool) -> Iterator[_ListedIterate]:
     A, inverse = run.system.A, _inverse(run, w)
 
     def column(j: int) -> tuple[np.ndarray, np.ndarray, float]:
@@ -96,7 +96,7 @@ def _rank_one(run: Run, w: np.ndarray, decrease: bool) -> Iterator[_State]:
         g[A.indices[A.indptr[j] : A.indptr[j + 1]]] = A.data[A.indptr[j] : A.indptr[j + 1]]
         return g, inverse @ g, float(g @ inverse @ g)
 
-    yield _State(w, y := inverse @ run.system.d)
+    yield _ListedIterate(w, y := inverse @ run.system.d)
     while True:
         alpha, strains = _strains(run, y)
         up, down = int(strains.argmax()), int(np.where(w > 0, strains, np.inf).argmin())
@@ -115,7 +115,7 @@ def _rank_one(run: Run, w: np.ndarray, decrease: bool) -> Iterator[_State]:
             kappa = _line_search(alpha, strains[j] * math.sqrt(alpha), gamma)
         if kappa == math.inf:  # a_j is parallel to d, so it alone is optimal
             last = np.eye(1, len(w), j)[0]
-            yield _State(last, y * alpha / np.linalg.norm(g @ y) ** 2, (j, kind, kappa, strains[j]))
+            yield _ListedIterate(last, y * alpha / np.linalg.norm(g @ y) ** 2, (j, kind, kappa, strains[j]))
             return
         if not 1 + kappa * gamma > 0:
             raise _BreakdownError("the next step would make U singular")
@@ -124,4 +124,4 @@ def _rank_one(run: Run, w: np.ndarray, decrease: bool) -> Iterator[_State]:
         w /= 1 + kappa
         y = (1 + kappa) * (y - np.outer(h, g @ y) * kappa / (1 + kappa * gamma))
         inverse = (1 + kappa) * (inverse - np.outer(h, h) * kappa / (1 + kappa * gamma))
-        yield _State(w, y, (j, kind, kappa, strains[j]))
+        yield _ListedIterate(w, y, (j, kind, kappa, strains[j]))

@@ -16,7 +16,7 @@ BLOCK = 6  # updates of U^-1 that are applied together
 DRIFT = 8.0  # how far the total weight may move from 1 before U^-1 is rebuilt
 
 
-class State(NamedTuple):
+class IncDecState(NamedTuple):
     """The problem and the iterate, which the steps change in place. `d` and every y have a row for each load case.
 
     Departure: line 18 divides w and U by 1 + kappa. We keep the `total` weight instead, so that a step changes one
@@ -40,7 +40,7 @@ class State(NamedTuple):
 
 @lean_kernel
 def take_steps(
-    state: State, decrease: bool, steps: int, delta: float, lower: float, log: np.ndarray
+    state: IncDecState, decrease: bool, steps: int, delta: float, lower: float, log: np.ndarray
 ) -> tuple[int, bool]:
     """Take up to `steps` steps. Return how many were taken, and whether U^-1 should be rebuilt now.
 
@@ -94,7 +94,7 @@ def take_steps(
 
 
 @inlined_kernel
-def compute_alpha_and_betas(state: State, total: float) -> float:
+def compute_alpha_and_betas(state: IncDecState, total: float) -> float:
     """Return alpha = d . y (line 4), set `squares` to each (a_i . y)^2, and add y to `y_sum`."""
     d, y, betas, squares = state.d, state.y, state.betas, state.squares
     alpha = 0.0
@@ -109,7 +109,7 @@ def compute_alpha_and_betas(state: State, total: float) -> float:
 
 
 @inlined_kernel
-def find_extreme_bars(state: State, total: float, psi: float) -> tuple[int, float, int, float]:
+def find_extreme_bars(state: IncDecState, total: float, psi: float) -> tuple[int, float, int, float]:
     """Return j- and delta- of the least strained bar with weight (line 5), and j+ and delta+ of the most (line 6)."""
     squares, excess = state.squares, state.excess
     j_up, j_down, most, least = 0, 0, 0.0, math.inf
@@ -122,7 +122,7 @@ def find_extreme_bars(state: State, total: float, psi: float) -> tuple[int, floa
 
 
 @inlined_kernel
-def raise_lower_bound(state: State, lower: float, bound: float) -> float:
+def raise_lower_bound(state: IncDecState, lower: float, bound: float) -> float:
     """Return the better of `lower` and the `bound` that y proves, and keep y in `y_best` if it wins."""
     if not bound > lower:
         return lower
@@ -133,7 +133,7 @@ def raise_lower_bound(state: State, lower: float, bound: float) -> float:
 
 
 @inlined_kernel
-def compute_gamma(state: State, j: int, slot: int) -> float:
+def compute_gamma(state: IncDecState, j: int, slot: int) -> float:
     """Return gamma = a_j . h (lines 9 and 14), and leave h = U^-1 a_j in `pending[slot]`."""
     h = state.pending[slot]
     solve_by_lower_half(state.A, j, state.inverse, h)
@@ -146,7 +146,7 @@ def compute_gamma(state: State, j: int, slot: int) -> float:
 
 
 @inlined_kernel
-def update_inverse(state: State, j: int, slot: int, c: float) -> None:
+def update_inverse(state: IncDecState, j: int, slot: int, c: float) -> None:
     """Make the Sherman-Morrison update of line 18: U^-1 -= c h h^T and y -= c beta_j h, with h in `pending[slot]`.
 
     Departure: the updates of U^-1 wait until there are BLOCK of them, which then share one pass over the matrix.

@@ -4,77 +4,81 @@ import math
 
 import numpy as np
 
-from solvers.thesis.search import Search, bisect, step_count
+from solvers.thesis.minimisation import Minimisation, bisect, step_count
 
 
-def descend(search: Search, start: np.ndarray, R: float, N: int, longest: float = math.inf) -> tuple[np.ndarray, int]:
+def descend(
+    progress: Minimisation, start: np.ndarray, R: float, N: int, longest: float = math.inf
+) -> tuple[np.ndarray, int]:
     """Subgrad (Algorithm 1): N steps of length R / sqrt(N + 1). Returns the best point, and -1.
 
     It returns sooner, with i, on meeting a subgradient a_i whose norm is above `longest`.
     """
     from solvers.thesis.sublinear_steps import subgradient_steps
 
-    phi, x, large = search.phi, start.copy(), -1
+    phi, x, large = progress.phi, start.copy(), -1
     best, y_sum, recent = np.append(start, phi(start)), np.zeros(len(phi.weights)), np.zeros(len(phi.weights))
     length, rounding = R / math.sqrt(N + 1), (phi.inverse, phi.projected, phi.gammas)
     while N > 0 and large < 0:
         y = np.zeros(len(y_sum))
-        taken, large = subgradient_steps(phi.columns, phi.kind, *rounding, x, best, y, length, longest, search.batch(N))
-        search.clock.steps, N = search.clock.steps + taken, N - taken
+        taken, large = subgradient_steps(
+            phi.columns, phi.kind, *rounding, x, best, y, length, longest, progress.batch(N)
+        )
+        progress.clock.steps, N = progress.clock.steps + taken, N - taken
         # The mean of all subgradients carries the theorem; that of recent ones usually proves more.
         y_sum, recent = y_sum + y, 0.7 * recent + y
-        search.see(best[:-1], recent if N > 0 else y_sum)
+        progress.see(best[:-1], recent if N > 0 else y_sum)
     return best[:-1], large
 
 
-def _final_count(search: Search, c: float) -> int:
-    return step_count((c / search.phi.alpha * (1 + 1 / search.delta)) ** 2)
+def _final_count(progress: Minimisation, c: float) -> int:
+    return step_count((c / progress.phi.alpha * (1 + 1 / progress.delta)) ** 2)
 
 
-def subsearch(search: Search, beta: float = 0.5) -> None:
+def subsearch(progress: Minimisation, beta: float = 0.5) -> None:
     """Algorithm 2: start again from x0, with a smaller radius, while the value falls by a factor of e^beta."""
-    phi, c = search.phi, math.exp(beta)
+    phi, c = progress.phi, math.exp(beta)
     previous, value = math.inf, phi(phi.x0)
     while value < previous / c:
-        previous, value = value, phi(descend(search, phi.x0, value, _final_count(search, c))[0])
+        previous, value = value, phi(descend(progress, phi.x0, value, _final_count(progress, c))[0])
 
 
-def subbis(search: Search, beta: float = 0.5) -> None:
+def subbis(progress: Minimisation, beta: float = 0.5) -> None:
     """Algorithm 3: find the radius by bisection, then make one long run from x0."""
-    phi = search.phi
+    phi = progress.phi
     N = step_count(1 / (phi.alpha * beta) ** 2)
-    best = bisect(search, beta, lambda R, _: (descend(search, phi.x0, R, N)[0], (1 + beta) * R))
-    descend(search, phi.x0, phi(best), _final_count(search, 2 * (1 + beta)))
+    best = bisect(progress, beta, lambda R, _: (descend(progress, phi.x0, R, N)[0], (1 + beta) * R))
+    descend(progress, phi.x0, phi(best), _final_count(progress, 2 * (1 + beta)))
 
 
-def subsearchnr(search: Search) -> None:
+def subsearchnr(progress: Minimisation) -> None:
     """Algorithm 4: as SubSearch, but each run starts from the best point, with twice the radius."""
-    phi, c = search.phi, math.sqrt(math.e)
-    previous, (x, _) = phi.x0, descend(search, phi.x0, phi(phi.x0), _final_count(search, c))
+    phi, c = progress.phi, math.sqrt(math.e)
+    previous, (x, _) = phi.x0, descend(progress, phi.x0, phi(phi.x0), _final_count(progress, c))
     while phi(x) < phi(previous) / c:
-        previous, (x, _) = x, descend(search, x, 2 * phi(x), _final_count(search, 2 * c))
+        previous, (x, _) = x, descend(progress, x, 2 * phi(x), _final_count(progress, 2 * c))
 
 
-def subbisnr(search: Search, beta: float = 0.25) -> None:
+def subbisnr(progress: Minimisation, beta: float = 0.25) -> None:
     """Algorithm 5: as SubBis, but each run starts from the best point."""
-    phi = search.phi
+    phi = progress.phi
     N = step_count(1 / (phi.alpha * beta) ** 2)
 
     def attempt(R: float, best: np.ndarray) -> tuple[np.ndarray, float]:
-        return descend(search, best, R + phi.norm(best), N)[0], (1 + beta) * R + beta * phi(best)
+        return descend(progress, best, R + phi.norm(best), N)[0], (1 + beta) * R + beta * phi(best)
 
-    best = bisect(search, beta, attempt)
-    descend(search, best, 2 * phi(best), _final_count(search, 4 * (1 + beta)))
+    best = bisect(progress, beta, attempt)
+    descend(progress, best, 2 * phi(best), _final_count(progress, 4 * (1 + beta)))
 
 
-def subround(search: Search, gamma: float) -> None:
+def subround(progress: Minimisation, gamma: float) -> None:
     """Algorithm 9: start from even weights, and take a rounding step only on meeting a long subgradient."""
     from solvers.thesis.ellipsround_steps import rounding_step
 
-    phi = search.phi
+    phi = progress.phi
     while True:
-        N = step_count(1 / (phi.alpha**4 * search.delta**2))
-        _, large = descend(search, phi.x0, phi(phi.x0), N, gamma * math.sqrt(len(phi.x0)))
+        N = step_count(1 / (phi.alpha**4 * progress.delta**2))
+        _, large = descend(progress, phi.x0, phi(phi.x0), N, gamma * math.sqrt(len(phi.x0)))
         if large < 0:
             return
         weights = phi.weights.copy()

@@ -14,7 +14,7 @@ from solvers.inputs import OutsideSpanError, one_of, positive, real_array, real_
 from solvers.result import Bounds, Status
 from solvers.thesis import smoothing, subgradient
 from solvers.thesis.ellipsround import GAMMA, round_system, validate_gamma
-from solvers.thesis.search import Search
+from solvers.thesis.minimisation import Minimisation
 from solvers.threads import one_blas_thread
 
 # Each scheme, with the bound that its beta must stay below; None if it has no beta.
@@ -27,7 +27,7 @@ SCHEMES: dict[str, tuple[Callable[..., None], float | None]] = {
 }
 
 
-def scheme_named(name: str, beta: float | None = None) -> Callable[[Search], None]:
+def scheme_named(name: str, beta: float | None = None) -> Callable[[Minimisation], None]:
     scheme, limit = SCHEMES[one_of("method", name, SCHEMES)]
     if beta is None:
         return scheme
@@ -85,8 +85,8 @@ class Sublinear:
         return float(terms.max() if self._kind == "max" else terms.sum())
 
     @one_blas_thread()
-    def _run(self, clock: Clock, scheme: Callable[[Search], object]) -> Minimum:
-        return minimum_of(clock, self._system.transform.T @ Search(self._rounded, clock).run(scheme).x)
+    def _run(self, clock: Clock, scheme: Callable[[Minimisation], object]) -> Minimum:
+        return minimum_of(clock, self._system.transform.T @ Minimisation(self._rounded, clock).run(scheme).x)
 
 
 def minimize(
@@ -104,10 +104,10 @@ def minimize(
 def subgrad(phi: Sublinear, radius: float, steps: int, delta: float = 1e-12, **limits: Unpack[Limits]) -> Minimum:
     """Algorithm 1 from x0. If radius >= phi*, then phi(x) - phi* <= radius / (alpha sqrt(steps + 1))."""
     R, N = positive("radius", radius), int(positive("steps", steps))
-    return phi._run(Clock(delta, **limits), lambda search: subgradient.descend(search, search.phi.x0, R, N))
+    return phi._run(Clock(delta, **limits), lambda progress: subgradient.descend(progress, progress.phi.x0, R, N))
 
 
 def smooth(phi: Sublinear, radius: float, steps: int, delta: float = 1e-12, **limits: Unpack[Limits]) -> Minimum:
     """Algorithm 6 from x0. If radius >= phi*, then phi(x) - phi* falls as radius / steps (Theorem 2.3.5)."""
     R, N = positive("radius", radius), max(int(positive("steps", steps)) - 1, 0)
-    return phi._run(Clock(delta, **limits), lambda search: smoothing.accelerate(search, R, N))
+    return phi._run(Clock(delta, **limits), lambda progress: smoothing.accelerate(progress, R, N))

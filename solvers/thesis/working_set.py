@@ -8,7 +8,7 @@ import numpy as np
 from scipy import linalg, sparse
 
 from solvers.independent_rows import System
-from solvers.thesis.incdec_steps import BLOCK, State
+from solvers.thesis.incdec_steps import BLOCK, IncDecState
 from solvers.thesis.rank_one import columns_of
 
 NEAR_ENOUGH = 0.1  # the gap from which the layout is clear enough
@@ -40,7 +40,7 @@ class WorkingSet:
             self.rows = np.union1d(A.indices, np.flatnonzero(system.d.any(axis=1)))
             A, self.across = sparse.csc_array(A[self.rows]), inverse[self.rows]
         y = np.ascontiguousarray(y[:, self.rows])
-        self.state = State(
+        self.state = IncDecState(
             A=columns_of(A),
             d=np.ascontiguousarray(system.d[self.rows].T),
             excess=excess[self.bars],

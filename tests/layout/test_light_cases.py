@@ -3,7 +3,7 @@ import pytest
 from scipy.optimize import minimize
 
 import truss
-from truss.layout.programs.light_cases import topped_up, worst_energy
+from truss.layout.programs.light_cases import top_up, worst_energy
 
 
 def one_heavy_case(seed):
@@ -32,12 +32,12 @@ def test_a_soft_light_case_is_stiffened_with_the_least_volume():
     volumes, demands = np.array([1, 0.01, 0.02, 0.03]), np.array([[1, 0, 0, 0], [0.1, 0.1, 0.12, 0.01]]).T
     limit = {"type": "ineq", "fun": lambda thicker: 1 - demands[:, 1] ** 2 @ (1 / thicker)}
     least = minimize(np.sum, 2 * volumes, bounds=[(v, None) for v in volumes], constraints=limit, tol=1e-12).x
-    assert topped_up(volumes, demands, np.array([1.0, 0.0])) == pytest.approx(least, rel=1e-4)
+    assert top_up(volumes, demands, np.array([1.0, 0.0])) == pytest.approx(least, rel=1e-4)
 
 
 def test_topping_up_never_makes_a_layout_worse():
     random = np.random.default_rng(0)
     for _ in range(50):
         volumes, demands = random.random(3), random.normal(size=(3, 4))
-        thicker = topped_up(volumes, demands, random.dirichlet(np.ones(4)))
+        thicker = top_up(volumes, demands, random.dirichlet(np.ones(4)))
         assert worst_energy(thicker, demands) <= worst_energy(volumes, demands)

@@ -6,7 +6,7 @@ from cases import rolling, scattered
 from helpers import Plain, cantilever
 from truss import Goal, Support
 from truss.ground import candidates
-from truss.ground.candidates import Search
+from truss.ground.candidates import ScanQuery
 from truss.layout import finish, memory
 from truss.layout.formulations import ground_for
 
@@ -51,7 +51,10 @@ def test_the_scan_of_a_small_grid_is_the_compiled_one(goal, monkeypatch):
     for most in (0, 1000):
         monkeypatch.setattr(candidates, "MOST_UNCOMPILED", most)
         found.append(
-            (*ground.candidates.violations(ground.pricing, field, Search(1, 3, None, 0.1)), ground.candidates.every())
+            (
+                *ground.candidates.violations(ground.pricing, field, ScanQuery(1, 3, None, 0.1)),
+                ground.candidates.every(),
+            )
         )
     for compiled, listed in zip(*found):
         assert listed == pytest.approx(compiled)

@@ -3,7 +3,7 @@ import pytest
 from scipy import sparse
 
 from solvers.factorising import supernodal
-from solvers.factorising.by_areas import ByAreas
+from solvers.factorising.schur_complement import SchurComplement
 
 
 def bars(rng, size, count, reach):
@@ -46,6 +46,6 @@ def test_cases_coupled_by_areas_agree_with_the_whole_matrix():
     )
     C = sparse.vstack([B * row + G * factor for row, factor in zip(multiples, own)])
     whole = sparse.block_diag([B * row @ B.T for row in weights]) + C * e @ C.T
-    equations = ByAreas(B, 5, G, own)
+    equations = SchurComplement(B, 5, G, own)
     equations.factorise(weights, multiples, e, 0.0)
     assert equations.solve(right).ravel() == pytest.approx(np.linalg.solve(whole.toarray(), right.ravel()), abs=1e-7)

@@ -1,4 +1,4 @@
-"""Supports, as the free directions at each node."""
+"""Supports, as the free degrees of freedom at each node."""
 
 import numpy as np
 from scipy import sparse

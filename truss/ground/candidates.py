@@ -21,7 +21,7 @@ MOST_UNCOMPILED = 130  # nodes
 FEWEST_SOURCES_IN_A_TASK = 128  # fewer do not repay a thread
 
 
-class Search(NamedTuple):
+class ScanQuery(NamedTuple):
     """Which bars are wanted: at each of `sources`, or at every node, the `keep` best with a ratio above `threshold`.
 
     Among all pairs, bars longer than `reach` are marked down.
@@ -33,10 +33,10 @@ class Search(NamedTuple):
     reach: float = math.inf
 
 
-LARGEST_RATIO = Search()
+LARGEST_RATIO = ScanQuery()
 
 
-class _Scanned(NamedTuple):
+class _ScanResult(NamedTuple):
     largest: float
     total: int
     bars: np.ndarray
@@ -64,10 +64,10 @@ class OwnBars:
         lengths = lengths_of(self.points, self.bars)
         return self.bars[self._best_at_each_node(1 / lengths, OWN_NEIGHBOURS_PER_AXIS * self.points.shape[1])]
 
-    def violations(self, pricing: Pricing, displacements: np.ndarray, search: Search = LARGEST_RATIO) -> Violations:
+    def violations(self, pricing: Pricing, displacements: np.ndarray, query: ScanQuery = LARGEST_RATIO) -> Violations:
         ratios = pricing.ratios(self.points, self.bars, displacements)
-        chosen = self._best_at_each_node(ratios - search.threshold, search.keep)
-        return Violations(ratios.max(initial=search.threshold), self.bars[chosen])
+        chosen = self._best_at_each_node(ratios - query.threshold, query.keep)
+        return Violations(ratios.max(initial=query.threshold), self.bars[chosen])
 
     def _best_at_each_node(self, scores: np.ndarray, keep: int) -> np.ndarray:
         worth = np.flatnonzero(scores > 0)
@@ -97,7 +97,7 @@ class AllPairs:
     @cached_property
     def count(self) -> int:
         if len(self.walls) or len(self.boxes) or not len(self.points) == len(self.cells) == math.prod(self.grid):
-            return self._unpriced(EVERY, keep=0).total
+            return self._scan_unpriced(EVERY, keep=0).total
         # In a full box, a bar's offset fits at a number of places that has a closed form.
         offsets, grid = np.indices(self.grid).reshape(3, -1).T[1:], np.array(self.grid)
         spacing = 2 * _in_3d(self.space.half[None])[0] / np.maximum(grid - 1, 1)
@@ -107,18 +107,18 @@ class AllPairs:
 
     def every(self) -> np.ndarray:
         """All candidates as a list, which takes memory in proportion to the square of the nodes."""
-        return distinct(self._unpriced(EVERY, keep=len(self.points)).bars)
+        return distinct(self._scan_unpriced(EVERY, keep=len(self.points)).bars)
 
     def nearest(self) -> np.ndarray:
         """The shortest few candidates at each node: nearly always a rigid structure."""
-        return distinct(self._unpriced(NEAREST, keep=NEIGHBOURS[self.points.shape[1]]).bars)
+        return distinct(self._scan_unpriced(NEAREST, keep=NEIGHBOURS[self.points.shape[1]]).bars)
 
-    def violations(self, pricing: Pricing, displacements: np.ndarray, search: Search = LARGEST_RATIO) -> Violations:
-        largest, _, bars = self._scan(pricing.scan_mode, pricing, displacements, search)
+    def violations(self, pricing: Pricing, displacements: np.ndarray, query: ScanQuery = LARGEST_RATIO) -> Violations:
+        largest, _, bars = self._scan(pricing.scan_mode, pricing, displacements, query)
         return Violations(largest, bars)
 
-    def _unpriced(self, mode: int, keep: int) -> _Scanned:
-        return self._scan(mode, StrainNorm(), np.zeros((0, *self.points.shape)), Search(keep=keep))
+    def _scan_unpriced(self, mode: int, keep: int) -> _ScanResult:
+        return self._scan(mode, StrainNorm(), np.zeros((0, *self.points.shape)), ScanQuery(keep=keep))
 
     @cached_property
     def _joinable(self) -> np.ndarray:
@@ -127,27 +127,27 @@ class AllPairs:
         direct = self.coprime[tuple(abs(self.cells[:, None] - self.cells).T)] | self.overlaps
         return direct & (apart > 0) & (apart <= self.longest)
 
-    def _scan_listed(self, mode: int, pricing: Pricing, displacements: np.ndarray, search: Search) -> _Scanned:
+    def _scan_in_numpy(self, mode: int, pricing: Pricing, displacements: np.ndarray, query: ScanQuery) -> _ScanResult:
         """As `_scan`, in NumPy, which spares a first small run the wait for the compiler."""
-        sources = np.arange(len(self.points)) if search.sources is None else search.sources
+        sources = np.arange(len(self.points)) if query.sources is None else query.sources
         joinable = np.tril(self._joinable) if mode == EVERY else self._joinable[sources]
         rows, ends = np.nonzero(joinable)
         bars = np.column_stack([sources[rows], ends])
         if mode == EVERY:
-            return _Scanned(0.0, len(bars), bars)
+            return _ScanResult(0.0, len(bars), bars)
         lengths = lengths_of(self.points, bars)
         ratios = 1 / lengths if mode == NEAREST else pricing.ratios(self.points, bars, displacements)
         scores = np.zeros(joinable.shape)
-        scores[rows, ends] = (ratios - search.threshold) / (1 + lengths / search.reach)
-        best = np.argsort(-scores, axis=1, kind="stable")[:, : search.keep]
+        scores[rows, ends] = (ratios - query.threshold) / (1 + lengths / query.reach)
+        best = np.argsort(-scores, axis=1, kind="stable")[:, : query.keep]
         row, rank = np.nonzero(np.take_along_axis(scores, best, 1) > 0)
-        return _Scanned(
-            float(ratios.max(initial=search.threshold)), 0, np.column_stack([sources[row], best[row, rank]])
+        return _ScanResult(
+            float(ratios.max(initial=query.threshold)), 0, np.column_stack([sources[row], best[row, rank]])
         )
 
-    def _scan(self, mode: int, pricing: Pricing, displacements: np.ndarray, search: Search) -> _Scanned:
+    def _scan(self, mode: int, pricing: Pricing, displacements: np.ndarray, query: ScanQuery) -> _ScanResult:
         if len(self.cells) == len(self.points) <= MOST_UNCOMPILED and not (len(self.walls) or len(self.boxes)):
-            return self._scan_listed(mode, pricing, displacements, search)
+            return self._scan_in_numpy(mode, pricing, displacements, query)
         from truss.ground.scan import Geometry, Prices, Shortlists, scan_nodes
 
         geometry = Geometry(
@@ -162,11 +162,11 @@ class AllPairs:
         )
         field = np.ascontiguousarray(_in_3d(displacements).transpose(0, 2, 1))
         limits = float(pricing.tension), float(pricing.compression)
-        prices = Prices(mode, field, pricing.sag(displacements), *limits, float(pricing.joint_cost))
-        sources = (np.arange(len(self.points)) if search.sources is None else search.sources).astype(np.int64)
-        shape = len(sources), search.keep
+        prices = Prices(mode, field, pricing.weight_work(displacements), *limits, float(pricing.joint_cost))
+        sources = (np.arange(len(self.points)) if query.sources is None else query.sources).astype(np.int64)
+        shape = len(sources), query.keep
         lists = Shortlists(
-            sources, np.full(shape, -1, np.int32), np.zeros(shape), float(search.threshold), float(search.reach)
+            sources, np.full(shape, -1, np.int32), np.zeros(shape), float(query.threshold), float(query.reach)
         )
 
         def scan(rows: slice) -> tuple[float, int]:
@@ -177,7 +177,7 @@ class AllPairs:
         with ThreadPoolExecutor(cores()) as pool:
             largest, counts = zip(*(pool.map if len(tasks) > 1 else map)(scan, tasks))
         row, column = np.nonzero(lists.found >= 0)
-        return _Scanned(max(largest), sum(counts), np.column_stack([sources[row], lists.found[row, column]]))
+        return _ScanResult(max(largest), sum(counts), np.column_stack([sources[row], lists.found[row, column]]))
 
 
 Candidates = OwnBars | AllPairs

@@ -28,19 +28,19 @@ class Pricing(ABC):
     weight_factors: tuple[float, ...] = (1.0,)  # on that weight, in each case
     up: int = 1  # the vertical axis
 
-    def sag(self, displacements: np.ndarray) -> np.ndarray:
+    def weight_work(self, displacements: np.ndarray) -> np.ndarray:
         """At each node, the work against self-weight for each unit of a bar's volume that ends there."""
         if not self.weight:
             return np.zeros(displacements.shape[1])
         return self.weight / 2 * (displacements[:, :, self.up].T * self.weight_factors).sum(axis=1)
 
     def ratios(self, points: np.ndarray, bars: np.ndarray, displacements: np.ndarray) -> np.ndarray:
-        sags = self.sag(displacements)[bars].sum(axis=1) if self.weight else 0.0
-        return self.ratios_from(elongations(points, bars, displacements), sags, lengths_of(points, bars))
+        weight_works = self.weight_work(displacements)[bars].sum(axis=1) if self.weight else 0.0
+        return self.ratios_from(elongations(points, bars, displacements), weight_works, lengths_of(points, bars))
 
     @abstractmethod
-    def ratios_from(self, stretch: np.ndarray, sags: np.ndarray | float, lengths: np.ndarray) -> np.ndarray:
-        """From the bars' elongations as bars x cases, and the sum of `sag` at their two ends."""
+    def ratios_from(self, stretch: np.ndarray, weight_works: np.ndarray | float, lengths: np.ndarray) -> np.ndarray:
+        """From the bars' elongations as bars x cases, and the sum of `weight_work` at their two ends."""
 
 
 class StrainNorm(Pricing):
@@ -48,7 +48,7 @@ class StrainNorm(Pricing):
 
     scan_mode = STRAIN_NORM
 
-    def ratios_from(self, stretch: np.ndarray, sags: np.ndarray | float, lengths: np.ndarray) -> np.ndarray:
+    def ratios_from(self, stretch: np.ndarray, weight_works: np.ndarray | float, lengths: np.ndarray) -> np.ndarray:
         return np.linalg.norm(stretch, axis=1) / (lengths + self.joint_cost)
 
 
@@ -57,6 +57,6 @@ class PlasticWork(Pricing):
 
     scan_mode = PLASTIC_WORK
 
-    def ratios_from(self, stretch: np.ndarray, sags: np.ndarray | float, lengths: np.ndarray) -> np.ndarray:
-        work = np.maximum(self.tension * stretch, -self.compression * stretch).sum(axis=1) + lengths * sags
+    def ratios_from(self, stretch: np.ndarray, weight_works: np.ndarray | float, lengths: np.ndarray) -> np.ndarray:
+        work = np.maximum(self.tension * stretch, -self.compression * stretch).sum(axis=1) + lengths * weight_works
         return work / (lengths + self.joint_cost)

@@ -30,7 +30,7 @@ class Prices(NamedTuple):
 
     mode: int
     field: np.ndarray  # cases x 3 x nodes
-    sag: np.ndarray
+    weight_work: np.ndarray
     tension: float
     compression: float
     joint_cost: float
@@ -55,10 +55,10 @@ class Shortlists(NamedTuple):
 @kernel
 def score_block(i: int, start: int, xyz: np.ndarray, prices: Prices, out: np.ndarray) -> None:
     """For the bars from node i to a block of nodes: out[0] gets the ratio of `Pricing`, and out[1] the length."""
-    mode, field, sag, tension, compression, joint_cost = prices
+    mode, field, weight_work, tension, compression, joint_cost = prices
     end = min(start + BLOCK, xyz.shape[1])
-    xs, ys, zs, sags = xyz[0, start:end], xyz[1, start:end], xyz[2, start:end], sag[start:end]
-    x, y, z, own_sag = xyz[0, i], xyz[1, i], xyz[2, i], sag[i]
+    xs, ys, zs, weight_works = xyz[0, start:end], xyz[1, start:end], xyz[2, start:end], weight_work[start:end]
+    x, y, z, own_work = xyz[0, i], xyz[1, i], xyz[2, i], weight_work[i]
     ratios, lengths = out[0], out[1]
     for b in range(len(xs)):
         lengths[b] = math.sqrt((xs[b] - x) ** 2 + (ys[b] - y) ** 2 + (zs[b] - z) ** 2)
@@ -76,7 +76,7 @@ def score_block(i: int, start: int, xyz: np.ndarray, prices: Prices, out: np.nda
     elif mode == PLASTIC_WORK:
         for b in range(len(xs)):
             length = lengths[b]
-            ratios[b] = (ratios[b] + length * length * (own_sag + sags[b])) / (length * (length + joint_cost))
+            ratios[b] = (ratios[b] + length * length * (own_work + weight_works[b])) / (length * (length + joint_cost))
     else:
         for b in range(len(xs)):
             ratios[b] = 1.0 / lengths[b]

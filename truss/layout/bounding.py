@@ -75,8 +75,8 @@ def lower_bound(ground: GroundStructure, layout: Layout, monitor: Monitor) -> Bo
     except TrussError:
         return None
     assert monitor.certificate is not None
-    moves = put_on_supports(wider, monitor.certificate.displacements)
-    certificate = Certificate(moves / abs(moves).max() + 0.0, monitor.certificate.weights, nodes)
+    displacements = put_on_supports(wider, monitor.certificate.displacements)
+    certificate = Certificate(displacements / abs(displacements).max() + 0.0, monitor.certificate.weights, nodes)
     return Bound(formulation_of(wider).lower_bound(certificate), certificate, wider.patterns, wider.candidates.count)
 
 

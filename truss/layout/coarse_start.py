@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from truss.ground.candidates import Search
+from truss.ground.candidates import ScanQuery
 from truss.ground.structure import GroundStructure
 from truss.ground.symmetry import symmetries
 from truss.layout.feasibility import carrying_layout
@@ -18,7 +18,7 @@ from truss.problem.errors import ProblemError
 FEWEST_NODES = 1500  # with fewer, the rounds that it saves cost less than it does
 COARSER, FEWEST_ACROSS = 3, 9
 TARGET = 1e-2  # the coarse grid is further than this from the fine one's optimum anyway
-LIKELY = Search(threshold=0.9, keep=4, reach=0.005)
+LIKELY = ScanQuery(threshold=0.9, keep=4, reach=0.005)
 NO_BARS = np.empty((0, 2), np.int64)
 
 

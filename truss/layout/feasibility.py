@@ -7,7 +7,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from truss.ground.bars import distinct, lengths_of
-from truss.ground.candidates import OwnBars, Search
+from truss.ground.candidates import OwnBars, ScanQuery
 from truss.ground.pricing import StrainNorm
 from truss.ground.rigid import rigid_motions, turning_axes, unresisted
 from truss.ground.structure import GroundStructure
@@ -54,15 +54,15 @@ def _rigid_motion(ground: GroundStructure) -> InfeasibleError | None:
             motion = allowed.T @ (allowed @ np.einsum("knd,nd->k", motions[:kinds], loads))
             if np.linalg.norm(motion) <= 1e-8 * abs(loads).sum():
                 continue
-            moves = np.tensordot(motion, motions[:kinds], 1)
+            displacements = np.tensordot(motion, motions[:kinds], 1)
             if kinds == dimension:
                 return _refusal(
-                    ground, case, f"the structure can slide along {_direction_text(motion)}. {advice}", moves
+                    ground, case, f"the structure can slide along {_direction_text(motion)}. {advice}", displacements
                 )
             slide, turn = np.pad(motion[:dimension], (0, 3 - dimension)), motion[dimension:] @ axes
             centre = ground.space.point_text((np.cross(turn, slide) / (turn @ turn))[:dimension])
             about = centre if dimension == 2 else f"the axis along {_direction_text(turn)} through {centre}"
-            return _refusal(ground, case, f"the structure can rotate about {about}. {advice}", moves)
+            return _refusal(ground, case, f"the structure can rotate about {about}. {advice}", displacements)
     return None
 
 
@@ -88,7 +88,7 @@ def carrying_layout(ground: GroundStructure) -> Layout | InfeasibleError:
         motion = ground.basis @ (springs.equations.rough_solve(residual) if len(bars) else residual)[:, case]
         motion = motion.reshape(1, *ground.points.shape) / abs(motion).max()
         noise = 10 * StrainNorm().ratios(ground.points, bars, motion).max(initial=0) + 1e-7
-        stretched = ground.candidates.violations(StrainNorm(), motion, Search(noise, keep=2, reach=SHORT_FIRST)).bars
+        stretched = ground.candidates.violations(StrainNorm(), motion, ScanQuery(noise, keep=2, reach=SHORT_FIRST)).bars
         if len(stretched) == 0:
             return _refusal(ground, case, _describe(ground, bars, case, motion[0]), motion[0])
         bars = distinct(np.vstack([bars, stretched]))

@@ -46,7 +46,7 @@ def finish(
     ground = unknowns.ground
     assert rough.layout is not None
     gap = EXACT if is_exact(ground) else max((allowed / rough.certificate.work(ground) - 1) / FINER, NEARLY_EXACT)
-    exact = rough if rough.slack <= max(gap, 10 * EXACT) else _tighter(unknowns, rough, solver, gap, stop)
+    exact = rough if rough.slack <= max(gap, 10 * EXACT) else _solve_tighter(unknowns, rough, solver, gap, stop)
     if exact is None or exact.layout is None or stop():
         return None
     most_loss = MOST_LOSS if gap == EXACT else np.inf
@@ -58,14 +58,14 @@ def finish(
     return None
 
 
-def _tighter(unknowns: Unknowns, rough: Solution, solver: str, gap: float, stop: Stop) -> Solution | None:
+def _solve_tighter(unknowns: Unknowns, rough: Solution, solver: str, gap: float, stop: Stop) -> Solution | None:
     """Solve again, tightly. Slack bars only slow that down, so they are left out unless it then goes wrong."""
     assert rough.layout is not None
     bars, areas = rough.layout.bars, rough.layout.areas
     ratios = unknowns.ground.pricing.ratios(unknowns.ground.points, bars, rough.certificate.displacements)
     # The field of a cone program touches its limits, where a solver could not start.
     inside = 1.0 if formulation_of(unknowns.ground).is_linear else 1 / (1 + rough.slack)
-    few = [(ratios > TAUT_RATIO) | (areas > FAINT_SHARE * areas.max())] * (len(bars) > MANY_BARS)
+    few = [(ratios > TAUT_RATIO) | (areas > FAINT_SHARE * areas.max())] if len(bars) > MANY_BARS else []
     for kept in (*few, in_play(ratios, areas), np.ones(len(bars), dtype=bool)):
         warm = None if rough.state is None else WarmStart(rough.state[kept], rough.certificate.scaled(inside))
         exact = solve_on(unknowns, bars[kept], solver, gap, stop, warm)

@@ -26,7 +26,9 @@ def thesis_form(ground: GroundStructure) -> tuple[np.ndarray, sparse.csc_array, 
     return bars[useful], A[:, useful], ground.basis.T @ by_column(ground.loads)
 
 
-def _aims(ground: GroundStructure, A: sparse.csc_array, solver: str, tol: float, finish: bool) -> tuple[float, int]:
+def _stopping_rule(
+    ground: GroundStructure, A: sparse.csc_array, solver: str, tol: float, finish: bool
+) -> tuple[float, int]:
     """Its delta and its most steps."""
     n = A.shape[0]
     # The multiplications in a step, with its fixed overhead counted as some more.
@@ -41,7 +43,7 @@ def traced(
 ) -> tuple[np.ndarray, solvers.Result]:
     """The bars, and the first so many steps of `run_first_order` again, with their trace."""
     bars, A, d = thesis_form(ground)
-    delta, budget = _aims(ground, A, solver, tol, finish)
+    delta, budget = _stopping_rule(ground, A, solver, tol, finish)
     return bars, solvers.METHODS[solver](
         A, d, delta, max_steps=budget, callback=lambda now: now.step >= steps, trace=True
     )
@@ -62,7 +64,7 @@ def run_first_order(ground: GroundStructure, solver: str, tol: float, finish: bo
             monitor.report(monitor.moment(bounds.lower, bounds.upper, bars=m), lambda: layout_of(bounds))
         return monitor.stop()
 
-    delta, budget = _aims(ground, A, solver, tol, finish)
+    delta, budget = _stopping_rule(ground, A, solver, tol, finish)
     try:
         result = solvers.METHODS[solver](A, d, delta, max_steps=budget, callback=callback)
     except solvers.OutsideSpanError:  # the loads were found to balance, so this is rounding in a nearly flat ground
@@ -73,7 +75,7 @@ def run_first_order(ground: GroundStructure, solver: str, tol: float, finish: bo
         if bounds.gap < np.inf:
             monitor.history.append(monitor.moment(bounds.lower, bounds.upper, bars=m))
     if result.gap < np.inf:
-        moves = (ground.basis @ result.z).T.reshape(ground.loads.shape)
+        displacements = (ground.basis @ result.z).T.reshape(ground.loads.shape)
         monitor.offer_layout(layout_of(result), result.upper)
-        monitor.offer_certificate(Certificate(moves, np.ones(len(moves))), result.lower)
+        monitor.offer_certificate(Certificate(displacements, np.ones(len(displacements))), result.lower)
     return bars[np.argsort(-result.weights, kind="stable")[: 2 * n]]

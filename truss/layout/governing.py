@@ -1,6 +1,6 @@
 """The optimum under patterns and turning loads: solve for a few states, add those that govern, and repeat.
 
-The states that are cases give a true lower bound, and a guard makes the last layout safe for all the others.
+The states that are cases give a true lower bound, and a pattern check makes the last layout safe for all the others.
 """
 
 import math
@@ -71,7 +71,7 @@ def make_safe(ground: GroundStructure, layout: Layout, keep_areas: bool = False)
     if not is_varying(ground.problem):
         return ground, layout
     pattern_check = formulation_of(ground).pattern_check(layout)
-    if not pattern_check.varieties:
+    if not pattern_check.variations:
         return ground, layout
     ground, safe = pattern_check.make_safe(_spare_bars(ground), keep_areas)
     if (balanced := formulation_of(ground).rebalance(safe, keep_areas=True)) is None:

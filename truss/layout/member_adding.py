@@ -25,7 +25,7 @@ WORTH_A_SCAN = 10  # a mixed field is priced if it promises to close one part in
 DRAW_BACK = 10  # a warm start leaves the limits by one part in this many of what mixing cost
 
 
-class _Offers(NamedTuple):
+class _PricingResult(NamedTuple):
     """What a round's field says."""
 
     ratios: np.ndarray  # of the active bars
@@ -44,14 +44,14 @@ class _ActiveBars:
     def bars(self) -> np.ndarray:
         return bars_of(self.keys)
 
-    def renew(self, solution: Solution, offers: _Offers) -> np.ndarray:
+    def renew(self, solution: Solution, priced: _PricingResult) -> np.ndarray:
         """Drop the idle bars and append the new ones. Returns which of the former bars stay."""
         kept = np.ones(len(self.keys), dtype=bool)
         if solution.layout is not None:
             protected = np.isin(self.keys, self.protected, assume_unique=True)
-            kept = in_play(offers.ratios, solution.layout.areas) | protected
+            kept = in_play(priced.ratios, solution.layout.areas) | protected
             self.protected = np.union1d(self.protected, self.keys[~kept])
-        self.keys = np.concatenate([self.keys[kept], offers.new])
+        self.keys = np.concatenate([self.keys[kept], priced.new])
         return kept
 
 
@@ -67,21 +67,23 @@ def add_members(
         if solution is None:
             break
         last = last if solution.layout is None else solution
-        offers = _priced(unknowns, active, solution, per_node, monitor)
-        _improve_bounds(unknowns, solution, offers, target, monitor)
+        priced = _price_candidates(unknowns, active, solution, per_node, monitor)
+        _improve_bounds(unknowns, solution, priced, target, monitor)
         draft = partial(symmetrise, unknowns.group, solution.layout) if solution.layout else None
         monitor.record(round, len(active.keys), draft)
         if monitor.gap <= target or monitor.stop() or monitor.lower > HEAVIEST:
             break
-        if len(offers.new) == 0 and (solution.layout is None or tolerance <= TIGHTEST):
+        if len(priced.new) == 0 and (solution.layout is None or tolerance <= TIGHTEST):
             break  # neither more bars nor a tighter solve can help
-        tolerance = _next_tolerance(tolerance, solution, offers, monitor.gap, target)
-        kept = active.renew(solution, offers)
-        warm = _warm_start(unknowns, solution, kept, offers, tolerance)
+        tolerance = _next_tolerance(tolerance, solution, priced, monitor.gap, target)
+        kept = active.renew(solution, priced)
+        warm = _warm_start(unknowns, solution, kept, priced, tolerance)
     return last
 
 
-def _priced(unknowns: Unknowns, active: _ActiveBars, solution: Solution, per_node: int, monitor: Monitor) -> _Offers:
+def _price_candidates(
+    unknowns: Unknowns, active: _ActiveBars, solution: Solution, per_node: int, monitor: Monitor
+) -> _PricingResult:
     """Scan all candidates under the solution's field, which also offers the bound that it proves."""
     ground, bars, earlier = unknowns.ground, active.bars, monitor.certificate
     latest = ease_short_bars(ground, bars, solution.certificate)
@@ -93,31 +95,33 @@ def _priced(unknowns: Unknowns, active: _ActiveBars, solution: Solution, per_nod
     mix = latest.scaled(1 / found.largest)
     if len(new) and earlier is not None and solution.layout is not None and formulation_of(ground).fields_mix:
         mix = best_mix(ground, np.vstack([bars, found.bars]), earlier, latest)
-    return _Offers(ratios, found.largest, new, mix)
+    return _PricingResult(ratios, found.largest, new, mix)
 
 
-def _improve_bounds(unknowns: Unknowns, solution: Solution, offers: _Offers, target: float, monitor: Monitor) -> None:
+def _improve_bounds(
+    unknowns: Unknowns, solution: Solution, priced: _PricingResult, target: float, monitor: Monitor
+) -> None:
     monitor.steps += solution.steps
     if solution.layout is not None:
         monitor.offer_layout(solution.layout, solution.scaled_value)
-    if monitor.gap > target and offers.mix.work(unknowns.ground) > monitor.lower * (1 + monitor.gap / WORTH_A_SCAN):
-        price(unknowns, offers.mix, monitor)
+    if monitor.gap > target and priced.mix.work(unknowns.ground) > monitor.lower * (1 + monitor.gap / WORTH_A_SCAN):
+        price(unknowns, priced.mix, monitor)
 
 
-def _next_tolerance(tolerance: float, solution: Solution, offers: _Offers, gap: float, target: float) -> float:
-    if len(offers.new) == 0:
+def _next_tolerance(tolerance: float, solution: Solution, priced: _PricingResult, gap: float, target: float) -> float:
+    if len(priced.new) == 0:
         return max(tolerance / TIGHTER, TIGHTEST)
     # While better bars are missing an exact solve is wasted, and central multipliers price them better.
-    missing = min(gap, offers.largest - 1 + solution.slack)
+    missing = min(gap, priced.largest - 1 + solution.slack)
     return max(min(tolerance, missing / TIGHTER), target / SPARE)
 
 
 def _warm_start(
-    unknowns: Unknowns, solution: Solution, kept: np.ndarray, offers: _Offers, tolerance: float
+    unknowns: Unknowns, solution: Solution, kept: np.ndarray, priced: _PricingResult, tolerance: float
 ) -> WarmStart | None:
     """The last areas, and the mixed field drawn back from the limits."""
     if solution.state is None:
         return None
-    loss = max(0.0, 1 - offers.mix.work(unknowns.ground) / solution.certificate.work(unknowns.ground))
-    state = np.pad(solution.state[kept], ((0, len(offers.new)), (0, 0)))
-    return WarmStart(state, offers.mix.scaled(1 / (1 + loss / DRAW_BACK + tolerance)))
+    loss = max(0.0, 1 - priced.mix.work(unknowns.ground) / solution.certificate.work(unknowns.ground))
+    state = np.pad(solution.state[kept], ((0, len(priced.new)), (0, 0)))
+    return WarmStart(state, priced.mix.scaled(1 / (1 + loss / DRAW_BACK + tolerance)))

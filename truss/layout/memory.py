@@ -5,7 +5,7 @@ import sys
 from contextlib import suppress
 from pathlib import Path
 
-from truss.layout.programs.many_cases import goes_by_areas
+from truss.layout.programs.many_cases import uses_schur_complement
 from truss.layout.unknowns import Unknowns
 from truss.problem.errors import ProblemError, counted
 
@@ -19,7 +19,7 @@ GROUP_LIMITS = "/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_
 def needed_bytes(unknowns: Unknowns, tolerance: float) -> float:
     size, cases = unknowns.loads.shape
     bars = round(BARS_PER_UNKNOWN * size)
-    if goes_by_areas(unknowns, bars, tolerance):
+    if uses_schur_complement(unknowns, bars, tolerance):
         entries = float(cases * size**2 + bars**2)
     else:
         entries = FILL * size**FILL_POWER * cases**2
@@ -42,11 +42,14 @@ def memory_bytes() -> float:
 def require_memory(unknowns: Unknowns, tolerance: float) -> None:
     ground, cases = unknowns.ground, unknowns.loads.shape[1]
     # Only the pairs of a ground structure fill the factor so; a list of bars under a few cases may be far sparser.
-    if ground.problem.domain.bars is not None and not goes_by_areas(unknowns, ground.candidates.count, tolerance):
+    if ground.problem.domain.bars is not None and not uses_schur_complement(
+        unknowns, ground.candidates.count, tolerance
+    ):
         return
-    if (needed := needed_bytes(unknowns, tolerance)) > (room := memory_bytes()):
+    if (needed := needed_bytes(unknowns, tolerance)) > (available := memory_bytes()):
+        or_fewer = " or fewer cases" if cases > 1 else ""
         raise ProblemError(
             f"{counted(len(ground.points), 'node')} under {counted(cases, 'case')} need over {needed / 1e9:,.1f} GB, "
-            f"and there are {room / 1e9:,.1f} GB. Use a coarser grid{' or fewer cases' * (cases > 1)}: half the nodes "
+            f"and there are {available / 1e9:,.1f} GB. Use a coarser grid{or_fewer}: half the nodes "
             "take about a third of the memory."
         )

@@ -59,7 +59,7 @@ def best_layout(ground: GroundStructure, solver: str, tol: float, finish: bool, 
     if solver in FIRST_ORDER:
         favoured = run_first_order(ground, solver, tol, finish, monitor)
         if not finish or monitor.stop():
-            return _kept(ground, group[:1], monitor, start.fallback), monitor.steps
+            return _balance_best_iterate(ground, group[:1], monitor, start.fallback), monitor.steps
         seed, exact, own_steps = np.vstack([seed, favoured]), True, monitor.steps
         solver = _hand_over(monitor)
 
@@ -74,8 +74,8 @@ def best_layout(ground: GroundStructure, solver: str, tol: float, finish: bool, 
         solver, seed = _hand_over(monitor), np.vstack([seed, rough.layout.bars])
         rough = add_members(unknowns, seed, solver, MARGIN * target, monitor) or rough
 
-    clean = _finished(unknowns, group, rough, solver, target, monitor)
-    return clean or _kept(ground, group, monitor, start.fallback), own_steps
+    clean = _run_finish(unknowns, group, rough, solver, target, monitor)
+    return clean or _balance_best_iterate(ground, group, monitor, start.fallback), own_steps
 
 
 def _start(ground: GroundStructure, monitor: Monitor) -> _Start:
@@ -95,7 +95,7 @@ def _hand_over(monitor: Monitor) -> str:
     return "interior"
 
 
-def _finished(
+def _run_finish(
     unknowns: Unknowns, group: list[Symmetry], rough: Solution | None, solver: str, target: float, monitor: Monitor
 ) -> Layout | None:
     if rough is None or monitor.stop():
@@ -114,15 +114,19 @@ def _offer_start(ground: GroundStructure, start: Layout, monitor: Monitor) -> La
     layout = formulation.rebalance(replace(start, areas=needed + IDLE_AREA * needed.max()))
     if layout is not None:
         springs = Springs.along(ground.points, ground.basis, start.bars, start.areas)
-        moves = springs.equations.rough_solve(ground.basis.T @ statics.by_column(ground.loads))
-        certificate = Certificate((ground.basis @ moves).T.reshape(ground.loads.shape), formulation.even_weights())
+        displacements = springs.equations.rough_solve(ground.basis.T @ statics.by_column(ground.loads))
+        certificate = Certificate(
+            (ground.basis @ displacements).T.reshape(ground.loads.shape), formulation.even_weights()
+        )
         monitor.offer_layout(layout, formulation.scaled_value(layout))
         largest = ground.candidates.violations(ground.pricing, certificate.displacements).largest
         monitor.offer_certificate(certificate.scaled(1 / largest), certificate.work(ground) / largest)
     return layout
 
 
-def _kept(ground: GroundStructure, group: list[Symmetry], monitor: Monitor, fallback: Layout | None) -> Layout:
+def _balance_best_iterate(
+    ground: GroundStructure, group: list[Symmetry], monitor: Monitor, fallback: Layout | None
+) -> Layout:
     """The solver's own best iterate, brought into balance."""
     assert monitor.layout is not None
     layout = formulation_of(ground).rebalance(finishing.symmetrise(group, monitor.layout)) or fallback

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from truss.ground.bars import directions_of, elongations, lengths_of
-from truss.ground.candidates import Search, Violations
+from truss.ground.candidates import ScanQuery, Violations
 from truss.ground.structure import GroundStructure
 from truss.layout.certificate import Certificate
 from truss.layout.monitor import Monitor
@@ -21,8 +21,10 @@ def price(
     unknowns: Unknowns, certificate: Certificate, monitor: Monitor, threshold: float = 1.0, per_node: int = 1
 ) -> Violations:
     """Scan all candidates, and offer the bound that the field proves."""
-    ground, moves = unknowns.ground, certificate.displacements
-    found = ground.candidates.violations(ground.pricing, moves, Search(threshold, per_node, unknowns.sources, REACH))
+    ground, displacements = unknowns.ground, certificate.displacements
+    found = ground.candidates.violations(
+        ground.pricing, displacements, ScanQuery(threshold, per_node, unknowns.sources, REACH)
+    )
     monitor.offer_certificate(certificate.scaled(1 / found.largest), certificate.work(ground) / found.largest)
     return found
 
@@ -37,25 +39,27 @@ def best_mix(ground: GroundStructure, bars: np.ndarray, earlier: Certificate, la
     pricing, lengths = ground.pricing, lengths_of(ground.points, bars)
     fields = np.array([earlier.displacements, latest.displacements])
     stretches = np.array([elongations(ground.points, bars, field) for field in fields])
-    sags = np.array([pricing.sag(field)[bars].sum(axis=1) for field in fields])
+    weight_works = np.array([pricing.weight_work(field)[bars].sum(axis=1) for field in fields])
     works = np.array([earlier.work(ground), latest.work(ground)])
     mixes = [np.array([1 - share, share]) for share in MIXES]
-    mixes = [mix / pricing.ratios_from(np.tensordot(mix, stretches, 1), mix @ sags, lengths).max() for mix in mixes]
+    mixes = [
+        mix / pricing.ratios_from(np.tensordot(mix, stretches, 1), mix @ weight_works, lengths).max() for mix in mixes
+    ]
     return replace(latest, displacements=np.tensordot(max(mixes, key=lambda mix: mix @ works), fields, 1))
 
 
 def ease_short_bars(ground: GroundStructure, bars: np.ndarray, certificate: Certificate) -> Certificate:
     """A solver's small error in elongation is a large one in the strain of a very short bar. Close it up."""
     short = bars[lengths_of(ground.points, bars) < VERY_SHORT]
-    moves = certificate.displacements
+    displacements = certificate.displacements
     for _ in range(20):
-        ratios = ground.pricing.ratios(ground.points, short, moves)
+        ratios = ground.pricing.ratios(ground.points, short, displacements)
         if not (over := ratios > 1 + 1e-9).any():
             break
         worst = short[over]
-        surplus = elongations(ground.points, worst, moves) * (1 - 0.999 / ratios[over, None])
+        surplus = elongations(ground.points, worst, displacements) * (1 - 0.999 / ratios[over, None])
         along = np.einsum("meij,mj->mei", ground.free[worst], directions_of(ground.points, worst)) * [[1], [-1]]
         along /= np.maximum((along**2).sum(axis=(1, 2), keepdims=True), 1e-12)
-        moves = moves.copy()
-        np.add.at(moves.swapaxes(0, 1), worst, np.einsum("mk,mei->meki", surplus, along))
-    return replace(certificate, displacements=moves)
+        displacements = displacements.copy()
+        np.add.at(displacements.swapaxes(0, 1), worst, np.einsum("mk,mei->meki", surplus, along))
+    return replace(certificate, displacements=displacements)

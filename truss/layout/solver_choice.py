@@ -31,10 +31,10 @@ def obstacle(ground: GroundStructure, solver: str) -> str | None:
             return "it cannot follow patterns or turning loads"
         if reason := formulation.first_order_obstacle():
             return reason
-        if (directions := ground.basis.shape[1]) > MAX_FIRST_ORDER_UNKNOWNS:
+        if (dofs := ground.basis.shape[1]) > MAX_FIRST_ORDER_UNKNOWNS:
             return (
                 f"its dense inverse has a limit of {MAX_FIRST_ORDER_UNKNOWNS:,} free directions, "
-                f"and this problem has {directions:,}"
+                f"and this problem has {dofs:,}"
             )
     if solver == "highs" and not formulation.is_linear:
         return "compliance under several cases is not a linear program"

@@ -1,4 +1,4 @@
-"""The unknowns that a solver sees: the free directions, less those that symmetry makes redundant."""
+"""The unknowns that a solver sees: the free degrees of freedom, less those that symmetry makes redundant."""
 
 import numpy as np
 from scipy import sparse
@@ -60,5 +60,5 @@ class Unknowns:
         """From the multipliers of the equilibrium equations, one case after another."""
         cases = self.loads.shape[1]
         weights = np.ones(cases) if weights is None else weights
-        moves = self.basis @ multipliers[: self.loads.size].reshape(cases, -1).T / np.sqrt(weights)
-        return Certificate(moves.T.reshape(self.ground.loads.shape), weights)
+        displacements = self.basis @ multipliers[: self.loads.size].reshape(cases, -1).T / np.sqrt(weights)
+        return Certificate(displacements.T.reshape(self.ground.loads.shape), weights)

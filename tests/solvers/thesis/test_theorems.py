@@ -9,7 +9,7 @@ from scipy.optimize import linprog
 import solvers
 from helpers import least_l1
 from solvers.bookkeeping import Clock
-from solvers.thesis.search import Search
+from solvers.thesis.minimisation import Minimisation
 from solvers.thesis.sublinear import scheme_named
 
 BETA = 0.25
@@ -47,8 +47,8 @@ def test_a_listing_run_to_its_end_reaches_delta(name, monkeypatch):
     phi, clock = solvers.Sublinear(A, [1, 0.2, 0], 1, gamma=100), Clock(0.2, max_steps=10**8)
     assert phi(phi.x0) / phi._rounded.norm(phi._rounded.x0) > 3
     monkeypatch.setattr(clock, "finished", lambda: False)
-    search = Search(phi._rounded, clock).run(scheme_named(name, None if name == "subsearchnr" else BETA))
-    assert search.value * least_l1(A, [1, 0.2, 0]) <= 1.2
+    progress = Minimisation(phi._rounded, clock).run(scheme_named(name, None if name == "subsearchnr" else BETA))
+    assert progress.value * least_l1(A, [1, 0.2, 0]) <= 1.2
     if name != "subbisnr":
         assert clock.steps <= most_steps(name, phi.alpha, 0.2, 302) * (2 if name == "smoothbis" else 1)
 

@@ -10,7 +10,7 @@ from solvers.interior_point.energy_path import EnergyIterate
 from truss.ground.symmetry import identity
 from truss.layout.formulations.compliance import Compliance
 from truss.layout.programs.cone_programs import in_balance, picking, solve_cones, solve_energy
-from truss.layout.programs.light_cases import topped_up, worst_energy
+from truss.layout.programs.light_cases import top_up, worst_energy
 from truss.layout.solution import ConeForm, Solution, Stop, WarmStart
 from truss.layout.unknowns import Unknowns
 from truss.mechanics.statics import Layout
@@ -57,7 +57,7 @@ class WorstCompliance(Compliance):
         self, unknowns: Unknowns, bars: np.ndarray, tolerance: float, stop: Stop, warm: WarmStart | None = None
     ) -> Solution | None:
         def volumes_at(iterate: EnergyIterate) -> np.ndarray:
-            return topped_up(iterate.weights, iterate.v, iterate.case_weights)
+            return top_up(iterate.weights, iterate.v, iterate.case_weights)
 
         return solve_energy(unknowns, bars, tolerance, stop, warm, worst=True, volumes_at=volumes_at)
 
@@ -72,7 +72,7 @@ class WorstCompliance(Compliance):
         # Clarabel's own objective hides its error in a light case, so the value is taken from the layout.
         lengths, field = unknowns.costs(bars), solution.certificate
         demands = solution.layout.forces * lengths[:, None]
-        volumes = topped_up(solution.layout.areas * lengths, demands, field.weights)
+        volumes = top_up(solution.layout.areas * lengths, demands, field.weights)
         value = math.sqrt(worst_energy(volumes, demands))
         layout = replace(solution.layout, areas=volumes / lengths)
         return Solution(layout, field, value, abs(1 - field.work(self.ground) / value), solution.steps)

@@ -1,4 +1,4 @@
-"""What the guards share: how the states of a combination are listed, and searched where they are too many."""
+"""What the pattern checks share: enumerating the states of a combination, or searching them if they are too many."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
@@ -13,7 +13,7 @@ from truss.ground.structure import GroundStructure
 from truss.mechanics.elastic import elastic_truss
 from truss.mechanics.statics import BALANCED, Layout
 
-CLIMBS = 8  # steps of a search; it nearly always ends within three
+ASCENT_STEPS = 8  # steps of a search; it nearly always ends within three
 START_ANGLES = 8
 MOST_RAMPS = 12  # starts with the first so many shares absent, or present: the patterns that govern shear
 
@@ -25,7 +25,7 @@ class Overload(NamedTuple):
     pattern: Pattern
 
 
-class Variety(NamedTuple):
+class LoadVariation(NamedTuple):
     """How one strength combination varies: the optional shares that strain anything, and whether it turns."""
 
     combination: int
@@ -48,12 +48,12 @@ class PatternCheck(ABC):
         self.ground, self.layout, self.loading = ground, layout, ground.loading
         self.columns = self.loading.on(len(ground.points))
         strains = np.asarray(abs(ground.basis.T @ self.columns).sum(axis=0)) > 1e-12
-        self.varieties = []
+        self.variations = []
         for index, combination in enumerate(self.loading.strength):
             acts = strains & (self.loading.factors(combination) != 0)
             shares, turns = np.flatnonzero(acts[self.loading.optional]), acts[self.loading.roles >= ALONG].any()
             if len(shares) or turns:
-                self.varieties.append(Variety(index, tuple(shares.tolist()), bool(turns)))
+                self.variations.append(LoadVariation(index, tuple(shares.tolist()), bool(turns)))
 
     def amounts(self, pattern: Pattern) -> np.ndarray:
         return self.loading.amounts(self.loading.strength[pattern.combination], pattern.absent, pattern.angle)
@@ -63,7 +63,7 @@ class PatternCheck(ABC):
         """The ratio of one state, and its slope by the amount of each column."""
 
     @abstractmethod
-    def listed(self, variety: Variety) -> Overload | None:
+    def find_worst(self, variation: LoadVariation) -> Overload | None:
         """The worst of all the states; None if they are too many to list."""
 
     @abstractmethod
@@ -76,31 +76,30 @@ class PatternCheck(ABC):
 
     def overloads(self, allowed: float) -> list[Overload]:
         """States that are not yet cases and have a ratio above `allowed`, the worst first."""
-        found = [self._climb(start, variety) for variety in self.varieties for start in variety.starts()]
+        found = [self._ascend(start, variation) for variation in self.variations for start in variation.starts()]
         if not any(each.ratio > allowed for each in found):
-            found = list(filter(None, map(self.listed, self.varieties)))
+            found = list(filter(None, map(self.find_worst, self.variations)))
         new = {
             each.pattern: each for each in found if each.ratio > allowed and each.pattern not in self.ground.patterns
         }
         return sorted(new.values(), key=lambda each: -each.ratio)
 
-    def _climb(self, pattern: Pattern, variety: Variety) -> Overload:
+    def _ascend(self, pattern: Pattern, variation: LoadVariation) -> Overload:
         """The ratio is convex in the loads, so the state that is worst for its slope is no better."""
         combination, best = self.loading.strength[pattern.combination], Overload(-1.0, pattern)
-        for _ in range(CLIMBS):
-            ratio, slopes = self.measure(pattern)
+        for _ in range(ASCENT_STEPS):
+            ratio, sensitivities = self.measure(pattern)
             if ratio <= best.ratio * (1 + 1e-9):
                 break
             best = Overload(ratio, pattern)
-            absent, angle = self.loading.worst_for(combination, slopes)
-            pattern = Pattern(
-                pattern.combination, tuple(k for k in absent if k in variety.shares), angle * variety.turns
-            )
+            absent, angle = self.loading.worst_for(combination, sensitivities)
+            absent = tuple(k for k in absent if k in variation.shares)
+            pattern = Pattern(pattern.combination, absent, angle if variation.turns else 0.0)
             if pattern == best.pattern:
                 break
         return best
 
-    def carrying(self, spare: np.ndarray, share: float) -> Layout:
+    def add_spare_bars(self, spare: np.ndarray, share: float) -> Layout:
         """The layout; if it cannot carry every column that varies, with the spare bars at a share of its mean area."""
         loads = self.columns[:, self.loading.roles != STEADY].toarray()
         truss, layout = elastic_truss(self.ground, self.layout), self.layout

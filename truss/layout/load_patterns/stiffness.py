@@ -11,7 +11,7 @@ import numpy as np
 
 from truss.ground.loading import ACROSS, ALONG, Pattern
 from truss.ground.structure import GroundStructure
-from truss.layout.load_patterns.base import Overload, PatternCheck, Variety
+from truss.layout.load_patterns.base import LoadVariation, Overload, PatternCheck
 from truss.mechanics.elastic import elastic_truss
 from truss.mechanics.statics import BALANCED, Layout
 from truss.problem.errors import ProblemError, within
@@ -26,12 +26,12 @@ SAFE = 1 + 1e-6
 class CompliancePatternCheck(PatternCheck):
     def __init__(self, ground: GroundStructure, layout: Layout) -> None:
         super().__init__(ground, layout)
-        for variety in self.varieties:
-            if len(variety.shares) > (most := MOST_SHARES_TURNING if variety.turns else MOST_SHARES):
+        for variation in self.variations:
+            if len(variation.shares) > (most := MOST_SHARES_TURNING if variation.turns else MOST_SHARES):
                 with within(ground.problem.source):
                     raise ProblemError(
                         f"the worst compliance can be proven for patterns on up to {most} nodes, and these are on "
-                        f'{len(variety.shares)}. Put the load on fewer "points", or use the objective "volume".'
+                        f'{len(variation.shares)}. Put the load on fewer "points", or use the objective "volume".'
                     )
 
     @cached_property
@@ -46,15 +46,15 @@ class CompliancePatternCheck(PatternCheck):
         return energies / ((cases @ energies) * cases).sum(axis=1).max() + UNCARRIED * left_over.T @ left_over
 
     def measure(self, pattern: Pattern) -> tuple[float, np.ndarray]:
-        slopes = self._energies @ (amounts := self.amounts(pattern))
-        return math.sqrt(max(amounts @ slopes, 0)), slopes
+        sensitivities = self._energies @ (amounts := self.amounts(pattern))
+        return math.sqrt(max(amounts @ sensitivities, 0)), sensitivities
 
-    def listed(self, variety: Variety) -> Overload:
-        count, roles = len(variety.shares), self.loading.roles
-        angles = np.linspace(0, 360, ANGLES, endpoint=False) if variety.turns else np.zeros(1)
+    def find_worst(self, variation: LoadVariation) -> Overload:
+        count, roles = len(variation.shares), self.loading.roles
+        angles = np.linspace(0, 360, ANGLES, endpoint=False) if variation.turns else np.zeros(1)
         # In these terms a state is 1, then -1 for each absent share, then a cosine and a sine.
-        factors = self.loading.factors(self.loading.strength[variety.combination])
-        picks = np.eye(len(roles))[self.loading.optional[list(variety.shares)]]
+        factors = self.loading.factors(self.loading.strength[variation.combination])
+        picks = np.eye(len(roles))[self.loading.optional[list(variation.shares)]]
         terms = np.vstack([roles < ALONG, picks, roles == ALONG, roles == ACROSS]) * factors
         energies, worst = terms @ self._energies @ terms.T, (-1.0, 0, 0.0)
         for first in range(0, 2**count, 2**14):
@@ -66,17 +66,17 @@ class CompliancePatternCheck(PatternCheck):
                 states[:, -2:] = math.cos(math.radians(angle)), math.sin(math.radians(angle))
                 values = ((states @ energies) * states).sum(axis=1)
                 worst = max(worst, (float(values.max()), int(numbers[values.argmax()]), float(angle)))
-        absent = tuple(share for bit, share in enumerate(variety.shares) if worst[1] >> bit & 1)
-        return self._climb(Pattern(variety.combination, absent, worst[2]), variety)
+        absent = tuple(share for bit, share in enumerate(variation.shares) if worst[1] >> bit & 1)
+        return self._ascend(Pattern(variation.combination, absent, worst[2]), variation)
 
     def is_safe(self) -> bool:
-        return all(self.listed(variety).ratio <= SAFE for variety in self.varieties)
+        return all(self.find_worst(variation).ratio <= SAFE for variation in self.variations)
 
     def make_safe(self, spare: np.ndarray, keep_areas: bool) -> tuple[GroundStructure, Layout]:
         """The softest state joins the cases, so that the value is the true worst."""
-        layout = self.carrying(spare, SPARE_SHARE)
+        layout = self.add_spare_bars(spare, SPARE_SHARE)
         pattern_check = CompliancePatternCheck(self.ground, layout)
-        worst = max(map(pattern_check.listed, pattern_check.varieties), key=lambda each: each.ratio, default=None)
+        worst = max(map(pattern_check.find_worst, pattern_check.variations), key=lambda each: each.ratio, default=None)
         if worst is None or worst.ratio <= 1 or worst.pattern in self.ground.patterns:
             return self.ground, layout
         ground = self.ground.with_patterns([*self.ground.patterns, worst.pattern])

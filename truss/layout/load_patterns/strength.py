@@ -14,7 +14,7 @@ from truss.ground.boundary import basis_of
 from truss.ground.loading import ALONG, Pattern, weight_factor
 from truss.ground.structure import GroundStructure
 from truss.layout.load_patterns import superposition
-from truss.layout.load_patterns.base import Overload, PatternCheck, Variety
+from truss.layout.load_patterns.base import LoadVariation, Overload, PatternCheck
 from truss.mechanics.statics import BALANCED, Layout, own_weight
 
 MOST_LISTED = 600_000  # states times members: a few seconds of simplex steps
@@ -25,9 +25,9 @@ SAFE = 1 + 1e-7
 SPARE_SHARE = 0.1
 
 
-class _Carried(NamedTuple):
+class _StateSolution(NamedTuple):
     ratio: float
-    slopes: np.ndarray
+    sensitivities: np.ndarray
     forces: np.ndarray
 
 
@@ -62,43 +62,45 @@ class StrengthPatternCheck(PatternCheck):
         costs = np.concatenate([np.zeros(2 * count), [1.0], np.full(2 * rows, IMBALANCE_PRICE)])
         return RepeatedProgram(costs, self._balance, within)
 
-    def _solved(self, combination: int, amounts: np.ndarray) -> _Carried:
+    def _solve_state(self, combination: int, amounts: np.ndarray) -> _StateSolution:
         """The solver only finds the forces: the ratio is worked out from them."""
         (columns, weight), count = self._loads, len(self.layout.bars)
         loads = columns @ amounts + weight_factor(self.loading.strength[combination]) * weight
         if (answer := self._program.solve(loads, ALLOWANCE)) is None:
-            return _Carried(math.inf, np.zeros(len(amounts)), np.zeros(count))
+            return _StateSolution(math.inf, np.zeros(len(amounts)), np.zeros(count))
         shares = np.maximum(answer[0], 0)
         shares[2 * count :] = 0
         pulls, pushes = shares[:count], shares[count : 2 * count]
         ratio = float((pulls + pushes).max()) if abs(self._balance @ shares - loads).max() <= BALANCED else math.inf
         forces = self.layout.areas * (pulls - self.ground.pricing.compression * pushes)
-        return _Carried(ratio, columns.T @ answer[1], forces)
+        return _StateSolution(ratio, columns.T @ answer[1], forces)
 
     def _with_forces(self) -> Layout:
         """With those that suit its areas best, in each case."""
-        forces = [self._solved(pattern.combination, self.amounts(pattern)).forces for pattern in self.ground.patterns]
+        forces = [
+            self._solve_state(pattern.combination, self.amounts(pattern)).forces for pattern in self.ground.patterns
+        ]
         return replace(self.layout, forces=np.column_stack(forces))
 
     def measure(self, pattern: Pattern) -> tuple[float, np.ndarray]:
-        return self._solved(pattern.combination, self.amounts(pattern))[:2]
+        return self._solve_state(pattern.combination, self.amounts(pattern))[:2]
 
-    def _angles(self, variety: Variety) -> int:
+    def _angles(self, variation: LoadVariation) -> int:
         """How many directions can be listed for each pattern; 0 if too few."""
-        room = MOST_LISTED // len(self.layout.bars) >> len(variety.shares)
-        angles = min(room, MOST_ANGLES) // 8 * 8 if variety.turns else min(room, 1)
-        return angles if angles >= (FEWEST_ANGLES if variety.turns else 1) else 0
+        affordable = MOST_LISTED // len(self.layout.bars) >> len(variation.shares)
+        angles = min(affordable, MOST_ANGLES) // 8 * 8 if variation.turns else min(affordable, 1)
+        return angles if angles >= (FEWEST_ANGLES if variation.turns else 1) else 0
 
-    def listed(self, variety: Variety) -> Overload | None:
+    def find_worst(self, variation: LoadVariation) -> Overload | None:
         """A turning load is taken at the corners of a polygon around its circle, so that all between is safe too."""
-        if not (angles := self._angles(variety)):
+        if not (angles := self._angles(variation)):
             return None
-        widened = np.where(self.loading.roles >= ALONG, 1 / math.cos(math.pi / angles) if variety.turns else 1.0, 1.0)
-        worst = Overload(0.0, Pattern(variety.combination))
-        for absent in variety.absences():
+        widened = np.where(self.loading.roles >= ALONG, 1 / math.cos(math.pi / angles) if variation.turns else 1.0, 1.0)
+        worst = Overload(0.0, Pattern(variation.combination))
+        for absent in variation.absences():
             for step in range(angles):
-                pattern = Pattern(variety.combination, absent, round(step * 360 / angles, 9))
-                ratio = self._solved(variety.combination, widened * self.amounts(pattern)).ratio
+                pattern = Pattern(variation.combination, absent, round(step * 360 / angles, 9))
+                ratio = self._solve_state(variation.combination, widened * self.amounts(pattern)).ratio
                 worst = Overload(ratio, pattern) if ratio > worst.ratio else worst
                 if worst.ratio == math.inf:
                     return worst
@@ -107,9 +109,9 @@ class StrengthPatternCheck(PatternCheck):
     @cached_property
     def _worst_ratio(self) -> float:
         """Infinite if the states are too many to list."""
-        if not all(map(self._angles, self.varieties)):
+        if not all(map(self._angles, self.variations)):
             return math.inf
-        return max((found.ratio for found in map(self.listed, self.varieties) if found), default=0.0)
+        return max((found.ratio for found in map(self.find_worst, self.variations) if found), default=0.0)
 
     def is_safe(self) -> bool:
         return (
@@ -124,18 +126,18 @@ class StrengthPatternCheck(PatternCheck):
         """
         if superposition.holds_elastically(self.ground, self.layout):
             return self.ground, self.layout
-        stronger = self._scaled()
+        stronger = self._scale_up()
         if stronger is not None and self._cost(stronger) <= self._cost(self.layout) * (1 + 1e-4):
             return self.ground, stronger
-        start = self.carrying(spare, SPARE_SHARE)
+        start = self.add_spare_bars(spare, SPARE_SHARE)
         least = np.pad(self.layout.areas, (0, len(start.bars) - len(self.layout.bars))) * keep_areas
-        options = [stronger, superposition.sized(self.ground, start, least)]
+        options = [stronger, superposition.size_members(self.ground, start, least)]
         return self.ground, StrengthPatternCheck(self.ground, min(filter(None, options), key=self._cost))._with_forces()
 
     def _cost(self, layout: Layout) -> float:
         return float(layout.areas @ (lengths_of(self.ground.points, layout.bars) + self.ground.pricing.joint_cost))
 
-    def _scaled(self) -> Layout | None:
+    def _scale_up(self) -> Layout | None:
         """More material weighs more, so this overshoots a little, and repeats."""
         pattern_check = self
         for _ in range(8):

@@ -35,15 +35,15 @@ def _elastic_need(ground: GroundStructure, truss: ElasticTruss) -> np.ndarray:
 
 
 def holds(ground: GroundStructure, layout: Layout) -> bool:
-    needed = _Program(ground, layout).needed(fixed=True)
-    return needed is not None and bool((needed <= layout.areas + MARGIN * layout.areas.max() / 2).all())
+    needed_areas = _SuperpositionProgram(ground, layout).needed_areas(fixed=True)
+    return needed_areas is not None and bool((needed_areas <= layout.areas + MARGIN * layout.areas.max() / 2).all())
 
 
-def sized(ground: GroundStructure, start: Layout, least: np.ndarray) -> Layout:
+def size_members(ground: GroundStructure, start: Layout, least: np.ndarray) -> Layout:
     """The lightest areas on these bars, each at least `least`. Its forces are those that it was given."""
     layout = start
     for _ in range(3):
-        if (areas := _Program(ground, layout, least).needed(fixed=False)) is None:
+        if (areas := _SuperpositionProgram(ground, layout, least).needed_areas(fixed=False)) is None:
             break
         kept = areas > THIN * areas.max()
         if kept.all():
@@ -55,15 +55,15 @@ def sized(ground: GroundStructure, start: Layout, least: np.ndarray) -> Layout:
 def _fully_stressed(ground: GroundStructure, layout: Layout) -> Layout:
     """Where the program is too large: each area follows its elastic envelope, and at the end only grows."""
     for round in range(4 * ELASTIC_ROUNDS):
-        needed = _elastic_need(ground, elastic_truss(ground, layout))
-        if round >= ELASTIC_ROUNDS and (needed * (1 + 1e-4) <= layout.areas).all():
+        needed_areas = _elastic_need(ground, elastic_truss(ground, layout))
+        if round >= ELASTIC_ROUNDS and (needed_areas * (1 + 1e-4) <= layout.areas).all():
             return layout
-        areas = np.maximum(needed, 100 * THIN * needed.max())
+        areas = np.maximum(needed_areas, 100 * THIN * needed_areas.max())
         layout = replace(layout, areas=areas if round < ELASTIC_ROUNDS else np.maximum(1.001 * areas, layout.areas))
     raise InfeasibleError("No truss was found that carries its own weight under every pattern of the loads.")
 
 
-class _Program:
+class _SuperpositionProgram:
     """The variables, in blocks of one for each bar: the areas, then for each combination its forces.
 
     Those are the steady force; a pull and a push for each optional share; and two forces and their swing if it turns.
@@ -114,7 +114,7 @@ class _Program:
     def _sums(self, rates: dict[int, float]) -> sparse.csr_array:
         return self._rows({block: rate * sparse.eye_array(self.count) for block, rate in rates.items()})
 
-    def needed(self, fixed: bool) -> np.ndarray | None:
+    def needed_areas(self, fixed: bool) -> np.ndarray | None:
         """The areas that the forces found need, once they are in balance.
 
         With `fixed`, the least above the layout's.

@@ -7,7 +7,7 @@ from scipy import sparse
 
 from solvers.highs_and_clarabel import run_clarabel
 from solvers.interior_point.energy_path import EnergyIterate, follow_energy_path
-from truss.layout.programs.many_cases import goes_by_areas
+from truss.layout.programs.many_cases import uses_schur_complement
 from truss.layout.solution import USABLE_IMBALANCE, ConeForm, Solution, Stop, WarmStart
 from truss.layout.unknowns import Unknowns
 from truss.mechanics.statics import Layout
@@ -31,7 +31,7 @@ def solve_energy(
     if warm is not None:
         start = warm.state[:, 0], unknowns.reduced(warm.field) / np.sqrt(warm.field.weights), warm.field.weights
     best, best_value, proof, steps, last_gain = None, np.inf, None, 0, 0
-    for iterate in follow_energy_path(A, loads, worst, start, goes_by_areas(unknowns, len(bars), tolerance)):
+    for iterate in follow_energy_path(A, loads, worst, start, uses_schur_complement(unknowns, len(bars), tolerance)):
         steps += 1
         if proof is None or iterate.lower > proof.lower:
             proof, last_gain = iterate, steps

@@ -13,16 +13,16 @@ def worst_energy(volumes: np.ndarray, demands: np.ndarray) -> float:
     return float(volumes.sum() * (demands**2 / volumes[:, None]).sum(axis=0).max())
 
 
-def topped_up(volumes: np.ndarray, demands: np.ndarray, case_weights: np.ndarray) -> np.ndarray:
+def top_up(volumes: np.ndarray, demands: np.ndarray, case_weights: np.ndarray) -> np.ndarray:
     """The bars' volumes, with each case that is softer than the weighted mean stiffened to it, if that pays."""
     energies = (demands**2 / volumes[:, None]).sum(axis=0)
     mean, thicker = float(case_weights @ energies), volumes
     for case in np.flatnonzero(energies > mean):
-        thicker = _stiffened(thicker, abs(demands[:, case]), mean)
+        thicker = _stiffen(thicker, abs(demands[:, case]), mean)
     return min(volumes, thicker, key=lambda option: worst_energy(option, demands))
 
 
-def _stiffened(volumes: np.ndarray, demands: np.ndarray, energy: float) -> np.ndarray:
+def _stiffen(volumes: np.ndarray, demands: np.ndarray, energy: float) -> np.ndarray:
     """The least added volume that brings one case down to this energy: it caps the stress in the most stressed bars."""
     stresses = demands / volumes
     order = np.argsort(stresses)

@@ -10,7 +10,7 @@ from scipy import sparse
 
 from solvers.highs_and_clarabel import run_clarabel, run_highs
 from solvers.interior_point.central_path import Iterate, Program, follow_path
-from truss.layout.programs.many_cases import SplitEquations, goes_by_areas
+from truss.layout.programs.many_cases import SplitEquations, uses_schur_complement
 from truss.layout.solution import IDLE_SHARE, USABLE_IMBALANCE, ConeForm, Solution, Stop, WarmStart
 from truss.layout.unknowns import Unknowns
 from truss.mechanics.statics import Layout, plastic_areas
@@ -91,7 +91,9 @@ def solve_interior(
         )
 
     best, best_value, last, steps = None, np.inf, None, 0
-    normal = SplitEquations(program.A, unknowns, bars) if goes_by_areas(unknowns, len(bars), tolerance) else None
+    normal = (
+        SplitEquations(program.A, unknowns, bars) if uses_schur_complement(unknowns, len(bars), tolerance) else None
+    )
     for last in follow_path(program, start, normal):
         steps += 1
         if last.dual > HEAVIEST:

@@ -1,4 +1,4 @@
-"""When many cases are solved by way of their areas, and the linear program's normal equations in that form."""
+"""When many cases are solved by a Schur complement on the areas, and the normal equations in that form."""
 
 import numpy as np
 from scipy import sparse
@@ -23,13 +23,13 @@ def fits_together(unknowns: Unknowns) -> bool:
     return unknowns.loads.shape[1] <= FEW_CASES or _cost_together(unknowns) < MOST_TOGETHER
 
 
-def goes_by_areas(unknowns: Unknowns, bars: int, tolerance: float) -> bool:
+def uses_schur_complement(unknowns: Unknowns, bars: int, tolerance: float) -> bool:
     size, cases = unknowns.loads.shape
     if cases <= FEW_CASES or (tolerance < FINEST and fits_together(unknowns)):
         return False
-    from solvers.factorising import by_areas
+    from solvers.factorising import schur_complement
 
-    return by_areas.cost(size, bars, cases) < _cost_together(unknowns)
+    return schur_complement.cost(size, bars, cases) < _cost_together(unknowns)
 
 
 class SplitEquations(NormalEquations):
@@ -40,25 +40,25 @@ class SplitEquations(NormalEquations):
     """
 
     def __init__(self, A: sparse.csc_array, unknowns: Unknowns, bars: np.ndarray) -> None:
-        from solvers.factorising.by_areas import ByAreas
+        from solvers.factorising.schur_complement import SchurComplement
 
         ground, (self.size, self.cases) = unknowns.ground, unknowns.loads.shape
         self.A, self.transposed, self.compression = A, A.T, ground.pricing.compression
         heavy = (unknowns.weights(bars), ground.weight_factors) if ground.pricing.weight else ()
-        self.by_areas = ByAreas(unknowns.equilibrium(bars), self.cases, *heavy)
+        self.schur = SchurComplement(unknowns.equilibrium(bars), self.cases, *heavy)
 
     def factorise(self, weights: np.ndarray, shift: float = FIRST_SHIFT) -> None:
         pulled, pressed, spare = weights.reshape(self.cases, 3, -1).swapaxes(0, 1)
         self.weights, self.totals, limit = weights, pulled + pressed + spare, self.compression
         variances = (pulled * pressed * (1 + limit) ** 2 + spare * (pulled + pressed * limit**2)) / self.totals
         self.shared = 1 / (1 / self.totals).sum(axis=0)
-        self.by_areas.factorise(variances, (pulled - limit * pressed) / self.totals, self.shared, shift)
+        self.schur.factorise(variances, (pulled - limit * pressed) / self.totals, self.shared, shift)
 
     def rough_solve(self, right: np.ndarray) -> np.ndarray:
         loads, apart = np.split(right, [self.size * self.cases])
         apart = np.vstack([0 * self.shared, apart.reshape(self.cases - 1, -1)])
         apart -= self.shared * (apart / self.totals).sum(axis=0)
-        y = self.by_areas.solve(loads.reshape(self.cases, -1) - self.by_areas.pulls(apart))
-        stretches = self.by_areas.stretches(y)
+        y = self.schur.solve(loads.reshape(self.cases, -1) - self.schur.pulls(apart))
+        stretches = self.schur.stretches(y)
         agreement = (self.shared * stretches.sum(axis=0) + apart) / self.totals - stretches
         return np.concatenate([y.ravel(), agreement[1:].ravel()])

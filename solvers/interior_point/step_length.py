@@ -1,4 +1,4 @@
-"""What both interior-point methods need to start, and to stay, strictly inside their limits."""
+"""The step length and the starting margins that keep both interior-point methods strictly feasible."""
 
 import numpy as np
 
@@ -7,6 +7,6 @@ LEAST_WARM_PRODUCT = 0.3  # of the mean product: a warm start with smaller ones 
 ROUNDING = 1e-14  # a relative gap below which steps only stir rounding errors
 
 
-def room(value: np.ndarray, change: np.ndarray) -> float:
+def max_step_length(value: np.ndarray, change: np.ndarray) -> float:
     """The longest step that keeps a positive vector nonnegative."""
     return 1 / max(-float((change / value).min()), 1e-30)

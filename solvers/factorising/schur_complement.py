@@ -2,7 +2,7 @@
 
 The matrix is one stiffness K_k = B diag(w_k) B^T for each case, plus C diag(e) C^T, where column i of C has a part
 C_ki in each case. By Woodbury's identity it is enough to invert each K_k, and to factorise one dense matrix over the
-bars: S = diag(1 / e) + the sum of C_k^T K_k^-1 C_k.
+bars, the Schur complement S = diag(1 / e) + the sum of C_k^T K_k^-1 C_k.
 """
 
 from concurrent.futures import ThreadPoolExecutor
@@ -32,7 +32,7 @@ def cost(unknowns: int, bars: int, cases: int) -> float:
     return cases * (20.0 * unknowns**2.5 + 25.0 * bars * (bars / 2 + unknowns)) + bars**3 / 3
 
 
-class ByAreas:
+class SchurComplement:
     """C_ki is a multiple of column i of B, plus `own[k]` times that of G. Vectors have a row for each case."""
 
     def __init__(
@@ -60,12 +60,12 @@ class ByAreas:
         self.multiples, count, shift = multiples, self.threads, max(shift, LEAST_SHIFT)
         weights, m = np.ascontiguousarray(weights), len(e)
         couplings = multiples[:, :, None] * self.bars.values + self.own[:, None, None] * self.weighing
-        # A direction that only the areas resist has next to no stiffness in its case, so the shift rests on both.
+        # A motion that only the areas resist has next to no stiffness in its case, so the shift rests on both.
         floors = np.ascontiguousarray(multiples**2 * e)
 
         def invert_some(first: int, shift: float) -> bool:
-            room = np.empty(len(self.fill.rows))
-            return _invert_cases(self.fill, room, self.bars, weights, floors, shift, self.inverses, first, count)
+            workspace = np.empty(len(self.fill.rows))
+            return _invert_cases(self.fill, workspace, self.bars, weights, floors, shift, self.inverses, first, count)
 
         def gather_some(first: int) -> None:
             n = self.B.shape[0]
@@ -95,22 +95,22 @@ class ByAreas:
         along = (self.B @ (self.multiples * amounts).T).T
         return along if self.G is None else along + (self.G @ (self.own[:, None] * amounts).T).T
 
-    def over_bars(self, right: np.ndarray) -> np.ndarray:
+    def solve_schur(self, right: np.ndarray) -> np.ndarray:
         """S^-1 right"""
         return linalg.cho_solve((self.schur.T, True), right, check_finite=False)
 
-    def _alone(self, right: np.ndarray) -> np.ndarray:
+    def _solve_uncoupled(self, right: np.ndarray) -> np.ndarray:
         return (self.inverses @ right[:, self.order, None])[:, self.places, 0]
 
     def solve(self, right: np.ndarray) -> np.ndarray:
-        shared = self.over_bars(self.stretches(self._alone(right)).sum(axis=0))
-        return self._alone(right - self.pulls(shared))
+        shared = self.solve_schur(self.stretches(self._solve_uncoupled(right)).sum(axis=0))
+        return self._solve_uncoupled(right - self.pulls(shared))
 
 
 @lean_kernel
 def _invert_cases(
     fill: Fill,
-    room: np.ndarray,
+    workspace: np.ndarray,
     bars: _Bars,
     weights: np.ndarray,
     floors: np.ndarray,
@@ -133,7 +133,7 @@ def _invert_cases(
                     matrix[row, rows[bar, other]] += weights[case, bar] * value * values[bar, other]
         for row in range(len(matrix)):
             matrix[row, row] = matrix[row, row] if matrix[row, row] > 0 else 1.0
-        if not invert(matrix, fill, room):
+        if not invert(matrix, fill, workspace):
             return False
     return True
 

@@ -17,7 +17,7 @@ class _FinishedError(Exception):
     """Leaves a scheme from the inside, so that its code need say no more than its listing."""
 
 
-class Search:
+class Minimisation:
     """Keeps the best point `x` and the best dual `y`, and tells the clock the bounds that they prove."""
 
     def __init__(self, phi: "OnSubspace | OnSimplex", clock: Clock, to_the_end: bool = False) -> None:
@@ -27,7 +27,7 @@ class Search:
         self.x, self.value = phi.x0, phi(phi.x0)
         self.bound, self.y = phi.bound(phi.first_dual())
 
-    def run(self, scheme: Callable[["Search"], object]) -> "Search":
+    def run(self, scheme: Callable[["Minimisation"], object]) -> "Minimisation":
         with contextlib.suppress(_FinishedError):
             self.see(self.phi.x0, self.phi.first_dual())
             scheme(self)
@@ -57,12 +57,14 @@ def step_count(bound: float) -> int:
     return int(min(bound, 1e30))
 
 
-def bisect(search: Search, beta: float, attempt: Callable[[float, np.ndarray], tuple[np.ndarray, float]]) -> np.ndarray:
+def bisect(
+    progress: Minimisation, beta: float, attempt: Callable[[float, np.ndarray], tuple[np.ndarray, float]]
+) -> np.ndarray:
     """Narrow the bounds on phi* to a ratio of c = 2 (1 + beta), and return the best point (Algorithms 3, 5 and 7).
 
     `attempt(R, best)` returns a point, and a value that the point is sure to reach if phi* <= R.
     """
-    phi, best = search.phi, search.phi.x0
+    phi, best = progress.phi, progress.phi.x0
     low, high = phi.norm(best), phi(best)
     while high / low > 2 * (1 + beta):
         radius = math.sqrt(low * high / (1 + beta))

@@ -9,7 +9,7 @@ from solvers.compiled import kernel
 def find_slots(
     starts: np.ndarray, rows: np.ndarray, gram_starts: np.ndarray, gram_rows: np.ndarray, slots: np.ndarray
 ) -> None:
-    """Where each product of two entries of a column belongs, in the order that `assemble` meets them."""
+    """Find the slot of each product of two entries of a column, in the order that `assemble` meets them."""
     k = 0
     for i in range(len(starts) - 1):
         for p in range(starts[i], starts[i + 1]):

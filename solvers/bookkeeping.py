@@ -16,7 +16,7 @@ MAX_STEPS = 10_000_000
 
 
 class Limits(TypedDict, total=False):
-    """Keywords that every method takes. The callback gets the bounds as they improve, and returns True to stop."""
+    """These keywords limit every method. The callback gets the bounds as they improve, and returns True to stop."""
 
     max_steps: int | None
     time_limit: float | None
@@ -24,7 +24,7 @@ class Limits(TypedDict, total=False):
 
 
 class Clock:
-    """Counts steps against the limits, and keeps the best bounds on a positive optimum."""
+    """A clock counts steps against the limits, and keeps the best bounds on a positive optimum."""
 
     def __init__(
         self,
@@ -67,7 +67,7 @@ class Clock:
         return bounds
 
     def batch(self, work_per_step: int) -> int:
-        """Steps for one compiled call: few at first, for a smooth curve, and never so many that Ctrl-C has to wait."""
+        """Return the steps for a compiled call: few at first, for a smooth curve, and never enough to delay Ctrl-C."""
         return max(1, min(self.steps // 8, 50_000_000 // work_per_step, self.max_steps - self.steps))
 
     def finished(self) -> bool:
@@ -83,7 +83,7 @@ class Clock:
 
 
 class Run(Clock):
-    """A clock for psi*, which accepts a bound only together with the vector that proves it."""
+    """A run is a clock for psi* that accepts a bound only together with the vector that proves it."""
 
     def attach(self, system: System) -> System:
         self.system, self.scale = system, system.scale
@@ -97,7 +97,7 @@ class Run(Clock):
         return system
 
     def first_weights(self, start: Any) -> np.ndarray:
-        """The caller's, on the columns that are not zero and scaled to sum to 1; or else even ones."""
+        """Return the weights `start` on the nonzero columns, scaled to sum to 1; or even ones if it is None."""
         if start is None:
             return self.weights.copy()
         weights = real_array("start", start, (1,))
@@ -114,14 +114,17 @@ class Run(Clock):
         return replace(bounds, weights=self.system.spread(self.weights), v=v[:, 0] if self.system.flat else v)
 
     def offer_lower(self, y: np.ndarray) -> None:
-        """Any y proves psi* >= d.y / max |a_i.y|."""
+        """Keep the lower bound psi* >= d.y / max |a_i.y|, which any y proves, if it is the best so far."""
         y = y.reshape(self.z.shape)
         largest = np.linalg.norm(self.transposed @ y, axis=1).max()
         if largest > 0 and (bound := float(np.vdot(self.system.d, y) / largest)) > self.lower:
             self.lower, self.z = bound, y / largest
 
     def offer_upper(self, v: np.ndarray, weights: np.ndarray | None = None) -> None:
-        """Any v with A v = d proves psi(w)^2 <= sum v_i^2 / w_i, if it is 0 where w is. The best w is |v| / |v|_1."""
+        """Keep the upper bound that v proves, if it is the best so far.
+
+        Any v with A v = d proves psi(w)^2 <= sum v_i^2 / w_i, if it is 0 where w is. The best w is |v| / |v|_1.
+        """
         v = v.reshape(self.v.shape)
         if not abs(self.system.A @ v - self.system.d).max() <= 1e-9:
             return

@@ -16,7 +16,7 @@ _SIGNALS: set[int] = set(signal.valid_signals())
 
 @contextmanager
 def errors_deferred(stop: Callable[[], bool]) -> Iterator[Callable[[], bool]]:
-    """Gives a `stop` that never raises. After an exception it says to stop, and the end of the block raises that."""
+    """Yield a `stop` that never raises: after an exception it says to stop, and the block's end raises that."""
     errors: list[BaseException] = []
 
     def should_stop() -> bool:
@@ -34,7 +34,10 @@ def errors_deferred(stop: Callable[[], bool]) -> Iterator[Callable[[], bool]]:
 
 @contextmanager
 def _signal_errors_collected(errors: list[BaseException]) -> Iterator[None]:
-    """A waiting signal is handled on entering the callback, or the solver's wrapper of it, before any `try` of ours."""
+    """Collect the exceptions that signal handlers raise.
+
+    A waiting signal is handled on entering the callback, or the solver's wrapper of it, before any `try` of ours.
+    """
     handlers: dict[int, Any] = {}
 
     def take_over(number: int) -> None:

@@ -45,7 +45,10 @@ def dense_gram(A: sparse.csc_array, weights: np.ndarray) -> np.ndarray:
 
 
 class NormalEquations:
-    """A may lack rank. A small shift of the diagonal makes up for that, and `solve` refines its effect away."""
+    """These equations are A diag(w) A^T y = r, for many w.
+
+    A may lack rank. A small shift of the diagonal makes up for that, and `solve` refines its effect away.
+    """
 
     def __init__(self, A: sparse.csc_array) -> None:
         A.sum_duplicates()
@@ -56,7 +59,7 @@ class NormalEquations:
         self._factorise = self._dense if dense else _Sparse(A, products).factorise
 
     def factorise(self, weights: np.ndarray, shift: float = FIRST_SHIFT) -> None:
-        """Raises LinAlgError if no modest shift makes the matrix positive definite."""
+        """Factorise for these weights. Raise LinAlgError if no modest shift makes the matrix positive definite."""
         self.weights = weights
         while True:
             try:
@@ -156,7 +159,7 @@ class _Cholmod:
 
 
 class _SuperLU:
-    """SuperLU cannot keep an analysis, but the ordering that its first factorisation finds is used again."""
+    """This backend reuses the ordering of its first factorisation, since SuperLU cannot keep an analysis."""
 
     def __init__(self, lower: sparse.csc_array) -> None:
         numbered = sparse.csc_array((np.arange(1, lower.nnz + 1), lower.indices, lower.indptr), lower.shape)

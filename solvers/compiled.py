@@ -30,12 +30,12 @@ def kernel(function: Function) -> Function:
 
 
 def lean_kernel(function: Function) -> Function:
-    """One that makes no array, and so need not count references to those that it is given, which takes time."""
+    """Compile a kernel that makes no array, and so can save the time of counting references to its arguments."""
     return _cached(function, _nrt=False)
 
 
 def inner_kernel(function: Function) -> Function:
-    """A lean one that only other kernels may call. It has no entry from Python, which is slow to compile."""
+    """Compile a lean kernel that only kernels may call. It has no entry from Python, which is slow to compile."""
     return cast(Function, _compiled(function, _nrt=False, no_cpython_wrapper=True))
 
 

@@ -10,7 +10,7 @@ from solvers.callbacks import errors_deferred
 
 
 class SolverAnswer(NamedTuple):
-    """`y` holds a multiplier for each row, signed so that b.y is the dual value."""
+    """This is a general solver's answer. `y` has a multiplier for each row, signed so that b.y is the dual value."""
 
     status: Literal["solved", "infeasible", "failed"]
     x: np.ndarray
@@ -28,7 +28,7 @@ def run_highs(
     tolerance: float = 1e-9,
     stop: Callable[[], bool] = lambda: False,
 ) -> SolverAnswer:
-    """min c.x, with A x = b in the first `equalities` rows, A x <= b in the rest, and x >= 0."""
+    """Minimise c.x with A x = b in the first `equalities` rows, A x <= b in the rest, and x >= 0."""
     import highspy
 
     A = sparse.csc_array(A)
@@ -81,7 +81,7 @@ def run_clarabel(
     tolerance: float = 1e-9,
     stop: Callable[[], bool] = lambda: False,
 ) -> SolverAnswer:
-    """min c.x, where b - A x is zero in the first rows, in second-order `cones` in the last, and nonnegative between.
+    """Minimise c.x with b - A x zero in the first rows, in second-order `cones` in the last, else nonnegative.
 
     A `quadratic` matrix P adds x.P x / 2. If the problem is infeasible, `y` is the ray that proves it.
     """

@@ -15,7 +15,7 @@ _MAX_DENSE_ENTRIES = 30_000_000
 
 @dataclass(frozen=True, eq=False)
 class System:
-    """`A` = transform @ original[:, columns] and `d` = transform @ original d / scale, with d as n x k."""
+    """This restates A v = d: `A` = transform @ original[:, columns], `d` = transform @ original d / scale (n x k)."""
 
     A: sparse.csc_array
     d: np.ndarray
@@ -26,19 +26,19 @@ class System:
     flat: bool
 
     def inverse(self, weights: np.ndarray) -> np.ndarray:
-        """U(w)^-1, dense. Raises LinAlgError when U(w) is singular to working precision."""
+        """Return U(w)^-1, dense. Raises LinAlgError when U(w) is singular to working precision."""
         factor = linalg.cholesky(dense_gram(self.A, weights), check_finite=False)
         upper, _ = linalg.lapack.dpotri(factor, overwrite_c=True)
         return np.ascontiguousarray(upper + np.triu(upper, 1).T)
 
     def leverages(self, inverse: np.ndarray) -> np.ndarray:
-        """a_i^T U^-1 a_i for every column, a block of columns at a time."""
+        """Return a_i^T U^-1 a_i for every column, working on a block of columns at a time."""
         rows = self.A.T
         blocks = (rows[start : start + 4096] for start in range(0, rows.shape[0], 4096))
         return np.concatenate([block.multiply(block @ inverse).sum(axis=1) for block in blocks])
 
     def spread(self, values: np.ndarray) -> np.ndarray:
-        """One row for each of the caller's columns, the zero ones included."""
+        """Return the values with one row for each of the caller's columns, the zero ones included."""
         full = np.zeros((self.width, *values.shape[1:]))
         full[self.columns] = values
         return full
@@ -71,7 +71,7 @@ def prepare(A: Any, d: Any, *, several: bool = False, dense_method: bool = True)
 
 
 def _reduction(A: sparse.csc_array, d: np.ndarray) -> Any:
-    """A matrix T such that T A has independent, well-conditioned rows; sparse where choosing rows is enough."""
+    """Return a matrix T such that T A has independent, well-conditioned rows; sparse where choosing rows is enough."""
     n, m = A.shape
     if A.nnz < 0.3 * n * m or n * m > _MAX_DENSE_ENTRIES:
         gram = (A @ A.T).toarray()
@@ -90,7 +90,7 @@ def _reduction(A: sparse.csc_array, d: np.ndarray) -> Any:
 
 
 def _whitening(A: np.ndarray, d: np.ndarray) -> np.ndarray:
-    """T with (T A)(T A)^T = I. The rank is read with columns of even size, so that a short a_i still counts."""
+    """Return T with (T A)(T A)^T = I. The rank is read with columns of even size, so that a short a_i counts."""
     even = A / abs(A).max(axis=0)
     size = np.linalg.norm(even, axis=1)
     factor, order = linalg.qr((even / size[:, None]).T, mode="r", pivoting=True)
@@ -105,5 +105,5 @@ def _whitening(A: np.ndarray, d: np.ndarray) -> np.ndarray:
 
 
 def _follows(values: np.ndarray, rows: np.ndarray, rest: np.ndarray, implied: np.ndarray, tolerance: float) -> bool:
-    """Whether the dependent rows of `values` are what the independent rows imply."""
+    """Return whether the dependent rows of `values` are what the independent rows imply."""
     return bool(abs(values[rest] - implied @ values[rows]).max(initial=0) <= tolerance * abs(values).max())

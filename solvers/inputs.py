@@ -16,7 +16,7 @@ class OutsideSpanError(ValueError):
 
 
 def positive(name: str, value: Any) -> float:
-    """`value` as a finite float above zero."""
+    """Return `value` as a finite float above zero."""
     try:
         number = float(value)
     except (TypeError, ValueError):
@@ -27,7 +27,7 @@ def positive(name: str, value: Any) -> float:
 
 
 def one_of(name: str, value: Any, known: Iterable[str]) -> str:
-    """The known word that `value` is, in any letter case."""
+    """Return the known word that `value` is, in any letter case."""
     words = {word.lower(): word for word in known}
     if str(value).lower() not in words:
         raise ValueError(f"{name} must be one of {', '.join(words.values())}, not {value!r}")
@@ -35,7 +35,7 @@ def one_of(name: str, value: Any, known: Iterable[str]) -> str:
 
 
 def real_array(name: str, value: Any, dimensions: tuple[int, ...]) -> np.ndarray:
-    """A dense copy of `value`, finite and not empty."""
+    """Return a dense copy of `value`, finite and not empty."""
     if sparse.issparse(value):
         value = value.toarray()
     try:
@@ -53,7 +53,7 @@ def real_array(name: str, value: Any, dimensions: tuple[int, ...]) -> np.ndarray
 
 
 def real_matrix(name: str, value: Any) -> sparse.csc_array:
-    """A copy of a dense or sparse matrix, by columns."""
+    """Return a copy of a dense or sparse matrix, by columns."""
     if not sparse.issparse(value) or value.ndim != 2 or value.nnz == 0:
         return sparse.csc_array(real_array(name, value, (2,)))
     matrix = sparse.csc_array(value, copy=True)
@@ -64,7 +64,7 @@ def real_matrix(name: str, value: Any) -> sparse.csc_array:
 
 
 def matrix_and_targets(A: Any, d: Any, *, several: bool) -> tuple[sparse.csc_array, np.ndarray]:
-    """A as an n x m matrix, and d as given: a vector of n, or where `several` allows it an n x k matrix."""
+    """Return A as an n x m matrix, and d as a vector of n or, where `several` allows it, an n x k matrix."""
     matrix, targets = real_matrix("A", A), real_array("d", d, (1, 2) if several else (1,))
     if len(targets) != matrix.shape[0]:
         raise ValueError(f"A has {matrix.shape[0]} rows but d has {len(targets)}; the a_i are the columns of A")

@@ -34,7 +34,7 @@ def is_supported(dispatcher: Any) -> bool:
 
 
 class KernelCache(NullCache):
-    """A file for each kernel and signature: a seal, then the code. Other sources, or damage, break the seal."""
+    """This cache has a file for each kernel and signature: a seal, then the code. New sources or damage break it."""
 
     def __init__(self, function: Callable[..., Any], dispatcher: Any) -> None:
         self.dispatcher = dispatcher
@@ -83,7 +83,7 @@ class KernelCache(NullCache):
         return hashlib.sha256(self.origin + code).digest()
 
     def _paths(self, sig: Any, codegen: Any) -> list[Path]:
-        """The name does not depend on the sources, so that new code takes the place of the old."""
+        """Return the possible files. Their name does not depend on the sources, so new code replaces the old."""
         variant = _digest(sig, codegen.magic_tuple(), sys.implementation.cache_tag).hex()[:16]
         return [folder / f"{self.source.stem}.{self.name}.{variant}.kernel" for folder in _folders(self.source.parent)]
 
@@ -93,7 +93,7 @@ def _digest(*parts: object) -> bytes:
 
 
 def _folders(package: Path) -> list[Path]:
-    """Where numba would look: NUMBA_CACHE_DIR; or else beside the source, and then in the user's cache folder."""
+    """Return where numba would look: NUMBA_CACHE_DIR; or else beside the source, then the user's cache folder."""
     own_name = f"{package.name}_{_digest(str(package)).hex()[:16]}"
     if chosen := config.CACHE_DIR:  # type: ignore[attr-defined]
         return [Path(chosen, own_name)]
@@ -102,7 +102,7 @@ def _folders(package: Path) -> list[Path]:
 
 
 def _write(path: Path, content: bytes) -> None:
-    """By renaming, since the workers of a sweep all compile at once."""
+    """Write a file by renaming a draft, since the workers of a sweep all compile at once."""
     path.parent.mkdir(parents=True, exist_ok=True)
     draft = path.with_name(f"{secrets.token_hex(6)}.tmp")
     try:
@@ -113,7 +113,7 @@ def _write(path: Path, content: bytes) -> None:
 
 
 def _with_imports(module: str) -> set[str]:
-    """A module and all that it imports, however indirectly, from its own package and from this one."""
+    """Return a module and all that it imports, however indirectly, from its own package and from this one."""
     packages = {module.partition(".")[0], __package__}
     found, waiting = set(), [module]
     while waiting:
@@ -125,7 +125,7 @@ def _with_imports(module: str) -> set[str]:
 
 @cache
 def _read(module: str) -> tuple[bytes, list[str]]:
-    """The digest of a module's source, and the names that it imports."""
+    """Return the digest of a module's source, and the names that it imports."""
     source = Path(sys.modules[module].__file__ or "").read_bytes()
     return hashlib.sha256(source).digest(), list(_imported(ast.parse(source)))
 

@@ -23,8 +23,11 @@ Solve = Callable[[np.ndarray], np.ndarray]
 def greatest_eigenvectors(
     soften: Soften, solve: Solve, start: np.ndarray, count: int, rough_below: float
 ) -> np.ndarray:
-    """A column for each problem. `soften(X, problems)` gives each S times its column of X, and `solve` applies K^-1.
-    An eigenvalue under `rough_below` is found to about two digits, which takes a third of the steps."""
+    """Return the eigenvector of the greatest eigenvalue of each problem, as columns.
+
+    `soften(X, problems)` gives each S times its column of X, and `solve` applies K^-1.
+    An eigenvalue under `rough_below` is found to about two digits, which takes a third of the steps.
+    """
     size = max(1, MOST_STORED // (USUAL_STEPS * len(start)))
     batches = [np.arange(first, min(first + size, count)) for first in range(0, count, size)]
     return np.column_stack([mode for batch in batches for mode in _lanczos(soften, solve, start, batch, rough_below)])
@@ -33,7 +36,7 @@ def greatest_eigenvectors(
 def _lanczos(
     soften: Soften, solve: Solve, start: np.ndarray, problems: np.ndarray, rough_below: float
 ) -> list[np.ndarray]:
-    """The three-term recurrence, on vectors x and their images K x.
+    """Run the three-term recurrence on vectors x and their images K x.
 
     The extreme eigenvalue needs no reorthogonalising.
     """

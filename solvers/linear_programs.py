@@ -16,7 +16,7 @@ from solvers.threads import one_blas_thread
 
 
 def _split_program(system: System) -> tuple[Program, np.ndarray]:
-    """v = (x+ - x-) / sizes, with columns of even size; and the sizes."""
+    """Return the program in v = (x+ - x-) / sizes, whose columns are of even size, and the sizes."""
     sizes = abs(system.A).max(axis=0).toarray().ravel()
     A = sparse.csc_array(system.A / sizes)
     return Program(sparse.hstack([A, -A], format="csc"), system.d[:, 0], np.tile(1 / sizes, 2)), sizes
@@ -24,7 +24,7 @@ def _split_program(system: System) -> tuple[Program, np.ndarray]:
 
 @one_blas_thread()
 def interior(A: Any, d: Any, delta: float = 1e-4, **limits: Unpack[Limits]) -> Result:
-    """min |v|_1 with A v = d, by a primal-dual interior-point method.
+    """Minimise |v|_1 with A v = d, by a primal-dual interior-point method.
 
     A step factorises A D A^T for a diagonal D, by sparse Cholesky, and a few dozen steps reach any delta
     down to about 1e-10. `d` may have several columns, as in `incdec`.
@@ -48,7 +48,7 @@ def interior(A: Any, d: Any, delta: float = 1e-4, **limits: Unpack[Limits]) -> R
 
 
 def highs(A: Any, d: Any, delta: float = 1e-4, **limits: Unpack[Limits]) -> Result:
-    """min |v|_1 with A v = d, by HiGHS, to a vertex: at most n of the v_i are not zero.
+    """Minimise |v|_1 with A v = d, by HiGHS, to a vertex: at most n of the v_i are not zero.
 
     HiGHS shows no bounds on its way, so a run that is stopped has none: they are 0 and infinity.
     """

@@ -44,32 +44,32 @@ def _on_p1(
 def subsearch(
     A: Any, d: Any, delta: float = 1e-4, *, beta: float = 0.5, as_listed: bool = False, **limits: Unpack[Limits]
 ) -> Result:
-    """Algorithm 2, after EllipsRound: O(n / delta^2 log n) subgradient steps. `as_listed` takes them all."""
+    """Run Algorithm 2 after EllipsRound: O(n / delta^2 log n) subgradient steps. `as_listed` takes them all."""
     return _on_p1(A, d, Run(delta, **limits), scheme_named("subsearch", beta), as_listed=as_listed)
 
 
 def subbis(A: Any, d: Any, delta: float = 1e-4, *, beta: float = 0.5, **limits: Unpack[Limits]) -> Result:
-    """Algorithm 3, after EllipsRound: O(n / delta^2 + n log log n) subgradient steps."""
+    """Run Algorithm 3 after EllipsRound: O(n / delta^2 + n log log n) subgradient steps."""
     return _on_p1(A, d, Run(delta, **limits), scheme_named("subbis", beta))
 
 
 def subsearchnr(A: Any, d: Any, delta: float = 1e-4, *, as_listed: bool = False, **limits: Unpack[Limits]) -> Result:
-    """Algorithm 4, after EllipsRound: SubSearch without restarts, so that they differ only from the second run on."""
+    """Run Algorithm 4 after EllipsRound: SubSearch without restarts, which differs from the second run on."""
     return _on_p1(A, d, Run(delta, **limits), scheme_named("subsearchnr"), as_listed=as_listed)
 
 
 def subbisnr(A: Any, d: Any, delta: float = 1e-4, *, beta: float = 0.25, **limits: Unpack[Limits]) -> Result:
-    """Algorithm 5, after EllipsRound: SubBis without restarts."""
+    """Run Algorithm 5 after EllipsRound: SubBis without restarts."""
     return _on_p1(A, d, Run(delta, **limits), scheme_named("subbisnr", beta))
 
 
 def smoothbis(A: Any, d: Any, delta: float = 1e-4, *, beta: float = 0.5, **limits: Unpack[Limits]) -> Result:
-    """Algorithm 7, after EllipsRound: O(sqrt(n log m) (1 / delta + log log n)) gradient steps."""
+    """Run Algorithm 7 after EllipsRound: O(sqrt(n log m) (1 / delta + log log n)) gradient steps."""
     return _on_p1(A, d, Run(delta, **limits), scheme_named("smoothbis", beta))
 
 
 def subround(A: Any, d: Any, delta: float = 1e-4, *, gamma: float = GAMMA, **limits: Unpack[Limits]) -> Result:
-    """Algorithm 9: subgradient steps that round the set as they meet it."""
+    """Run Algorithm 9: subgradient steps that round the set as they meet it."""
     return _on_p1(A, d, Run(delta, **limits), partial(subgradient.subround, gamma=validate_gamma(gamma)), None)
 
 

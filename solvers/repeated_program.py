@@ -7,7 +7,7 @@ from scipy import sparse
 
 
 class RepeatedProgram:
-    """min c.x with x >= 0, `equalities` x = b to within a margin, and `inequalities` x <= 0."""
+    """This program minimises c.x with x >= 0, `equalities` x = b to within a margin, and `inequalities` x <= 0."""
 
     def __init__(self, c: np.ndarray, equalities: sparse.sparray, inequalities: sparse.sparray) -> None:
         import highspy
@@ -33,7 +33,7 @@ class RepeatedProgram:
         self.bounds = np.full((self.rows, 2), np.nan)
 
     def solve(self, b: np.ndarray, margin: float) -> tuple[np.ndarray, np.ndarray] | None:
-        """x, and the multipliers of the equalities; None if the solver fails."""
+        """Return x and the multipliers of the equalities, or None if the solver fails."""
         bounds = b[:, None] + [-margin, margin]
         for row in np.flatnonzero((bounds != self.bounds).any(axis=1)).tolist():
             self.highs.changeRowBounds(row, *bounds[row])

@@ -10,7 +10,7 @@ Status = Literal["optimal", "stopped"]
 
 @dataclass(frozen=True)
 class Bounds:
-    """What a method had proved about psi* after some steps. A callback also gets the vectors behind `upper`."""
+    """These bounds on psi* were proved after some steps. A callback also gets the vectors behind `upper`."""
 
     step: int
     seconds: float
@@ -25,7 +25,7 @@ class Bounds:
 
 
 class Step(NamedTuple):
-    """One step, after which the weights are (w + kappa e_index) / (1 + kappa), and have the value `psi`.
+    """After this step the weights are (w + kappa e_index) / (1 + kappa), and have the value `psi`.
 
     `strain` is |a_index . y| / psi before it, which was the reason for the choice, and `lower` the best bound so far.
     MultWeight changes every weight: its `kind` is "multiply", its `index` the most strained, and its `kappa` 0.
@@ -40,7 +40,7 @@ class Step(NamedTuple):
 
 
 class Solutions(NamedTuple):
-    """A feasible point of each problem of section 3.2, all within the gap of optimal (Theorem 3.2.25)."""
+    """These are feasible points of each problem of section 3.2, all within the gap of optimal (Theorem 3.2.25)."""
 
     p1: np.ndarray  # x with d . x = 1 and the least max |a_i . x|
     d1: float  # the largest tau with tau d in conv{+-a_i}
@@ -52,7 +52,7 @@ class Solutions(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Result:
-    """Bounds on psi* = min {|v|_1 : A v = d}, each with the vector that proves it.
+    """A result holds bounds on psi* = min {|v|_1 : A v = d}, each with the vector that proves it.
 
     `z` has |a_i . z| <= 1 for every i and d . z = `lower`. `v` has A v = d and |v|_1 <= `upper`.
     `weights` lie on the unit simplex, with psi(weights) <= `upper`. The status is "optimal" when
@@ -76,7 +76,7 @@ class Result:
 
     @property
     def gap(self) -> float:
-        """The delta that the bounds prove."""
+        """Return the delta that the bounds prove."""
         return Bounds(self.iterations, self.seconds, self.lower, self.upper).gap
 
     def solutions(self) -> Solutions:

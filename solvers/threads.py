@@ -15,7 +15,7 @@ _limiting = threading.Lock()
 
 @contextmanager
 def one_blas_thread() -> Iterator[None]:
-    """Idle BLAS threads spin, and so slow the compiled loops that run between our small BLAS calls.
+    """Limit BLAS to one thread, since idle ones spin and slow the compiled loops between our small calls.
 
     Only the first of several threads sets the limit, since a second would take it for the user's own and put it back.
     The same thread lifts it, since threadpoolctl ignores any other.
@@ -31,5 +31,5 @@ def one_blas_thread() -> Iterator[None]:
 
 
 def cores() -> int:
-    """The cores that this process may use."""
+    """Return the cores that this process may use."""
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

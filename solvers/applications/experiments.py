@@ -19,7 +19,7 @@ _DEPENDENT = "the columns of X are dependent, so no design can estimate every pa
 
 @dataclass(frozen=True, eq=False)
 class ExperimentDesign:
-    """The share of the runs for each experiment.
+    """An optimal design of experiments gives each experiment its share of the runs.
 
     With M = sum w_i x_i x_i^T, `value` is det M, trace M^-1 or c^T M^-1 c. No design does better than `bound`.
     """
@@ -41,7 +41,7 @@ def optimal_design(
     method: str | None = None,
     **limits: Unpack[Limits],
 ) -> ExperimentDesign:
-    """The "D"-, "A"- or "c"-optimal weights on the rows of X, with an efficiency of at least 1 / (1 + delta).
+    """Return the "D"-, "A"- or "c"-optimal weights on the rows of X, with an efficiency of at least 1 / (1 + delta).
 
     "A" and "c" are problem (P3), and use `method` from METHODS, by default "interior". "D" is EllipsRound with
     decrease steps.

@@ -13,23 +13,23 @@ from solvers.thesis.sublinear import Minimum, Sublinear, scheme_named
 
 
 def least_l1(A: Any, d: Any, delta: float = 1e-6, *, method: str = "interior", **limits: Unpack[Limits]) -> Minimum:
-    """The solution x of A x = d with the least l1 norm, by any of METHODS."""
+    """Return the solution x of A x = d with the least l1 norm, by any of METHODS."""
     result = METHODS[one_of("method", method, METHODS)](A, d, delta, **limits)
     return Minimum(result.v, result.upper, result.lower, result.status, result.iterations, result.history)
 
 
 def minimax_fit(X: Any, y: Any, delta: float = 1e-4, *, method: str = "smoothbis", **limits: Unpack[Limits]) -> Minimum:
-    """The coefficients x with the least max |X x - y| (Example 2.1.2, section 2.4.1)."""
+    """Return the coefficients x with the least max |X x - y| (Example 2.1.2, section 2.4.1)."""
     return _fit(X, y, "max", Clock(delta, **limits), method)
 
 
 def lad_fit(X: Any, y: Any, delta: float = 1e-4, *, method: str = "smoothbis", **limits: Unpack[Limits]) -> Minimum:
-    """The coefficients x with the least sum of |X x - y|: least absolute deviations (section 2.4.2)."""
+    """Return the coefficients x with the least sum of |X x - y|: least absolute deviations (section 2.4.2)."""
     return _fit(X, y, "sum", Clock(delta, **limits), method)
 
 
 def _fit(X: Any, y: Any, kind: Literal["max", "sum"], clock: Clock, method: str) -> Minimum:
-    """Homogenise: the residual of (x, t) is X x - t y, and t is held at 1."""
+    """Fit by homogenising: the residual of (x, t) is X x - t y, and t is held at 1."""
     X, y, scheme = real_array("X", X, (2,)), real_array("y", y, (1,)), scheme_named(method)
     if len(X) != len(y):
         raise ValueError(f"X has {len(X)} rows but y has {len(y)} entries; the rows of X are the observations")

@@ -16,7 +16,7 @@ from solvers.thesis.sublinear import minimum_of
 
 @dataclass(frozen=True, eq=False)
 class Game:
-    """Playing `columns`, the payer loses at most `upper`; playing `rows`, the other player wins at least `lower`."""
+    """In a solved game the payer loses at most `upper` by `columns`, and the other wins at least `lower` by `rows`."""
 
     lower: float
     upper: float
@@ -31,7 +31,7 @@ class Game:
 
 
 def matrix_game(payoff: Any, delta: float = 1e-4, **limits: Unpack[Limits]) -> Game:
-    """The value of the game in which the column player pays payoff[i, j] >= 0 to the row player (section 2.4.3)."""
+    """Solve the game in which the column player pays payoff[i, j] >= 0 to the row player (section 2.4.3)."""
     clock, matrix = Clock(delta, **limits), real_matrix("payoff", payoff)
     if matrix.min() < 0:
         raise ValueError("payoff must have no negative entry; adding a constant to all of them adds it to the value")

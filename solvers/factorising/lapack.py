@@ -14,7 +14,7 @@ from solvers.compiled import inner_kernel
 
 
 class Routines(NamedTuple):
-    """Kernels take these as an argument, since one that held their addresses could not be cached."""
+    """Kernels take these BLAS routines as an argument, since one that held their addresses could not be cached."""
 
     gemm: Any
     trsm: Any
@@ -55,7 +55,7 @@ def _at(array: np.ndarray, index: int) -> Any:
 def times_own_top(
     blas: Routines, sizes: np.ndarray, block: np.ndarray, shape: tuple[int, int, int, int], out: np.ndarray
 ) -> None:
-    """out = block @ block[:top].T, where `shape` is the block's rows, the top's, its columns and its stride."""
+    """Set out = block @ block[:top].T; `shape` is the block's rows, the top's, its columns and its stride."""
     sizes[0], sizes[1], sizes[2], sizes[3] = shape
     rows, top, columns, stride = _at(sizes, 0), _at(sizes, 1), _at(sizes, 2), _at(sizes, 3)
     no, transposed, data = _at(blas.letters, NO), _at(blas.letters, TRANSPOSED), _at(block, 0)
@@ -65,7 +65,7 @@ def times_own_top(
 
 @inner_kernel
 def factorise_panel(blas: Routines, sizes: np.ndarray, panel: np.ndarray, rows: int, columns: int) -> bool:
-    """Cholesky's factor of its top square, and the rows below divided by that. False if it is not definite."""
+    """Factorise the panel's top square, and divide the rows below by the factor. Return False if not definite."""
     sizes[0], sizes[1], sizes[2] = rows, columns, rows - columns
     stride, width, lower, data = _at(sizes, 0), _at(sizes, 1), _at(blas.letters, LOWER), _at(panel, 0)
     blas.potrf(lower, width, data, stride, _at(sizes, 3))

@@ -35,14 +35,14 @@ def dissection_order(lower: sparse.csc_array) -> np.ndarray:
 
 
 def reorder(lower: sparse.csc_array, order: np.ndarray) -> sparse.coo_array:
-    """Its lower triangle again, with the entries in the same sequence."""
+    """Return the lower triangle of the reordered matrix, with the entries in the same sequence."""
     entries, place = lower.tocoo(), np.argsort(order)
     one, other = place[entries.row], place[entries.col]
     return sparse.coo_array((np.ones(len(one), bool), (np.maximum(one, other), np.minimum(one, other))), lower.shape)
 
 
 def analyse_pattern(lower: sparse.csc_array) -> tuple[np.ndarray, Panels]:
-    """The order of the unknowns, in which each subtree of the elimination is one run, and the panels in that order."""
+    """Return an order of the unknowns in which each elimination subtree is one run, and the panels in it."""
     order = dissection_order(lower)
     order = order[_children_first(_tree(*_by_rows(reorder(lower, order))))]
     starts, columns = _by_rows(reorder(lower, order))
@@ -71,7 +71,7 @@ def _by_rows(matrix: sparse.coo_array) -> tuple[np.ndarray, np.ndarray]:
 
 @kernel
 def _tree(starts: np.ndarray, columns: np.ndarray) -> np.ndarray:
-    """Each column's parent in the elimination tree, by Liu's method; -1 at a root."""
+    """Return each column's parent in the elimination tree, by Liu's method; -1 at a root."""
     parents, ancestors = np.full(len(starts) - 1, -1), np.full(len(starts) - 1, -1)
     for row in range(len(parents)):
         for entry in range(starts[row], starts[row + 1]):
@@ -99,7 +99,7 @@ def _children_first(parents: np.ndarray) -> np.ndarray:
 
 @kernel
 def _column_counts(starts: np.ndarray, columns: np.ndarray, parents: np.ndarray) -> np.ndarray:
-    """A row of the factor has an entry on each path up the tree from the matrix's own."""
+    """Count the factor's entries by column: a row has one on each path up the tree from the matrix's own."""
     counts, seen = np.full(len(parents), 1), np.full(len(parents), -1)
     for row in range(len(parents)):
         seen[row] = row

@@ -21,19 +21,22 @@ LEAST_SHIFT, MOST_SHIFT = 1e-11, 1e-5  # with less, a mechanism's huge inverse w
 
 
 class _Bars(NamedTuple):
-    """Each bar's column, padded to the same count of entries."""
+    """These arrays hold each bar's column, padded to the same count of entries."""
 
     rows: np.ndarray
     values: np.ndarray
 
 
 def cost(unknowns: int, bars: int, cases: int) -> float:
-    """Of one factorisation, in multiplications at the speed of BLAS."""
+    """Estimate the cost of one factorisation, in multiplications at the speed of BLAS."""
     return cases * (20.0 * unknowns**2.5 + 25.0 * bars * (bars / 2 + unknowns)) + bars**3 / 3
 
 
 class SchurComplement:
-    """C_ki is a multiple of column i of B, plus `own[k]` times that of G. Vectors have a row for each case."""
+    """This solves the normal equations of many cases through the Schur complement S on the bars.
+
+    C_ki is a multiple of column i of B, plus `own[k]` times that of G. Vectors have a row for each case.
+    """
 
     def __init__(
         self, B: sparse.csc_array, cases: int, G: sparse.csc_array | None = None, own: np.ndarray | None = None
@@ -56,7 +59,7 @@ class SchurComplement:
         self.threads = cores() if cost(n, m, cases) > LEAST_FOR_THREADS else 1
 
     def factorise(self, weights: np.ndarray, multiples: np.ndarray, e: np.ndarray, shift: float) -> None:
-        """Raises LinAlgError if no modest shift makes the matrix positive definite."""
+        """Factorise for these weights. Raise LinAlgError if no modest shift makes the matrix positive definite."""
         self.multiples, count, shift = multiples, self.threads, max(shift, LEAST_SHIFT)
         weights, m = np.ascontiguousarray(weights), len(e)
         couplings = multiples[:, :, None] * self.bars.values + self.own[:, None, None] * self.weighing
@@ -86,17 +89,17 @@ class SchurComplement:
         raise np.linalg.LinAlgError("not positive definite")
 
     def stretches(self, y: np.ndarray) -> np.ndarray:
-        """C_k^T y_k, for each case."""
+        """Return C_k^T y_k for each case."""
         along = self.multiples * (self.B.T @ y.T).T
         return along if self.G is None else along + self.own[:, None] * (self.G.T @ y.T).T
 
     def pulls(self, amounts: np.ndarray) -> np.ndarray:
-        """C_k times the amounts, for each case."""
+        """Return C_k times the amounts, for each case."""
         along = (self.B @ (self.multiples * amounts).T).T
         return along if self.G is None else along + (self.G @ (self.own[:, None] * amounts).T).T
 
     def solve_schur(self, right: np.ndarray) -> np.ndarray:
-        """S^-1 right"""
+        """Return S^-1 right."""
         return linalg.cho_solve((self.schur.T, True), right, check_finite=False)
 
     def _solve_uncoupled(self, right: np.ndarray) -> np.ndarray:
@@ -150,7 +153,7 @@ def _gather(
     turned: np.ndarray,
     sums: np.ndarray,
 ) -> None:
-    """Every so many blocks of the rows of S, from the diagonal on."""
+    """Sum the cases into every `step`-th block of the rows of S, from the diagonal on."""
     count = len(rows)
     for start in range(first * ROWS_AT_ONCE, count, step * ROWS_AT_ONCE):
         size = min(ROWS_AT_ONCE, count - start)

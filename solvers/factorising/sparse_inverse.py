@@ -13,14 +13,14 @@ from solvers.compiled import inner_kernel
 
 
 class Fill(NamedTuple):
-    """The rows below the diagonal in each column of L."""
+    """The fill lists the rows below the diagonal in each column of L."""
 
     starts: np.ndarray
     rows: np.ndarray
 
 
 def places_and_fill(pattern: sparse.csc_array) -> tuple[np.ndarray, Fill]:
-    """The new place of each unknown, by minimum degree. No entry cancels in a matrix with these signs."""
+    """Return the new place of each unknown, by minimum degree. No entry cancels in a matrix with these signs."""
     links = sparse.csc_array(pattern != 0, dtype=float)
     matrix = sparse.csc_array(sparse.diags_array(links.sum(axis=0) + 1.001) - links)
     factor = splu(matrix, "MMD_AT_PLUS_A", diag_pivot_thresh=0.0, options={"SymmetricMode": True})
@@ -31,7 +31,7 @@ def places_and_fill(pattern: sparse.csc_array) -> tuple[np.ndarray, Fill]:
 
 @inner_kernel
 def invert(matrix: np.ndarray, fill: Fill, factor: np.ndarray) -> bool:
-    """In place; `factor` is room for L. False if it is not definite."""
+    """Invert the matrix in place, with `factor` as workspace for L. Return False if it is not definite."""
     starts, rows = fill
     for j in range(len(matrix)):
         if not matrix[j, j] > 0:
@@ -58,7 +58,7 @@ def invert(matrix: np.ndarray, fill: Fill, factor: np.ndarray) -> bool:
 def combine_rows(
     matrix: np.ndarray, first: int, rows: np.ndarray, amounts: np.ndarray, sign: float, out: np.ndarray
 ) -> None:
-    """From the column `first` on. Four rows at a time, so that `out` is read and written less often."""
+    """Combine rows of the matrix into `out` from column `first` on, four at a time to spare passes over `out`."""
     for column in range(len(out)):
         out[column] = 0.0
     whole = len(rows) // 4 * 4

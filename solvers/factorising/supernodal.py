@@ -19,7 +19,7 @@ _FINISHED, _INDEFINITE = -1, -2
 
 
 class _Workspace(NamedTuple):
-    """A thread's working memory."""
+    """A workspace is one thread's working memory."""
 
     sizes: np.ndarray
     places: np.ndarray  # in the present panel, of each row of the matrix
@@ -73,7 +73,7 @@ class Supernodal:
 
 
 class _Factorisation:
-    """One factorisation. Tasks start in their order and wait only for earlier ones, so none waits for ever."""
+    """This runs one factorisation. Tasks start in order and wait only for earlier ones, so none waits for ever."""
 
     def __init__(self, owner: Supernodal) -> None:
         self.owner, self.failed = owner, False
@@ -89,7 +89,7 @@ class _Factorisation:
             self.done[number].set()
 
     def work(self, start: int, end: int) -> None:
-        """Panels that need nothing from unfinished tasks go first, and the others as soon as they can."""
+        """Factorise these panels: first those that need nothing from unfinished tasks, then the rest."""
         owner, panels = self.owner, self.owner.panels
         workspace = _Workspace(
             new_sizes(),
@@ -109,7 +109,7 @@ class _Factorisation:
 
 @lean_kernel
 def _advance(blas: Routines, panels: Panels, factor: np.ndarray, start: int, end: int, workspace: _Workspace) -> int:
-    """As far as the ready panels allow. Returns the first other one that is needed, or how it ended."""
+    """Factorise as far as the ready panels allow. Return the first other panel needed, or how it ended."""
     first, row_starts, rows, value_starts, update_starts, updates = panels
     needed = _FINISHED
     for panel in range(start, end):
@@ -151,7 +151,7 @@ def _subtract(
 
 @lean_kernel
 def _substitute(panels: Panels, factor: np.ndarray, sides: np.ndarray, part: np.ndarray) -> None:
-    """Forwards through the panels, then back, for each row of `sides`."""
+    """Substitute forwards through the panels, then back, for each row of `sides`."""
     count = len(panels.first) - 1
     for step in range(2 * count):
         panel = min(step, 2 * count - 1 - step)

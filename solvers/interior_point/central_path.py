@@ -38,7 +38,7 @@ class Program:
 
 @dataclass(frozen=True, eq=False)
 class Iterate:
-    """`imbalance` is the largest entry of |b - A x| over that of |b|.
+    """This is one point of the path. `imbalance` is the largest entry of |b - A x| over that of |b|.
 
     `balanced` is where the whole step would have led: it has A x = b, but may have negative entries.
     """
@@ -56,7 +56,7 @@ class Iterate:
 
 
 class _Step(NamedTuple):
-    """A direction that restores balance, and to first order adds `change` to the products x z."""
+    """A step restores balance, and to first order adds `change` to the products x z."""
 
     dx: np.ndarray
     dy: np.ndarray
@@ -67,7 +67,7 @@ class _Step(NamedTuple):
 def follow_path(
     program: Program, start: tuple[np.ndarray, np.ndarray] | None = None, normal: NormalEquations | None = None
 ) -> Iterator[Iterate]:
-    """Mehrotra's predictor and corrector with Gondzio's, an iterate a step, until rounding stops the progress.
+    """Yield the iterates of Mehrotra's method with Gondzio's correctors, until rounding stops the progress.
 
     `start` is a guess (x, y) with x >= 0 and A^T y < c. If the program is infeasible, b.y grows without bound.
     `normal` may be equations that know the structure of A.
@@ -105,7 +105,7 @@ def follow_path(
 
 
 def _cold_start(program: Program, normal: NormalEquations) -> tuple[np.ndarray, np.ndarray]:
-    """The least-squares x, moved well inside the positive orthant."""
+    """Return the least-squares x, moved well inside the positive orthant."""
     c = program.c
     normal.factorise(1 / c**2, COLD_SHIFT)
     costs = normal.transposed @ normal.rough_solve(program.b) / c
@@ -120,7 +120,7 @@ def _warm_start(program: Program, x: np.ndarray, y: np.ndarray) -> tuple[np.ndar
 
 
 class _Newton:
-    """Newton's equations at one iterate: factorised once, then solved for several targets."""
+    """This holds Newton's equations at one iterate: factorised once, then solved for several targets."""
 
     def __init__(self, normal: NormalEquations, x: np.ndarray, z: np.ndarray, residual: np.ndarray) -> None:
         self.normal, self.x, self.z, self.residual = normal, x, z, residual
@@ -134,7 +134,7 @@ class _Newton:
         return _Step(push - self.weights * dz, dy, dz, change)
 
     def lengths(self, step: _Step, share: float = 1.0) -> tuple[float, float]:
-        """How far x and z may each go."""
+        """Return how far x and z may each go."""
         return min(1.0, share * max_step_length(self.x, step.dx)), min(1.0, share * max_step_length(self.z, step.dz))
 
     def moved(self, step: _Step, forward: float, backward: float) -> tuple[np.ndarray, np.ndarray]:
@@ -151,7 +151,7 @@ class _Newton:
         return self.step(target - products - forward * backward * predictor.dx * predictor.dz), target
 
     def recentre(self, step: _Step, target: float) -> _Step:
-        """With Gondzio's correctors, for as long as they lengthen the step."""
+        """Add Gondzio's correctors to the step, for as long as they lengthen it."""
         forward, backward = self.lengths(step)
         for _ in range(CORRECTORS):
             if min(forward, backward) > LONG_ENOUGH:
@@ -167,7 +167,7 @@ class _Newton:
         return step
 
     def refine(self, step: _Step, tolerance: float) -> _Step:
-        """With the imbalance that the factorisation's shift and rounding left brought within `tolerance`."""
+        """Refine the step until the imbalance left by the shift and by rounding is within `tolerance`."""
         error = self.residual - self.normal.A @ step.dx
         if not abs(error).max() > tolerance:
             return step

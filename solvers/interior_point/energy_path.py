@@ -34,7 +34,7 @@ BALANCED, REFINEMENTS = 1e-11, 3  # the relative error in A v = d that is good e
 
 @dataclass(frozen=True, eq=False)
 class EnergyIterate:
-    """`v` (m x k) has A v = d. `y` (n x k) and `case_weights` prove the lower bound."""
+    """In this iterate `v` (m x k) has A v = d, and `y` (n x k) and `case_weights` prove the lower bound."""
 
     weights: np.ndarray
     v: np.ndarray
@@ -44,7 +44,7 @@ class EnergyIterate:
 
 
 class _PrimalDual(NamedTuple):
-    """An iterate or a step. `spare` is how far each case is below the worst."""
+    """These variables make an iterate or a step. `spare` is how far each case is below the worst."""
 
     w: np.ndarray
     z: np.ndarray
@@ -60,7 +60,7 @@ class _PrimalDual(NamedTuple):
         return _PrimalDual(*(length * part for part in self))
 
     def lower_bound(self, d: np.ndarray) -> float:
-        """The weighted work of the loads, over the largest strain."""
+        """Return the weighted work of the loads, over the largest strain."""
         return float(self.lam @ (d * self.y).sum(axis=0) / np.sqrt((self.s**2 @ self.lam).max()))
 
     def products(self, worst: bool) -> float:
@@ -82,7 +82,7 @@ def follow_energy_path(
     start: tuple[np.ndarray, np.ndarray, np.ndarray] | None = None,
     use_schur: bool = False,
 ) -> Iterator[EnergyIterate]:
-    """An iterate a step, until rounding stops the progress. `start` is (weights, y, case_weights), strains below 1."""
+    """Yield iterates until rounding stops the progress. `start` is (weights, y, case_weights), strains below 1."""
     try:
         newton = _EnergyNewton(
             A, d, worst, _make_schur_complement(A, d.shape[1]) if use_schur else _CoupledEquations(A, d.shape[1])
@@ -103,7 +103,7 @@ def follow_energy_path(
 
 
 def _next_step(newton: "_EnergyNewton") -> tuple[_PrimalDual, float]:
-    """A predictor and its corrector; or if that cannot go far, a step back towards the central path."""
+    """Return a predictor and its corrector; or if that cannot go far, a step back towards the central path."""
     point, products = newton.point, newton.point.products(newton.worst)
     predictor = newton.step(0.0)
     length = min(1.0, point.max_step_length(predictor))
@@ -125,7 +125,7 @@ def _make_schur_complement(A: sparse.csc_array, cases: int) -> "SchurComplement"
 
 
 class _CoupledEquations:
-    """The equations of `SchurComplement` as one sparse matrix, which is the faster for a few cases."""
+    """This solves the equations of `SchurComplement` as one sparse matrix, which is faster for a few cases."""
 
     def __init__(self, A: sparse.csc_array, cases: int) -> None:
         n, m = A.shape
@@ -151,7 +151,7 @@ class _CoupledEquations:
 
 
 class _EnergyNewton:
-    """Newton's equations: analysed once, factorised at each iterate, and solved there for several targets."""
+    """This holds Newton's equations: analysed once, factorised at each iterate, and solved for several targets."""
 
     def __init__(
         self, A: sparse.csc_array, d: np.ndarray, worst: bool, normal: "_CoupledEquations | SchurComplement"
@@ -161,7 +161,7 @@ class _EnergyNewton:
         self.case_share = max(1.0, BARS_PER_CASE_WEIGHT * m / cases) if worst else 0.0
 
     def first_point(self, start: tuple[np.ndarray, np.ndarray, np.ndarray] | None) -> _PrimalDual:
-        """The start, with every product that is far below the mean raised."""
+        """Return the start, with every product that is far below the mean raised."""
         w, y, lam = self._cold_start() if start is None else start
         s = self.A.T @ y
         z = np.maximum((1 - s**2 @ lam) / 2, LEAST_SLACK)
@@ -196,7 +196,7 @@ class _EnergyNewton:
             self.softening = point.s.T**2 / 2 @ self.normal.solve_schur(point.s**2 / 2)
 
     def _response(self, imbalance: np.ndarray, change: np.ndarray, shortfall: np.ndarray) -> list[np.ndarray]:
-        """(dw, dz, dy, ds) at fixed lambda, given the errors in U y = d, in w z and in z."""
+        """Return (dw, dz, dy, ds) at fixed lambda, given the errors in U y = d, in w z and in z."""
         w, z, s = self.point.w, self.point.z, self.point.s
         dy = self._solve(self.point.lam * (imbalance - self.A @ (s * ((change - w * shortfall) / z)[:, None])))
         ds = self.A.T @ dy
@@ -204,7 +204,7 @@ class _EnergyNewton:
         return [(change - w * dz) / z, dz, dy, ds]
 
     def step(self, target: float, guess: _PrimalDual | None = None) -> _PrimalDual:
-        """Towards w z = target. A guess at the step supplies the second-order terms."""
+        """Return the step towards w z = target. A guess at the step supplies the second-order terms."""
         w, z, _, s, lam, _ = self.point
         carried, change, shortfall = w[:, None] * s, target - w * z, (1 - s**2 @ lam) / 2 - z
         if guess is not None:
@@ -228,7 +228,7 @@ class _EnergyNewton:
         return _PrimalDual._make([*parts, dlam, (wanted - spare * dlam) / lam])
 
     def forces_after(self, step: _PrimalDual) -> np.ndarray:
-        """Forces from a whole Newton step, with the factorisation's rounding refined away."""
+        """Return the forces after a whole Newton step, with the factorisation's rounding refined away."""
         w, s = self.point.w, self.point.s
         v, nothing = w[:, None] * (s + step.s) + step.w[:, None] * s, np.zeros(len(w))
         for _ in range(REFINEMENTS):

@@ -8,5 +8,5 @@ ROUNDING = 1e-14  # a relative gap below which steps only stir rounding errors
 
 
 def max_step_length(value: np.ndarray, change: np.ndarray) -> float:
-    """The longest step that keeps a positive vector nonnegative."""
+    """Return the longest step that keeps a positive vector nonnegative."""
     return 1 / max(-float((change / value).min()), 1e-30)

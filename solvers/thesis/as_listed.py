@@ -21,7 +21,7 @@ class _BreakdownError(Exception):
 
 
 class _ListedIterate(NamedTuple):
-    """With the step that led to it: its column, kind, kappa and strain."""
+    """An iterate holds w, y and the step that led to them: its column, kind, kappa and strain."""
 
     w: np.ndarray
     y: np.ndarray
@@ -61,7 +61,7 @@ def _inverse(run: Run, w: np.ndarray) -> np.ndarray:
 
 
 def _strains(run: Run, y: np.ndarray) -> tuple[float, np.ndarray]:
-    """alpha, and each |a_i . y| over its root."""
+    """Return alpha, and each |a_i . y| over its root."""
     alpha = float(np.vdot(run.system.d, y))
     if not alpha > 0:
         raise _BreakdownError("alpha is no longer positive")
@@ -91,7 +91,7 @@ def _rank_one(run: Run, w: np.ndarray, decrease: bool) -> Iterator[_ListedIterat
     A, inverse = run.system.A, _inverse(run, w)
 
     def column(j: int) -> tuple[np.ndarray, np.ndarray, float]:
-        """g, U^-1 g and gamma."""
+        """Return g, U^-1 g and gamma for column j."""
         g = np.zeros(len(inverse))
         g[A.indices[A.indptr[j] : A.indptr[j + 1]]] = A.data[A.indptr[j] : A.indptr[j + 1]]
         return g, inverse @ g, float(g @ inverse @ g)

@@ -33,7 +33,7 @@ def validate_gamma(gamma: float) -> float:
 
 
 def spanning_system(A: sparse.csc_array, message: str) -> System:
-    """The system with d = I, which exists only if the a_i span the whole space."""
+    """Return the system with d = I, which exists only if the a_i span the whole space."""
     try:
         return prepare(A, np.eye(A.shape[0]), several=True)
     except OutsideSpanError:
@@ -42,7 +42,7 @@ def spanning_system(A: sparse.csc_array, message: str) -> System:
 
 @one_blas_thread()
 def ellipsround(A: Any, gamma: float = GAMMA) -> Rounding:
-    """Khachiyan's method: a rounding with a radius of at most gamma sqrt(n). The a_i are the columns of A."""
+    """Find a rounding of radius at most gamma sqrt(n) by Khachiyan's method. The a_i are the columns of A."""
     gamma, matrix = validate_gamma(gamma), real_matrix("A", A)
     system = spanning_system(matrix, "the columns of A must span the whole space")
     weights, radius, steps = round_system(system, gamma)
@@ -53,7 +53,7 @@ def ellipsround(A: Any, gamma: float = GAMMA) -> Rounding:
 def round_system(
     system: System, gamma: float, *, decrease: bool = False, stop: Callable[[int], bool] = lambda _: False
 ) -> tuple[np.ndarray, float, int]:
-    """The weights, the radius that they give, and the steps taken. `stop` is told the steps, and may end it sooner."""
+    """Return the rounding's weights, its radius and the steps taken. `stop` is told the steps, and may end it."""
     from solvers.thesis.ellipsround_steps import rounding_steps
     from solvers.thesis.rank_one import columns_of
 
@@ -70,7 +70,7 @@ def round_system(
 
 
 def round_diagonally(A: sparse.csc_array, gamma: float = GAMMA) -> tuple[np.ndarray, float]:
-    """For nonnegative a_i: a diagonal u and a radius, with |x|_u <= max a_i . x <= radius |x|_u for all x >= 0.
+    """Return a diagonal u and a radius with |x|_u <= max a_i . x <= radius |x|_u for x >= 0, given a_i >= 0.
 
     u = sum w_i a_i^2, where a multiplicative update of w raises the determinant until the radius is gamma sqrt(n).
     """

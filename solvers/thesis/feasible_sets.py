@@ -12,13 +12,13 @@ from solvers.thesis.sublinear_steps import MAX, MAX_ABS, SUM_ABS
 
 
 class OnSubspace:
-    """max |a_i . x|, or their sum, on {x : d^T x = b}, with U = U(weights). The thesis's gamma_0 is 1.
+    """This phi is max |a_i . x|, or their sum, on {x : d^T x = b}, with U = U(weights). The thesis's gamma_0 is 1.
 
     `x0` is the feasible point of least norm. `operator_norm` and `spread` are |A|_{1,2} and D_2 of section 2.4.
     """
 
     def __init__(self, system: System, b: np.ndarray, weights: np.ndarray | None) -> None:
-        """Without weights it is the sum, which U = A A^T rounds (Lemma 2.4.2)."""
+        """Without weights, phi is the sum, which U = A A^T rounds (Lemma 2.4.2)."""
         self.system, self.b, self.transposed, self.columns = system, b, system.A.T, columns_of(system.A)
         self.kind, m = SUM_ABS if weights is None else MAX_ABS, system.A.shape[1]
         self.spread = m / 2 if weights is None else math.log(2 * m)
@@ -43,14 +43,14 @@ class OnSubspace:
         return math.sqrt(self.weights @ (self.transposed @ x) ** 2)
 
     def feasible(self, x: np.ndarray) -> np.ndarray:
-        """x without the drift that rounding gives it over many steps."""
+        """Return x without the drift that rounding gives it over many steps."""
         return x + self.lift @ (self.b - x @ self.system.d)
 
     def first_dual(self) -> np.ndarray:
         return self.weights * (self.transposed @ self.x0)
 
     def bound(self, y: np.ndarray) -> tuple[float, np.ndarray]:
-        """A lower bound on phi*, and the y that proves it: the given one, moved until y . A^T x is constant."""
+        """Return a lower bound on phi*, and the y that proves it: the given one, moved until y . A^T x is constant."""
         for _ in range(2):
             y = y - self.weights * (self.transposed @ (self.projected @ (self.system.A @ y)))
         size = abs(y).sum() if self.kind == MAX_ABS else abs(y).max()
@@ -58,7 +58,7 @@ class OnSubspace:
 
 
 class OnSimplex:
-    """max a_i . x on the unit simplex, for nonnegative a_i, with a diagonal U (section 2.4.3)."""
+    """This phi is max a_i . x on the unit simplex, for nonnegative a_i, with a diagonal U (section 2.4.3)."""
 
     kind = MAX
 

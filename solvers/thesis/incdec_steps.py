@@ -17,7 +17,7 @@ DRIFT = 8.0  # how far the total weight may move from 1 before U^-1 is rebuilt
 
 
 class IncDecState(NamedTuple):
-    """The problem and the iterate, which the steps change in place. `d` and every y have a row for each load case.
+    """This is the problem and the iterate, which steps change in place. `d` and every y have a row for each load case.
 
     Departure: line 18 divides w and U by 1 + kappa. We keep the `total` weight instead, so that a step changes one
     weight and scales nothing. The listing's w is (excess + floor) / total, and its y and U^-1 are ours times total.

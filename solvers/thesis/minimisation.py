@@ -14,11 +14,11 @@ if TYPE_CHECKING:
 
 
 class _FinishedError(Exception):
-    """Leaves a scheme from the inside, so that its code need say no more than its listing."""
+    """This leaves a scheme from the inside, so that its code need say no more than its listing."""
 
 
 class Minimisation:
-    """Keeps the best point `x` and the best dual `y`, and tells the clock the bounds that they prove."""
+    """A minimisation keeps the best point `x` and dual `y`, and tells the clock the bounds that they prove."""
 
     def __init__(self, phi: "OnSubspace | OnSimplex", clock: Clock, to_the_end: bool = False) -> None:
         self.to_the_end = to_the_end

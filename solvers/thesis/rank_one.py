@@ -12,7 +12,7 @@ LONGEST_STEP = 100.0  # stands in for kappa = infinity, which would make U singu
 
 
 def columns_of(A: sparse.csc_array) -> Columns:
-    """Columns padded with zeros into packs of four entries, so that short ones need no inner loop.
+    """Pad the columns with zeros into packs of four entries, so that short ones need no inner loop.
 
     Unsigned indices spare the compiled code a test for negative ones.
     """
@@ -41,7 +41,7 @@ def column_dot(A: Columns, i: int, x: np.ndarray) -> float:
 
 @inner_kernel
 def products(A: Columns, x: np.ndarray, out: np.ndarray) -> None:
-    """out_i = a_i . x, for columns that are not empty."""
+    """Set out_i = a_i . x, for columns that are not empty."""
     starts, rows, values = A
     if len(rows) == len(out):
         for i in range(len(out)):
@@ -56,7 +56,7 @@ def products(A: Columns, x: np.ndarray, out: np.ndarray) -> None:
 
 @inner_kernel
 def combination(A: Columns, y: np.ndarray, out: np.ndarray) -> None:
-    """out = A y"""
+    """Set out = A y."""
     starts, rows, values = A
     for r in range(len(out)):
         out[r] = 0.0
@@ -102,7 +102,7 @@ def update_gammas(A: Columns, h: np.ndarray, c: float, gammas: np.ndarray, work:
 
 @lean_kernel
 def best_step(alpha: float, beta: float, gamma: float, weight: float) -> float:
-    """The kappa >= -weight that minimises psi((w + kappa e_j) / (1 + kappa)) (Richtárik 2007, Theorem 3.3.10)."""
+    """Return the kappa >= -weight that minimises psi((w + kappa e_j) / (1 + kappa)) (Theorem 3.3.10)."""
     if gamma <= 1.0:
         return -weight
     slack = alpha * gamma - beta * beta

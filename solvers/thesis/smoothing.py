@@ -8,7 +8,7 @@ from solvers.thesis.minimisation import Minimisation, bisect, step_count
 
 
 def accelerate(progress: Minimisation, R: float, N: int) -> np.ndarray:
-    """Smooth (Algorithm 6) within R of x0, for k = 0 to N, with the mu of Lemma 2.3.6. Returns the best point."""
+    """Run Smooth (Algorithm 6) within R of x0, for k = 0 to N, with the mu of Lemma 2.3.6. Returns the best point."""
     from solvers.thesis.sublinear_steps import smooth_steps
 
     phi, k = progress.phi, 0
@@ -25,7 +25,7 @@ def accelerate(progress: Minimisation, R: float, N: int) -> np.ndarray:
 
 
 def smoothbis(progress: Minimisation, beta: float = 0.5) -> None:
-    """Algorithm 7: find the radius by bisection, then make one long run."""
+    """Run Algorithm 7: find the radius by bisection, then make one long run."""
     phi, c = progress.phi, 2 * (1 + beta)
     unit = phi.operator_norm * math.sqrt(8 * phi.spread)
     best = bisect(progress, beta, lambda R, _: (accelerate(progress, R, step_count(unit / beta)), (1 + beta) * R))

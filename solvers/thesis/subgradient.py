@@ -10,7 +10,7 @@ from solvers.thesis.minimisation import Minimisation, bisect, step_count
 def descend(
     progress: Minimisation, start: np.ndarray, R: float, N: int, longest: float = math.inf
 ) -> tuple[np.ndarray, int]:
-    """Subgrad (Algorithm 1): N steps of length R / sqrt(N + 1). Returns the best point, and -1.
+    """Run Subgrad (Algorithm 1) for N steps of length R / sqrt(N + 1). Returns the best point, and -1.
 
     It returns sooner, with i, on meeting a subgradient a_i whose norm is above `longest`.
     """
@@ -36,7 +36,7 @@ def _final_count(progress: Minimisation, c: float) -> int:
 
 
 def subsearch(progress: Minimisation, beta: float = 0.5) -> None:
-    """Algorithm 2: start again from x0, with a smaller radius, while the value falls by a factor of e^beta."""
+    """Run Algorithm 2: start again from x0, with a smaller radius, while the value falls by a factor of e^beta."""
     phi, c = progress.phi, math.exp(beta)
     previous, value = math.inf, phi(phi.x0)
     while value < previous / c:
@@ -44,7 +44,7 @@ def subsearch(progress: Minimisation, beta: float = 0.5) -> None:
 
 
 def subbis(progress: Minimisation, beta: float = 0.5) -> None:
-    """Algorithm 3: find the radius by bisection, then make one long run from x0."""
+    """Run Algorithm 3: find the radius by bisection, then make one long run from x0."""
     phi = progress.phi
     N = step_count(1 / (phi.alpha * beta) ** 2)
     best = bisect(progress, beta, lambda R, _: (descend(progress, phi.x0, R, N)[0], (1 + beta) * R))
@@ -52,7 +52,7 @@ def subbis(progress: Minimisation, beta: float = 0.5) -> None:
 
 
 def subsearchnr(progress: Minimisation) -> None:
-    """Algorithm 4: as SubSearch, but each run starts from the best point, with twice the radius."""
+    """Run Algorithm 4: as SubSearch, but each run starts from the best point, with twice the radius."""
     phi, c = progress.phi, math.sqrt(math.e)
     previous, (x, _) = phi.x0, descend(progress, phi.x0, phi(phi.x0), _final_count(progress, c))
     while phi(x) < phi(previous) / c:
@@ -60,7 +60,7 @@ def subsearchnr(progress: Minimisation) -> None:
 
 
 def subbisnr(progress: Minimisation, beta: float = 0.25) -> None:
-    """Algorithm 5: as SubBis, but each run starts from the best point."""
+    """Run Algorithm 5: as SubBis, but each run starts from the best point."""
     phi = progress.phi
     N = step_count(1 / (phi.alpha * beta) ** 2)
 
@@ -72,7 +72,7 @@ def subbisnr(progress: Minimisation, beta: float = 0.25) -> None:
 
 
 def subround(progress: Minimisation, gamma: float) -> None:
-    """Algorithm 9: start from even weights, and take a rounding step only on meeting a long subgradient."""
+    """Run Algorithm 9: start from even weights, and take a rounding step only on meeting a long subgradient."""
     from solvers.thesis.ellipsround_steps import rounding_step
 
     phi = progress.phi

@@ -38,7 +38,7 @@ def scheme_named(name: str, beta: float | None = None) -> Callable[[Minimisation
 
 @dataclass(frozen=True, eq=False)
 class Minimum:
-    """A feasible `x` with its `value`, and a proven `lower` bound on the least value."""
+    """A minimum holds a feasible `x` with its `value`, and a proven `lower` bound on the least value."""
 
     x: np.ndarray
     value: float
@@ -54,7 +54,7 @@ def minimum_of(clock: Clock, x: np.ndarray) -> Minimum:
 
 
 class Sublinear:
-    """phi(x) = max |a_i . x|, or with kind="sum" their sum, on {x : C x = b}. The a_i are the columns of A.
+    """This is phi(x) = max |a_i . x|, or with kind="sum" their sum, on {x : C x = b}. The a_i are the columns of A.
 
     It is rounded once, here, so that |x|_U <= phi(x) <= |x|_U / `alpha`. `x0` is the feasible point of least U-norm.
     """
@@ -97,17 +97,17 @@ def minimize(
     beta: float | None = None,
     **limits: Unpack[Limits],
 ) -> Minimum:
-    """A point with phi(x) <= (1 + delta) phi*, by subsearch, subbis, subsearchnr, subbisnr or smoothbis."""
+    """Return a point with phi(x) <= (1 + delta) phi*, by subsearch, subbis, subsearchnr, subbisnr or smoothbis."""
     return phi._run(Clock(delta, **limits), scheme_named(method, beta))
 
 
 def subgrad(phi: Sublinear, radius: float, steps: int, delta: float = 1e-12, **limits: Unpack[Limits]) -> Minimum:
-    """Algorithm 1 from x0. If radius >= phi*, then phi(x) - phi* <= radius / (alpha sqrt(steps + 1))."""
+    """Run Algorithm 1 from x0. If radius >= phi*, then phi(x) - phi* <= radius / (alpha sqrt(steps + 1))."""
     R, N = positive("radius", radius), int(positive("steps", steps))
     return phi._run(Clock(delta, **limits), lambda progress: subgradient.descend(progress, progress.phi.x0, R, N))
 
 
 def smooth(phi: Sublinear, radius: float, steps: int, delta: float = 1e-12, **limits: Unpack[Limits]) -> Minimum:
-    """Algorithm 6 from x0. If radius >= phi*, then phi(x) - phi* falls as radius / steps (Theorem 2.3.5)."""
+    """Run Algorithm 6 from x0. If radius >= phi*, then phi(x) - phi* falls as radius / steps (Theorem 2.3.5)."""
     R, N = positive("radius", radius), max(int(positive("steps", steps)) - 1, 0)
     return phi._run(Clock(delta, **limits), lambda progress: smoothing.accelerate(progress, R, N))

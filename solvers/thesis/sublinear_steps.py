@@ -16,7 +16,7 @@ MAX_ABS, SUM_ABS, MAX = range(3)
 
 @kernel
 def value_at(A: Columns, kind: int, x: np.ndarray, s: np.ndarray, best: np.ndarray) -> tuple[float, int]:
-    """phi(x) and its largest term, leaving s = A^T x. `best` holds the best point, with its value last."""
+    """Return phi(x) and its largest term, leaving s = A^T x. `best` holds the best point, with its value last."""
     products(A, x, s)
     j, largest, total = 0, -math.inf, 0.0
     for i in range(len(s)):
@@ -59,7 +59,7 @@ def subgradient_steps(
     longest: float,
     steps: int,
 ) -> tuple[int, int]:
-    """Steps of one `length` in the U-norm. `projected` is U^-1 followed by the projection onto the subspace.
+    """Take steps of one `length` in the U-norm. `projected` is U^-1, then the projection onto the subspace.
 
     Returns the steps taken and -1, or else the first i whose a_i is a subgradient with a norm above `longest`.
     """
@@ -88,7 +88,7 @@ def subgradient_steps(
 
 @kernel
 def smoothed_maximiser(kind: int, s: np.ndarray, value: float, mu: float, y: np.ndarray) -> None:
-    """The y of (2.26): a clip under the quadratic prox-function, and a softmax under the entropy."""
+    """Set the y of (2.26): a clip under the quadratic prox-function, and a softmax under the entropy."""
     if kind == SUM_ABS:
         for i in range(len(s)):
             y[i] = min(1.0, max(-1.0, s[i] / mu))
@@ -146,7 +146,7 @@ def smooth_steps(
     first: int,
     steps: int,
 ) -> None:
-    """Steps `first` onwards. `state` holds x_k, y_k and the weighted sum of the gradients, each as in `onto_ball`.
+    """Step from `first` on. `state` holds x_k, y_k and the weighted sum of the gradients, each as in `onto_ball`.
 
     Under MAX the feasible set is the simplex, and `projected` is one row, the diagonal of U^-1.
     """

@@ -18,7 +18,7 @@ WHOLE_STEPS, PART_STEPS = 4, 10  # for each row, between two rebuilds
 
 
 class WorkingSet:
-    """The `bars` and `rows` that the next steps may touch, and the `state` of IncDec on those alone."""
+    """A working set holds the `bars` and `rows` that the next steps may touch, and IncDec's `state` on those."""
 
     def __init__(
         self,

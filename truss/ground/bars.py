@@ -14,13 +14,13 @@ def directions_of(points: np.ndarray, bars: np.ndarray) -> np.ndarray:
 
 
 def elongations(points: np.ndarray, bars: np.ndarray, displacements: np.ndarray) -> np.ndarray:
-    """bars x cases, from displacements as cases x nodes x dimension."""
+    """Return the elongations as bars x cases, from displacements as cases x nodes x dimension."""
     moved = displacements[:, bars[:, 1]] - displacements[:, bars[:, 0]]
     return np.einsum("kmd,md->mk", moved, directions_of(points, bars))
 
 
 def at_ends(points: np.ndarray, bars: np.ndarray, first: np.ndarray, second: np.ndarray) -> sparse.csc_array:
-    """The matrix whose column i holds first[i] at the first node of bar i, and second[i] at the other."""
+    """Return the matrix whose column i holds first[i] at the first node of bar i, and second[i] at the other."""
     dimension = points.shape[1]
     rows = dimension * bars[:, :, None] + np.arange(dimension)
     starts = 2 * dimension * np.arange(len(bars) + 1)
@@ -28,13 +28,13 @@ def at_ends(points: np.ndarray, bars: np.ndarray, first: np.ndarray, second: np.
 
 
 def equilibrium_matrix(points: np.ndarray, bars: np.ndarray) -> sparse.csc_array:
-    """B, with B @ forces = the loads that the bars carry. The thesis's a_i is column i over the bar's length."""
+    """Return B, with B @ forces = the loads carried. The thesis's a_i is column i over the bar's length."""
     directions = directions_of(points, bars)
     return at_ends(points, bars, -directions, directions)
 
 
 def weight_matrix(points: np.ndarray, bars: np.ndarray, up: int) -> sparse.csc_array:
-    """G, with -G @ areas = the loads from bars of unit weight per volume: half at each end, down the axis `up`."""
+    """Return G, with -G @ areas = the loads from bars of unit weight per volume: half at each end, down `up`."""
     halves = np.outer(lengths_of(points, bars) / 2, np.eye(points.shape[1])[up])
     return at_ends(points, bars, halves, halves)
 
@@ -53,7 +53,7 @@ def geometric_stiffness(points: np.ndarray, bars: np.ndarray, forces: np.ndarray
 
 
 def in_basis(basis: sparse.csc_array, matrix: sparse.csc_array) -> sparse.csc_array:
-    """A matrix over all nodal directions, seen along a basis. Rounding noise would pass for stiffness, so it goes."""
+    """Project a matrix over all degrees of freedom onto a basis, less the noise that would pass for stiffness."""
     reduced = sparse.csc_array(basis.T.tocsc() @ matrix)
     reduced.data[abs(reduced.data) < 1e-13] = 0
     reduced.eliminate_zeros()
@@ -61,7 +61,7 @@ def in_basis(basis: sparse.csc_array, matrix: sparse.csc_array) -> sparse.csc_ar
 
 
 def bar_keys(bars: np.ndarray) -> np.ndarray:
-    """One integer for each bar, the same whichever end comes first."""
+    """Return one integer for each bar, the same whichever end comes first."""
     i, j = bars[:, 0].astype(np.int64), bars[:, 1].astype(np.int64)
     return np.minimum(i, j) << 32 | np.maximum(i, j)
 
@@ -71,5 +71,5 @@ def bars_of(keys: np.ndarray) -> np.ndarray:
 
 
 def distinct(bars: np.ndarray) -> np.ndarray:
-    """Each bar once, lower node first, in order."""
+    """Return each bar once, lower node first, in order."""
     return bars_of(np.unique(bar_keys(bars)))

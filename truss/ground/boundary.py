@@ -8,14 +8,14 @@ from truss.problem.model import Problem, Support, place_of
 
 
 def held_directions(support: Support, dimension: int) -> np.ndarray:
-    """Unit vectors, as rows."""
+    """Return the directions that a support holds, as rows of unit vectors."""
     if support.normal is not None:
         return np.array([support.normal]) / np.linalg.norm(support.normal)
     return np.eye(dimension)[["xyz".index(axis) for axis in support.fix or "xyz"[:dimension]]]
 
 
 def free_projectors(problem: Problem, places: Places, points: np.ndarray) -> np.ndarray:
-    """For each point, the projector onto the directions that no support holds."""
+    """Return, for each point, the projector onto the directions that no support holds."""
     count, dimension = points.shape
     held = np.zeros((count, dimension, dimension))
     for support in problem.supports:
@@ -25,7 +25,7 @@ def free_projectors(problem: Problem, places: Places, points: np.ndarray) -> np.
 
 
 def unheld(held: np.ndarray, negligible: float) -> np.ndarray:
-    """For each node, the projector onto the null space of its sum of n n^T over the held directions n."""
+    """Return, for each node, the projector onto the null space of its sum of n n^T over the held directions n."""
     free = np.tile(np.eye(held.shape[1]), (len(held), 1, 1))
     touched = held.any(axis=(1, 2))
     sizes, directions = np.linalg.eigh(held[touched])
@@ -35,7 +35,7 @@ def unheld(held: np.ndarray, negligible: float) -> np.ndarray:
 
 
 def basis_of(projectors: np.ndarray) -> sparse.csc_array:
-    """Orthonormal columns that span the directions which the projectors keep, over all nodes."""
+    """Return orthonormal columns that span the degrees of freedom which the projectors keep, over all nodes."""
     count, dimension, _ = projectors.shape
     sizes, directions = np.linalg.eigh(projectors)
     node, which = np.nonzero(sizes > 0.5)

@@ -22,7 +22,7 @@ FEWEST_SOURCES_IN_A_TASK = 128  # fewer do not repay a thread
 
 
 class ScanQuery(NamedTuple):
-    """Which bars are wanted: at each of `sources`, or at every node, the `keep` best with a ratio above `threshold`.
+    """A query asks at each of `sources`, or at every node, for the `keep` best bars with a ratio above `threshold`.
 
     Among all pairs, bars longer than `reach` are marked down.
     """
@@ -43,14 +43,14 @@ class _ScanResult(NamedTuple):
 
 
 class Violations(NamedTuple):
-    """The largest ratio among all candidates, or the threshold if that is more, and the bars most worth adding."""
+    """A scan finds the largest ratio of all, or the threshold if that is more, and the bars most worth adding."""
 
     largest: float
     bars: np.ndarray
 
 
 class OwnBars:
-    """Candidates that are listed."""
+    """These candidates are an explicit list of bars."""
 
     def __init__(self, points: np.ndarray, bars: np.ndarray, longest: float) -> None:
         bars = distinct(bars)
@@ -78,7 +78,7 @@ class OwnBars:
 
 
 class AllPairs:
-    """Every bar that stays in the domain and, unless `overlaps`, passes through no third node. None is stored."""
+    """These candidates, never stored, are all bars in the domain that pass through no third node unless `overlaps`."""
 
     def __init__(self, space: Space, nodes: Nodes, longest: float, overlaps: bool) -> None:
         self.nodes, self.points, self.space = nodes, nodes.points, space
@@ -106,11 +106,11 @@ class AllPairs:
         return int(((grid - offsets).prod(axis=1) * 2 ** (np.count_nonzero(offsets, axis=1) - 1)).sum())
 
     def every(self) -> np.ndarray:
-        """All candidates as a list, which takes memory in proportion to the square of the nodes."""
+        """Return all candidates as a list, which takes memory in proportion to the square of the nodes."""
         return distinct(self._scan_unpriced(EVERY, keep=len(self.points)).bars)
 
     def nearest(self) -> np.ndarray:
-        """The shortest few candidates at each node: nearly always a rigid structure."""
+        """Return the shortest few candidates at each node: nearly always a rigid structure."""
         return distinct(self._scan_unpriced(NEAREST, keep=NEIGHBOURS[self.points.shape[1]]).bars)
 
     def violations(self, pricing: Pricing, displacements: np.ndarray, query: ScanQuery = LARGEST_RATIO) -> Violations:
@@ -122,13 +122,13 @@ class AllPairs:
 
     @cached_property
     def _joinable(self) -> np.ndarray:
-        """nodes x nodes, for a grid with nothing in its way."""
+        """Return which pairs of nodes may be joined, as nodes x nodes, for a grid with nothing in its way."""
         apart = np.linalg.norm(self.points[:, None] - self.points, axis=2)
         direct = self.coprime[tuple(abs(self.cells[:, None] - self.cells).T)] | self.overlaps
         return direct & (apart > 0) & (apart <= self.longest)
 
     def _scan_in_numpy(self, mode: int, pricing: Pricing, displacements: np.ndarray, query: ScanQuery) -> _ScanResult:
-        """As `_scan`, in NumPy, which spares a first small run the wait for the compiler."""
+        """Scan as `_scan` does, in NumPy, which spares a first small run the wait for the compiler."""
         sources = np.arange(len(self.points)) if query.sources is None else query.sources
         joinable = np.tril(self._joinable) if mode == EVERY else self._joinable[sources]
         rows, ends = np.nonzero(joinable)
@@ -184,7 +184,7 @@ Candidates = OwnBars | AllPairs
 
 
 def _tasks(sources: int, nodes: int) -> list[slice]:
-    """Two runs of sources for each core, so that one which ends early has more to do."""
+    """Split the sources into two runs for each core, so that one which ends early has more to do."""
     even = max(FEWEST_SOURCES_IN_A_TASK, math.ceil(sources / (2 * cores())))
     size = max(1, min(MOST_PAIRS_IN_A_TASK // nodes, even))
     return [slice(start, start + size) for start in range(0, sources, size)]
@@ -195,7 +195,7 @@ def _in_3d(array: np.ndarray) -> np.ndarray:
 
 
 def walls_of(space: Space) -> np.ndarray:
-    """The sides of the domain that a bar could cross, as rows (ax, ay, bx, by). A convex domain has none."""
+    """Return the domain's sides that a bar could cross, as rows (ax, ay, bx, by). A convex domain has none."""
     if space.region is None:
         return np.empty((0, 4))
     rings = [shapely.get_coordinates(ring) for ring in shapely.get_rings(shapely.get_parts(space.room))]

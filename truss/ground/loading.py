@@ -19,7 +19,7 @@ STEADY, OPTIONAL, ALONG, ACROSS = range(4)
 
 @dataclass(frozen=True)
 class Pattern:
-    """One state of a strength combination: which of its optional shares are `absent`, and how far its loads turn.
+    """A pattern is one state of a strength combination: its `absent` optional shares, and how far its loads turn.
 
     The shares are counted through the loads in their order, and node by node. The `angle` is in degrees.
     """
@@ -30,7 +30,7 @@ class Pattern:
 
 
 class Applied(NamedTuple):
-    """One [[load]] at the nodes, in the user's units."""
+    """This is one [[load]] as forces at the nodes, in the user's units."""
 
     nodes: np.ndarray
     forces: np.ndarray
@@ -58,7 +58,7 @@ class Loading:
 
     @property
     def as_written(self) -> tuple[Pattern, ...]:
-        """Each strength combination with every share present, and nothing turned."""
+        """Return each strength combination with every share present, and nothing turned."""
         return tuple(map(Pattern, range(len(self.strength))))
 
     def _in_columns(self, count: int, up: int) -> tuple[sparse.csc_array, np.ndarray, np.ndarray]:
@@ -107,22 +107,22 @@ class Loading:
                 )
 
     def on(self, count: int) -> sparse.csc_array:
-        """The columns for a ground that has gained joints, and so has `count` nodes."""
+        """Return the columns for a ground that has gained joints, and so has `count` nodes."""
         matrix = self.columns
         return sparse.csc_array((matrix.data, matrix.indices, matrix.indptr), (count * self.dimension, matrix.shape[1]))
 
     def factors(self, combination: Combination) -> np.ndarray:
-        """On each column."""
+        """Return the combination's load factor on each column."""
         return np.array([combination.factors.get(case, 0.0) for case in self.problem.cases])[self.cases]
 
     def amounts(self, combination: Combination, absent: Sequence[int] = (), angle: float = 0.0) -> np.ndarray:
-        """Of each column, in one state of a combination."""
+        """Return the multiple of each column that acts in one state of a combination."""
         shares = np.array([1.0, 1.0, np.cos(np.radians(angle)), np.sin(np.radians(angle))])[self.roles]
         shares[self.optional[list(absent)]] = 0.0
         return shares * self.factors(combination)
 
     def loads(self, patterns: Sequence[Pattern], count: int) -> np.ndarray:
-        """As patterns x nodes x dimension."""
+        """Return the nodal loads of these patterns, as patterns x nodes x dimension."""
         amounts = np.array([self.amounts(self.strength[p.combination], p.absent, p.angle) for p in patterns])
         return np.ascontiguousarray((self.on(count) @ amounts.T).T).reshape(len(patterns), count, self.dimension)
 
@@ -130,7 +130,7 @@ class Loading:
         return bool(self.factors(combination)[self.roles != STEADY].any())
 
     def worst_for(self, combination: Combination, works: np.ndarray) -> tuple[tuple[int, ...], float]:
-        """The absent shares and the angle that make a linear response greatest, given its value for each column."""
+        """Return the absent shares and the angle that maximise a linear response, given its value for each column."""
         works = works * self.factors(combination)
         along, across = (works[self.roles == role].sum() for role in (ALONG, ACROSS))
         absent = np.flatnonzero(works[self.optional] < -1e-12 * abs(works).max())
@@ -142,7 +142,7 @@ class Loading:
     def applied_under(
         self, combination: Combination, absent: Sequence[int] = (), degrees: float = 0.0
     ) -> list[Applied]:
-        """Each [[load]] as it acts in one state."""
+        """Return each [[load]] as it acts in one state."""
         vertical, angle = np.eye(self.dimension)[self.problem.domain.vertical], np.radians(degrees)
         first, states = 0, []
         for load, (nodes, forces) in zip(self.problem.loads, self.applied):
@@ -159,7 +159,7 @@ class Loading:
 
 
 def case_names(problem: Problem, patterns: Sequence[Pattern] = ()) -> tuple[str, ...]:
-    """Without patterns, those of the strength combinations."""
+    """Return the names of the patterns, or without patterns those of the strength combinations."""
     combinations = [combination.name for combination in strength_combinations(problem)]
     names, counts = [], [0] * len(combinations)
     for pattern in patterns:

@@ -18,7 +18,7 @@ CROWDED = 0.3  # of a cell: a line gets no new node this close to one that it ha
 
 @dataclass(frozen=True, eq=False)
 class Nodes:
-    """The user's `coordinates`, and the same as local `points`. Grid nodes come first, with their `cells`."""
+    """The nodes have the user's `coordinates` and local `points`. Grid nodes come first, with their `cells`."""
 
     coordinates: np.ndarray
     points: np.ndarray
@@ -26,7 +26,7 @@ class Nodes:
 
 
 def build_nodes(problem: Problem, space: Space, exact: bool) -> Nodes:
-    """Grid points in the domain, its corners, the points that loads and supports name, and points along their lines.
+    """Make nodes at the domain's grid points and corners, and at the points and lines of loads and supports.
 
     With `exact`, the rule of format 1, nothing is taken to be rounded and lines get no points but their ends.
     """
@@ -60,7 +60,7 @@ def build_nodes(problem: Problem, space: Space, exact: bool) -> Nodes:
 
 
 def _at_each_layer(flat: np.ndarray, space: Space) -> np.ndarray:
-    """Points of the x-y plane, in 3D once for each layer of the grid."""
+    """Return points of the x-y plane, repeated in 3D for each layer of the grid."""
     if len(grid := space.domain.grid or ()) == 2:
         return flat
     layers = np.linspace(space.low[2], space.high[2], grid[2])
@@ -77,7 +77,7 @@ def _corners(space: Space) -> np.ndarray:
 
 
 def _with_added(nodes: Nodes, added: np.ndarray, space: Space, apart: float) -> Nodes:
-    """With those of the added coordinates that are `apart` from the nodes and from each other."""
+    """Return the nodes with those added coordinates that are `apart` from them and from each other."""
     if len(nodes.points) and len(added):
         added = added[KDTree(nodes.points).query(space.local(added))[0] > apart]
     if len(added) == 0:
@@ -91,7 +91,7 @@ def _with_added(nodes: Nodes, added: np.ndarray, space: Space, apart: float) -> 
 
 
 class _PointFinder:
-    """The node that a typed point stands for. It is the point itself, unless rounding explains a near miss."""
+    """This finds the node that a typed point stands for: the point itself, unless rounding explains a near miss."""
 
     def __init__(self, space: Space, grid: np.ndarray, corners: np.ndarray, tolerance: float) -> None:
         self.space, self.reach = space, tolerance * space.scale
@@ -129,7 +129,7 @@ class _PointFinder:
 
 
 def _is_rounded_from(typed: np.ndarray, true: np.ndarray) -> bool:
-    """Whether they differ by under one in each last typed digit, as 3.333 does from 10/3, and 2.001 not from 2."""
+    """Return whether they differ by under one in each last typed digit: 3.333 from 10/3, but not 2.001 from 2."""
     decimals = [len(np.format_float_positional(x, 12, fractional=False, trim="-").partition(".")[2]) for x in typed]
     # A short number such as 1.7 is meant as it stands, so at least four digits count.
     last_digit = np.minimum(10.0 ** -np.array(decimals), np.where(typed != 0, 1e-3 * abs(typed), np.inf))
@@ -137,7 +137,7 @@ def _is_rounded_from(typed: np.ndarray, true: np.ndarray) -> bool:
 
 
 def _just_inside(points: np.ndarray, space: Space) -> np.ndarray:
-    """The coordinates of these points; for those that rounding has left outside, of the edge beside them."""
+    """Return the points' coordinates; for those that rounding has left outside, those of the edge beside them."""
     outside = ~space.holds(points)
     pulled = points.copy()
     pulled[outside] = space.pulled_inside(points[outside])
@@ -145,7 +145,7 @@ def _just_inside(points: np.ndarray, space: Space) -> np.ndarray:
 
 
 def _lines_of(place: Place, space: Space) -> list[tuple[np.ndarray, np.ndarray]]:
-    """A segment, or the sides of a rim that are long enough to need nodes, by their local ends."""
+    """Return a segment, or the sides of a rim that are long enough to need nodes, by their local ends."""
     if not isinstance(place, Rim):
         named = space.local(space.named_points(place))
         return [(named[0], named[1])] if len(named) == 2 else []
@@ -158,7 +158,7 @@ def _lines_of(place: Place, space: Space) -> list[tuple[np.ndarray, np.ndarray]]
 
 
 def _along(start: np.ndarray, end: np.ndarray, nodes: np.ndarray, space: Space) -> np.ndarray:
-    """The coordinates at which a line crosses the grid lines that it meets most often, where it has no node yet."""
+    """Return the coordinates, not yet nodes, at which a line crosses the grid lines that it meets most often."""
     span = end - start
     axis = int((abs(span) / space.spacing).round(9).argmax())
     if abs(span[axis]) <= 2 * CROWDED * space.spacing[axis]:

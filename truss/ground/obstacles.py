@@ -9,7 +9,7 @@ FEWEST_SECTORS, MOST_SECTORS = 128, 8192  # about two for each obstacle, within 
 
 @kernel
 def bearing(dx: float, dy: float) -> float:
-    """A cheap stand-in for the angle, which runs from 0 to 4 and never faster than the angle does."""
+    """Return a cheap stand-in for the angle, which runs from 0 to 4 and never faster than the angle does."""
     size = abs(dx) + abs(dy)
     if size == 0.0:
         return 0.0
@@ -55,7 +55,7 @@ def obstacles_by_sector(
 
 @kernel
 def crosses(dx: float, dy: float, ax: float, ay: float, bx: float, by: float) -> bool:
-    """Whether the bar from the origin to d crosses the wall from a to b."""
+    """Return whether the bar from the origin to d crosses the wall from a to b."""
     # A corner on the bar's line counts as on one side for both of its walls, so no bar slips between them.
     if (dx * ay > dy * ax) == (dx * by > dy * bx):
         return False
@@ -65,7 +65,7 @@ def crosses(dx: float, dy: float, ax: float, ay: float, bx: float, by: float) ->
 
 @kernel
 def passes(dx: float, dy: float, dz: float, x: float, y: float, z: float, on_line: float) -> bool:
-    """Whether the bar from the origin to d passes through (x, y, z)."""
+    """Return whether the bar from the origin to d passes through (x, y, z)."""
     along, square = dx * x + dy * y + dz * z, dx * dx + dy * dy + dz * dz
     off = (dy * z - dz * y) ** 2 + (dz * x - dx * z) ** 2 + (dx * y - dy * x) ** 2
     return 0.0 < along < square and off <= on_line * on_line * square
@@ -73,7 +73,7 @@ def passes(dx: float, dy: float, dz: float, x: float, y: float, z: float, on_lin
 
 @kernel
 def enters(x: float, y: float, z: float, dx: float, dy: float, dz: float, box: np.ndarray) -> bool:
-    """Whether the bar from (x, y, z) along d enters a box, given by its lowest and its highest corner."""
+    """Return whether the bar from (x, y, z) along d enters a box, given by its lowest and its highest corner."""
     first, last = 0.0, 1.0
     for axis, (start, span) in enumerate(((x, dx), (y, dy), (z, dz))):
         span = span if abs(span) > 1e-200 else 1e-200

@@ -18,13 +18,13 @@ OF_DOMAIN, OF_SPACING = 1e-3, 5e-3
 
 
 def entries(problem: Problem) -> Iterator[tuple[str, Support | Load]]:
-    """Every support and load, with its name in messages."""
+    """Yield every support and load, with its name in messages."""
     yield from ((f"support {number}", support) for number, support in enumerate(problem.supports, 1))
     yield from ((f"load {number}", load) for number, load in enumerate(problem.loads, 1))
 
 
 def places_of(entry: Support | Load, space: Space) -> list[Place]:
-    """Its place; or for a load on evenly spaced points, each of those."""
+    """Return the place of a support or load; for a load on evenly spaced points, each of those."""
     if not isinstance(entry, Load) or entry.points is None:
         return [place_of(entry)]
     start, end = space.ends_of(place_of(entry))
@@ -36,7 +36,7 @@ def grid_tolerance(space: Space) -> float:
 
 
 class Places:
-    """Settles once which of the ground's nodes are on each place. Any other point must be on it exactly.
+    """This settles once which of the ground's nodes are on each place. Any other point must be on it exactly.
 
     With `exact`, the rule of format 1, the ground's nodes must be too.
     """
@@ -53,7 +53,7 @@ class Places:
         return KDTree(self.points)
 
     def tolerances(self, nodes: np.ndarray) -> np.ndarray:
-        """How far each of these nodes may be from a place and still be on it."""
+        """Return how far each of these nodes may be from a place and still be on it."""
         if self.exact or len(nodes) == 0:
             return np.full(len(nodes), self.space.near)
         if self.space.domain.grid is not None:
@@ -62,12 +62,12 @@ class Places:
         return np.clip(OF_SPACING * neighbour, self.space.near, OF_DOMAIN)
 
     def within_tolerance(self, distances: np.ndarray, factor: float = 1.0) -> np.ndarray:
-        """The nodes that are close enough, given each one's distance from something."""
+        """Return the nodes that are close enough, given each one's distance from something."""
         close = np.flatnonzero(distances <= factor * OF_DOMAIN)
         return close[distances[close] <= factor * self.tolerances(close)]
 
     def _strays_of(self, place: Place) -> np.ndarray:
-        """The points of the nodes that are on a place only within the tolerance."""
+        """Return the points of the nodes that are on a place only within the tolerance."""
         distances = self.space.distances(place, self.points)
         nodes = self.within_tolerance(distances)
         if len(self.space.named_points(place)) == 1 and len(nodes):
@@ -75,13 +75,13 @@ class Places:
         return self.points[nodes[distances[nodes] > self.space.near]]
 
     def strays(self, place: Place, points: np.ndarray) -> np.ndarray:
-        """The indices of the points that are on a place only within the tolerance."""
+        """Return the indices of the points that are on a place only within the tolerance."""
         if len(self._strays[place]) == 0:
             return np.empty(0, dtype=int)
         return np.flatnonzero(KDTree(self._strays[place]).query(points)[0] <= self.space.near)
 
     def nodes_on(self, place: Place, points: np.ndarray | None = None) -> np.ndarray:
-        """Indices among the ground's nodes, or among these points."""
+        """Return the indices of the ground's nodes, or of these points, that are on a place."""
         points = self.points if points is None else points
         distances, near = self.space.distances(place, points), self.space.near
         if len(self.space.named_points(place)) == 1:

@@ -18,7 +18,7 @@ EVERY, NEAREST, STRAIN_NORM, PLASTIC_WORK = range(4)
 
 @dataclass(frozen=True)
 class Pricing(ABC):
-    """The stress limits, the length added to each bar, and the weight per volume, all in local units."""
+    """A pricing holds the stress limits, the length added to each bar, and the weight per volume, in local units."""
 
     scan_mode: ClassVar[int]
     tension: float = 1.0
@@ -29,7 +29,7 @@ class Pricing(ABC):
     up: int = 1  # the vertical axis
 
     def weight_work(self, displacements: np.ndarray) -> np.ndarray:
-        """At each node, the work against self-weight for each unit of a bar's volume that ends there."""
+        """Return, at each node, the work against self-weight for each unit of a bar's volume that ends there."""
         if not self.weight:
             return np.zeros(displacements.shape[1])
         return self.weight / 2 * (displacements[:, :, self.up].T * self.weight_factors).sum(axis=1)
@@ -40,11 +40,11 @@ class Pricing(ABC):
 
     @abstractmethod
     def ratios_from(self, stretch: np.ndarray, weight_works: np.ndarray | float, lengths: np.ndarray) -> np.ndarray:
-        """From the bars' elongations as bars x cases, and the sum of `weight_work` at their two ends."""
+        """Return the ratios, given elongations as bars x cases and the sum of `weight_work` at each bar's ends."""
 
 
 class StrainNorm(Pricing):
-    """The 2-norm of a bar's strains in all cases."""
+    """This prices a bar by the 2-norm of its strains in all cases."""
 
     scan_mode = STRAIN_NORM
 
@@ -53,7 +53,7 @@ class StrainNorm(Pricing):
 
 
 class PlasticWork(Pricing):
-    """The work of a bar at its stress limit in every case, less that of its own weight."""
+    """This prices a bar by its work at its stress limit in every case, less that of its own weight."""
 
     scan_mode = PLASTIC_WORK
 

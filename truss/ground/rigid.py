@@ -12,7 +12,7 @@ def turning_axes(dimension: int) -> np.ndarray:
 
 
 def rigid_motions(points: np.ndarray) -> np.ndarray:
-    """motions x nodes x dimension: a slide along each axis, then a turn about each of the turning axes."""
+    """Return a slide along each axis, then a turn about each turning axis, as motions x nodes x dimension."""
     count, dimension = points.shape
     solid = np.pad(points, ((0, 0), (0, 3 - dimension)))
     slides = [np.tile(axis, (count, 1)) for axis in np.eye(dimension)]
@@ -20,14 +20,14 @@ def rigid_motions(points: np.ndarray) -> np.ndarray:
 
 
 def unresisted(free: np.ndarray, motions: np.ndarray) -> np.ndarray:
-    """Orthonormal rows: the combinations of these motions that no support resists."""
+    """Return, as orthonormal rows, the combinations of these motions that no support resists."""
     resisted = (motions - np.einsum("nij,knj->kni", free, motions)).reshape(len(motions), -1).T
     _, sizes, directions = linalg.svd(np.linalg.qr(resisted, mode="r"))
     return directions[np.count_nonzero(sizes > 1e-9) :]
 
 
 def effectively_free(ground: GroundStructure) -> np.ndarray:
-    """`ground.free`, with every held direction freed whose reaction statics alone makes zero.
+    """Return `ground.free`, with every held direction freed whose reaction statics alone makes zero.
 
     A pin and a roller under vertical loads act as two rollers, which is a symmetric problem.
     """
@@ -48,7 +48,7 @@ def effectively_free(ground: GroundStructure) -> np.ndarray:
 
 
 def put_on_supports(ground: GroundStructure, displacements: np.ndarray) -> np.ndarray:
-    """Displacements under `effectively_free`, moved rigidly until the real supports hold."""
+    """Move displacements found under `effectively_free` rigidly, until the real supports hold."""
     moved = displacements - ground.free_part(displacements)
     if abs(moved).max() <= 1e-13 * abs(displacements).max():
         return ground.free_part(displacements)

@@ -13,7 +13,7 @@ BLOCK = 256  # nodes scored at once: enough to vectorise, and few enough to stay
 
 
 class Geometry(NamedTuple):
-    """What decides whether two nodes may be joined."""
+    """The geometry decides whether two nodes may be joined."""
 
     xyz: np.ndarray  # 3 x nodes, those of the grid first
     cells: np.ndarray  # of the grid's nodes
@@ -26,7 +26,7 @@ class Geometry(NamedTuple):
 
 
 class Prices(NamedTuple):
-    """What decides a bar's ratio: a `Pricing` and a field, as plain numbers."""
+    """The prices decide a bar's ratio: they are a `Pricing` and a displacement field, as plain numbers."""
 
     mode: int
     field: np.ndarray  # cases x 3 x nodes
@@ -37,7 +37,7 @@ class Prices(NamedTuple):
 
 
 class Shortlists(NamedTuple):
-    """For each source node, a row with the far ends of its best bars, or -1, and their scores in falling order.
+    """Each source node has a row with the far ends of its best bars, or -1, and their scores in falling order.
 
     A bar scores (ratio - threshold) / (1 + length / reach).
     """
@@ -54,7 +54,7 @@ class Shortlists(NamedTuple):
 
 @kernel
 def score_block(i: int, start: int, xyz: np.ndarray, prices: Prices, out: np.ndarray) -> None:
-    """For the bars from node i to a block of nodes: out[0] gets the ratio of `Pricing`, and out[1] the length."""
+    """Score the bars from node i to a block of nodes: out[0] gets the ratio of `Pricing`, and out[1] the length."""
     mode, field, weight_work, tension, compression, joint_cost = prices
     end = min(start + BLOCK, xyz.shape[1])
     xs, ys, zs, weight_works = xyz[0, start:end], xyz[1, start:end], xyz[2, start:end], weight_work[start:end]

@@ -15,7 +15,7 @@ from truss.problem.places import Place, Rim, pinned_axes
 
 
 def nodal_forces(load: Load, places: Places) -> tuple[np.ndarray, np.ndarray]:
-    """The nodes that take a load, and the force on each, in the user's units."""
+    """Return the nodes that take a load, and the force on each, in the user's units."""
     space, place = places.space, place_of(load)
     on_face = load.per_area is not None or (load.pressure is not None and len(space.low) == 3)
     if on_face or (load.force is not None and load.points is None):
@@ -38,7 +38,7 @@ def _inwards(side: str, space: Space) -> np.ndarray:
 
 
 def _on_line(load: Load, span: np.ndarray, space: Space) -> np.ndarray:
-    """The total if all the line had the intensity of its start, and of its end; one row if those are the same."""
+    """Return the total load at the intensity of the line's start, and of its end; one row if those are the same."""
     if load.force is not None:
         return np.array(load.force)
     if load.pressure is not None:
@@ -51,7 +51,7 @@ def _on_line(load: Load, span: np.ndarray, space: Space) -> np.ndarray:
 
 
 def _on_face(load: Load, points: np.ndarray, space: Space) -> np.ndarray:
-    """The total."""
+    """Return the total force of a load on a face."""
     inwards = _inwards(str(load.at), space)
     if load.on_plan and not inwards[space.up]:
         raise ProblemError('the face is vertical, so it has no area on plan. Remove "on_plan".')
@@ -68,7 +68,7 @@ def _face(points: np.ndarray, normal: int, space: Space) -> Any:
 
 
 def _shares_of(place: Place, places: Places) -> tuple[np.ndarray, np.ndarray]:
-    """The nodes that take a uniform load on a place, and the share of each."""
+    """Return the nodes that take a uniform load on a place, and the share of each."""
     space, nodes = places.space, places.nodes_on(place)
     if isinstance(place, Rim):
         return nodes, _rim_shares(places.points[nodes], space.rim(place))
@@ -79,7 +79,7 @@ def _shares_of(place: Place, places: Places) -> tuple[np.ndarray, np.ndarray]:
 
 
 def _segment_shares(ends: np.ndarray, nodes: np.ndarray, places: Places) -> tuple[np.ndarray, np.ndarray]:
-    """As if simple beams spanned from node to node, which keeps the resultant and its line of action.
+    """Share a line load as if simple beams spanned between nodes, which keeps its resultant and line of action.
 
     The two columns are the shares of the triangles of load that peak at the start and at the end. Each sums to a half.
     """
@@ -114,7 +114,7 @@ def _segment_shares(ends: np.ndarray, nodes: np.ndarray, places: Places) -> tupl
 
 
 def _beam_reactions(stations: np.ndarray) -> np.ndarray:
-    """Under the loads 1 - t and t over 0 <= t <= 1. What overhangs the outer stations goes to them."""
+    """Return the reactions to the loads 1 - t and t over 0 <= t <= 1. Overhangs go to the outer stations."""
     cuts = np.unique(np.clip(np.concatenate([[0.0, 1.0], stations]), 0, 1))
     # Two Gauss points in each piece integrate a linear load times a linear share exactly.
     t = ((cuts[:-1] + cuts[1:])[:, None] / 2 + np.outer(np.diff(cuts), [-1, 1]) / np.sqrt(12)).ravel()
@@ -128,7 +128,7 @@ def _beam_reactions(stations: np.ndarray) -> np.ndarray:
 
 
 def _rim_shares(points: np.ndarray, rim: np.ndarray) -> np.ndarray:
-    """By length around the rim, and in 3D by thickness too."""
+    """Share a load among points by length around the rim, and in 3D by thickness too."""
     ring = shapely.LinearRing(rim)
     around = shapely.line_locate_point(ring, shapely.points(points[:, :2]))
     layers, layer = np.unique(points[:, 2:].sum(axis=1).round(9), return_inverse=True)
@@ -142,7 +142,7 @@ def _rim_shares(points: np.ndarray, rim: np.ndarray) -> np.ndarray:
 
 
 def _tributary_shares(points: np.ndarray, space: Space, tolerance: float) -> np.ndarray:
-    """Each point's share of the line or the face that the points lie on."""
+    """Return each point's share of the line or the face that the points lie on."""
     if len(points) == 1:
         return np.ones(1)
     centred = points - points.mean(axis=0)

@@ -14,7 +14,7 @@ ON_SIDE = 1e-4  # of the domain: a corner this near a side marks how far that si
 
 
 class Space:
-    """The domain in local coordinates: centred on its bounding box, whose longest side is 1."""
+    """This is the domain in local coordinates: centred on its bounding box, whose longest side is 1."""
 
     def __init__(self, problem: Problem) -> None:
         self.domain = problem.domain
@@ -37,30 +37,30 @@ class Space:
         return self.centre + self.scale * points
 
     def point_text(self, point: np.ndarray) -> str:
-        """A computed local point in the user's coordinates, without its rounding noise."""
+        """Return a computed local point in the user's coordinates, without its rounding noise."""
         return point_text(np.round(self.world(point), 6 - int(np.floor(np.log10(self.scale)))))
 
     @cached_property
     def region(self) -> Any:
-        """The domain in the x-y plane; None for the user's own nodes."""
+        """Return the domain in the x-y plane; None for the user's own nodes."""
         region = self.domain.region()
         return None if region is None else shapely.transform(region, self.local)
 
     @cached_property
     def room(self) -> Any:
-        """The region, widened by a hair so that whatever lies on its edge is strictly inside."""
+        """Return the region, widened by a hair so that whatever lies on its edge is strictly inside."""
         room = self.region.buffer(2 * self.near, join_style="mitre", mitre_limit=2)
         shapely.prepare(room)
         return room
 
     @cached_property
     def boxes(self) -> np.ndarray:
-        """The keep-out boxes as boxes x 2 x dimension, each less a hair, so that what lies on its faces is outside."""
+        """Return the keep-out boxes as boxes x 2 x dimension, each less a hair, so that its faces are outside."""
         corners = np.array(self.domain.keep_out or ()).reshape(-1, 2, len(self.low))
         return self.local(corners) + 2 * self.near * np.array([[1], [-1]])
 
     def box_holding(self, points: np.ndarray) -> np.ndarray:
-        """For each point, the index of a keep-out box that it is in, or -1."""
+        """Return, for each point, the index of a keep-out box that it is in, or -1."""
         found = np.full(len(points), -1)
         for index, (low, high) in enumerate(self.boxes):
             found[((points > low) & (points < high)).all(axis=1)] = index
@@ -77,12 +77,12 @@ class Space:
         return enters
 
     def holds(self, points: np.ndarray) -> np.ndarray:
-        """Which points are in the closed domain; for the user's own nodes, in their bounding box."""
+        """Return which points are in the closed domain; for the user's own nodes, in their bounding box."""
         inside = (abs(points) <= self.half + 2 * self.near).all(axis=1) & (self.box_holding(points) < 0)
         return inside if self.region is None else inside & shapely.contains_xy(self.room, points[:, 0], points[:, 1])
 
     def holds_bars(self, ends: np.ndarray) -> np.ndarray:
-        """Which of the bars, given as m x 2 x dimension, stay in the closed domain."""
+        """Return which of the bars, given as m x 2 x dimension, stay in the closed domain."""
         inside = self.holds(ends[:, 0]) & self.holds(ends[:, 1]) & ~self.enters_a_box(ends)
         if self.region is not None:
             flat = (ends[:, 0, :2] != ends[:, 1, :2]).any(axis=1)
@@ -91,11 +91,11 @@ class Space:
 
     @cached_property
     def spacing(self) -> np.ndarray:
-        """Of the grid, along each axis."""
+        """Return the spacing of the grid along each axis."""
         return 2 * self.half / (np.array(self.domain.grid) - 1)
 
     def pulled_inside(self, points: np.ndarray) -> np.ndarray:
-        """The nearest points of the domain."""
+        """Return the nearest points of the domain."""
         pulled = np.clip(points, -self.half, self.half)
         if self.region is not None and len(points):
             shortest = shapely.shortest_line(self.region, shapely.points(pulled[:, :2]))
@@ -103,12 +103,12 @@ class Space:
         return pulled
 
     def rim(self, place: Rim) -> np.ndarray:
-        """The corners of a hole, with the first again at the end."""
+        """Return the corners of a hole, with the first again at the end."""
         hole = (self.domain.holes or ())[hole_at(self.domain, place.point) or 0]
         return self.local([*hole, hole[0]])
 
     def named_points(self, at: Place) -> np.ndarray:
-        """The points that a place names, in the user's coordinates: none for a whole side or a rim."""
+        """Return the points that a place names, in the user's coordinates: none for a whole side or a rim."""
         dimension = len(self.low)
         if isinstance(at, tuple):
             return np.array(at, dtype=float).reshape(-1, dimension)
@@ -118,7 +118,7 @@ class Space:
         return ((1 - share) * self.low + share * self.high)[None]
 
     def ends_of(self, line: Place) -> np.ndarray:
-        """Of a segment, or of a side that is a line, from its low end; in the user's coordinates."""
+        """Return the ends of a segment, or of a side that is a line, low end first, in the user's coordinates."""
         if not isinstance(line, str):
             return self.named_points(line)
         pinned = pinned_axes(line, self.domain)

@@ -23,7 +23,7 @@ from truss.problem.model import Problem
 
 
 class FormulationTerms(NamedTuple):
-    """What a formulation chooses: how bars are priced, and the user's area that counts as 1."""
+    """A formulation chooses these terms: how bars are priced, and the user's area that counts as 1."""
 
     pricing: Pricing
     area_unit: float
@@ -31,7 +31,7 @@ class FormulationTerms(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class GroundStructure:
-    """The ground structure. Everything is in local units but `coordinates`.
+    """A ground structure holds nodes, candidates, supports and loads, in local units but for `coordinates`.
 
     `loads` is cases x nodes x dimension, in units of `force`. `free` holds a projector for each node.
     Its cases are the `patterns` of `loading`: each strength combination as written, then any that were found to govern.
@@ -62,11 +62,11 @@ class GroundStructure:
 
     @property
     def weight_factors(self) -> np.ndarray:
-        """On the members' own weight, in each case."""
+        """Return the load factor on the members' own weight in each case."""
         return np.array(self.pricing.weight_factors)
 
     def with_patterns(self, patterns: Sequence[Pattern]) -> "GroundStructure":
-        """With these as its cases."""
+        """Return a copy with these patterns as its cases."""
         if (patterns := tuple(patterns)) == self.patterns:
             return self
         if any(not 0 <= share < len(self.loading.optional) for pattern in patterns for share in pattern.absent):
@@ -76,7 +76,7 @@ class GroundStructure:
         return replace(self, patterns=patterns, loads=loads, pricing=pricing)
 
     def with_joints(self, points: np.ndarray) -> "GroundStructure":
-        """With unloaded joints after the nodes. The candidates stay those of the nodes."""
+        """Return a copy with unloaded joints after the nodes. The candidates stay those of the nodes."""
         if len(points) == 0:
             return self
         return replace(
@@ -88,21 +88,24 @@ class GroundStructure:
         )
 
     def including(self, points: np.ndarray) -> tuple["GroundStructure", np.ndarray]:
-        """With those of the points that are not yet nodes as joints; and the node of each point."""
+        """Return a copy with a joint at each of the points that is not yet a node, and the node of each point."""
         distance, nodes = KDTree(self.points).query(points)
         new = distance > self.space.on_line
         nodes[new] = len(self.points) + np.arange(new.sum())
         return self.with_joints(points[new]), nodes
 
     def free_part(self, vectors: np.ndarray) -> np.ndarray:
-        """Nodal vectors, as cases x nodes x dimension, less their components along held directions."""
+        """Return nodal vectors, as cases x nodes x dimension, less their components along held directions."""
         return np.einsum("nij,knj->kni", self.free, vectors)
 
 
 def build_ground(
     problem: Problem, terms: Callable[[Problem, float, float], FormulationTerms], exact: bool
 ) -> GroundStructure:
-    """`terms` gets the problem, and the user's length and force that count as 1. `exact` is as in `Places`."""
+    """Build the ground structure of a problem.
+
+    `terms` gets the problem, and the user's length and force that count as 1. `exact` is as in `Places`.
+    """
     with within(problem.source):
         space = Space(problem)
         nodes = build_nodes(problem, space, exact)
@@ -141,5 +144,5 @@ def build_ground(
 
 
 def node_text(ground: GroundStructure, node: int) -> str:
-    """Its point, after the user's id for it if there is one."""
+
     return node_label(ground.problem.domain, node, ground.coordinates[node])

@@ -18,7 +18,7 @@ from truss.ground.structure import GroundStructure
 
 @dataclass(frozen=True, eq=False)
 class Symmetry:
-    """`matrix` takes node i to nodes[i], and the loads of case k to signs[k] times those of cases[k]."""
+    """A symmetry's `matrix` takes node i to nodes[i], and the loads of case k to signs[k] times those of cases[k]."""
 
     matrix: np.ndarray
     nodes: np.ndarray
@@ -32,7 +32,7 @@ def identity(ground: GroundStructure) -> Symmetry:
 
 
 def symmetries(ground: GroundStructure) -> list[Symmetry]:
-    """The whole group, the identity first."""
+    """Return the problem's whole symmetry group, the identity first."""
     dimension = ground.points.shape[1]
     tree, free, found = KDTree(ground.points), effectively_free(ground), []
     tolerance = 10 * ground.space.on_line
@@ -84,7 +84,7 @@ def _keeps_candidates(ground: GroundStructure, matrix: np.ndarray, nodes: np.nda
 
 
 def keeps_domain(space: Space, matrix: np.ndarray) -> bool:
-    """For a matrix that keeps the bounding box."""
+    """Return whether a matrix that keeps the bounding box also maps the domain onto itself."""
     turned = np.sort(space.boxes @ matrix.T, axis=1)
     if not all(abs(space.boxes - box).max(axis=(1, 2)).min() < space.near for box in turned):
         return False
@@ -95,18 +95,18 @@ def keeps_domain(space: Space, matrix: np.ndarray) -> bool:
 
 
 def orbit_leaders(group: list[Symmetry]) -> np.ndarray:
-    """The lowest-numbered node of each orbit."""
+    """Return the lowest-numbered node of each orbit."""
     lowest = np.min([symmetry.nodes for symmetry in group], axis=0)
     return np.flatnonzero(lowest == np.arange(len(lowest)))
 
 
 def leading_keys(group: list[Symmetry], bars: np.ndarray) -> np.ndarray:
-    """For each bar, the key of the one that stands for its orbit."""
+    """Return, for each bar, the key of the one that stands for its orbit."""
     return np.min([bar_keys(symmetry.nodes[bars]) for symmetry in group], axis=0)
 
 
 def symmetric_basis(ground: GroundStructure, group: list[Symmetry]) -> sparse.csc_array:
-    """Columns that span the free displacements with the symmetry of a single load case, each about 1 at its nodes."""
+    """Return columns, each about 1 at its nodes, that span the free displacements with a single case's symmetry."""
     count = len(ground.points)
     leaders = orbit_leaders(group)
     fixes = np.array([symmetry.nodes[leaders] == leaders for symmetry in group])

@@ -57,7 +57,7 @@ def _about_checks(ground: GroundStructure) -> Iterator[str]:
 
 
 def unit_hint(problem: Problem) -> str:
-    """For a modulus and a strength that no building material has, as when they are typed in other units."""
+    """Warn of a modulus and a strength that no building material has, as when they are typed in other units."""
     modulus, strength = problem.material.modulus, problem.material.compression or problem.material.tension
     if not (modulus and strength and problem.units and problem.section):
         return ""
@@ -72,7 +72,7 @@ def unit_hint(problem: Problem) -> str:
 
 
 def _looks_z_up(ground: GroundStructure) -> bool:
-    """The loads point mainly down z; or the user's nodes stand on the plane of least z, and nothing points down y."""
+    """Return whether the loads point mainly down z, or the user's nodes stand on least z with no load down y."""
     domain = ground.problem.domain
     if domain.dimension == 2 or domain.up is not None:
         return False

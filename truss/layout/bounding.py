@@ -28,7 +28,7 @@ WORK = 4e6  # the cube of the cases times the square of the nodes: a second or t
 
 
 class Bound(NamedTuple):
-    """`patterns` are the cases of the certificate."""
+    """This is a proven least volume; `patterns` are the cases of its certificate."""
 
     volume: float
     certificate: Certificate
@@ -37,9 +37,7 @@ class Bound(NamedTuple):
 
 
 def bounding_ground(ground: GroundStructure, bars: np.ndarray, nodes: np.ndarray) -> GroundStructure:
-    """With every bar among the joints, the loaded nodes and these further ones, and nothing but stress to
-    limit them.
-    """
+    """Return a ground with every bar among the joints, loaded nodes and `nodes`, limited by stress alone."""
     problem, material = ground.problem, ground.problem.material
     strongest = max([material.compression or 1.0, *(group.compression or 0.0 for group in problem.groups)])
     relaxed = replace(problem, goal=Goal("volume"), material=replace(material, compression=strongest))
@@ -60,7 +58,10 @@ def bounding_ground(ground: GroundStructure, bars: np.ndarray, nodes: np.ndarray
 
 
 def lower_bound(ground: GroundStructure, layout: Layout, monitor: Monitor) -> Bound | None:
-    """None without stress limits, for a very large truss, or where no truss could carry its own weight."""
+    """Return the proven least volume of any truss in the place of this one.
+
+    It is None without stress limits, for a very large truss, or where no truss could carry its own weight.
+    """
     material = ground.problem.material
     if not (material.tension and material.compression) or len(np.unique(layout.bars)) > MOST_NODES:
         return None
@@ -81,7 +82,7 @@ def lower_bound(ground: GroundStructure, layout: Layout, monitor: Monitor) -> Bo
 
 
 def _heaviest_cases(ground: GroundStructure, layout: Layout, count: int) -> list[Pattern]:
-    """Any of the cases give a true bound. These are the ones that ask most of the given members."""
+    """Return the cases that ask most of the given members. Any choice of cases gives a true bound."""
     if len(ground.patterns) <= count:
         return list(ground.patterns)
     spans = np.linalg.norm(np.diff(ground.points[layout.bars], axis=1)[:, 0], axis=1)
@@ -93,7 +94,7 @@ def _heaviest_cases(ground: GroundStructure, layout: Layout, count: int) -> list
 
 
 def _further_points(ground: GroundStructure, joints: np.ndarray) -> np.ndarray:
-    """The problem's grid if it is small; otherwise a coarse one in the domain, or within the truss's own outline."""
+    """Return the problem's grid if it is small, or else a coarse one in the domain or the truss's outline."""
     space, dimension = ground.space, ground.points.shape[1]
     if ground.problem.domain.grid is not None and len(ground.places.points) <= MOST_GRID_NODES:
         return np.delete(ground.places.points, joints[joints < len(ground.places.points)], axis=0)

@@ -9,7 +9,7 @@ from truss.ground.structure import GroundStructure
 
 @dataclass(frozen=True, eq=False)
 class Certificate:
-    """Virtual displacements as cases x nodes x dimension, at any scale, and a weight for each case.
+    """A certificate holds virtual displacements (cases x nodes x dimension, at any scale) and a weight per case.
 
     The weights sum to 1 under worst-case compliance, and are each 1 otherwise. The bound of a truss that was
     given, or searched for, covers all bars among its joints and some further `nodes`, in the user's coordinates.

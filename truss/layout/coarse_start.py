@@ -23,7 +23,7 @@ NO_BARS = np.empty((0, 2), np.int64)
 
 
 def likely_bars(unknowns: Unknowns, monitor: Monitor) -> np.ndarray:
-    """Those that the coarse optimum's field strains most. They are only a hint, and the proof does not rest on them."""
+    """Return the bars that the coarse optimum's field strains most. They are a hint, and no part of the proof."""
     ground = unknowns.ground
     coarse = _coarser(ground) if formulation_of(ground).is_linear else None  # a cone program gains nothing by it
     if coarse is None or not isinstance(carrying := carrying_layout(coarse), Layout):

@@ -44,7 +44,7 @@ def _direction_text(direction: np.ndarray) -> str:
 
 
 def _rigid_motion(ground: GroundStructure) -> InfeasibleError | None:
-    """The refusal, if the loads do work on a motion of the whole body that the supports allow."""
+    """Return the refusal, if the loads do work on a motion of the whole body that the supports allow."""
     dimension = ground.points.shape[1]
     motions, axes = rigid_motions(ground.points), turning_axes(dimension)
     advice = "Add a support." if ground.problem.supports else "Add a support, or balance the loads."
@@ -67,7 +67,7 @@ def _rigid_motion(ground: GroundStructure) -> InfeasibleError | None:
 
 
 def carrying_layout(ground: GroundStructure) -> Layout | InfeasibleError:
-    """Short bars of equal area that carry the loads, apart from self-weight; or the refusal if no candidates can.
+    """Return short bars of equal area that carry the loads, self-weight apart; or the refusal if none can.
 
     While the bars have a mechanism that the loads drive, the candidates that it would stretch are added.
     """

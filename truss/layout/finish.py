@@ -32,7 +32,7 @@ MOST_FOR_VERTEX = 1500  # bars times cases squared; past it a vertex costs secon
 
 
 def is_exact(ground: GroundStructure) -> bool:
-    """Whether an exact solve is worth its cost. Where the loads vary, it would be repeated for each new state."""
+    """Return whether an exact solve is worth its cost. Varying loads would repeat it for each new state."""
     cases = len(ground.loads)
     return cases <= FEW_CASES or (
         cases**3 * len(ground.points) ** 2 <= MOST_FOR_EXACT and not is_varying(ground.problem)
@@ -42,7 +42,7 @@ def is_exact(ground: GroundStructure) -> bool:
 def finish(
     unknowns: Unknowns, group: list[Symmetry], rough: Solution, solver: str, allowed: float, stop: Stop
 ) -> Layout | None:
-    """The optimum on the rough solution's bars. Hairline bars go too, if the value then stays within `allowed`."""
+    """Return the optimum on the rough solution's bars, less hairline bars if the value stays within `allowed`."""
     ground = unknowns.ground
     assert rough.layout is not None
     gap = EXACT if is_exact(ground) else max((allowed / rough.certificate.work(ground) - 1) / FINER, NEARLY_EXACT)
@@ -75,7 +75,7 @@ def _solve_tighter(unknowns: Unknowns, rough: Solution, solver: str, gap: float,
 
 
 def _sparse_layouts(unknowns: Unknowns, centre: Layout, solver: str, gap: float, stop: Stop) -> Iterator[Layout]:
-    """Layouts on ever more of the bars, the cleanest first."""
+    """Yield layouts on ever more of the bars, the cleanest first."""
     tried = 0
     for cut in (HAIRLINE, *THINNER_CUTS):
         layout = _above(centre, cut)
@@ -98,7 +98,7 @@ def _sparse_layouts(unknowns: Unknowns, centre: Layout, solver: str, gap: float,
 
 
 def _vertex(unknowns: Unknowns, layout: Layout, cut: float, solver: str, gap: float, stop: Stop) -> Layout | None:
-    """An optimum on these bars with none thinner than the cut. Where optima tie, a vertex has the fewest bars."""
+    """Return an optimum on these bars with none thinner than the cut. Among ties, a vertex has the fewest bars."""
     for _ in range(4):
         if formulation_of(unknowns.ground).is_linear:
             solution = solve_general(unknowns, layout.bars, EXACT, stop, "vertex")
@@ -128,7 +128,7 @@ def tidy(ground: GroundStructure, group: list[Symmetry], layout: Layout) -> Layo
 
 
 def symmetrise(group: list[Symmetry], layout: Layout) -> Layout:
-    """The mean of a layout's images, which by convexity is no worse than it."""
+    """Return the mean of a layout's images, which by convexity is no worse than it."""
     bars, areas, forces = [], [], []
     for symmetry in group:
         turned = np.empty(layout.forces.shape)
@@ -140,7 +140,7 @@ def symmetrise(group: list[Symmetry], layout: Layout) -> Layout:
 
 
 def join_collinear(ground: GroundStructure, layout: Layout) -> Layout:
-    """Each straight run of bars, through joints that carry nothing else, as one member."""
+    """Join each straight run of bars, through joints that carry nothing else, into one member."""
     if ground.pricing.weight or ground.problem.domain.bars is not None:
         return layout  # those joints carry weight, or the longer bar is not the user's
     ends = layout.bars.ravel()

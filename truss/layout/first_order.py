@@ -18,7 +18,7 @@ HANDOVER_WORK = 2e10  # multiplications; a count, unlike a time, gives the same 
 
 
 def thesis_form(ground: GroundStructure) -> tuple[np.ndarray, sparse.csc_array, np.ndarray]:
-    """The candidates that can be strained, their a_i as columns, and d with a column for each case."""
+    """Return the candidates that can be strained, their a_i as columns, and d with a column for each case."""
     bars = ground.candidates.every()
     costs = lengths_of(ground.points, bars) + ground.pricing.joint_cost
     A = sparse.csc_array(in_basis(ground.basis, equilibrium_matrix(ground.points, bars)) / costs)
@@ -29,7 +29,7 @@ def thesis_form(ground: GroundStructure) -> tuple[np.ndarray, sparse.csc_array, 
 def _stopping_rule(
     ground: GroundStructure, A: sparse.csc_array, solver: str, tol: float, finish: bool
 ) -> tuple[float, int]:
-    """Its delta and its most steps."""
+    """Return the method's delta and its limit on steps."""
     n = A.shape[0]
     # The multiplications in a step, with its fixed overhead counted as some more.
     work = n**3 + 1_000_000 if solver == "multweight" else n * n + 4 * A.nnz + 20_000
@@ -41,7 +41,7 @@ def _stopping_rule(
 def traced(
     ground: GroundStructure, solver: str, tol: float, finish: bool, steps: int
 ) -> tuple[np.ndarray, solvers.Result]:
-    """The bars, and the first so many steps of `run_first_order` again, with their trace."""
+    """Return the bars, and the first so many steps of `run_first_order` again, with their trace."""
     bars, A, d = thesis_form(ground)
     delta, budget = _stopping_rule(ground, A, solver, tol, finish)
     return bars, solvers.METHODS[solver](

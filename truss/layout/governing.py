@@ -27,7 +27,7 @@ SHARE_OF_GAP = 0.5  # for the solve, which leaves the rest for the states that a
 def governing_layout(
     ground: GroundStructure, solver: str, tol: float, finish: bool, monitor: Monitor, most_cases: int | None = None
 ) -> tuple[GroundStructure, Layout, int]:
-    """The ground with the states that govern as its cases, the best layout for those, and the solver's steps."""
+    """Return the ground with the governing states as its cases, their best layout, and the solver's steps."""
     if not is_varying(ground.problem):
         return ground, *best_layout(ground, solver, tol, finish, monitor)
     affordable = (most_cases or round(WORK / len(ground.points) ** 2.5)) - len(ground.patterns)
@@ -46,7 +46,7 @@ def governing_layout(
 
 
 def with_overloads(ground: GroundStructure, overloads: list[Overload], count: int) -> GroundStructure:
-    """With the worst of them as a case, and then each time the one that is least like any case."""
+    """Add overloads to the ground's cases: the worst, and then each time the one least like any case."""
     worst = overloads[0].ratio
     options = [each.pattern for each in overloads if each.ratio == math.inf or each.ratio - 1 >= (worst - 1) / 4]
     loads = ground.free_part(ground.loading.loads(options, len(ground.points)))
@@ -67,7 +67,7 @@ def _distances(loads: np.ndarray, other: np.ndarray) -> np.ndarray:
 
 
 def make_safe(ground: GroundStructure, layout: Layout, keep_areas: bool = False) -> tuple[GroundStructure, Layout]:
-    """For every state of the loads. The ground may gain a case."""
+    """Make the layout safe for every state of the loads. The ground may gain a case."""
     if not is_varying(ground.problem):
         return ground, layout
     pattern_check = formulation_of(ground).pattern_check(layout)
@@ -80,7 +80,7 @@ def make_safe(ground: GroundStructure, layout: Layout, keep_areas: bool = False)
 
 
 def _spare_bars(ground: GroundStructure) -> np.ndarray:
-    """Short bars that carry each share of the loads by itself."""
+    """Return short bars that carry each share of the loads by itself."""
     columns = ground.loading.on(len(ground.points)).toarray().T.reshape(-1, *ground.points.shape)
     columns = columns[abs(ground.free_part(columns)).max(axis=(1, 2)) > 1e-12]
     patterns = ground.patterns[:1] * len(columns)  # only for its name in a refusal

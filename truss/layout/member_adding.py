@@ -26,7 +26,7 @@ DRAW_BACK = 10  # a warm start leaves the limits by one part in this many of wha
 
 
 class _PricingResult(NamedTuple):
-    """What a round's field says."""
+    """This is what a round's displacement field says about the active bars and the candidates."""
 
     ratios: np.ndarray  # of the active bars
     largest: float  # the largest ratio of all candidates
@@ -35,7 +35,7 @@ class _PricingResult(NamedTuple):
 
 
 class _ActiveBars:
-    """The seed keeps the structure rigid, and a bar is dropped only once, so that the loop cannot cycle."""
+    """These bars are in play. The seed keeps them rigid, and each is dropped only once, so the loop cannot cycle."""
 
     def __init__(self, seed: np.ndarray, hints: np.ndarray) -> None:
         self.keys, self.protected = np.union1d(seed, hints), seed
@@ -58,7 +58,7 @@ class _ActiveBars:
 def add_members(
     unknowns: Unknowns, seed: np.ndarray, solver: str, target: float, monitor: Monitor, hints: np.ndarray | None = None
 ) -> Solution | None:
-    """Go on until the scaled gap is `target`. Returns the last solution; None if no bars could carry the loads."""
+    """Add bars until the scaled gap is `target`. Return the last solution; None if no bars carry the loads."""
     active = _ActiveBars(unknowns.keys(seed), unknowns.keys(seed if hints is None else hints))
     per_node = WARM_PER_NODE if solver == "interior" else COLD_PER_NODE
     tolerance, warm, last = max(min(LOOSEST, monitor.gap), target / SPARE), None, None
@@ -119,7 +119,7 @@ def _next_tolerance(tolerance: float, solution: Solution, priced: _PricingResult
 def _warm_start(
     unknowns: Unknowns, solution: Solution, kept: np.ndarray, priced: _PricingResult, tolerance: float
 ) -> WarmStart | None:
-    """The last areas, and the mixed field drawn back from the limits."""
+    """Return the last areas, and the mixed field drawn back from the limits."""
     if solution.state is None:
         return None
     loss = max(0.0, 1 - priced.mix.work(unknowns.ground) / solution.certificate.work(unknowns.ground))

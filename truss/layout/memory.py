@@ -27,7 +27,7 @@ def needed_bytes(unknowns: Unknowns, tolerance: float) -> float:
 
 
 def memory_bytes() -> float:
-    """The computer's, or the least of the limits on this process; infinite where that cannot be told."""
+    """Return the computer's memory or this process's least limit, or infinity where that cannot be told."""
     limits = [float("inf")]
     if sys.platform != "win32":
         import resource

@@ -16,7 +16,7 @@ from truss.problem.model import is_varying
 
 @dataclass(frozen=True)
 class Progress:
-    """The bounds on the objective at one moment.
+    """A progress report gives the bounds on the objective at one moment.
 
     The `stage` is a solver's name or "finish", and the steps run on through both. `bars` counts those in play.
     The stage "search" has no bound; its `value` is the lightest volume that passes so far, and `done` runs from 0 to 1.
@@ -44,7 +44,10 @@ def deadline_after(time_limit: float | None) -> float:
 
 
 class Monitor:
-    """`lower` and `upper` are scaled values. `layout` may be folded by symmetry, and is balanced only roughly."""
+    """A monitor keeps one run's clock, its best bounds and their history.
+
+    `lower` and `upper` are scaled values. `layout` may be folded by symmetry, and is balanced only roughly.
+    """
 
     def __init__(
         self,
@@ -67,17 +70,17 @@ class Monitor:
         return self.upper / self.lower - 1 if self.lower > 0 else math.inf
 
     def stop(self) -> bool:
-        """Whether to stop now. A run goes on at least until it has a design and a bound to keep."""
+        """Return whether to stop now. A run goes on at least until it has a design and a bound to keep."""
         return self.gap < math.inf and self.is_late()
 
     def is_late(self) -> bool:
-        """Whether the time is up, or the user has asked to stop."""
+        """Return whether the time is up, or the user has asked to stop."""
         if not self.halted:
             self.halted = time.perf_counter() >= self.deadline or bool(self.asked_to_stop and self.asked_to_stop())
         return self.halted
 
     def start_again(self, ground: GroundStructure, stage: str, earlier: Layout | None = None) -> None:
-        """On a ground with further cases. The steps run on, but what was best before is only a hint."""
+        """Restart on a ground with further cases. The steps run on, but what was best before is only a hint."""
         self.earlier = earlier
         self.ground, self.stage, self.history = ground, stage, []
         self.lower, self.upper, self.layout, self.certificate = 0.0, math.inf, None, None

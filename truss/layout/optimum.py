@@ -30,7 +30,7 @@ IDLE_AREA = 1e-3  # of the largest: what a first design gives to bars that carry
 
 
 class _Start(NamedTuple):
-    """The first bars, a design on them to fall back on, and the error to raise if the solver finds no truss."""
+    """A start holds the first bars, a design on them to fall back on, and the error if no truss is found."""
 
     seed: np.ndarray
     fallback: Layout | None
@@ -38,7 +38,7 @@ class _Start(NamedTuple):
 
 
 def quick_layout(ground: GroundStructure, stop: Stop) -> Layout | None:
-    """The optimum as one trial of a search; None if there is none, or if the search was stopped."""
+    """Return the optimum as one trial of a search; None if there is none, or if the search was stopped."""
     try:
         layout, _ = best_layout(ground, "interior", TRIAL_TOLERANCE, True, Monitor(ground, stop=stop))
     except TrussError:
@@ -47,7 +47,7 @@ def quick_layout(ground: GroundStructure, stop: Stop) -> Layout | None:
 
 
 def best_layout(ground: GroundStructure, solver: str, tol: float, finish: bool, monitor: Monitor) -> tuple[Layout, int]:
-    """The layout, and the steps of the solver itself."""
+    """Return the optimal layout, and the steps of the solver itself."""
     group = symmetries(ground)
     unknowns, target = Unknowns(ground, group), formulation_of(ground).scaled_gap(tol)
     require_memory(unknowns, target)
@@ -90,7 +90,7 @@ def _start(ground: GroundStructure, monitor: Monitor) -> _Start:
 
 
 def _hand_over(monitor: Monitor) -> str:
-    """The solver that was asked for has done its part, and ours goes on."""
+    """Hand over from the solver that was asked for to ours, and return its name."""
     monitor.stage = "finish"
     return "interior"
 
@@ -108,7 +108,7 @@ def _run_finish(
 
 
 def _offer_start(ground: GroundStructure, start: Layout, monitor: Monitor) -> Layout | None:
-    """A first design and bound, from the short bars alone, so that even a run stopped at once has something to keep."""
+    """Offer a design and a bound from the short bars alone, so that a run stopped at once has something to keep."""
     formulation = formulation_of(ground)
     needed = formulation.needed_areas(start.forces)
     layout = formulation.rebalance(replace(start, areas=needed + IDLE_AREA * needed.max()))
@@ -127,7 +127,7 @@ def _offer_start(ground: GroundStructure, start: Layout, monitor: Monitor) -> La
 def _balance_best_iterate(
     ground: GroundStructure, group: list[Symmetry], monitor: Monitor, fallback: Layout | None
 ) -> Layout:
-    """The solver's own best iterate, brought into balance."""
+    """Return the solver's own best iterate, brought into balance."""
     assert monitor.layout is not None
     layout = formulation_of(ground).rebalance(finishing.symmetrise(group, monitor.layout)) or fallback
     if layout is None:

@@ -30,12 +30,12 @@ def price(
 
 
 def in_play(ratios: np.ndarray, areas: np.ndarray) -> np.ndarray:
-    """Which bars are worth keeping: all but those that are both slack and thin."""
+    """Return which bars are worth keeping: all but those that are both slack and thin."""
     return (ratios > SLACK_RATIO) | (areas > THIN_SHARE * areas.max())
 
 
 def best_mix(ground: GroundStructure, bars: np.ndarray, earlier: Certificate, latest: Certificate) -> Certificate:
-    """The mix of two fields that proves most on these bars, scaled so that their largest ratio is 1."""
+    """Return the mix of two fields that proves most on these bars, scaled so that their largest ratio is 1."""
     pricing, lengths = ground.pricing, lengths_of(ground.points, bars)
     fields = np.array([earlier.displacements, latest.displacements])
     stretches = np.array([elongations(ground.points, bars, field) for field in fields])
@@ -49,7 +49,7 @@ def best_mix(ground: GroundStructure, bars: np.ndarray, earlier: Certificate, la
 
 
 def ease_short_bars(ground: GroundStructure, bars: np.ndarray, certificate: Certificate) -> Certificate:
-    """A solver's small error in elongation is a large one in the strain of a very short bar. Close it up."""
+    """Close up a solver's small errors in elongation, which are large in the strain of a very short bar."""
     short = bars[lengths_of(ground.points, bars) < VERY_SHORT]
     displacements = certificate.displacements
     for _ in range(20):

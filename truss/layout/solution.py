@@ -17,7 +17,7 @@ IDLE_SHARE = 1e-3  # times the tolerance: what a bar that carries nothing keeps,
 
 
 class WarmStart(NamedTuple):
-    """The `state` of an earlier solution, with a row for each of the present bars, and a field within its limits."""
+    """A warm start holds an earlier `state`, with a row for each present bar, and a field within its limits."""
 
     state: np.ndarray
     field: Certificate
@@ -25,7 +25,7 @@ class WarmStart(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Solution:
-    """A solver's answer on some bars. Without a `layout` they cannot carry the loads, and the certificate shows how.
+    """This is a solver's answer on some bars. With no `layout` they cannot carry the loads, as the certificate shows.
 
     `scaled_value` is the layout's, and `slack` how far above the optimum on these bars that may be, relatively.
     """
@@ -39,7 +39,7 @@ class Solution:
 
 
 class ConeForm(NamedTuple):
-    """A problem on some bars as `run_clarabel` takes it, equilibrium first, and how to read its unknowns."""
+    """This is a problem on some bars as `run_clarabel` takes it, equilibrium first, and how to read its unknowns."""
 
     c: np.ndarray
     A: sparse.csc_array

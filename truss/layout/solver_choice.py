@@ -24,7 +24,7 @@ GOOD_ENOUGH = 2e-7  # a gap at which rounding may stall any solver, so that anot
 
 
 def obstacle(ground: GroundStructure, solver: str) -> str | None:
-    """Why a solver does not apply, if it does not."""
+    """Return why a solver does not apply, if it does not."""
     formulation = formulation_of(ground)
     if solver in FIRST_ORDER:
         if is_varying(ground.problem):
@@ -61,7 +61,7 @@ def choose_solver(ground: GroundStructure, wanted: str, finish: bool) -> str:
 def solve_on(
     unknowns: Unknowns, bars: np.ndarray, solver: str, tolerance: float, stop: Stop, warm: WarmStart | None = None
 ) -> Solution | None:
-    """The optimum on these bars alone. Where a solver breaks down, or cannot say why they fail, another takes over."""
+    """Return the optimum on these bars. If a solver breaks down, or cannot say why they fail, another takes over."""
     formulation, solution = formulation_of(unknowns.ground), None
     if solver == "interior":
         for start in (warm, None) if warm else (None,):

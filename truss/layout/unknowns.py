@@ -11,7 +11,7 @@ from truss.mechanics.statics import BALANCED, Layout, Springs, by_column
 
 
 class Unknowns:
-    """With one load case, a symmetric problem is solved on one bar of each orbit, which stands for them all."""
+    """These are a solver's unknowns. With one load case, one bar of each symmetry orbit stands for them all."""
 
     def __init__(self, ground: GroundStructure, group: list[Symmetry]) -> None:
         self.ground = ground
@@ -24,7 +24,7 @@ class Unknowns:
         self.movable = np.diff(self.basis.tocsr().indptr).reshape(ground.points.shape).any(axis=1)
 
     def keys(self, bars: np.ndarray) -> np.ndarray:
-        """The sorted keys that stand for these bars, without those that have no end which can move."""
+        """Return the sorted keys that stand for these bars, without those that have no end which can move."""
         return np.unique(leading_keys(self.group, bars[self.movable[bars].any(axis=1)]))
 
     def leaders(self, bars: np.ndarray) -> np.ndarray:
@@ -34,7 +34,7 @@ class Unknowns:
         return in_basis(self.basis, equilibrium_matrix(self.ground.points, bars))
 
     def weights(self, bars: np.ndarray) -> sparse.csc_array:
-        """What a unit area of each bar adds to the left side of the equilibrium equations."""
+        """Return what a unit area of each bar adds to the left side of the equilibrium equations."""
         if not self.ground.pricing.weight:
             return sparse.csc_array((self.basis.shape[1], len(bars)))
         return self.ground.pricing.weight * in_basis(
@@ -45,7 +45,7 @@ class Unknowns:
         return lengths_of(self.ground.points, bars) + self.ground.pricing.joint_cost
 
     def may_carry(self, layout: Layout) -> bool:
-        """False if no forces in its bars balance the loads. With self-weight only a solver can tell."""
+        """Return False if no forces in the layout's bars balance the loads. With self-weight only a solver can tell."""
         if self.ground.pricing.weight:
             return True
         springs = Springs.along(self.ground.points, self.basis, layout.bars, np.ones(len(layout.bars)))
@@ -53,11 +53,11 @@ class Unknowns:
         return bool((abs(left_over).max(axis=0) <= BALANCED / 4 * abs(self.loads).sum(axis=0)).all())
 
     def reduced(self, certificate: Certificate) -> np.ndarray:
-        """A field along the basis, with a column for each case."""
+        """Return a certificate's field along the basis, with a column for each case."""
         return self.basis.T @ by_column(certificate.displacements) / (self.basis**2).sum(axis=0)[:, None]
 
     def certificate(self, multipliers: np.ndarray, weights: np.ndarray | None = None) -> Certificate:
-        """From the multipliers of the equilibrium equations, one case after another."""
+        """Make a certificate from the multipliers of the equilibrium equations, one case after another."""
         cases = self.loads.shape[1]
         weights = np.ones(cases) if weights is None else weights
         displacements = self.basis @ multipliers[: self.loads.size].reshape(cases, -1).T / np.sqrt(weights)

@@ -19,7 +19,7 @@ def formulation_for(problem: Problem) -> type[Formulation]:
 
 
 def ground_for(problem: Problem, format: int = DESIGN_FORMAT) -> GroundStructure:
-    """The problem's ground structure, in the terms of its formulation and by the rules of a format."""
+    """Return the problem's ground structure, in the terms of its formulation and by the rules of a format."""
     return build_ground(problem, formulation_for(problem).terms, exact=format == 1)
 
 

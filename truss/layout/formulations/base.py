@@ -20,7 +20,7 @@ from truss.problem.units import Kind
 
 
 class Formulation(ABC):
-    """An objective on a ground structure.
+    """A formulation is an objective on a ground structure.
 
     Its *scaled value* is the objective in local units, in the form that grows in proportion to the loads:
     the volume itself, or for compliance the thesis's psi. Solvers, bounds and gaps all work on that.
@@ -40,15 +40,15 @@ class Formulation(ABC):
     @staticmethod
     @abstractmethod
     def terms(problem: Problem, length: float, force: float) -> FormulationTerms:
-        """Given the user's length and force that count as 1."""
+        """Return the pricing and the unit of area, given the user's length and force that count as 1."""
 
     @abstractmethod
     def objective(self, scaled_value: float) -> float:
-        """In the user's units."""
+        """Convert a scaled value to the objective in the user's units."""
 
     @abstractmethod
     def scaled_gap(self, gap: float) -> float:
-        """The relative gap in scaled value that makes this gap in the objective."""
+        """Return the relative gap in scaled value that makes this gap in the objective."""
 
     # The value of a layout
 
@@ -60,22 +60,22 @@ class Formulation(ABC):
 
     @abstractmethod
     def length_sensitivities(self, layout: Layout) -> np.ndarray:
-        """The rate at which each bar's length adds to the scaled value."""
+        """Return the rate at which each bar's length adds to the scaled value."""
 
     @abstractmethod
     def needed_areas(self, forces: np.ndarray) -> np.ndarray:
-        """Good areas for these forces; where the total is given, up to a factor."""
+        """Return good areas for these forces; where the total is given, only up to a factor."""
 
     def resize(self, layout: Layout) -> Layout:
-        """After a small change in its forces."""
+        """Return the layout with new areas, after a small change in its forces."""
         return Layout(layout.bars, self.needed_areas(layout.forces), layout.forces)
 
     def optimise_areas(self, layout: Layout) -> Layout:
-        """After its joints have moved, with the best areas if `resize` could not give them."""
+        """Give the layout its best areas after its joints have moved, if `resize` could not."""
         return layout
 
     def rebalance(self, layout: Layout, keep_areas: bool = False) -> Layout | None:
-        """The layout in balance to rounding, with its areas within the rules; None if its bars cannot do that.
+        """Return the layout in balance to rounding, with its areas within the rules; None if its bars cannot do that.
 
         Areas may shrink to what the forces need, unless `keep_areas`.
         """
@@ -91,19 +91,19 @@ class Formulation(ABC):
 
     @abstractmethod
     def pattern_check(self, layout: Layout) -> PatternCheck:
-        """What holds a layout against the patterns and directions that are not among the cases."""
+        """Return the check of a layout against the load patterns and directions that are not among the cases."""
 
     # The bound from a field
 
     def even_weights(self) -> np.ndarray:
-        """Case weights that favour no case."""
+        """Return case weights that favour no case."""
         return np.ones(len(self.ground.loads))
 
     def accepts_weights(self, weights: np.ndarray) -> bool:
         return bool((weights == 1).all())
 
     def lower_bound(self, certificate: Certificate) -> float:
-        """The objective that no truss from the candidates can beat. It looks at every candidate."""
+        """Return the objective that no truss from the candidates can beat. It looks at every candidate."""
         ground = self.ground
         largest = ground.candidates.violations(ground.pricing, certificate.displacements).largest
         return self.objective(max(certificate.work(ground), 0.0) / largest if largest > 0 else 0.0)
@@ -116,14 +116,14 @@ class Formulation(ABC):
     def solve_interior(
         self, unknowns: Unknowns, bars: np.ndarray, tolerance: float, stop: Stop, warm: WarmStart | None = None
     ) -> Solution | None:
-        """By our own interior-point method; None if it found nothing before it was stopped or stalled."""
+        """Solve on these bars by our interior-point method; None if it stopped or stalled with nothing."""
         return solve_interior(unknowns, bars, tolerance, stop, warm)
 
     def solve_clarabel(self, unknowns: Unknowns, bars: np.ndarray, tolerance: float, stop: Stop) -> Solution | None:
         return solve_general(unknowns, bars, tolerance, stop, "clarabel")
 
     def first_order_obstacle(self) -> str | None:
-        """Why the problem does not have the thesis's form, if it does not."""
+        """Return why the problem does not have the thesis's form, if it does not."""
         return None
 
     # In words
@@ -134,12 +134,12 @@ class Formulation(ABC):
 
     @property
     def modulus(self) -> float | None:
-        """Young's modulus, if it is given or the objective assumes one."""
+        """Return Young's modulus, if it is given or the objective assumes one."""
         return self.problem.material.modulus
 
     @property
     def stress_limits(self) -> StressLimits:
-        """In tension and in compression, if they are given or the objective assumes them."""
+        """Return the stress limits, if they are given or the objective assumes them."""
         return StressLimits(self.problem.material.tension, self.problem.material.compression)
 
     @property
@@ -148,4 +148,4 @@ class Formulation(ABC):
 
     @abstractmethod
     def assumptions(self) -> Iterator[str]:
-        """The defaults in use that the problem's author may not have meant."""
+        """Return the defaults in use that the problem's author may not have meant."""

@@ -17,7 +17,7 @@ from truss.problem.units import amount
 
 
 class Compliance(Formulation):
-    """The local volume and modulus are 1."""
+    """This formulation minimises compliance for a given volume. The local volume and modulus are 1."""
 
     kind, superlative, limits_stress = "energy", "Stiffest", False
 

@@ -13,7 +13,7 @@ class SummedCompliance(Compliance):
     is_linear = False
 
     def cone_form(self, unknowns: Unknowns, bars: np.ndarray) -> ConeForm:
-        """min sum L a, with each area a at least the 2-norm of its bar's forces."""
+        """Pose min sum L a, with each area a at least the 2-norm of its bar's forces."""
         m, cases = len(bars), unknowns.loads.shape[1]
         c = np.concatenate([np.zeros(cases * m), unknowns.costs(bars)])
         area_then_forces = np.roll(np.arange(cases + 1), 1) * m + np.arange(m)[:, None]

@@ -21,7 +21,7 @@ RUNAWAY = 1e9  # areas that have grown this much are being outrun by their own w
 
 
 class LeastVolume(Formulation):
-    """The local tension limit is 1."""
+    """This formulation minimises volume within the stress limits. The local tension limit is 1."""
 
     kind, superlative, limits_stress = "volume", "Lightest", True
 

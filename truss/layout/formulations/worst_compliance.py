@@ -26,11 +26,11 @@ class WorstCompliance(Compliance):
         return float(np.sqrt(self._energies(layout).max()))
 
     def resize(self, layout: Layout) -> Layout:
-        """The best areas depend on the case weights, and not on the forces alone."""
+        """Keep the areas, since the best ones depend on the case weights and not on the forces alone."""
         return layout
 
     def optimise_areas(self, layout: Layout) -> Layout:
-        """Moving shifts the cases unequally, and only new areas make them equal again."""
+        """Solve for new areas, since moving the joints shifts the cases unequally."""
         unknowns = Unknowns(self.ground, [identity(self.ground)])
         solution = self.solve_interior(unknowns, layout.bars, RESHARING_TOLERANCE, lambda: False)
         return solution.layout if solution and solution.layout else layout
@@ -42,7 +42,7 @@ class WorstCompliance(Compliance):
         return bool(weights.min() >= 0) and math.isclose(weights.sum(), 1, rel_tol=1e-8)
 
     def cone_form(self, unknowns: Unknowns, bars: np.ndarray) -> ConeForm:
-        """min (sum L a + t) / 2, with force^2 <= a s and sum L s <= t in each case. At best, both halves are psi."""
+        """Pose min (sum L a + t) / 2, with force^2 <= a s and sum L s <= t in each case. Each half ends at psi."""
         m, cases, lengths = len(bars), unknowns.loads.shape[1], unknowns.costs(bars)
         c = np.concatenate([np.zeros(cases * m), lengths / 2, np.zeros(cases * m), [0.5]])
         each = np.arange(cases * m)

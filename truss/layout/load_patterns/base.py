@@ -19,14 +19,14 @@ MOST_RAMPS = 12  # starts with the first so many shares absent, or present: the 
 
 
 class Overload(NamedTuple):
-    """A state, and the factor by which it is worse than the layout allows; infinite if it cannot be carried."""
+    """An overload is a state, and the factor by which it exceeds what the layout allows; infinite if not carried."""
 
     ratio: float
     pattern: Pattern
 
 
 class LoadVariation(NamedTuple):
-    """How one strength combination varies: the optional shares that strain anything, and whether it turns."""
+    """A strength combination varies by its optional `shares` that strain anything, and by whether it `turns`."""
 
     combination: int
     shares: tuple[int, ...]
@@ -60,22 +60,22 @@ class PatternCheck(ABC):
 
     @abstractmethod
     def measure(self, pattern: Pattern) -> tuple[float, np.ndarray]:
-        """The ratio of one state, and its slope by the amount of each column."""
+        """Return the ratio of one state, and its sensitivity to the amount of each column."""
 
     @abstractmethod
     def find_worst(self, variation: LoadVariation) -> Overload | None:
-        """The worst of all the states; None if they are too many to list."""
+        """Return the worst of all the states; None if they are too many to list."""
 
     @abstractmethod
     def is_safe(self) -> bool:
-        """Whether the layout can be shown to be as good under every state as its value says."""
+        """Return whether the layout can be shown to be as good under every state as its value says."""
 
     @abstractmethod
     def make_safe(self, spare: np.ndarray, keep_areas: bool) -> tuple[GroundStructure, Layout]:
-        """So that `is_safe`. The `spare` bars carry every state, and are added if the layout's own cannot."""
+        """Strengthen the layout until `is_safe`. The `spare` bars carry every state, and are added if needed."""
 
     def overloads(self, allowed: float) -> list[Overload]:
-        """States that are not yet cases and have a ratio above `allowed`, the worst first."""
+        """Return the states that are not yet cases and have a ratio above `allowed`, the worst first."""
         found = [self._ascend(start, variation) for variation in self.variations for start in variation.starts()]
         if not any(each.ratio > allowed for each in found):
             found = list(filter(None, map(self.find_worst, self.variations)))
@@ -85,7 +85,7 @@ class PatternCheck(ABC):
         return sorted(new.values(), key=lambda each: -each.ratio)
 
     def _ascend(self, pattern: Pattern, variation: LoadVariation) -> Overload:
-        """The ratio is convex in the loads, so the state that is worst for its slope is no better."""
+        """Find a locally worst state. The ratio is convex, so the worst state for its sensitivities is no better."""
         combination, best = self.loading.strength[pattern.combination], Overload(-1.0, pattern)
         for _ in range(ASCENT_STEPS):
             ratio, sensitivities = self.measure(pattern)
@@ -100,7 +100,7 @@ class PatternCheck(ABC):
         return best
 
     def add_spare_bars(self, spare: np.ndarray, share: float) -> Layout:
-        """The layout; if it cannot carry every column that varies, with the spare bars at a share of its mean area."""
+        """Add the spare bars, at a share of the mean area, if the layout cannot carry every column that varies."""
         loads = self.columns[:, self.loading.roles != STEADY].toarray()
         truss, layout = elastic_truss(self.ground, self.layout), self.layout
         if truss.carries(loads, truss.forces(loads), BALANCED / 10).all():

@@ -36,7 +36,7 @@ class CompliancePatternCheck(PatternCheck):
 
     @cached_property
     def _energies(self) -> np.ndarray:
-        """The matrix whose quadratic form gives a state's compliance, over that of the worst case."""
+        """Return the matrix whose quadratic form gives a state's compliance, over that of the worst case."""
         truss, loads = elastic_truss(self.ground, self.layout), self.columns.toarray()
         forces = truss.forces(loads)
         left_over = self.ground.basis.T @ truss.reactions(loads, forces)
@@ -73,7 +73,7 @@ class CompliancePatternCheck(PatternCheck):
         return all(self.find_worst(variation).ratio <= SAFE for variation in self.variations)
 
     def make_safe(self, spare: np.ndarray, keep_areas: bool) -> tuple[GroundStructure, Layout]:
-        """The softest state joins the cases, so that the value is the true worst."""
+        """Add the softest state to the cases, so that the value is the true worst."""
         layout = self.add_spare_bars(spare, SPARE_SHARE)
         pattern_check = CompliancePatternCheck(self.ground, layout)
         worst = max(map(pattern_check.find_worst, pattern_check.variations), key=lambda each: each.ratio, default=None)

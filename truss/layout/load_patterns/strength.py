@@ -34,7 +34,7 @@ class _StateSolution(NamedTuple):
 class StrengthPatternCheck(PatternCheck):
     @cached_property
     def _basis(self) -> sparse.csc_array:
-        """The free directions of the nodes that a bar or a load reaches."""
+        """Return the free degrees of freedom of the nodes that a bar or a load reaches."""
         ground = self.ground
         reached = abs(self.columns).sum(axis=1).reshape(ground.points.shape).any(axis=1)
         reached[self.layout.bars] = True
@@ -42,14 +42,14 @@ class StrengthPatternCheck(PatternCheck):
 
     @cached_property
     def _loads(self) -> tuple[sparse.csc_array, np.ndarray]:
-        """The columns, and the layout's weight, along the basis."""
+        """Return the columns, and the layout's weight, along the basis."""
         return sparse.csc_array(self._basis.T @ self.columns), self._basis.T @ own_weight(
             self.ground, self.layout
         ).ravel()
 
     @cached_property
     def _balance(self) -> sparse.csc_array:
-        """The variables: each bar's share of its limit in tension, and in compression; the ratio; the imbalances."""
+        """Return the equilibrium matrix on: utilisations in tension, and in compression; the ratio; imbalances."""
         pulls = in_basis(self._basis, equilibrium_matrix(self.ground.points, self.layout.bars)) * self.layout.areas
         loose, none = sparse.eye_array(pulls.shape[0]), sparse.csc_array((pulls.shape[0], 1))
         return sparse.hstack([pulls, -self.ground.pricing.compression * pulls, none, loose, -loose], format="csc")
@@ -63,7 +63,7 @@ class StrengthPatternCheck(PatternCheck):
         return RepeatedProgram(costs, self._balance, within)
 
     def _solve_state(self, combination: int, amounts: np.ndarray) -> _StateSolution:
-        """The solver only finds the forces: the ratio is worked out from them."""
+        """Solve for the forces in one state, and work out the ratio from them, not from the solver's value."""
         (columns, weight), count = self._loads, len(self.layout.bars)
         loads = columns @ amounts + weight_factor(self.loading.strength[combination]) * weight
         if (answer := self._program.solve(loads, ALLOWANCE)) is None:
@@ -76,7 +76,7 @@ class StrengthPatternCheck(PatternCheck):
         return _StateSolution(ratio, columns.T @ answer[1], forces)
 
     def _with_forces(self) -> Layout:
-        """With those that suit its areas best, in each case."""
+        """Return the layout with the forces that suit its areas best, in each case."""
         forces = [
             self._solve_state(pattern.combination, self.amounts(pattern)).forces for pattern in self.ground.patterns
         ]
@@ -86,13 +86,13 @@ class StrengthPatternCheck(PatternCheck):
         return self._solve_state(pattern.combination, self.amounts(pattern))[:2]
 
     def _angles(self, variation: LoadVariation) -> int:
-        """How many directions can be listed for each pattern; 0 if too few."""
+        """Return how many directions can be listed for each pattern; 0 if too few."""
         affordable = MOST_LISTED // len(self.layout.bars) >> len(variation.shares)
         angles = min(affordable, MOST_ANGLES) // 8 * 8 if variation.turns else min(affordable, 1)
         return angles if angles >= (FEWEST_ANGLES if variation.turns else 1) else 0
 
     def find_worst(self, variation: LoadVariation) -> Overload | None:
-        """A turning load is taken at the corners of a polygon around its circle, so that all between is safe too."""
+        """Try every state, with a turning load at the corners of a polygon around its circle, which covers all."""
         if not (angles := self._angles(variation)):
             return None
         widened = np.where(self.loading.roles >= ALONG, 1 / math.cos(math.pi / angles) if variation.turns else 1.0, 1.0)
@@ -108,7 +108,7 @@ class StrengthPatternCheck(PatternCheck):
 
     @cached_property
     def _worst_ratio(self) -> float:
-        """Infinite if the states are too many to list."""
+        """Return the worst ratio of all the states, or infinity if they are too many to list."""
         if not all(map(self._angles, self.variations)):
             return math.inf
         return max((found.ratio for found in map(self.find_worst, self.variations) if found), default=0.0)
@@ -121,9 +121,7 @@ class StrengthPatternCheck(PatternCheck):
         )
 
     def make_safe(self, spare: np.ndarray, keep_areas: bool) -> tuple[GroundStructure, Layout]:
-        """The layout made stronger throughout; or if that is not enough or costs more, sized for forces
-        that superpose.
-        """
+        """Scale the layout up; or if that is not enough or costs more, size it for forces that superpose."""
         if superposition.holds_elastically(self.ground, self.layout):
             return self.ground, self.layout
         stronger = self._scale_up()
@@ -138,7 +136,7 @@ class StrengthPatternCheck(PatternCheck):
         return float(layout.areas @ (lengths_of(self.ground.points, layout.bars) + self.ground.pricing.joint_cost))
 
     def _scale_up(self) -> Layout | None:
-        """More material weighs more, so this overshoots a little, and repeats."""
+        """Scale all areas until safe. More material weighs more, so this overshoots a little, and repeats."""
         pattern_check = self
         for _ in range(8):
             if (ratio := pattern_check._worst_ratio) <= SAFE or ratio == math.inf:

@@ -21,7 +21,7 @@ ELASTIC_ROUNDS = 60
 
 
 def holds_elastically(ground: GroundStructure, layout: Layout) -> bool:
-    """Elastic forces superpose, and take no solver to find."""
+    """Return whether the elastic forces, which superpose and need no solver, are safe in every state."""
     truss = elastic_truss(ground, layout)
     varying = ground.loading.on(len(ground.points))[:, ground.loading.roles != STEADY]
     loads = np.column_stack([truss.model.case_loads, varying.toarray()])
@@ -40,7 +40,7 @@ def holds(ground: GroundStructure, layout: Layout) -> bool:
 
 
 def size_members(ground: GroundStructure, start: Layout, least: np.ndarray) -> Layout:
-    """The lightest areas on these bars, each at least `least`. Its forces are those that it was given."""
+    """Return the layout with the lightest areas that are each at least `least`, and the forces that it was given."""
     layout = start
     for _ in range(3):
         if (areas := _SuperpositionProgram(ground, layout, least).needed_areas(fixed=False)) is None:
@@ -53,7 +53,7 @@ def size_members(ground: GroundStructure, start: Layout, least: np.ndarray) -> L
 
 
 def _fully_stressed(ground: GroundStructure, layout: Layout) -> Layout:
-    """Where the program is too large: each area follows its elastic envelope, and at the end only grows."""
+    """Size by the elastic envelope, where the program is too large. In the last rounds areas only grow."""
     for round in range(4 * ELASTIC_ROUNDS):
         needed_areas = _elastic_need(ground, elastic_truss(ground, layout))
         if round >= ELASTIC_ROUNDS and (needed_areas * (1 + 1e-4) <= layout.areas).all():
@@ -64,7 +64,7 @@ def _fully_stressed(ground: GroundStructure, layout: Layout) -> Layout:
 
 
 class _SuperpositionProgram:
-    """The variables, in blocks of one for each bar: the areas, then for each combination its forces.
+    """This program's variables are in blocks of one for each bar: the areas, then each combination's forces.
 
     Those are the steady force; a pull and a push for each optional share; and two forces and their swing if it turns.
     """
@@ -115,7 +115,7 @@ class _SuperpositionProgram:
         return self._rows({block: rate * sparse.eye_array(self.count) for block, rate in rates.items()})
 
     def needed_areas(self, fixed: bool) -> np.ndarray | None:
-        """The areas that the forces found need, once they are in balance.
+        """Return the areas that the forces found need, once they are in balance.
 
         With `fixed`, the least above the layout's.
         """

@@ -25,7 +25,7 @@ def solve_energy(
     worst: bool,
     volumes_at: Callable[[EnergyIterate], np.ndarray],
 ) -> Solution | None:
-    """By our own interior-point method. Returns None if it found nothing before it was stopped or stalled."""
+    """Solve by our own interior-point method. Return None if it stopped or stalled with nothing."""
     lengths, loads = unknowns.costs(bars), unknowns.loads
     A, start = sparse.csc_array(unknowns.equilibrium(bars) / lengths), None
     if warm is not None:
@@ -53,7 +53,7 @@ def solve_energy(
 def in_balance(
     unknowns: Unknowns, bars: np.ndarray, c: np.ndarray, rows: sparse.csr_array, cones: list[int]
 ) -> ConeForm:
-    """Equilibrium, then these rows. The variables are the forces case by case, the areas, and any others."""
+    """Pose equilibrium, then these rows. The variables are the forces case by case, the areas, and any others."""
     m, cases = len(bars), unknowns.loads.shape[1]
     balance = sparse.csc_array(sparse.kron(sparse.eye_array(cases), unknowns.equilibrium(bars)))
     balance.resize((unknowns.loads.size, len(c)))
@@ -73,7 +73,7 @@ def solve_cones(
     stop: Stop,
     case_weights: Callable[[np.ndarray], np.ndarray] | None = None,
 ) -> Solution | None:
-    """By Clarabel. `case_weights` gets the multipliers of the rows after equilibrium."""
+    """Solve a cone form by Clarabel. `case_weights` gets the multipliers of the rows after equilibrium."""
     equalities = unknowns.loads.size
     answer = run_clarabel(form.c, form.A, form.b, equalities, form.cones, tolerance=tolerance, stop=stop)
     if answer.status != "solved":
@@ -85,5 +85,5 @@ def solve_cones(
 
 
 def picking(columns: np.ndarray, width: int) -> sparse.csr_array:
-    """Rows that each pick out one variable."""
+    """Return rows that each pick out one variable."""
     return sparse.eye_array(width, format="csr")[columns.ravel()]

@@ -9,12 +9,12 @@ import numpy as np
 
 
 def worst_energy(volumes: np.ndarray, demands: np.ndarray) -> float:
-    """At a total volume of 1. `demands` are the forces times the lengths, as bars x cases."""
+    """Return the worst case's energy at a total volume of 1. `demands` are forces times lengths, bars x cases."""
     return float(volumes.sum() * (demands**2 / volumes[:, None]).sum(axis=0).max())
 
 
 def top_up(volumes: np.ndarray, demands: np.ndarray, case_weights: np.ndarray) -> np.ndarray:
-    """The bars' volumes, with each case that is softer than the weighted mean stiffened to it, if that pays."""
+    """Return the bars' volumes, with each case softer than the weighted mean stiffened to it, if that pays."""
     energies = (demands**2 / volumes[:, None]).sum(axis=0)
     mean, thicker = float(case_weights @ energies), volumes
     for case in np.flatnonzero(energies > mean):
@@ -23,7 +23,7 @@ def top_up(volumes: np.ndarray, demands: np.ndarray, case_weights: np.ndarray) -
 
 
 def _stiffen(volumes: np.ndarray, demands: np.ndarray, energy: float) -> np.ndarray:
-    """The least added volume that brings one case down to this energy: it caps the stress in the most stressed bars."""
+    """Add the least volume that brings one case down to this energy, by capping the highest stresses."""
     stresses = demands / volumes
     order = np.argsort(stresses)
     # With the bars from each one on held at a cap, the energy is that of the bars before, plus cap times their demand.

@@ -23,7 +23,7 @@ PRIMAL_LAG = 3  # times the tolerance: the iterate itself must be this near, to 
 
 
 class Split:
-    """The program in standard form, with each bar's area split into parts that each have a fixed stress in every case.
+    """This is the standard form, with each bar's area split into parts that each have a fixed stress in every case.
 
     With few cases a part is a pattern of tension and compression, and only equilibrium constrains them. With many,
     each case splits the area into tension, compression and spare, and further rows make the cases agree on the total.
@@ -68,14 +68,14 @@ class Split:
 
 
 def _tiled(factors: np.ndarray, block: sparse.csc_array) -> sparse.csc_array:
-    """The Kronecker product, without stored zeros."""
+    """Return the Kronecker product, without stored zeros."""
     return sparse.csc_array(sparse.kron(sparse.coo_array(factors), block, format="csc"))
 
 
 def solve_interior(
     unknowns: Unknowns, bars: np.ndarray, tolerance: float, stop: Stop, warm: WarmStart | None = None
 ) -> Solution | None:
-    """Our own interior-point method. Returns None if it found nothing before it was stopped or stalled."""
+    """Solve by our own interior-point method. Return None if it stopped or stalled with nothing."""
     split, heavy = Split(unknowns, bars), unknowns.ground.pricing.weight > 0
     program, start = split.program, None if warm is None else split.start(warm)
 
@@ -109,7 +109,7 @@ def solve_interior(
 
 
 def _bounded_program(unknowns: Unknowns, bars: np.ndarray, compression: float) -> Program:
-    """For any number of cases: the areas, then each case's tensions and compressions, which must fit in the areas."""
+    """Pose any number of cases: the areas, then each case's tensions and compressions, which must fit in them."""
     B, G, cases = unknowns.equilibrium(bars), unknowns.weights(bars), unknowns.loads.shape[1]
     each, every, one = sparse.eye_array(cases), np.ones((cases, 1)), sparse.eye_array(len(bars))
     balance = sparse.kron(each, sparse.hstack([B, B * -compression]))
@@ -128,7 +128,7 @@ def _bounded_layout(bars: np.ndarray, x: np.ndarray, compression: float) -> Layo
 
 
 def _general_program(unknowns: Unknowns, bars: np.ndarray) -> tuple[Program, Callable[[np.ndarray], Layout]]:
-    """The form that general solvers do best with, and the way from its unknowns to a layout."""
+    """Return the form that general solvers do best with, and the way from its unknowns to a layout."""
     if unknowns.loads.shape[1] == 1:
         split = Split(unknowns, bars)
         return split.program, lambda x: split.layout(np.maximum(x[: len(split.program.c)], 0))
@@ -150,7 +150,7 @@ def solve_general(
     stop: Stop,
     method: Literal["interior", "vertex", "clarabel"],
 ) -> Solution | None:
-    """HiGHS, to an interior point or to a vertex, or Clarabel."""
+    """Solve by HiGHS, to an interior point or to a vertex, or by Clarabel."""
     equalities = unknowns.loads.size
     if method == "clarabel":
         c, A, b, _, layout = linear_form(unknowns, bars)

@@ -19,7 +19,7 @@ def _cost_together(unknowns: Unknowns) -> float:
 
 
 def fits_together(unknowns: Unknowns) -> bool:
-    """Whether a solver that factorises all cases at once would end in reasonable time."""
+    """Return whether a solver that factorises all cases at once would end in reasonable time."""
     return unknowns.loads.shape[1] <= FEW_CASES or _cost_together(unknowns) < MOST_TOGETHER
 
 
@@ -33,7 +33,7 @@ def uses_schur_complement(unknowns: Unknowns, bars: int, tolerance: float) -> bo
 
 
 class SplitEquations(NormalEquations):
-    """Of a `Split` by case. Its rows that make the cases agree on each area are eliminated bar by bar.
+    """These are the normal equations of a `Split` by case. The rows that equate areas are eliminated bar by bar.
 
     The weights of a case's three parts give its stress a mean and a variance. The variance is the bar's stiffness in
     that case alone, and the mean couples it to the area.

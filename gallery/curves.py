@@ -30,6 +30,11 @@ class Stage:
     def gaps(self) -> np.ndarray:
         return np.maximum(self.values / self.lower_bounds - 1, SMALLEST_GAP)
 
+    @property
+    def is_long(self) -> bool:
+        """Tells whether the steps are so many that they need a log scale."""
+        return bool(self.steps[-1] > 500 and len(self.steps) > 40)
+
 
 def chart_axes(ax: Axes) -> None:
     style.quiet_axes(ax)
@@ -69,43 +74,22 @@ def curve_figure(
     heading = style.Heading(title, subtitle, width)
     figure = new_figure(figsize=(width, foot + 4.25 * tall + 0.3 * look.scale + heading.height))
     heading.draw(figure)
-    shares = np.array([3.0, *[1.0] * (len(stages) - 1)])
-    widths = (width - left - 0.25 - space * (len(stages) - 1)) * shares / shares.sum()
-    top, bottom = max(s.values.max() for s in stages), min(s.lower_bounds.min() for s in stages)
-    bottom = max(bottom, stages[-1].values[-1] / 30)
+    proportions = np.array([3.0, *[1.0] * (len(stages) - 1)])
+    widths = (width - left - 0.25 - space * (len(stages) - 1)) * proportions / proportions.sum()
+    top = max(stage.values.max() for stage in stages)
+    bottom = max(min(stage.lower_bounds.min() for stage in stages), stages[-1].values[-1] / 30)
     gaps = np.concatenate([*(stage.gaps for stage in stages), [max(tol, SMALLEST_GAP)]])
-    last = stages[-1].finish and max(stages[-1].finish[0] / stages[-1].finish[1] - 1, SMALLEST_GAP)
-    gaps = np.append(gaps, [last] if last else [])
-
+    if finish := stages[-1].finish:
+        gaps = np.append(gaps, max(finish[0] / finish[1] - 1, SMALLEST_GAP))
     for number, stage in enumerate(stages):
         x = left + widths[:number].sum() + space * number
         upper = style.axes_at(figure, x, foot + 1.9 * tall, widths[number], 2.35 * tall)
         lower = style.axes_at(figure, x, foot, widths[number], 1.7 * tall, sharex=upper)
-        long = stage.steps[-1] > 500 and len(stage.steps) > 40
-        steps = np.where(stage.steps > 0, stage.steps, np.nan) if long else stage.steps
-        line: dict[str, Any] = {"marker": "o" if len(steps) <= 40 else "", "markersize": 3.5, "linewidth": 1.7}
-        upper.fill_between(steps, stage.lower_bounds, stage.values, color=style.PAPER)
-        upper.plot(steps, stage.values, color=COMPRESSION, label="design", zorder=3, **line)
-        upper.plot(steps, stage.lower_bounds, color=TENSION, linestyle="--", label="proven lower bound", **line)
-        lower.plot(steps, stage.gaps, color=INK, **line)
-        if stage.finish:
-            star: dict[str, Any] = {"marker": "*", "markersize": 10, "color": style.LOAD, "ls": "", "zorder": 4}
-            upper.plot(stage.steps[-1], stage.finish[0], label="after the finish", **star)
-            lower.plot(stage.steps[-1], gaps[-1], **star)
-        lower.axhline(
-            max(tol, SMALLEST_GAP), color=SOFT, linewidth=0.9, linestyle=":", label=f"tolerance, {number_text(tol)}"
-        )
-
-        if top > 4 * bottom:
-            log_axis(upper, "y", (1.0, 2.0, 5.0) if top < 300 * bottom else (1.0,))
-            upper.set_ylim(bottom / 1.15, top * 1.15)
-        else:
-            margin = 0.08 * (top - bottom) + 1e-3 * top
-            upper.set_ylim(bottom - margin, top + margin)
-            upper.yaxis.set_major_formatter(lambda value, _: number_text(value))
+        _plot_stage(upper, lower, stage, tol, gaps[-1])
+        _scale_value_axis(upper, bottom, top)
         log_axis(lower, "y", most=max(int(7 * tall / look.scale), 3))
         lower.set_ylim(gaps.min() / 4, gaps.max() * 4)
-        if long:
+        if stage.is_long:
             log_axis(lower, "x", most=max(int(widths[number] / (0.7 * look.scale)), 2))
         else:
             lower.xaxis.set_major_locator(
@@ -128,3 +112,29 @@ def curve_figure(
             for ax in () if look.bare else (upper, lower):
                 ax.legend(loc="best", frameon=False, fontsize=8.5 * look.scale)
     return figure
+
+
+def _plot_stage(upper: Axes, lower: Axes, stage: Stage, tol: float, finish_gap: float) -> None:
+    steps = np.where(stage.steps > 0, stage.steps, np.nan) if stage.is_long else stage.steps
+    line: dict[str, Any] = {"marker": "o" if len(steps) <= 40 else "", "markersize": 3.5, "linewidth": 1.7}
+    upper.fill_between(steps, stage.lower_bounds, stage.values, color=style.PAPER)
+    upper.plot(steps, stage.values, color=COMPRESSION, label="design", zorder=3, **line)
+    upper.plot(steps, stage.lower_bounds, color=TENSION, linestyle="--", label="proven lower bound", **line)
+    lower.plot(steps, stage.gaps, color=INK, **line)
+    if stage.finish:
+        star: dict[str, Any] = {"marker": "*", "markersize": 10, "color": style.LOAD, "ls": "", "zorder": 4}
+        upper.plot(stage.steps[-1], stage.finish[0], label="after the finish", **star)
+        lower.plot(stage.steps[-1], finish_gap, **star)
+    lower.axhline(
+        max(tol, SMALLEST_GAP), color=SOFT, linewidth=0.9, linestyle=":", label=f"tolerance, {number_text(tol)}"
+    )
+
+
+def _scale_value_axis(ax: Axes, bottom: float, top: float) -> None:
+    if top > 4 * bottom:
+        log_axis(ax, "y", (1.0, 2.0, 5.0) if top < 300 * bottom else (1.0,))
+        ax.set_ylim(bottom / 1.15, top * 1.15)
+    else:
+        margin = 0.08 * (top - bottom) + 1e-3 * top
+        ax.set_ylim(bottom - margin, top + margin)
+        ax.yaxis.set_major_formatter(lambda value, _: number_text(value))

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -15,33 +15,40 @@ from truss.problem.errors import ProblemError
 if TYPE_CHECKING:
     from truss.design.model import Design
     from truss.layout.monitor import Progress
+    from truss.problem.model import Problem
+
+Solver = Annotated[str, option("NAME", "auto (the default), incdec, inc, multweight, interior, highs or clarabel.")]
+NoFinish = Annotated[bool, typer.Option("--no-finish", help="Keep the first-order method's own iterate.")]
+Simplify = Annotated[float | None, option("PERCENT", "The fewest members found within this loss.")]
+Refine = Annotated[bool, typer.Option("--refine", help="Move the joints off the grid.")]
+Buckling = Annotated[bool, typer.Option("--buckling", help="Size and arrange struts so that none buckles.")]
+Brace = Annotated[bool, typer.Option("--brace", help="Add bracing until the truss is stable.")]
+Buildable = Annotated[bool, typer.Option("--buildable", help="Search for joints, members and sections that pass.")]
+Effort = Annotated[float | None, option("FACTOR", "On the trials of that search, and so on its time. Default: 1.")]
+Animate = Annotated[bool, typer.Option("--animate", help="Also write the run as truss.gif.")]
+Trace = Annotated[bool, typer.Option("--trace", help="Also write IncDec's steps as trace.csv.")]
+Show = Annotated[bool, typer.Option("--show", help="Open the figures in windows.")]
 
 
 @with_problem_flags
 def command(
     flags: ProblemFlags,
-    solver: Annotated[
-        str, option("NAME", "auto (the default), incdec, inc, multweight, interior, highs or clarabel.")
-    ] = "auto",
+    solver: Solver = "auto",
     tol: Tolerance = 1e-4,
-    no_finish: Annotated[bool, typer.Option("--no-finish", help="Keep the first-order method's own iterate.")] = False,
-    simplify: Annotated[float | None, option("PERCENT", "The fewest members found within this loss.")] = None,
-    refine: Annotated[bool, typer.Option("--refine", help="Move the joints off the grid.")] = False,
-    buckling: Annotated[bool, typer.Option("--buckling", help="Size and arrange struts so that none buckles.")] = False,
-    brace: Annotated[bool, typer.Option("--brace", help="Add bracing until the truss is stable.")] = False,
-    buildable: Annotated[
-        bool, typer.Option("--buildable", help="Search for joints, members and sections that pass.")
-    ] = False,
-    effort: Annotated[
-        float | None, option("FACTOR", "On the trials of that search, and so on its time. Default: 1.")
-    ] = None,
+    no_finish: NoFinish = False,
+    simplify: Simplify = None,
+    refine: Refine = False,
+    buckling: Buckling = False,
+    brace: Brace = False,
+    buildable: Buildable = False,
+    effort: Effort = None,
     time_limit: TimeLimit = None,
     out: Out = Path("truss-out"),
     no_figures: NoFigures = False,
     deflected: Deflected = False,
-    animate: Annotated[bool, typer.Option("--animate", help="Also write the run as truss.gif.")] = False,
-    trace: Annotated[bool, typer.Option("--trace", help="Also write IncDec's steps as trace.csv.")] = False,
-    show: Annotated[bool, typer.Option("--show", help="Open the figures in windows.")] = False,
+    animate: Animate = False,
+    trace: Trace = False,
+    show: Show = False,
     quiet: Quiet = False,
     json: Json = False,
 ) -> None:
@@ -60,49 +67,59 @@ def command(
         steps = flags.steps(
             simplify=simplify, refine=refine, buckling=buckling, brace=brace, buildable=buildable, effort=effort
         )
-        if animate and "buildable" in steps:
-            raise ProblemError("--animate shows a solver at work, and --buildable runs none. Drop one of them.")
-        if trace:
-            solver = "incdec" if solver.lower() == "auto" else solver
-            if "buildable" in steps or solver.lower() not in ("incdec", "inc", "multweight"):
-                raise ProblemError("--trace lists the steps of incdec, inc or multweight, and of no other search.")
-        from truss.design.optimizing import optimize
-        from truss.output import summary
-        from truss.output.animation import Recorder
-        from truss.study.thesis_form import trace_csv
-
-        results, recorder = Results(flags, out, no_figures, quiet, json, deflected), Recorder()
+        solver = _choose_solver(solver, "buildable" in steps, animate, trace)
+        results = Results(flags, out, no_figures, quiet, json, deflected)
         results.prepare(problem, judged="buildable" in steps)
-        with compile_notice(quiet), GapBar(tol, quiet) as bar:
-
-            def progress(moment: "Progress") -> None:
-                bar(moment)
-                if animate:
-                    recorder(moment)
-
-            design = optimize(
-                problem,
-                solver,
-                tol,
-                finish=not no_finish,
-                **steps,
-                time_limit=time_limit,
-                progress=progress,
-                stop=interrupted,
-            )
-        more: dict[str, tuple[bool, Callable[[Design], bytes | str]]] = {
-            "truss.gif": (animate, recorder.gif),
-            "trace.csv": (trace, partial(trace_csv, finish=not no_finish)),
-        }
-        results.write(design, lambda: {name: write(design) for name, (wanted, write) in more.items() if wanted})
-
+        options = {"solver": solver, "finish": not no_finish, "time_limit": time_limit, "stop": interrupted, **steps}
+        design, extra_files = _solve(problem, tol, options, quiet, animate, trace)
+        results.write(design, lambda: {name: write(design) for name, write in extra_files.items()})
     results.tell(design)
     if show:
         _show(design, deflected)
     if design.status == "stopped":
-        gap = "" if design.gap is None else f", at a gap of {summary.gap_text(design.gap)}"
-        tell(f"Stopped early{gap}. The best design so far is saved.")
-        raise typer.Exit(STOPPED)
+        _exit_stopped(design)
+
+
+def _choose_solver(solver: str, buildable: bool, animate: bool, trace: bool) -> str:
+    """Returns the solver to run, and refuses --animate or --trace where they would have nothing to record."""
+    if animate and buildable:
+        raise ProblemError("--animate shows a solver at work, and --buildable runs none. Drop one of them.")
+    if trace:
+        solver = "incdec" if solver.lower() == "auto" else solver
+        if buildable or solver.lower() not in ("incdec", "inc", "multweight"):
+            raise ProblemError("--trace lists the steps of incdec, inc or multweight, and of no other search.")
+    return solver
+
+
+def _solve(
+    problem: "Problem", tol: float, options: dict[str, Any], quiet: bool, animate: bool, trace: bool
+) -> "tuple[Design, dict[str, Callable[[Design], bytes | str]]]":
+    """Optimises under a progress bar. Returns the design, and a writer for each record of the run that is wanted."""
+    from truss.design.optimizing import optimize
+    from truss.output.animation import Recorder
+    from truss.study.thesis_form import trace_csv
+
+    recorder = Recorder()
+    with compile_notice(quiet), GapBar(tol, quiet) as bar:
+
+        def progress(moment: "Progress") -> None:
+            bar(moment)
+            if animate:
+                recorder(moment)
+
+        design = optimize(problem, tol=tol, progress=progress, **options)
+    writers: dict[str, Callable[[Design], bytes | str]] = {"truss.gif": recorder.gif} if animate else {}
+    if trace:
+        writers["trace.csv"] = partial(trace_csv, finish=options["finish"])
+    return design, writers
+
+
+def _exit_stopped(design: "Design") -> None:
+    from truss.output.summary import gap_text
+
+    gap = "" if design.gap is None else f", at a gap of {gap_text(design.gap)}"
+    tell(f"Stopped early{gap}. The best design so far is saved.")
+    raise typer.Exit(STOPPED)
 
 
 def _show(design: "Design", deflected: bool) -> None:

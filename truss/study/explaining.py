@@ -5,11 +5,12 @@ import time
 from dataclasses import replace
 
 import numpy as np
+from matplotlib.figure import Figure
 
 import solvers
 from gallery import pages
 from gallery.ellipsoids import ellipsoid_figure
-from gallery.pages import tag
+from gallery.pages import Markup, tag
 from gallery.sheets import ground_figure
 from gallery.style import image_bytes
 from truss.design.optimizing import optimize
@@ -47,17 +48,14 @@ def _performance_table() -> list[list[object]]:
     return rows
 
 
-def explain() -> Files:
+def _ground_structure_figure() -> Figure:
     ground = ground_for(example("thesis-5x5"))
     ends = ground.coordinates[ground.candidates.every()]
     scene = replace(problem_scenes(ground)[0], dots=ground.coordinates)
-    made = pages.figure_files(
-        "ground", ground_figure(scene, ends, "The ground structure", f"25 nodes and {len(ends)} candidate bars")
-    )
+    return ground_figure(scene, ends, "The ground structure", f"25 nodes and {len(ends)} candidate bars")
 
-    recorder = Recorder()
-    made["weights.gif"] = recorder.gif(optimize(example("thesis-9x9"), progress=recorder))
 
+def _growing_ellipsoid_figure() -> Figure:
     iterates: dict[int, np.ndarray] = {}
 
     def keep(bounds: solvers.Bounds) -> None:
@@ -66,70 +64,61 @@ def explain() -> Files:
 
     solvers.incdec(PLANE, PLANE_LOAD, 1e-2, callback=keep)
     steps = sorted(iterates)
-    ellipses = ellipsoid_figure(PLANE, PLANE_LOAD, {step: iterates[step] for step in {*steps[:7:2], steps[-1]}})
-    made |= pages.figure_files("ellipsoid", ellipses)
+    return ellipsoid_figure(PLANE, PLANE_LOAD, {step: iterates[step] for step in {*steps[:7:2], steps[-1]}})
 
+
+def _section(heading: str, text: str, illustration: Markup) -> Markup:
+    return pages.section(heading, tag("p", text), illustration)
+
+
+def _introduction() -> list[Markup]:
+    return [
+        _section(
+            "Every bar is a candidate",
+            "Join each pair of nodes, unless the bar would pass through a third. "
+            "The task is to share the material among them.",
+            pages.linked_figure("ground", "All candidate bars on a 5 by 5 grid"),
+        ),
+        _section(
+            "The weights turn into a truss",
+            "IncDec starts with equal shares. "
+            "Each step feeds the most strained bar or starves the least strained, by the best amount.",
+            tag("img", src="weights.gif", alt="The shares of 2,040 bars, from equal to a truss of ten members"),
+        ),
+        _section(
+            "Step through a run",
+            "IncDec as listed, on 3 by 2 nodes, where ψ* = 8. "
+            "Line width shows a bar's weight, and yellow the bar chosen next.",
+            stepped_run(),
+        ),
+        _section(
+            "An ellipsoid grows towards the load",
+            "Each bar is a vector aᵢ, and each set of shares an ellipsoid inside the hull of the ±aᵢ. "
+            "The further the ellipsoid reaches along the line of the load d, the stiffer the truss. "
+            "At the optimum it touches the hull there.",
+            pages.linked_figure("ellipsoid", "Ellipses inside a polygon, reaching ever further along a line"),
+        ),
+    ]
+
+
+def explain() -> Files:
+    """Makes the page on the method, with its figures and its card for the gallery's index."""
+    made = pages.figure_files("ground", _ground_structure_figure())
+    recorder = Recorder()
+    made["weights.gif"] = recorder.gif(optimize(example("thesis-9x9"), progress=recorder))
+    ellipses = _growing_ellipsoid_figure()
+    made |= pages.figure_files("ellipsoid", ellipses)
     redrawn = []
     for number, (sentence, figure) in figures_of_the_thesis().items():
         made |= pages.figure_files(stem := f"figure-{number.replace('.', '-')}", figure)
-        redrawn.append(
-            pages.section(
-                f"After the thesis's Figure {number}", tag("p", sentence), pages.linked_figure(stem, sentence)
-            )
-        )
-
-    title = "How the method works"
-    page = pages.page(
-        title,
-        pages.section(
-            "Every bar is a candidate",
-            tag(
-                "p",
-                "Join each pair of nodes, unless the bar would pass through a third. "
-                "The task is to share the material among them.",
-            ),
-            pages.linked_figure("ground", "All candidate bars on a 5 by 5 grid"),
-        ),
-        pages.section(
-            "The weights turn into a truss",
-            tag(
-                "p",
-                "IncDec starts with equal shares. "
-                "Each step feeds the most strained bar or starves the least strained, by the best amount.",
-            ),
-            tag("img", src="weights.gif", alt="The shares of 2,040 bars, from equal to a truss of ten members"),
-        ),
-        pages.section(
-            "Step through a run",
-            tag(
-                "p",
-                "IncDec as listed, on 3 by 2 nodes, where ψ* = 8. "
-                "Line width shows a bar's weight, and yellow the bar chosen next.",
-            ),
-            stepped_run(),
-        ),
-        pages.section(
-            "An ellipsoid grows towards the load",
-            tag(
-                "p",
-                "Each bar is a vector aᵢ, and each set of shares an ellipsoid inside the hull of the ±aᵢ. "
-                "The further the ellipsoid "
-                "reaches along the line of the load d, the stiffer the truss. "
-                "At the optimum it touches the hull there.",
-            ),
-            pages.linked_figure("ellipsoid", "Ellipses inside a polygon, reaching ever further along a line"),
-        ),
-        *redrawn,
-        pages.section(
-            "After the thesis's Figure 3.13",
-            tag(
-                "p",
-                "IncDec's steps, beside those in Richtárik's thesis (2007). It does not give its scaling, "
-                "so the counts are only comparable.",
-            ),
-            pages.table(_performance_table()),
-        ),
-        above=pages.HOME,
+        redrawn.append(_section(f"After the thesis's Figure {number}", sentence, pages.linked_figure(stem, sentence)))
+    performance = _section(
+        "After the thesis's Figure 3.13",
+        "IncDec's steps, beside those in Richtárik's thesis (2007). It does not give its scaling, "
+        "so the counts are only comparable.",
+        pages.table(_performance_table()),
     )
+    title = "How the method works"
+    page = pages.page(title, *_introduction(), *redrawn, performance, above=pages.HOME)
     card = json.dumps([title, "The ground structure, the weights, the ellipsoid, and the thesis's table"]).encode()
     return made | {"index.html": page.encode(), "card.json": card, "thumbnail.png": image_bytes(ellipses, "png", 80)}

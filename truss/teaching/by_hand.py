@@ -2,8 +2,8 @@
 
 import math
 from collections.abc import Callable, Mapping
-from dataclasses import replace
-from typing import Any
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -22,6 +22,9 @@ from truss.problem.units import Kind
 from truss.teaching.answers import typed
 from truss.teaching.marking import UNITS, Dice, Grade, Quantity, Sheet, numeric_sheet, shown, steps
 
+# For each question, how its value follows from the student's own earlier answers.
+FollowThrough = dict[str, Callable[[Mapping[str, Any]], Any]]
+
 
 def problem_figure(problem: Problem, bars: bool = True, names: str = "") -> Figure:
     ground = ground_for(problem)
@@ -31,12 +34,29 @@ def problem_figure(problem: Problem, bars: bool = True, names: str = "") -> Figu
 
 
 def two_bars(dice: Dice) -> Sheet:
-    reach, height, load = (
-        dice.pick(range(1500, 4001, 250), range(1500, 4001, 50)),
-        dice.pick(range(800, 1451, 50), range(800, 1451, 10)),
-        dice.pick(range(20, 96, 5), range(20, 96)),
-    )
-    tension, compression, modulus, force = dice.pick([235, 275, 355]), dice.pick([100, 130, 160]), 210_000, 1000 * load
+    """Sets the forces, areas, volume and compliance of a bracket of two bars."""
+    reach = dice.pick(range(1500, 4001, 250), range(1500, 4001, 50))
+    height = dice.pick(range(800, 1451, 50), range(800, 1451, 10))
+    force = 1000 * dice.pick(range(20, 96, 5), range(20, 96))
+    tension, compression = dice.pick([235, 275, 355]), dice.pick([100, 130, 160])
+    domain = Domain(nodes=[[0, 0], [0, height], [reach, 0]], bars=[[0, 2], [1, 2]])
+    problem = Problem(domain, [Support("left")], [Load((reach, 0), (0, -force))], units=UNITS, title="Two bars")
+    data = {
+        "reach": reach,
+        "height": height,
+        "force": force,
+        "tension": tension,
+        "compression": compression,
+        "modulus": 210_000,
+    }
+    found = _two_bars_questions(**data)
+    blanks = dict(zip(found, ["N", "N", "mm^2", "mm^2", "mm^3", "N mm"]))
+    return numeric_sheet(data, lambda: problem_figure(problem, names="ABC"), blanks, lambda: found)
+
+
+def _two_bars_questions(
+    reach: int, height: int, force: int, tension: int, compression: int, modulus: int
+) -> dict[str, Quantity]:
     tie = math.hypot(reach, height)
     pull, push = force * tie / height, -force * reach / height
     areas = pull / tension, -push / compression
@@ -77,18 +97,8 @@ def two_bars(dice: Dice) -> Sheet:
             ],
         ),
     }
-    domain = Domain(nodes=[[0, 0], [0, height], [reach, 0]], bars=[[0, 2], [1, 2]])
-    problem = Problem(domain, [Support("left")], [Load((reach, 0), (0, -force))], units=UNITS, title="Two bars")
-    data = {
-        "reach": reach,
-        "height": height,
-        "force": force,
-        "tension": tension,
-        "compression": compression,
-        "modulus": modulus,
-    }
     kinds: list[Kind] = ["force", "force", "area", "area", "volume", "energy"]
-    follows: dict[str, Callable[[Mapping[str, Any]], Any]] = {
+    follows: FollowThrough = {
         "force_ac": lambda own: -abs(own["force_bc"]) * reach / tie,
         "area_bc": lambda own: abs(own["force_bc"]) / (tension if own["force_bc"] > 0 else compression),
         "area_ac": lambda own: abs(own["force_ac"]) / (tension if own["force_ac"] > 0 else compression),
@@ -98,22 +108,47 @@ def two_bars(dice: Dice) -> Sheet:
             / (2 * modulus)
         ),
     }
-    found = {key: replace(each, kind=kind, follows=follows.get(key)) for (key, each), kind in zip(found.items(), kinds)}
-    blanks = dict(zip(found, ["N", "N", "mm^2", "mm^2", "mm^3", "N mm"]))
-    return numeric_sheet(data, lambda: problem_figure(problem, names="ABC"), blanks, lambda: found)
+    return {key: replace(each, kind=kind, follows=follows.get(key)) for (key, each), kind in zip(found.items(), kinds)}
 
 
 def incdec_step(dice: Dice) -> Sheet:
+    """Sets one step of IncDec from equal weights, on three vectors in the plane."""
+    step = _draw_step(dice)
+    A, d, follows = step.A, step.d, _step_follow_through(step)
+    found = {key: replace(question, follows=follows.get(key)) for key, question in _step_questions(step).items()}
+    data = {f"a{i + 1}": tuple(A[:, i].tolist()) for i in range(3)} | {"d": tuple(d.tolist())}
+    blanks = dict.fromkeys(found, "") | {
+        "y": "as [0.0, 0.0]",
+        "j": "1, 2 or 3",
+        "weights": "as [0.0, 0.0, 0.0]",
+        "psi": "after the step",
+    }
+    return numeric_sheet(data, lambda: ellipsoid_figure(A, d, {0: step.U}, "One step of IncDec"), blanks, lambda: found)
+
+
+class _FirstStep(NamedTuple):
+    """The data and the line search of IncDec's first step, in the thesis's notation."""
+
+    A: np.ndarray
+    d: np.ndarray
+    U: np.ndarray
+    y: np.ndarray
+    j: int
+    alpha: float
+    beta: float
+    gamma: float
+    kappa: float
+
+
+def _draw_step(dice: Dice) -> _FirstStep:
+    """Draws A and d until IncDec would choose an increase, with one clear winner and a moderate step."""
     from solvers.thesis.rank_one import best_step
 
     while True:
-        A = np.array(
-            [
-                [dice.pick([1, 2, 3]), dice.pick([-1, 0, 1])],
-                [dice.pick([-1, 0, 1]), dice.pick([1, 2, 3])],
-                [dice.pick([-2, -1, 1, 2]), dice.pick([1, 2])],
-            ]
-        ).T
+        a1 = [dice.pick([1, 2, 3]), dice.pick([-1, 0, 1])]
+        a2 = [dice.pick([-1, 0, 1]), dice.pick([1, 2, 3])]
+        a3 = [dice.pick([-2, -1, 1, 2]), dice.pick([1, 2])]
+        A = np.array([a1, a2, a3]).T
         d = np.array([dice.pick(range(1, 6), range(1, 10)), dice.pick(range(-3, 6), range(-6, 10))])
         U = A @ A.T / 3
         if np.linalg.det(U) < 0.5:
@@ -122,14 +157,18 @@ def incdec_step(dice: Dice) -> Sheet:
         alpha, betas = float(d @ y), abs(A.T @ y)
         j, (least, middle, most) = int(betas.argmax()), np.sort(betas) / math.sqrt(alpha)
         beta, gamma = float(A[:, j] @ y), float(A[:, j] @ np.linalg.solve(U, A[:, j]))
-        # IncDec itself must choose an increase, with one clear winner and a moderate step.
         if most - 1 > 1 - least and most > middle + 0.1 and 0.2 < (kappa := best_step(alpha, beta, gamma, 1 / 3)) < 5:
-            break
+            return _FirstStep(A, d, U, y, j, alpha, beta, gamma, kappa)
+
+
+def _step_questions(step: _FirstStep) -> dict[str, Quantity]:
+    A, d, U, y, j, alpha, beta, gamma, kappa = step
+    betas = abs(A.T @ y)
     raised = 1 / 3 + kappa * np.eye(3)[j]
     weights = raised / (1 + kappa)
     psi = math.sqrt(d @ np.linalg.solve((A * weights) @ A.T, d))
     thirds = "U is the sum with each weight ⅓, and yours lacks that factor."
-    found = {
+    return {
         "y": Quantity(
             y, f"U⁻¹ d, with U = {shown(U)}", [(y / 3, thirds), (U @ d, "You multiplied by U; solve U y = d.")]
         ),
@@ -163,6 +202,10 @@ def incdec_step(dice: Dice) -> Sheet:
         ),
     }
 
+
+def _step_follow_through(step: _FirstStep) -> FollowThrough:
+    A, d, U, y = step.A, step.d, step.U, step.y
+
     def chosen(own: Mapping[str, Any]) -> np.ndarray:
         return np.eye(3)[[1, 2, 3].index(own["j"])]
 
@@ -171,7 +214,7 @@ def incdec_step(dice: Dice) -> Sheet:
         multiple = float(own["y"] @ y / (y @ y))
         return multiple if np.linalg.norm(own["y"] - multiple * y) < 0.02 * np.linalg.norm(own["y"]) else 1.0
 
-    follows: dict[str, Callable[[Mapping[str, Any]], Any]] = {
+    return {
         "alpha": lambda own: d @ own["y"],
         "j": lambda own: abs(A.T @ own["y"]).argmax() + 1,
         "beta": lambda own: A @ chosen(own) @ own["y"],
@@ -183,78 +226,16 @@ def incdec_step(dice: Dice) -> Sheet:
         "weights": lambda own: (1 / 3 + own["kappa"] * chosen(own)) / (1 + own["kappa"]),
         "psi": lambda own: np.sqrt(d @ np.linalg.solve((A * own["weights"]) @ A.T, d)),
     }
-    found = {key: replace(quantity, follows=follows.get(key)) for key, quantity in found.items()}
-    data = {f"a{i + 1}": tuple(A[:, i].tolist()) for i in range(3)} | {"d": tuple(d.tolist())}
-    blanks = dict.fromkeys(found, "") | {
-        "y": "as [0.0, 0.0]",
-        "j": "1, 2 or 3",
-        "weights": "as [0.0, 0.0, 0.0]",
-        "psi": "after the step",
-    }
-    return numeric_sheet(data, lambda: ellipsoid_figure(A, d, {0: U}, "One step of IncDec"), blanks, lambda: found)
 
 
 def lower_bound(dice: Dice) -> Sheet:
-    width, height, load, side = (
-        dice.pick(range(3, 9), steps(3, 8, 0.25)),
-        dice.pick([1.5, 2, 2.5], steps(1.5, 2.8, 0.1)),
-        dice.pick(range(2, 13), range(2, 31)),
-        dice.pick(range(1, 6), range(1, 10)),
-    )
+    """Sets the proof of a lower bound on the volume, by a displacement field of the student's choice."""
+    width, height = dice.pick(range(3, 9), steps(3, 8, 0.25)), dice.pick([1.5, 2, 2.5], steps(1.5, 2.8, 0.1))
+    load, side = dice.pick(range(2, 13), range(2, 31)), dice.pick(range(1, 6), range(1, 10))
     domain = Domain(nodes=[[0, 0], [0, height], [width, 0], [width, height]])
     loads = [Load((width, 0), (0, -load)), Load((width, height), (side, 0))]
     problem = Problem(domain, [Support("left")], loads, goal=Goal("volume"), title="Six candidate bars")
-    points, bars = np.array(problem.domain.nodes), np.array([[0, 2], [0, 3], [1, 2], [1, 3], [2, 3]])
-    names = ["ABCD"[i] + "ABCD"[j] for i, j in bars]
-
-    def measured(field: np.ndarray) -> tuple[float, np.ndarray, np.ndarray]:
-        stretch = elongations(points, bars, np.vstack([np.zeros((2, 2)), field])[None])[:, 0]
-        return float(side * field[1, 0] - load * field[0, 1]), stretch, stretch / lengths_of(points, bars)
-
-    def solution() -> tuple[list[str], dict[str, Any]]:
-        field = optimize(problem, "interior").certificate.displacements[0, 2:]
-        field = (field / abs(measured(field)[2]).max()).round(4)
-        work, _, strains = measured(field)
-        bound = work / abs(strains).max()
-        working = [
-            "Strain the bars of the lightest truss to +1 or -1. "
-            f"That moves C by {shown(field[0])} and D by {shown(field[1])}.",
-            f"The strains of {', '.join(names)} are {shown(strains.round(3))}, so none is above 1 in size.",
-            f"The loads do the work {shown(work)}, so no truss has a volume below {shown(bound)}.",
-        ]
-        return working, {"move_c": field[0].tolist(), "move_d": field[1].tolist(), "bound": float(bound)}
-
-    def grade(answer: Mapping[str, Any]) -> Grade:
-        moves = []
-        for key in ("move_c", "move_d"):
-            try:
-                moves.append(typed.listed(answer[key], 2))
-            except (KeyError, ProblemError) as error:
-                said = f"{key}: {error if key in answer else 'not answered.'} A bound needs the whole field."
-                return Grade(0.0, [said], unread=[key] * (key in answer))
-        work, stretch, strains = measured(np.array(moves))
-        if work <= 0:
-            return Grade(
-                0.0,
-                [
-                    "The loads do no positive work on your field, so it proves nothing. "
-                    "Mind the sign: the load at C points down."
-                ],
-            )
-        bound, best = work / abs(strains).max(), optimize(problem, "interior").value
-        slips = [
-            (work, "Divide the work by the largest strain."),
-            (work / abs(stretch).max(), "Strain is elongation over length."),
-        ]
-        if strains.max() > 0:
-            slips.append((work / strains.max(), "Compression counts too: take the largest strain in size."))
-        right, line, _ = Quantity(bound, "", slips).mark("bound", answer.get("bound"), {})
-        strength = f"Your field proves {bound / best:.1%} of the true least volume."
-        advice = f" Bar {names[int(abs(strains).argmax())]} is strained most, and holds it back." * bool(
-            bound < 0.99 * best
-        )
-        marks = {"field": min(1.0, bound / best / 0.99), "bound": float(right)}
-        return Grade(sum(marks.values()) / 2, [line, strength + advice], marks=marks)
+    task = _BoundTask(problem, load, side)
 
     def fingerprint() -> tuple[np.ndarray, np.ndarray]:
         numbers = np.array([width, height, optimize(problem, "interior").value])
@@ -266,5 +247,75 @@ def lower_bound(dice: Dice) -> Sheet:
     data = {"width": width, "height": height, "load": load, "side": side}
     blanks = {"move_c": "as [0.0, 0.0]", "move_d": "as [0.0, 0.0]", "bound": "what your field proves"}
     return Sheet(
-        data, lambda: problem_figure(problem, names="ABCD"), blanks, solution, grade, lambda: marking, fingerprint
+        data,
+        lambda: problem_figure(problem, names="ABCD"),
+        blanks,
+        task.solution,
+        task.grade,
+        lambda: marking,
+        fingerprint,
     )
+
+
+@dataclass(frozen=True)
+class _BoundTask:
+    """The solution and the marking of one sheet of `lower_bound`, with a `load` down at C and a `side` load at D."""
+
+    problem: Problem
+    load: int
+    side: int
+    BARS = "AC", "AD", "BC", "BD", "CD"
+
+    def measure(self, field: np.ndarray) -> tuple[float, np.ndarray, np.ndarray]:
+        """Returns the work of the loads, the elongations and the strains, for displacements of C and D."""
+        points, bars = np.array(self.problem.domain.nodes), np.array([[0, 2], [0, 3], [1, 2], [1, 3], [2, 3]])
+        elongation = elongations(points, bars, np.vstack([np.zeros((2, 2)), field])[None])[:, 0]
+        return (
+            float(self.side * field[1, 0] - self.load * field[0, 1]),
+            elongation,
+            elongation / lengths_of(points, bars),
+        )
+
+    def solution(self) -> tuple[list[str], dict[str, Any]]:
+        field = optimize(self.problem, "interior").certificate.displacements[0, 2:]
+        field = (field / abs(self.measure(field)[2]).max()).round(4)
+        work, _, strains = self.measure(field)
+        bound = work / abs(strains).max()
+        working = [
+            "Strain the bars of the lightest truss to +1 or -1. "
+            f"That moves C by {shown(field[0])} and D by {shown(field[1])}.",
+            f"The strains of {', '.join(self.BARS)} are {shown(strains.round(3))}, so none is above 1 in size.",
+            f"The loads do the work {shown(work)}, so no truss has a volume below {shown(bound)}.",
+        ]
+        return working, {"move_c": field[0].tolist(), "move_d": field[1].tolist(), "bound": float(bound)}
+
+    def grade(self, answer: Mapping[str, Any]) -> Grade:
+        displacements = []
+        for key in ("move_c", "move_d"):
+            try:
+                displacements.append(typed.listed(answer[key], 2))
+            except (KeyError, ProblemError) as error:
+                said = f"{key}: {error if key in answer else 'not answered.'} A bound needs the whole field."
+                return Grade(0.0, [said], unread=[key] if key in answer else [])
+        work, elongation, strains = self.measure(np.array(displacements))
+        if work <= 0:
+            return Grade(
+                0.0,
+                [
+                    "The loads do no positive work on your field, so it proves nothing. "
+                    "Mind the sign: the load at C points down."
+                ],
+            )
+        bound, best = work / abs(strains).max(), optimize(self.problem, "interior").value
+        slips = [
+            (work, "Divide the work by the largest strain."),
+            (work / abs(elongation).max(), "Strain is elongation over length."),
+        ]
+        if strains.max() > 0:
+            slips.append((work / strains.max(), "Compression counts too: take the largest strain in size."))
+        right, line, _ = Quantity(bound, "", slips).mark("bound", answer.get("bound"), {})
+        strength = f"Your field proves {bound / best:.1%} of the true least volume."
+        if bound < 0.99 * best:
+            strength += f" Bar {self.BARS[int(abs(strains).argmax())]} is strained most, and holds it back."
+        marks = {"field": min(1.0, bound / best / 0.99), "bound": float(right)}
+        return Grade(sum(marks.values()) / 2, [line, strength], marks=marks)

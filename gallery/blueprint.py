@@ -31,7 +31,7 @@ class Ordinate(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class View:
-    """Flat, with its lowest corner at the origin. Where members or joints lie behind one another, names are joined."""
+    """A flat view, with its lowest corner at the origin. Members or joints behind one another share a label."""
 
     name: str
     ends: np.ndarray
@@ -46,7 +46,7 @@ class View:
         return self.joints.max(axis=0)
 
     def labels(self, height: float) -> list[tuple[str, Placed | None]]:
-        """The joints' names, and then the members' marks."""
+        """Places the joints' names, and then the members' marks. A label that finds no room has no place."""
         labels = [Label(name, at, None, 0.4 * height) for name, at in zip(self.joint_names, self.joints)]
         labels += [Label(mark, start, end, 0.1 * height) for mark, (start, end) in zip(self.marks, self.ends)]
         obstacles = [*shapely.linestrings(self.ends), *shapely.buffer(shapely.points(self.supports), 0.8 * height)]
@@ -65,7 +65,10 @@ class View:
 
 @dataclass(frozen=True, eq=False)
 class Drawing:
-    """Dimensions are lengths times `factor`, to `digits` places. A unit of length has so many `millimetres`."""
+    """The content of a workshop drawing.
+
+    Dimensions are lengths times `factor`, to `digits` places. A unit of length has so many `millimetres`.
+    """
 
     title: str
     views: list[View]
@@ -85,7 +88,7 @@ def _column_widths(table: Table) -> np.ndarray:
 
 
 def _draw_tables(ax: Axes, tables: list[Table], rows: int) -> int:
-    """Side by side above the title block, each in as many parts as it needs. Returns the rows that did not fit."""
+    """Draws the tables side by side above the title block, and returns the count of rows that did not fit."""
     x, top, lost = BORDER + 3, BORDER + BLOCK + 3 + ROW * (rows + 1), 0
     for heading, *body in tables:
         widths = _column_widths([heading, *body])
@@ -156,7 +159,7 @@ def _round_up(ratio: float) -> float:
 
 @style.own_settings()
 def blueprint(drawing: Drawing) -> tuple[Figure, int]:
-    """The sheet, and the count of labels and rows for which it has no room."""
+    """Draws the sheet, and returns it with the count of labels and rows for which it has no room."""
     figure = Figure(figsize=tuple(SHEET / 25.4))
     ax = figure.add_axes((0, 0, 1, 1), xlim=(0, SHEET[0]), ylim=(0, SHEET[1]))
     ax.set_axis_off()

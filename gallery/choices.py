@@ -16,7 +16,7 @@ WIDTH, PLOT_HEIGHT = 6.4, 3.0
 def tradeoff_figure(
     front: np.ndarray, marked: Mapping[str, tuple[float, float]], quantity: str, title: str, subtitle: str
 ) -> Figure:
-    """The rows of `front` are members and weight. The first of the `marked` trusses is the chosen one."""
+    """Plots the rows of `front`, which are members and weight. The first `marked` truss is the chosen one."""
     heading = style.Heading(title, subtitle, WIDTH)
     figure = Figure(figsize=(WIDTH, heading.height + PLOT_HEIGHT + 0.7))
     heading.draw(figure)

@@ -50,7 +50,7 @@ def number_text(value: float) -> str:
 
 
 def log_axis(ax: Axes, which: str, subs: tuple[float, ...] = (1.0,), most: int = 8) -> None:
-    """A log scale with plain-text labels, which draw much faster than typeset powers of ten."""
+    """Sets a log scale with plain-text labels, which draw much faster than typeset powers of ten."""
     ax.set(**{f"{which}scale": "log"})
     axis = ax.xaxis if which == "x" else ax.yaxis
     axis.set_major_locator(LogLocator(subs=subs, numticks=most))
@@ -67,7 +67,7 @@ def curve_figure(
     subtitle: str,
     new_figure: Callable[..., Figure] = Figure,
 ) -> Figure:
-    """The value and its lower bound above, and their gap below, with a column for each stage."""
+    """Plots the value and its lower bound above, and their gap below, with a column for each stage."""
     look = style.look()
     width, left, space, foot = look.width or 7.2, 0.95 * look.scale, 0.15, 0.55 * look.scale
     tall = min(width, 7.2) / 7.2 * 0.6 + 0.4

@@ -16,7 +16,7 @@ _SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 def ellipsoid_figure(
     A: np.ndarray, d: np.ndarray, ellipses: Mapping[int, np.ndarray], title: str = "The ellipsoid of the weights"
 ) -> Figure:
-    """`ellipses` holds the matrix U at some steps."""
+    """Draws the hull of the columns of A, the line of d, and the ellipse of the matrix U at some steps."""
     heading = style.Heading(title, "Inside the hull of the ±aᵢ. Its reach along d is |d| / ψ.", 6.0)
     figure = Figure(figsize=(6.0, 4.7 + heading.height))
     heading.draw(figure)

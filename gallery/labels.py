@@ -17,7 +17,7 @@ _AROUND = np.radians([45, 135, -45, -135, 90, -90, 0, 180, 20, 160, -20, -160, 7
 
 
 class Label(NamedTuple):
-    """For a point, or with an `end` for the line to it. `clear` is the half-width of what it names."""
+    """A text that names a point, or with an `end` a line. `clear` is the half-width of what it names."""
 
     text: str
     start: np.ndarray
@@ -27,7 +27,7 @@ class Label(NamedTuple):
 
 
 class Placed(NamedTuple):
-    """`leader` joins a label that stands far off to what it names."""
+    """Where a label stands. `leader` joins a label that stands far off to what it names."""
 
     centre: np.ndarray
     degrees: float
@@ -36,14 +36,14 @@ class Placed(NamedTuple):
 
 @lru_cache(maxsize=4096)
 def aspect_of(text: str) -> float:
-    """Its width over the size of its type, in the widest of our fonts. Other scripts count as square."""
+    """Returns a text's width over its type size, in the widest of our fonts. Other scripts count as square."""
     known = "".join(letter if ord(letter) < 0x2E80 else "W" for letter in text)
     font = FontProperties(family=["DejaVu Serif"], size=10)
     return 1.04 * text_to_path.get_text_width_height_descent(known, font, ismath=False)[0] / 10
 
 
 def placed(labels: Sequence[Label], height: float, obstacles: np.ndarray, frame: np.ndarray) -> list[Placed | None]:
-    """All in the picture's own units. `obstacles` are shapes, and `frame` has two corners. Earlier labels go first."""
+    """Finds each label a place clear of the `obstacles` and within the `frame`'s corners, earlier labels first."""
     of_lines = [k for k, label in enumerate(labels) if label.end is not None]
     of_points = [k for k, label in enumerate(labels) if label.end is None]
     lines = [shapely.LineString([labels[k].start, labels[k].end]) for k in of_lines]
@@ -80,7 +80,7 @@ class _Room:
         return None
 
     def _misleads(self, label: Label, centre: np.ndarray, foot: np.ndarray) -> bool:
-        """A reader gives a label without a leader to the nearest line."""
+        """Tells whether another line is nearer to a label than its own, so that a reader would mistake it."""
         if label.end is None:
             return False
         nearest = self.lines.query_nearest(shapely.Point(centre), return_distance=True)[1][0]
@@ -96,7 +96,7 @@ def _corners(centre: np.ndarray, half: np.ndarray, angle: float) -> np.ndarray:
 
 
 def _spots(label: Label, half: np.ndarray, gap: float) -> Iterator[tuple[np.ndarray, float, np.ndarray]]:
-    """Each is a centre, an angle, and the point that it names."""
+    """Yields a label's possible places, best first: each a centre, an angle, and the point that it names."""
     if label.end is None:
         ways = [_axes(angle)[0] for angle in _AROUND]
         for way in ways if label.way is None else sorted(ways, key=lambda way: -float(way @ label.way)):

@@ -73,7 +73,7 @@ def facts(rows: Iterable[tuple[str, str]]) -> Markup:
 
 
 def table(rows: Sequence[Sequence[object]], digits: int = 6) -> Markup:
-    """The first row is the heading."""
+    """Makes an HTML table, whose first row is the heading."""
 
     def row(kind: str, cells: Sequence[object]) -> Markup:
         return tag(
@@ -108,6 +108,6 @@ def figure_files(stem: str, figure: Figure) -> dict[str, bytes]:
 
 
 def linked_figure(stem: str, description: str) -> Markup:
-    """A picture from `figure_files`, with a link to each of its files."""
+    """Shows a picture from `figure_files`, with a link to each of its files."""
     links = (part for kind in KINDS for part in (" · ", tag("a", kind.upper(), href=f"{stem}.{kind}")))
     return tag("div", tag("img", src=f"{stem}.png", alt=description), tag("small", "Download", *links))

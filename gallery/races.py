@@ -15,7 +15,7 @@ from gallery.style import SOFT, plain
 def race_figure(
     curves: Mapping[str, tuple[np.ndarray, np.ndarray, np.ndarray]], tol: float, title: str, subtitle: str
 ) -> Figure:
-    """Each curve is its steps, seconds and gaps. Gaps far below the tolerance are drawn at the foot of the axes."""
+    """Plots curves of steps, seconds and gaps. Gaps far below the tolerance are drawn at the foot of the axes."""
     foot = max(tol / 30, SMALLEST_GAP)
     heading = style.Heading(
         title, f"{subtitle} · gaps below {foot:.0e} are drawn at that level".replace("e-0", "e-"), 9.6

@@ -70,7 +70,7 @@ class Scene:
         return self.ends.shape[2]
 
     def domain_edges(self) -> list[np.ndarray]:
-        """The outline of the domain as polylines; in 3D both faces, and the edges that join their sharp corners."""
+        """Returns the domain's outline as polylines; in 3D both faces, and the edges between sharp corners."""
         if self.depth is None:
             return self.rings
         lines = []
@@ -83,7 +83,7 @@ class Scene:
         return lines
 
     def obstacles(self) -> list[np.ndarray]:
-        """The corners of each keep-out box, and in 3D of each hole."""
+        """Returns the corners of each keep-out box, and in 3D of each hole."""
         holes = [ring for ring in self.rings if np.linalg.det(np.stack([ring[:-1], ring[1:]], axis=1)).sum() < 0]
         prisms = (
             [np.array([[*corner, z] for corner in hole for z in self.depth]) for hole in holes] if self.depth else []
@@ -95,7 +95,7 @@ class Scene:
         return [np.array(pair) for pair in pairs if np.count_nonzero(np.subtract(*pair)) == 1]
 
     def extent_points(self) -> np.ndarray:
-        """Points whose bounding box holds everything but the symbols."""
+        """Returns points whose bounding box holds everything but the symbols."""
         groups = [
             self.ends,
             self.moved,
@@ -112,7 +112,7 @@ class Scene:
         return np.eye(self.dimension) if self.up == 1 else np.array([[1.0, 0, 0], [0, 0, 1], [0, -1, 0]])
 
     def plain_views(self) -> dict[str, np.ndarray]:
-        """An elevation, the plan and the side, by their names."""
+        """Returns the cameras of an elevation, the plan and the side, by their names."""
         up, deep = ("y", "z") if self.up == 1 else ("z", "y")
         cameras = {
             f"elevation, x–{up}": camera(0, 0),
@@ -126,7 +126,7 @@ class Scene:
 
 
 def camera(azimuth: float, elevation: float) -> np.ndarray:
-    """Rows: right, up and towards the viewer, with y up. The angles are in degrees."""
+    """Returns a view matrix for angles in degrees. Its rows point right, up and towards the viewer, with y up."""
     a, e = np.radians([azimuth, elevation])
     right, towards = (
         np.array([np.cos(a), 0, -np.sin(a)]),

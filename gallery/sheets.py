@@ -37,7 +37,7 @@ def legend_handles(scenes: Sequence[Scene]) -> list[Line2D]:
 
 
 class _Panel(NamedTuple):
-    """In inches, from the top left of the room for all panels."""
+    """A scene and its place, in inches from the top left of the room for all panels."""
 
     scene: Scene
     left: float
@@ -48,7 +48,7 @@ class _Panel(NamedTuple):
 
 
 def _grid(scenes: Sequence[Scene], columns: int | None) -> tuple[list[_Panel], float, float]:
-    """Panels at one scale, and the width and the height that they take."""
+    """Lays out panels at one scale, and returns them with the width and the height that they take."""
     look, frame = style.look(), frame_of(scenes)
     size, scale = frame[1] - frame[0], look.scale
     columns = columns or min(
@@ -80,7 +80,7 @@ def _grid(scenes: Sequence[Scene], columns: int | None) -> tuple[list[_Panel], f
 
 
 def _with_views(scene: Scene) -> tuple[list[_Panel], float, float]:
-    """A solid truss with its plan and two elevations, at one scale: beside it if it is tall, and else below."""
+    """Lays out a 3D truss with its plan and two elevations at one scale: beside it if it is tall, else below."""
     (main,), width, height = _grid([scene], 1)
     views = {name: (view, frame_of([scene.bare()], view)) for name, view in scene.plain_views().items()}
     sizes, gap = np.array([high - low for _, (low, high) in views.values()]), 0.32 * style.look().scale
@@ -111,7 +111,7 @@ def truss_figure(
     new_figure: Callable[..., Figure] = Figure,
     no_room: Callable[[list[str]], object] = len,
 ) -> Figure:
-    """A panel for each scene over a legend; a single 3D scene also gets plain views. `no_room` hears of lost labels."""
+    """Draws a panel for each scene, and plain views of a single 3D one. `no_room` hears of lost labels."""
     look, solid = style.look(), scenes[0].dimension == 3
     alone = solid and len(scenes) == 1 and not look.bare
     panels, width, height = _with_views(scenes[0]) if alone else _grid(scenes, columns)
@@ -161,7 +161,7 @@ def _draw_triad(ax: Axes, view: np.ndarray) -> None:
 def ground_figure(
     scene: Scene, candidates: np.ndarray, title: str, subtitle: str = "", labels: Mapping[str, np.ndarray] | None = None
 ) -> Figure:
-    """A plane problem with its candidate bars, given by their ends, and names beside some nodes."""
+    """Draws a plane problem with its candidate bars, given by their ends, and names beside some nodes."""
     figure = truss_figure([scene], title, subtitle)
     ax, middle = figure.axes[0], scene.extent_points().mean(axis=0)
     few = len(candidates) < 30

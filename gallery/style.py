@@ -43,7 +43,10 @@ _settings_lock = threading.RLock()
 
 @dataclass(frozen=True)
 class Look:
-    """`width` is in inches. `bare` leaves out the title, legend and axes, and `math` typesets a title's $...$."""
+    """The options of a figure's appearance.
+
+    `width` is in inches. `bare` leaves out the title, legend and axes, and `math` typesets a title's $...$.
+    """
 
     width: float | None = None
     style: str = "default"
@@ -52,7 +55,7 @@ class Look:
 
     @property
     def scale(self) -> float:
-        """Of all type, and of the margins that hold it."""
+        """The factor on the size of all type, and of the margins that hold it."""
         if self.style == "mine":
             return float(matplotlib.rcParams["font.size"]) / 10
         narrow = self.width is not None and self.width < 4.5
@@ -66,7 +69,7 @@ look = _look.get
 
 @contextmanager
 def looking(wanted: Look) -> Iterator[None]:
-    """For the figures that this thread makes and saves meanwhile."""
+    """Applies a look to the figures that this thread makes and saves meanwhile."""
     token = _look.set(wanted)
     try:
         yield
@@ -76,7 +79,7 @@ def looking(wanted: Look) -> Iterator[None]:
 
 @contextmanager
 def own_settings() -> Iterator[None]:
-    """matplotlib's defaults in place of the user's matplotlibrc and style, while a whole figure is made or saved.
+    """Puts matplotlib's defaults in place of the user's settings, while a whole figure is made or saved.
 
     The settings belong to the whole process, so threads take turns.
     """
@@ -112,7 +115,7 @@ def _families() -> list[str]:
 
 
 def plain(size: float, color: str = INK, **more: Any) -> dict[str, Any]:
-    """Options for text that may be the user's: `$` and `_` stay as they are."""
+    """Returns options for text that may be the user's: `$` and `_` stay as they are."""
     return {
         "fontsize": size * look().scale,
         "color": color,
@@ -124,7 +127,7 @@ def plain(size: float, color: str = INK, **more: Any) -> dict[str, Any]:
 
 
 def wrapped(text: str, inches: float, size: float, lines: int = 3) -> str:
-    """Text broken to fit a width."""
+    """Breaks text into lines that fit a width."""
     width = max(8, int(inches * 72 / (0.6 * size * look().scale)))
     return "\n".join(textwrap.wrap(text, width, max_lines=lines, placeholder="…"))
 
@@ -149,7 +152,7 @@ class Heading:
 
 
 def axes_at(figure: Figure, left: float, bottom: float, width: float, height: float, **options: Any) -> Axes:
-    """Axes placed in inches."""
+    """Adds axes at a place that is given in inches."""
     across, up = figure.get_size_inches()
     return figure.add_axes((left / across, bottom / up, width / across, height / up), **options)
 
@@ -162,7 +165,7 @@ def quiet_axes(ax: Axes) -> None:
 
 
 def image_bytes(figure: Figure, kind: str, dpi: float = 200) -> bytes:
-    """A figure as png, svg or pdf, without dates or random ids, so that the same figure gives the same file."""
+    """Saves a figure as png, svg or pdf without dates or random ids, so the same figure gives the same file."""
     undated: dict[str, dict[str, Any]] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
     options: dict[str, Any] = {"pil_kwargs": {"compress_level": 3}} if kind == "png" else {"metadata": undated[kind]}
     out = io.BytesIO()

@@ -15,7 +15,7 @@ MOST_NAMED = 16
 def sweep_figure(
     ticks: Mapping[str, float | str], lines: Mapping[str, Mapping[str, float]], key: str, quantity: str, title: str
 ) -> Figure:
-    """`ticks` gives each label's number, if it has one. Each line maps labels to results."""
+    """Plots lines that map labels to results. `ticks` gives each label's number, if it has one."""
     numeric, named = not any(isinstance(tick, str) for tick in ticks.values()), any(lines)
     places = {label: float(tick) if numeric else float(rank) for rank, (label, tick) in enumerate(ticks.items())}
     slanted = not numeric and max(map(len, ticks)) * len(ticks) > 60

@@ -28,7 +28,7 @@ class Symbols:
     labels: list[Label] = field(default_factory=list)
 
     def points(self, unit: float) -> list[np.ndarray]:
-        """Everything that must fit in the picture, with a guess at the size of the labels."""
+        """Returns everything that must fit in the picture, with a guess at the size of the labels."""
         boxes = []
         for label in self.labels:
             half = unit * np.array([0.27 * len(label.text) + 0.2, 0.6])
@@ -48,7 +48,7 @@ class _Placer:
         self.low, self.high = extent.min(axis=0), extent.max(axis=0)
 
     def clearance(self, points: np.ndarray, way: np.ndarray) -> float:
-        """How free of the domain it is to go `way` from these points: 1 for wholly, about a half along an edge."""
+        """Measures how free of the domain it is to go `way` from the points: 1 wholly, about 0.5 along an edge."""
         nudges = np.vstack([np.eye(len(way)), -np.eye(len(way))]) * 0.05 * self.unit
         probes = (points[:, None] + 0.7 * self.unit * way + nudges).reshape(-1, len(way))
         inside = ((probes >= self.low) & (probes <= self.high)).all(axis=1)
@@ -60,13 +60,13 @@ class _Placer:
         return ways[int(np.argmax([round(self.clearance(points, way), 1) for way in ways]))]
 
     def crowding(self, point: np.ndarray, way: np.ndarray) -> float:
-        """The cosine of the least angle between a direction and the members that leave this point."""
+        """Returns the cosine of the least angle between a direction and the members that leave this point."""
         ends = np.vstack([self.ends, self.ends[:, ::-1]])
         spans = (ends[:, 1] - ends[:, 0])[abs(ends[:, 0] - point).max(axis=1, initial=0) < 1e-3 * self.unit]
         return float((spans @ _unit(way) / np.linalg.norm(spans, axis=1)).max(initial=-1))
 
     def outrigger(self, point: np.ndarray) -> np.ndarray:
-        """A short level stub, on which a bearing stands clear of the members that go down from its joint."""
+        """Adds a level stub that holds a bearing clear of the members below its joint, and returns its offset."""
         for way in np.eye(len(point))[0] * np.array([[-1.0], [1.0]]):
             if self.crowding(point, way) < 0.1:
                 self.out.strokes.append(np.array([point, point + 1.1 * self.unit * way]) @ self.view.T)
@@ -105,7 +105,7 @@ class _Placer:
             self.add_bearing(point, size * np.array([[-way[1], way[0]], way]), hold.fixed)
 
     def add_bearing(self, point: np.ndarray, frame: np.ndarray, fixed: bool) -> None:
-        """A triangle on hatched ground, or on two wheels. The frame's rows are across it and away from the node."""
+        """Adds a triangle on hatched ground or on wheels. The frame's rows are across it and away from the node."""
         height = 1.0 if fixed else 0.75
         triangle = point + np.array([[0, 0], [-0.55, height], [0.55, height]]) @ frame
         (self.out.solids if fixed else self.out.hollows).append(triangle)
@@ -135,7 +135,7 @@ class _Placer:
         self.out.arrows.append(tail + outline @ np.array([way, [-way[1], way[0]]]))
 
     def add_band(self, push: Push, heaviest: float) -> None:
-        """Its height follows the load for each unit of length, and it stands on the side away from the domain."""
+        """Adds a line load as a band, as high as the load per length, on the side away from the domain."""
         order, intensities = _along_line(push)
         flat, sizes = push.points[order] @ self.view.T, np.linalg.norm(intensities, axis=1)
         reach = intensities @ self.view.T / sizes.max() * self.unit * BAND * max(sizes.max() / heaviest, 0.5)
@@ -183,7 +183,7 @@ def _is_line(push: Push) -> bool:
 
 
 def _along_line(push: Push) -> tuple[np.ndarray, np.ndarray]:
-    """Its nodes in order, and the load for each unit of the length that each carries."""
+    """Returns the order of a line load's nodes, and the load per unit length at each."""
     order = np.argsort(push.points[:, np.ptp(push.points, axis=0).argmax()])
     gaps = np.linalg.norm(np.diff(push.points[order], axis=0), axis=1)
     lengths = (np.append(gaps, 0) + np.append(0, gaps))[:, None] / 2
@@ -211,7 +211,7 @@ def _unit(vector: np.ndarray) -> np.ndarray:
 
 
 def _thinned(points: np.ndarray) -> np.ndarray:
-    """Few enough points to draw a symbol at each, evenly along a line or over a face."""
+    """Picks few enough points to draw a symbol at each, evenly along a line or over a face."""
     if len(points) <= MOST_REPEATS:
         return points
     centred = points - points.mean(axis=0)

@@ -52,7 +52,7 @@ def _letter(letter: str) -> str:
 
 
 def escaped(text: str, math: bool = False) -> str:
-    """With `math`, what stands between dollars is kept."""
+    """Escapes text for TeX. With `math`, what stands between dollars is kept."""
     parts = re.split(r"((?<!\\)\$.*?(?<!\\)\$)", text) if math else [text]
     return "".join(part if number % 2 else "".join(map(_letter, part)) for number, part in enumerate(parts))
 

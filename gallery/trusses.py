@@ -43,7 +43,7 @@ def _symbol_size(scene: Scene, view: np.ndarray) -> float:
 
 
 def frame_of(scenes: Sequence[Scene], view: np.ndarray | None = None) -> Box:
-    """The corners of a box that holds all these scenes with their symbols."""
+    """Returns the corners of a box that holds all these scenes with their symbols."""
     view, groups = _view(scenes[0], view)[:2], []
     unit = _symbol_size(scenes[0], view)
     for scene in scenes:
@@ -54,7 +54,7 @@ def frame_of(scenes: Sequence[Scene], view: np.ndarray | None = None) -> Box:
 
 
 def signs_of(scene: Scene) -> np.ndarray:
-    """1 for tension, -1 for compression, and 0 for a member that this case leaves idle."""
+    """Returns 1 for tension, -1 for compression, and 0 for a member that this case leaves idle."""
     stress = scene.forces / scene.areas
     return np.sign(stress) * (abs(stress) > 1e-6 * abs(stress).max(initial=0))
 
@@ -115,7 +115,7 @@ def draw_lines(ax: Axes, lines: Sequence[np.ndarray] | np.ndarray, **options: ob
 
 
 def _widths(scene: Scene, unit: float, unit_points: float) -> np.ndarray:
-    """In points. The more ink the members need, the thinner the widest, so that fine layouts stay open."""
+    """Returns the members' line widths in points. The more ink they need, the thinner, so fine layouts stay open."""
     if len(scene.ends) == 0:
         return np.empty(0)
     model = scene.like or scene
@@ -167,7 +167,7 @@ def _draw_members(ax: Axes, scene: Scene, view: np.ndarray, widths: np.ndarray, 
 
 
 def _draw_in_depth(ax: Axes, ends: np.ndarray, colors: np.ndarray, widths: np.ndarray) -> None:
-    """Far members first and paler; each has a white edge along its middle, which shows which of two is in front.
+    """Draws far members first and paler, each with a white edge that shows which of two is in front.
 
     `colors` and `widths` have a row for the members, and one for their cores.
     """
@@ -213,7 +213,7 @@ def _draw_labels(
     frame: np.ndarray,
     unit_points: float,
 ) -> list[str]:
-    """`point` is a printer's point in the picture's units. If some names find no room, all are tried smaller."""
+    """Draws the labels, smaller if need be, and returns those left out. `point` is 1 pt in the axes' units."""
     ends, halves = (scene.ends if scene.moved is None else scene.moved) @ flat, point * (widths / 2 + 0.3)
     joint = max(halves.max(initial=0), 0.17 * unit_points * point)
     names = [Label(name, at @ flat, None, joint) for name, at in zip(scene.joint_names, scene.joints)]

@@ -33,7 +33,7 @@ def _lines(kind: str, text: str) -> Iterator[str]:
 
 @style.own_settings()
 def handout_pdf(title: str, lead: str, picture: bytes, blocks: Sequence[tuple[str, str]]) -> bytes:
-    """Each block is a "heading", "prose" to be filled, "lines" to be kept, or "typed" text."""
+    """Sets a handout as a PDF. Each block is a "heading", "prose" to fill, "lines" to keep, or "typed" text."""
     sheets, y = [Figure(figsize=(WIDTH, HEIGHT))], HEIGHT - MARGIN
 
     def write(text: str, size: float, **look: Any) -> None:

@@ -29,7 +29,7 @@ show();
 
 
 def stepper(ends: np.ndarray, names: Sequence[str], states: Sequence[dict[str, object]]) -> Markup:
-    """Each state has the bars' `weights` and `signs`, the one `chosen` next, and a text for each of the `names`."""
+    """Makes a slider over states, each with the bars' `weights` and `signs`, the `chosen` bar, and its `facts`."""
     low, size = ends.min(axis=(0, 1)), np.ptp(ends, axis=(0, 1)).max()
     pixels = (ends - low) / size * [240, -240]
     pixels += [30, 20 - pixels[..., 1].min()]

@@ -42,7 +42,7 @@ def _hull(ax: Axes, points: np.ndarray, **look: object) -> None:
 
 
 def _ellipse(ax: Axes, U: np.ndarray, **look: object) -> None:
-    """The unit ball of the norm that U^-1 gives."""
+    """Draws the unit ball of the norm that U^-1 gives."""
     sizes, axes = np.linalg.eigh(U)
     ax.plot(*(axes * np.sqrt(np.maximum(sizes, 0)) @ [np.cos(TURN), np.sin(TURN)]), linewidth=1.7, **look)  # type: ignore[arg-type]
 
@@ -65,7 +65,7 @@ def _vectors(ax: Axes, A: np.ndarray, d: np.ndarray) -> None:
 def stuck_figure(
     A: np.ndarray, d: np.ndarray, ends: Mapping[str, tuple[np.ndarray, float]], stuck: np.ndarray
 ) -> Figure:
-    """`ends` gives each method's last weights and psi. `stuck` marks the vectors that had weight at the start."""
+    """Draws where each method `ends`, as weights and psi. `stuck` marks the vectors that started with weight."""
     figure, axes = _sheet(
         "A weight of zero cannot grow", "Both methods start with no weight on a₂, and run as listed.", len(ends)
     )
@@ -81,7 +81,7 @@ def stuck_figure(
 
 @style.own_settings()
 def chord_figure(A: np.ndarray, d: np.ndarray, w: np.ndarray, j: int, kappa: float) -> Figure:
-    """Three weights as a point of a triangle, and psi along the chord that one step searches."""
+    """Draws three weights as a point of a triangle, and psi along the chord that one step searches."""
     figure, (left, right) = _sheet("One step searches one chord", "w(κ) = (w + κ eⱼ) / (1 + κ), from κ = −wⱼ to ∞.", 2)
     corners, vertex = np.array([[0, 0], [1, 0], [0.5, 0.75**0.5]]), np.eye(3)[j]
 
@@ -120,7 +120,7 @@ def line_search_figure(A: np.ndarray, d: np.ndarray, w: np.ndarray, j: int) -> F
 
 @style.own_settings()
 def polar_figure(A: np.ndarray, d: np.ndarray, weights: Mapping[str, np.ndarray], best: np.ndarray) -> Figure:
-    """The feasible set of the dual problem, with the polar ellipse and its tangent at each of some weights."""
+    """Draws the feasible set of the dual problem, with the polar ellipse and its tangent at each of some weights."""
     subtitle = "The tangent d·z = ψ closes in on the best z, and each iterate's z lies on the polygon."
     figure, (ax,) = _sheet("The same steps, seen from the dual", subtitle, 1)
     faces = ConvexHull(np.vstack([A.T, -A.T])).equations

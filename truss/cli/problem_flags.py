@@ -65,7 +65,7 @@ class ProblemFlags:
     )
 
     def problem(self) -> "Problem":
-        """The file's problem, or the default one, with the flags laid over it."""
+        """Returns the file's problem, or the default one, with the flags laid over it."""
         from truss.reading.examples import example_names
         from truss.reading.problem_file import problem_from, read_tables
 
@@ -107,14 +107,14 @@ class ProblemFlags:
         return [key_name(key.lstrip("-")) for keys in self.without or () for key in keys.split(",")]
 
     def steps(self, **given: Any) -> dict[str, Any]:
-        """The steps that flags ask for, over those that a design.json was made with."""
+        """Returns the steps that flags ask for, over those that a design.json was made with."""
         from truss.reading.design_formats import stored_steps
 
         stored = {key: value for key, value in stored_steps(self.path).items() if key not in self._left_out()}
         return stored | {key: value for key, value in given.items() if value is not None and value is not False}
 
     def marked(self, rows: Iterable[tuple[str, str]]) -> list[tuple[str, str]]:
-        """The rows of a summary, with a word on a support or a load that no flag gave."""
+        """Adds a word to the summary's row for a support or a load that no flag gave."""
         defaults = () if self.path else ("Support",) * (not self.support) + ("Load",) * (not self.load)
         return [(label, text + " (the default)" * (label in defaults)) for label, text in rows]
 

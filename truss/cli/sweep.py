@@ -76,7 +76,7 @@ def command(
 
 
 def _axis(text: str) -> tuple[str, dict[str, Any]]:
-    """The key, and each value by its label. A flag's key takes that flag's notation, and any other key TOML's."""
+    """Parses one --vary into its key and its values by label, in the notation of that key's flag or else TOML's."""
     from truss.problem.keys import path_of
     from truss.problem.values import key_name
     from truss.reading.text_files import parse_toml

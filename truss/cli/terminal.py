@@ -16,7 +16,7 @@ FAILS, NO_TRUSS, STOPPED = 1, 3, 4  # exit statuses
 
 
 def prepare_streams() -> None:
-    """Files and pipes get UTF-8. Windows would give them its old code page, which has no room for formulas."""
+    """Makes files and pipes UTF-8. Windows would give them its old code page, which lacks our symbols."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding=stream.encoding if stream.isatty() else "utf-8", errors="replace")
@@ -51,7 +51,7 @@ def interruption() -> Iterator[Callable[[], bool]]:
 
 @contextmanager
 def orderly_termination() -> Iterator[None]:
-    """SIGTERM ends the command by an exception, so that what it started is cleared away, with the usual status."""
+    """Turns SIGTERM into an exit with the usual status, so that what the command started is cleared away."""
     previous = signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
     try:
         yield

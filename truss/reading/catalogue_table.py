@@ -76,7 +76,7 @@ def _is_header(row: Row) -> bool:
 
 
 def _rows(sheet: Sheet, top: int, units: Units | None) -> tuple[list[dict[str, Any]], set[int], list[str]]:
-    """The sections, the columns that gave them, and the headings of those that have no unit."""
+    """Returns the sections, the columns that gave them, and the headings of those that have no unit."""
     header, *rows = sheet.rows[top:]
     rows = [row for row in rows if not row.is_comment and row.cells != header.cells]
     headings = list(map(heading, header.cells))
@@ -115,7 +115,7 @@ def _is_radius(cell: str, unit: str) -> bool:
 
 
 def _section(name: str, sizes: Mapping[str, float]) -> dict[str, Any]:
-    """Only round and square tubes can be worked out from their dimensions; any other shape needs its properties."""
+    """Makes a catalogue's entry. Round and square tubes may give dimensions; other shapes need their properties."""
     is_tube = "wall" in sizes and ("diameter" in sizes) != ("width" in sizes)
     is_tube &= sizes.get("height", sizes.get("width")) == sizes.get("width")
     if not is_tube and "area" not in sizes:

@@ -81,7 +81,7 @@ def _decoded(data: bytes, page: str) -> str | None:
 
 
 def _as_western(data: bytes) -> str | None:
-    """Only the bytes that are not UTF-8 are Windows-1252, so a file that two editors have touched reads too."""
+    """Decodes as Windows-1252 only the bytes that are not UTF-8, so a file that two editors touched reads too."""
     text = data.decode("utf-8", "surrogateescape")
     try:
         return re.sub("[\udc80-\udcff]+", lambda run: run[0].encode("utf-8", "surrogateescape").decode("cp1252"), text)
@@ -90,7 +90,7 @@ def _as_western(data: bytes) -> str | None:
 
 
 def _fits(sample: bytes, page: str) -> bool:
-    """Whether the code page makes words of these bytes."""
+    """Tells whether the code page makes words of these bytes."""
     if (text := _decoded(sample, page)) is None:
         return False
     if page in _LATIN:
@@ -107,7 +107,7 @@ def _fits(sample: bytes, page: str) -> bool:
 
 
 def _has_stray_capitals(text: str) -> bool:
-    """A capital after a small letter, in a word longer than a unit such as "кН"."""
+    """Tells whether a capital follows a small letter, in a word longer than a unit such as "кН"."""
     words = re.findall(r"[^\0-\x7f\W]{4,}", text)
     return any(first.islower() and second.isupper() for word in words for first, second in pairwise(word))
 

@@ -20,7 +20,7 @@ STEPS: dict[str, Callable[[Any], Any]] = {
 
 
 def design_data(text: str) -> dict[str, Any]:
-    """The content of a design.json of any released format, with today's keys. It keeps its `format`."""
+    """Returns the content of a design.json of any released format, with today's keys. It keeps its `format`."""
     data = parse_json(text)
     if not isinstance(data, dict) or "format" not in data or "problem" not in data:
         raise ProblemError('this is not a design.json: it needs the keys "format" and "problem".')
@@ -35,7 +35,7 @@ def design_data(text: str) -> dict[str, Any]:
 
 
 def _steps_of_format_1(data: Mapping[str, Any]) -> dict[str, Any]:
-    """Format 1 lists the steps that were taken. The loss allowed for simplifying was at least the one that it took."""
+    """Infers the steps asked for from those taken. The loss allowed for simplifying was at least its own."""
     try:
         taken = {change["step"]: change["value"] for change in data["changes"]}
         steps: dict[str, Any] = {step: True for step in ("refine", "buckling", "brace") if step in taken}
@@ -48,7 +48,7 @@ def _steps_of_format_1(data: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def stored_steps(path: Path | None) -> dict[str, Any]:
-    """The keywords of `optimize` that a design.json was made with; none for any other file."""
+    """Returns the keywords of `optimize` that a design.json was made with; none for any other file."""
     if path is None or path.suffix.lower() != ".json":
         return {}
     with within(str(path)):

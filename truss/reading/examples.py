@@ -19,5 +19,5 @@ def example_text(name: str) -> str:
 
 
 def example(name: str) -> Problem:
-    """One of the problems that `truss example` lists."""
+    """Returns one of the problems that `truss example` lists."""
     return problem_from(parse_toml(example_text(name)), name)

@@ -41,7 +41,7 @@ class Framework:
 
 
 def find_hints(tables: Mapping[str, Any], units: Units | None) -> ReaderHints:
-    """The tables are not checked yet, so whatever is wrong in them is passed over here and refused later."""
+    """Gathers hints from the supports and loads. Whatever is wrong in them is passed over here, and refused later."""
     hints = ReaderHints(units)
     for key, entries in tables.items():
         if values.key_name(key) in ("support", "load"):

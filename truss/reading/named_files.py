@@ -17,7 +17,7 @@ READING_KEYS = ("layer",)
 
 
 def with_files_read(written: Any, hints: ReaderHints, folder: Path) -> tuple[dict[str, Any], list[Note]]:
-    """The [domain] table with plain lists in place of the files' names, and what the readers have to say."""
+    """Returns the [domain] table with plain lists in place of the files' names, and the readers' notes."""
     with within("[domain]"):
         domain = values.table(written, [*(field.name for field in fields(Domain)), *READING_KEYS])
     notes = read_drawings(domain, hints, folder)

@@ -30,9 +30,9 @@ def problem_from(tables: Mapping[str, Any], source: str, notes: Sequence[Note] =
 
 
 def read_tables(path: Path, overridden: Callable[[Tables], Tables] = dict) -> tuple[Tables, list[Note]]:
-    """The tables of a problem, with the files that they name read in, but not yet checked; and the readers' notes.
+    """Returns a problem's unchecked tables, with the files that they name read in, and the readers' notes.
 
-    The readers take their clues from the tables as they will be once they are `overridden`.
+    The readers take their hints from the tables as they will be once they are `overridden`.
     """
     with within(str(path)):
         if path.suffix.lower() == ".json":
@@ -51,7 +51,7 @@ def read_tables(path: Path, overridden: Callable[[Tables], Tables] = dict) -> tu
 
 
 def with_key(tables: Mapping[str, Any], path: str, value: Any) -> dict[str, Any]:
-    """A copy of the tables with a key such as "domain.grid" set, whatever letter case the file gave it."""
+    """Returns a copy of the tables with a key such as "domain.grid" set, whatever letter case the file gave it."""
     name, _, rest = path.partition(".")
     others = {key: item for key, item in tables.items() if values.key_name(key) != name}
     if rest:
@@ -61,7 +61,7 @@ def with_key(tables: Mapping[str, Any], path: str, value: Any) -> dict[str, Any]
 
 
 def without_key(tables: Mapping[str, Any], path: str) -> dict[str, Any]:
-    """A copy of the tables that lacks a key such as "material.weight"."""
+    """Returns a copy of the tables that lacks a key such as "material.weight"."""
     name, _, rest = path.partition(".")
     kept = {key: item for key, item in tables.items() if rest or values.key_name(key) != name}
     inner = [key for key, item in kept.items() if values.key_name(key) == name and isinstance(item, Mapping)]

@@ -22,7 +22,7 @@ _MARKS = [
 
 
 def locate(name: str, folder: Path) -> Path:
-    """A path written on Windows may have backslashes, and a letter case that differs from the file's."""
+    """Finds a named file. A path written on Windows may have backslashes, and another letter case."""
     path = folder / name.strip().replace("\\", "/")
     if os.path.exists(path) or not os.path.isdir(path.parent):
         return path
@@ -45,7 +45,7 @@ def read_bytes(path: Path, limit: int = limits.PROBLEM_BYTES) -> bytes:
 
 
 def decode_with_notes(data: bytes, name: str) -> tuple[str, list[Note]]:
-    """Text in Unicode or a Windows code page, with any line ends; and a caution if the code page is in doubt."""
+    """Decodes Unicode or a Windows code page, with any line ends, and cautions if the code page is in doubt."""
     encoding = next((codec for mark, codec in _MARKS if data.startswith(mark)), "utf-8")
     if encoding == "utf-8" and b"\0" in data[:200]:
         encoding = "utf-16-be" if data[:200:2].count(0) > data[1:200:2].count(0) else "utf-16-le"

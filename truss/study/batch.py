@@ -24,7 +24,7 @@ STAMP = "inputs.json"
 
 @dataclass(frozen=True)
 class Task:
-    """`work(**inputs)` gives the files of one folder. The inputs are plain JSON, and identify the result."""
+    """One case to run: `work(**inputs)` gives its files. The inputs are plain JSON, and identify the result."""
 
     work: Callable[..., Files]
     inputs: dict[str, Any]
@@ -78,7 +78,7 @@ def _digest(content: bytes) -> str:
 def run_tasks(
     tasks: Mapping[str, Task], out: Path, executor: Executor | None, report: Report | None
 ) -> dict[str, Outcome]:
-    """Each result is saved as it arrives, and one that is already there is not made again."""
+    """Runs the tasks whose results are not in `out` yet, and saves each result as it arrives."""
     outcomes: dict[str, Outcome] = {}
 
     def settle(name: str, result: Files | TrussError | None) -> None:
@@ -122,7 +122,7 @@ def _result(future: "Future[Files | TrussError]", task: Task, executor: Executor
 
 @contextmanager
 def processes(count: int) -> Iterator[Executor]:
-    """A pool whose workers leave Ctrl-C to us, and end when we do."""
+    """Opens a pool whose workers leave Ctrl-C to us, and end when we do."""
     before = set(multiprocessing.active_children())
     pool = ProcessPoolExecutor(count, multiprocessing.get_context("spawn"), _start_worker)
     try:
@@ -141,7 +141,7 @@ def _start_worker() -> None:
 
 
 def _end_with_parent() -> None:
-    """A parent that is killed cannot end its workers, and they would wait for its next case for ever."""
+    """Ends this worker when its parent dies, as it would otherwise wait for the next case for ever."""
     if parent := multiprocessing.parent_process():
         parent.join()
         os._exit(1)

@@ -38,7 +38,9 @@ class Lap:
 
 
 class Race:
-    """Where a problem has the thesis's form, each method gets the same A and d, with all candidates and no finish.
+    """A comparison of several solvers on one problem.
+
+    Where it has the thesis's form, each method gets the same A and d, with all candidates and no finish.
 
     Elsewhere the general solvers run inside member adding, as in `optimize`.
     """

@@ -30,7 +30,7 @@ def _after(w: np.ndarray, step: Step) -> np.ndarray:
 
 
 def stepped_run(delta: float = 0.1) -> Markup:
-    """On 3 by 2 nodes, where a short run takes all three kinds of step."""
+    """Makes a run of IncDec to step through, on 3 by 2 nodes, where a short run takes all three kinds of step."""
     problem = Problem(Domain(grid=(3, 2)), [Support("left")], [Load("bottom-right", (0, -1))])
     A, d, bars = matrices(problem)
     ends, w = ground_for(problem).coordinates[bars], np.full(len(bars), 1 / len(bars))
@@ -89,7 +89,7 @@ def _three_trusses() -> Figure:
 
 
 def figures_of_the_thesis() -> dict[str, tuple[str, Figure]]:
-    """By their numbers, each with a sentence."""
+    """Redraws the thesis's figures, and returns each with a sentence, by its number."""
     start, even = np.array([0.5, 0, 0.5]), np.full(3, 1 / 3)
     runs = {
         name: solvers.METHODS[name.lower()](THREE, LOAD, 1e-3, start=start, as_listed=True)

@@ -14,7 +14,7 @@ MOST_ENTRIES = 200_000_000
 
 
 def matrices(problem: Problem) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """A, d and the bars, in the problem's units, for the methods of `solvers`.
+    """Returns A, d and the bars, in the problem's units, for the methods of `solvers`.
 
     Column i of A is a_i, for the bar between the nodes `bars[i]`; bars that no movement can strain are left out.
     The rows are the free directions, node by node. `d` is a vector, or with several cases has a column for each.
@@ -31,7 +31,7 @@ def matrices(problem: Problem) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
 
 
 def trace_csv(design: Design, finish: bool) -> str:
-    """Psi and its bound are in the units of `matrices`."""
+    """Lists the steps of a first-order run as CSV. Psi and its bound are in the units of `matrices`."""
     ground, formulation, unit = (
         grid_of(design),
         formulation_in(design),

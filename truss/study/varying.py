@@ -12,7 +12,10 @@ from truss.problem.loads import KINDS
 
 
 def varied(tables: dict[str, Any], key: str, value: Any) -> dict[str, Any]:
-    """Paths are like "design.volume" or "load.2.force.y", counting from 1. A number for "load" scales every load."""
+    """Returns a copy of a problem's tables with one key changed.
+
+    Paths are like "design.volume" or "load.2.force.y", counting from 1. A number for "load" scales every load.
+    """
     tables, path = copy.deepcopy(tables), path_of(key)
     if path == ["load"] and not values.is_list(value) and not isinstance(value, dict):
         for load in tables["load"]:

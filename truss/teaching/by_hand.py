@@ -210,7 +210,7 @@ def _step_follow_through(step: _FirstStep) -> FollowThrough:
         return np.eye(3)[[1, 2, 3].index(own["j"])]
 
     def scale_of_inverse(own: Mapping[str, Any]) -> float:
-        """A y that is a multiple of the right one comes from that multiple of U⁻¹."""
+        """Returns the factor on U⁻¹ that the student's y implies, if it is a multiple of the right one, or 1."""
         multiple = float(own["y"] @ y / (y @ y))
         return multiple if np.linalg.norm(own["y"] - multiple * y) < 0.02 * np.linalg.norm(own["y"]) else 1.0
 

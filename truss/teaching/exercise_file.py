@@ -49,7 +49,7 @@ def _named(name: Any) -> str:
 
 
 def _drawn(vary: Any, dice: Dice) -> dict[str, float]:
-    """Each is a range, a list to choose from, or a formula of those before it."""
+    """Draws the values of [vary]. Each is a range, a list to choose from, or a formula of those before it."""
     names: dict[str, float] = {}
     if not isinstance(vary, Mapping):
         raise ProblemError("[vary] must be a table, with lines such as span = { from = 8, to = 12, step = 0.5 }.")
@@ -74,7 +74,7 @@ def _drawn(vary: Any, dice: Dice) -> dict[str, float]:
 
 
 def filled(template: Any, names: Names, digits: int = 15) -> Any:
-    """With each {formula} in its texts worked out. A text that is nothing else becomes a number."""
+    """Works out each {formula} in a template's texts. A text that is nothing else becomes a number."""
     if isinstance(template, Mapping):
         return {key: filled(item, names, digits) for key, item in template.items()}
     if isinstance(template, list):
@@ -90,7 +90,7 @@ def filled(template: Any, names: Names, digits: int = 15) -> Any:
 
 
 def sheet_of(tables: Mapping[str, Any], dice: Dice) -> Sheet:
-    """Its data has the `task`, which is the text with its values."""
+    """Makes a sheet from an exercise file. Its data has the `task`, which is the text with its values."""
     names = _drawn(tables.get("vary", {}), dice)
     with within("[problem]"):
         problem = Problem.from_dict(filled(tables["problem"], names))
@@ -120,7 +120,7 @@ def sheet_of(tables: Mapping[str, Any], dice: Dice) -> Sheet:
 def _quantity(
     question: Mapping[str, Any], answers: Answers, names: Names, earlier: Mapping[str, Quantity]
 ) -> tuple[Quantity, str]:
-    """With its unit. A formula says how it follows from earlier answers, and must agree with what is asked."""
+    """Returns a question and its unit. A formula derives it from earlier answers, and must agree with `ask`."""
     formula, units = question.get("formula") and values.text(question["formula"]), answers.problem.units
 
     def follows(own: Mapping[str, Any]) -> float:
@@ -148,7 +148,7 @@ def _quantity(
 
 
 def _figure(problem: Problem, plain: Mapping[str, Any] | None) -> Figure:
-    """The given truss, or the one to beat, under each of the first few cases. Each load has its own arrow."""
+    """Draws the given truss, or the one to beat, under each of the first few cases, with an arrow for each load."""
     ground, domain = ground_for(problem), problem.domain
     nodes = np.array(plain["nodes"] if plain else domain.nodes or ground.coordinates, float)
     ends = nodes[np.array(plain["bars"] if plain else domain.bars or (), int).reshape(-1, 2)]

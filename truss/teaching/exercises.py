@@ -34,7 +34,7 @@ EXERCISES: dict[str, Callable[[Dice], Sheet] | None] = {
 
 @dataclass(frozen=True)
 class Exercise:
-    """`text` is that of an exercise file, or else the title and the task of the function of this name."""
+    """A source of sheets. `text` is an exercise file, or else the title and the task of the function of this name."""
 
     name: str
     text: str
@@ -84,7 +84,7 @@ def exercise_named(name: str) -> Exercise:
 
 
 def seed_text(seed: object) -> str:
-    """0042, 42 and "42" are one seed, and letters may be in any case."""
+    """Normalises a seed: 0042, 42 and "42" are one, and letters may be in any case."""
     with within("seed"):
         text = printable(values.text(seed)).casefold()
     return (text.lstrip("0") or "0") if text.isdecimal() else text
@@ -96,7 +96,7 @@ def graded(sheet: Sheet, answer: Answer) -> Grade:
 
 
 def seed_for(answer: Answer, seed: str | None) -> str:
-    """Of an answer that is marked without a roster."""
+    """Returns the seed of an answer that is marked without a roster."""
     own = seed_text(answer.about["seed"]) if "seed" in answer.about else None
     if own is not None and re.fullmatch(r"c-[0-9a-f]{8}", own):
         raise ProblemError("it answers a sheet that was issued to a class, so pass --roster and --secret.")

@@ -14,14 +14,14 @@ HOW_TO_ANSWER = "Write each answer after its = sign, on the form. Decimal commas
 
 
 def answer_form(sheet: Sheet, about: Mapping[str, str]) -> str:
-    """`about` has its seed, and perhaps a name and an id."""
+    """Writes the form that a student fills in. `about` has its seed, and perhaps a name and an id."""
     width = max(map(len, sheet.blanks)) + 16
     lines = (f"{key} =".ljust(width) + f"# {hint}\n" if hint else f"{key} = \n" for key, hint in sheet.blanks.items())
     return toml_keys(about) + "".join(lines)
 
 
 def sheet_parts(exercise: Exercise, sheet: Sheet, about: Mapping[str, str], solved: bool) -> list[tuple[str, str]]:
-    """Headed blocks of text: the task, its marking, and the form of the answer or else the worked solution."""
+    """Returns headed blocks of text: the task, its marking, and the answer form or else the worked solution."""
     parts = [("Task", exercise.task(sheet)), ("Marking", f"{sheet.marking()} {HOW_TO_ANSWER}\n")]
     if not solved:
         return [*parts, ("Your answer", answer_form(sheet, about))]
@@ -36,7 +36,7 @@ def _lead(exercise: Exercise, about: Mapping[str, str]) -> str:
 
 
 def _blocks(task: str) -> list[tuple[bool, str]]:
-    """Its paragraphs. One that is indented keeps its lines."""
+    """Splits a task into paragraphs, each with whether it is indented and so keeps its lines."""
     return [(block.startswith("  "), block) for block in task.rstrip().split("\n\n")]
 
 
@@ -53,7 +53,7 @@ def sheet_html(exercise: Exercise, sheet: Sheet, about: Mapping[str, str], solve
 
 
 def sheet_pdf(exercise: Exercise, sheet: Sheet, about: Mapping[str, str], picture: bytes) -> bytes:
-    """A name that no installed font can print is left to the id."""
+    """Sets a sheet as a PDF. A name that no installed font can print is left to the id."""
     (_, task), (_, marking), (_, form) = sheet_parts(exercise, sheet, {}, solved=False)
     about = {key: text for key, text in about.items() if key != "name" or can_print(text)}
     blocks = [("lines" if kept else "prose", block) for kept, block in _blocks(task)]
@@ -62,7 +62,7 @@ def sheet_pdf(exercise: Exercise, sheet: Sheet, about: Mapping[str, str], pictur
 
 
 def feedback_html(exercise: Exercise, who: str, grade: Grade | None, notes: list[str]) -> str:
-    """It says what is off, but not the right values."""
+    """Writes a page of feedback, which says what is off but not the right values."""
     parts = [tag("p", who, class_="lead"), *(tag("p", note, class_="notice") for note in notes)]
     if grade:
         parts += [tag("h2", f"Score: {grade.score:.1%}"), tag("ul", *(tag("li", line) for line in grade.feedback))]

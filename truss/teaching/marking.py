@@ -49,14 +49,14 @@ class Sheet:
 
 
 class Dice:
-    """The data for a seed. It uses `random()` alone, which Python keeps the same in every version."""
+    """A seeded source of a sheet's data. It uses `random()` alone, which Python keeps the same in every version."""
 
     def __init__(self, name: str, seed: str, personal: bool = False) -> None:
         self.random = random.Random(int.from_bytes(hashlib.sha256(f"{name} {seed}".encode()).digest())).random
         self.personal = personal
 
     def pick(self, options: Sequence[Item], finer: Sequence[Item] | None = None) -> Item:
-        """A class needs more variety than the sheets of a plain seed have, and those must not change."""
+        """Draws one of the options. Personal sheets draw from `finer`, as a class needs more variety."""
         options = finer if self.personal and finer else options
         return options[int(self.random() * len(options))]
 
@@ -82,7 +82,7 @@ class Quantity:
     nearly_zero: float = 1e-9
 
     def matches(self, given: np.ndarray, value: Any) -> bool:
-        """Within the tolerance; or, where that is 1% or more, the right value rounded to two or more figures."""
+        """Tells whether `given` is within the tolerance or, if that is 1% or more, the value to two figures."""
         if np.linalg.norm(given - value) <= self.tolerance * np.linalg.norm(value) + self.nearly_zero:
             return True
         rounded = [float(f"{part:.2g}") for part in np.ravel(value)]
@@ -98,7 +98,7 @@ class Quantity:
         return value if value is not None and np.isfinite(value).all() and value.any() else None
 
     def mark(self, key: str, written: Any, earlier: Mapping[str, Any]) -> tuple[bool, str, np.ndarray | None]:
-        """Whether it earns its mark, a line of feedback, and the value that was read."""
+        """Marks one answer, and returns whether it is right, a line of feedback, and the value that was read."""
         if written is None:
             return False, f"{key}: not answered.", None
         value, carried = np.array(self.value), self._carried(earlier)
@@ -155,7 +155,7 @@ def marking_text(found: Mapping[str, Quantity]) -> str:
 def numeric_sheet(
     data: dict[str, Any], figure: Callable[[], Figure], blanks: dict[str, str], find: Callable[[], dict[str, Quantity]]
 ) -> Sheet:
-    """An exercise whose answer is some numbers, each worth the same."""
+    """Makes a sheet whose answer is some numbers, each worth the same."""
     find = cache(find)
 
     def solution() -> tuple[list[str], dict[str, Any]]:

@@ -27,7 +27,7 @@ MOST_BARS = 2000
 
 @dataclass(frozen=True)
 class Verdict:
-    """`ratio` is the bound over the truss's value: 0 for a collapse, and above 1 for one that beats the grid."""
+    """How a drawn truss did. `ratio` is the bound over its value: 0 for a collapse, above 1 if it beats the grid."""
 
     ratio: float
     lines: list[str]
@@ -35,7 +35,7 @@ class Verdict:
 
 
 def judge(optimum: Design, nodes: Any, bars: Any, stop: Callable[[], bool] | None = None) -> Verdict:
-    """Joints may be anywhere in the domain. Those on a support are held."""
+    """Sizes a drawn truss and scores it. Joints may be anywhere in the domain, and those on a support are held."""
     ground, drawn = ground_with(grid_of(optimum), nodes, bars)
     name, bound = optimum.objective, optimum.grid_lower_bound
     scene = replace(problem_scenes(grid_of(optimum))[0], ends=ground.coordinates[drawn])
@@ -67,7 +67,7 @@ def judge(optimum: Design, nodes: Any, bars: Any, stop: Callable[[], bool] | Non
 
 
 def ground_with(grid: GroundStructure, nodes: Any, bars: Any) -> tuple[GroundStructure, np.ndarray]:
-    """The problem with the drawn bars as its only candidates."""
+    """Returns the ground structure with the drawn bars as its only candidates, and those bars."""
     try:
         own = validate_domain(Domain(nodes=nodes, bars=bars), grid.problem.units)
     except ProblemError as error:

@@ -21,7 +21,7 @@ def _volume(problem: Problem) -> float:
 
 @cache
 def _unit_cantilever(grid: tuple[int, int]) -> float:
-    """The least volume where the depth, the load and the stress limit are 1."""
+    """Returns the least volume where the depth, the load and the stress limit are 1."""
     return _volume(Problem(Domain(grid, (1.5, 1)), WALL, [Load("right-middle", (0, -1))], goal=LIGHTEST))
 
 

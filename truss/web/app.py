@@ -80,7 +80,7 @@ class Service:
         return JSONResponse(await self._aside(lambda: opened_files(wanted)))
 
     async def problem(self, request: Request) -> Response:
-        """Tables from a link, which may be anything, as a sound problem."""
+        """Validates the tables from a link, which may be anything, and answers with the problem."""
         tables = await _json_of(request)
         return JSONResponse(await self._aside(lambda: solving.page_problem(tables).to_dict()))
 
@@ -116,7 +116,7 @@ class Service:
         )
 
     async def solve(self, request: Request) -> Response:
-        """A line of JSON for each event. The solve stops when the page hangs up."""
+        """Streams a solve as a line of JSON for each event. It stops when the page hangs up."""
         wanted, loop, cancelled = await _json_of(request), asyncio.get_running_loop(), threading.Event()
         lines: asyncio.Queue[str | None] = asyncio.Queue()
 

@@ -20,7 +20,7 @@ class TooLargeError(ProblemError):
 
 
 class OwnPageOnly:
-    """A foreign Host means a name that was pointed at this computer; a foreign Origin means another site's script."""
+    """Refuses a foreign Host (a name pointed at this computer) and a foreign Origin (another site's script)."""
 
     def __init__(self, app: ASGIApp, port: int) -> None:
         self.app = app

@@ -28,7 +28,7 @@ KEPT = "units", "material", "section", "design"  # of the present problem, when 
 
 
 def opened_files(request: Any) -> Event:
-    """A problem file with the files that it names; or else a drawing, tables or a catalogue for the present problem."""
+    """Reads a problem file with the files that it names, or a drawing, tables or a catalogue for the present one."""
     request = values.table(request, ["files", "present", "holds"], ["files"])
     files = values.listed(request["files"], "[{name, content}]")
     limits.at_most(len(files), MOST_FILES, "files")
@@ -63,7 +63,7 @@ def _stored(file: dict[str, Any], folder: Path) -> str:
 
 
 def _references(tables: dict[str, Any]) -> Iterator[tuple[dict[str, Any], str]]:
-    """Every key whose text a reader would take for the name of a file."""
+    """Yields every key whose text a reader would take for the name of a file."""
     groups = tables.get("group", [])
     holder: Any
     for holder in (tables.get("domain"), tables.get("section"), *(groups if values.is_list(groups) else [groups])):
@@ -128,7 +128,7 @@ def _into_the_present(
 
 
 def _first_guess(points: np.ndarray) -> dict[str, Any]:
-    """Pins at the lower left and right, and a load on the highest point near the middle."""
+    """Puts pins at the lower left and right, and a load on the highest point near the middle."""
     x, y = points[:, 0], points[:, 1]
     left, right = int((x + y).argmin()), int((y - x).argmin())
     rank = y - abs(x - x.mean())

@@ -15,7 +15,7 @@ CAPITALS = 0.72  # CAD measures text by these, and we by the size of its type
 
 
 def _literal(text: str) -> str:
-    """Without the sequences that CAD would take for codes."""
+    """Escapes the sequences that CAD would take for codes."""
     text = re.sub(r"%%+", lambda signs: "%%%" * len(signs[0]), text.replace("^", "^ "))
     return re.sub(r"\\(?=[UuMm]\+)", r"\\U+005C", text)
 
@@ -30,7 +30,7 @@ def _write(
 
 
 def annotate(document: Any, drawing: "Drawing", joints: np.ndarray) -> int:
-    """A plane truss is dimensioned where it lies, and a solid one gets flat views beside it.
+    """Adds dimensions, marks and schedules: on a plane truss where it lies, and for a 3D one on views beside it.
 
     Returns the count of marks that found no clear place.
     """

@@ -66,7 +66,7 @@ class Arc:
         return at(_halved(at, np.arange(len(stops), dtype=float), deviation))
 
     def _stops(self) -> list[float]:
-        """The ends, and between them the points that reach furthest along x and y."""
+        """Returns the angles of the ends, and between them of the points that reach furthest along x and y."""
         margin = 1e-3  # radians; an extreme nearer to an end than this is under a millionth of the radius beyond it
         furthest = np.arctan2(self.axes[1, :2], self.axes[0, :2])
         turns = np.sort((np.concatenate([furthest, furthest + math.pi]) - self.start) % math.tau)
@@ -99,7 +99,7 @@ class Spline:
         return points[:, :-1] / points[:, -1:]
 
     def _extremes(self, stops: np.ndarray) -> list[float]:
-        """Where the curve reaches further along x or y than it does at any of the stops."""
+        """Finds where the curve reaches further along x or y than it does at any of the stops."""
         points, found = self._at(stops)[:, :2], []
         fine = np.interp(np.arange(8 * len(stops) - 7) / 8, np.arange(len(stops)), stops)
         for direction in np.array([[1, 0], [-1, 0], [0, 1], [0, -1]]):
@@ -114,7 +114,7 @@ class Spline:
 
 
 def _halved(at: Callable[[np.ndarray], np.ndarray], stops: np.ndarray, deviation: float) -> np.ndarray:
-    """A curve's parameters, with each step halved once, and again while its middle is too far from its chord's."""
+    """Halves each step of a curve's parameters once, and again while its middle is too far from its chord's."""
     stops = np.union1d(stops, (stops[:-1] + stops[1:]) / 2)
     for _ in range(MAX_HALVINGS if math.isfinite(deviation) else 0):
         points, middles = at(stops), (stops[:-1] + stops[1:]) / 2
@@ -126,7 +126,7 @@ def _halved(at: Callable[[np.ndarray], np.ndarray], stops: np.ndarray, deviation
 
 
 def _bezier_angle(share: np.ndarray, sweep: np.ndarray) -> np.ndarray:
-    """The angle reached at this share of the cubic Bézier curve that stands for an arc.
+    """Returns the angle reached at this share of the cubic Bézier curve that stands for an arc.
 
     Corners become nodes, so stored problems keep their results only while arcs are divided at these angles.
     """
@@ -160,7 +160,7 @@ class Stroke:
         return self.corners(math.inf)
 
     def corners(self, deviation: float) -> np.ndarray:
-        """Points on it, with sides between them that stay within the deviation."""
+        """Returns points on the stroke, with sides between them that stay within the deviation."""
         points = self.curves[0].corners(deviation)
         runs = [points]
         for curve in self.curves[1:]:
@@ -173,5 +173,5 @@ class Stroke:
 
 
 def size_of(points: np.ndarray) -> float:
-    """The longest side of the bounding box."""
+    """Returns the longest side of the bounding box."""
     return float((points.max(axis=0) - points.min(axis=0)).max())

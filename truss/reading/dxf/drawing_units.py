@@ -28,7 +28,7 @@ _RARE_UNITS = {
 
 
 def scale_to(units: Units | None, code: int, remarks: Remarks) -> float:
-    """The factor from the drawing's coordinates to the problem's. It is 1 unless both state a unit."""
+    """Returns the factor from the drawing's coordinates to the problem's. It is 1 unless both state a unit."""
     if code in DXF_UNITS:
         name = DXF_UNITS[code]
         factor = units.factor(name, "length") if units else 1.0

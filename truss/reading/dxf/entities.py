@@ -27,7 +27,7 @@ def curves_of(entity: Record) -> list[Curve]:
 
 
 def copies_in(insert: Record) -> tuple[int, int]:
-    """The columns and rows of an INSERT; more than one makes it a MINSERT."""
+    """Returns the columns and rows of an INSERT; more than one makes it a MINSERT."""
     columns, rows = (max(insert.whole(count), 1) if insert.number(step) else 1 for count, step in ((70, 44), (71, 45)))
     return columns, rows
 
@@ -44,7 +44,7 @@ def placements_of(insert: Record, block: Record) -> Iterator[Placement]:
 
 
 def _own_plane(entity: Record) -> Placement:
-    """The object coordinate system of a flat entity. Mirroring in a CAD program often flips it."""
+    """Returns the object coordinate system of a flat entity. Mirroring in a CAD program often flips it."""
     normal = entity.point(210)
     if np.linalg.norm(normal) < 1e-12:
         return IN_PLACE
@@ -93,7 +93,7 @@ def _polyline(entity: Record) -> list[Curve]:
 
 
 def _bulged(entity: Record, rows: np.ndarray, elevation: float) -> list[Curve]:
-    """A flat polyline from rows of x, y and the bulge: the tangent of a quarter of the next side's turn."""
+    """Makes a flat polyline from rows of x, y and the bulge: the tangent of a quarter of the next side's turn."""
     if entity.whole(70) & CLOSED:
         rows = np.vstack([rows, rows[:1]])
     points = np.column_stack([rows[:, :2], np.full(len(rows), elevation)])
@@ -140,14 +140,14 @@ def _spline(entity: Record) -> list[Curve]:
 
 
 def _periodic(controls: np.ndarray, weights: np.ndarray, degree: int) -> Spline:
-    """Some programs store a closed spline's control points once, and leave it to the reader to wrap them around."""
+    """Makes a closed spline, and wraps its control points around if the file stores them only once."""
     is_wrapped = len(controls) > degree and np.array_equal(controls[:degree], controls[-degree:])
     order = np.arange(len(controls) + (0 if is_wrapped else degree)) % len(controls)
     return Spline(controls[order], weights[order], np.arange(len(order) + degree + 1.0), degree)
 
 
 def _through_fit_points(entity: Record) -> list[Curve]:
-    """The cubic through them with chord lengths for knots, as CAD programs draw it."""
+    """Makes the cubic through a spline's fit points, with chord lengths for knots, as CAD programs do."""
     points = entity.rows(11, 21, 31)
     if len(points) == 0:
         raise entity.damaged("it has no points")

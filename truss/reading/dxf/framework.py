@@ -29,7 +29,7 @@ class _Linework:
 
 
 def read_nodes(data: bytes, layers: list[str], hints: ReaderHints) -> Framework:
-    """The points of a drawing, then the ends of its lines."""
+    """Reads as nodes the points of a drawing, and then the ends of its lines."""
     work = _linework(data, layers, hints, hints.dimension)
     points = np.vstack([work.points, *work.lines])
     reach = np.full(len(points), SPECK * size_of(points))
@@ -59,7 +59,7 @@ def read_framework(data: bytes, layers: list[str], hints: ReaderHints) -> Framew
 
 
 def read_bars(data: bytes, layers: list[str], hints: ReaderHints, nodes: np.ndarray) -> Framework:
-    """The lines of a drawing as bars between nodes that are already given."""
+    """Reads the lines of a drawing as bars between nodes that are already given."""
     work = _linework(data, layers, hints, nodes.shape[1])
     reach = _reach(work)
     misses, lines = KDTree(nodes).query(work.lines)
@@ -104,7 +104,7 @@ def _linework(data: bytes, layers: list[str], hints: ReaderHints, dimension: int
 
 
 def _set_curves_aside(strokes: list[Stroke], corners: np.ndarray, remarks: Remarks) -> None:
-    """A circle that marks a joint can be ignored, but not a curve that runs from one joint to another."""
+    """Ignores curves such as a circle that marks a joint, but refuses one that runs between two joints."""
     tree, tolerance = KDTree(corners), TOLERANCE * size_of(corners)
     for curve in (curve for stroke in strokes for curve in stroke.curves if not isinstance(curve, Straight)):
         start, end = curve.corners(np.inf)[[0, -1]]
@@ -123,7 +123,7 @@ def _reach(work: _Linework) -> np.ndarray:
 
 
 def _bars(work: _Linework, nodes: np.ndarray, lines: np.ndarray, reach: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """From lines as pairs of nodes; and the nodes, of which some have moved onto a line."""
+    """Makes bars from lines given as pairs of nodes. Returns them and the nodes, of which some moved onto a line."""
     is_bar = lines[:, 0] != lines[:, 1]
     work.remarks.ignored["zero-length line"] += int((~is_bar).sum())
     pieces = lines[is_bar]

@@ -15,13 +15,13 @@ SHARE_OF_LINE = 0.02
 
 
 def reach_of(lines: np.ndarray) -> np.ndarray:
-    """For each of m x 2 x dimension lines, how far its ends may move."""
+    """Returns how far the ends of each of m x 2 x dimension lines may move."""
     lengths = np.linalg.norm(lines[:, 1] - lines[:, 0], axis=1)
     return np.minimum(TOLERANCE * size_of(lines.reshape(-1, lines.shape[2])), SHARE_OF_LINE * lengths)
 
 
 def merged(points: np.ndarray, reach: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The nodes in the order they are first met, and each point's node. A node is where most of its points are."""
+    """Merges close points into nodes, each where most of its points are. Returns them, and each point's node."""
     groups = coincident(points, reach)
     _, copy_of, copies = np.unique(points + 0.0, axis=0, return_inverse=True, return_counts=True)
     by_votes = np.lexsort((-copies[copy_of.ravel()], groups))
@@ -30,7 +30,7 @@ def merged(points: np.ndarray, reach: np.ndarray) -> tuple[np.ndarray, np.ndarra
 
 
 def split_at_nodes(nodes: np.ndarray, bars: np.ndarray, reach: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The bars cut at every node that lies on them, and the nodes moved onto them so that chords stay straight."""
+    """Cuts the bars at every node that lies on them, and moves those nodes so that chords stay straight."""
     tree, moved, pieces = KDTree(nodes), nodes.copy(), list[tuple[int, int]]()
     for (first, last), tolerance in zip(bars.tolist(), reach):
         start, span = nodes[first], nodes[last] - nodes[first]

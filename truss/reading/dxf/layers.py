@@ -30,7 +30,7 @@ def on_layers(strokes: list[Stroke], layers: set[str], remarks: Remarks) -> list
 
 
 def without_aid_layers(strokes: list[Stroke], remarks: Remarks) -> list[Stroke]:
-    """Less the layers named for dimensions, centre lines and the like, unless there is nothing else."""
+    """Drops the layers named for dimensions, centre lines and the like, unless there is nothing else."""
     layers = {stroke.layer for stroke in strokes}
     aids = set(filter(_names_an_aid, layers))
     if not aids or aids == layers:
@@ -40,13 +40,13 @@ def without_aid_layers(strokes: list[Stroke], remarks: Remarks) -> list[Stroke]:
 
 
 def without_dashes(strokes: list[Stroke], remarks: Remarks) -> list[Stroke]:
-    """Less the centre lines, hidden edges and construction lines, unless there is nothing else."""
+    """Drops the centre lines, hidden edges and construction lines, unless there is nothing else."""
     solid = [stroke for stroke in strokes if not stroke.is_dashed] or strokes
     remarks.ignored["dashed line"] += len(strokes) - len(solid)
     return solid
 
 
 def _names_an_aid(layer: str) -> bool:
-    """Every word must say so: "Centre lines" is an aid, and "Centre hole" is not."""
+    """Tells whether every word of a layer's name means an aid: "Centre lines" does, and "Centre hole" not."""
     words = [word for word in re.findall(r"[^\W\d_]+", layer.lower()) if not _FILLER_WORD.fullmatch(word)]
     return bool(words) and all(map(_AID_WORD.fullmatch, words))

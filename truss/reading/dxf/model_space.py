@@ -32,7 +32,7 @@ class _Parent:
 
 
 def visible_strokes(document: Document, chosen: list[str], remarks: Remarks) -> list[Stroke]:
-    """The strokes of the `chosen` layers, even if those are hidden; with no choice, of all that are shown."""
+    """Returns the strokes of the `chosen` layers, even if those are hidden; with no choice, of all that are shown."""
     entities, vertices = _expanded_size(document, document.entities, (), {})
     limits.at_most(entities, MAX_ENTITIES, "entities, with the blocks expanded,")
     limits.at_most(vertices, MAX_VERTICES, "vertices, with the blocks expanded,")
@@ -63,7 +63,7 @@ def visible_strokes(document: Document, chosen: list[str], remarks: Remarks) -> 
 def _expanded_size(
     document: Document, entities: list[Record], path: tuple[str, ...], known: dict[str, tuple[int, int]]
 ) -> tuple[int, int]:
-    """The counts of entities and vertices, found before any block is copied."""
+    """Counts the entities and vertices that expanding the blocks would give, without copying any."""
     limits.at_most(len(path), MAX_NESTING, "levels of blocks within blocks")
     count = len(entities)
     vertices = sum(len(entity.children) + sum(code in (10, 11) for code, _ in entity.tags) for entity in entities)

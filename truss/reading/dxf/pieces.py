@@ -13,7 +13,7 @@ from truss.reading.findings import ReaderHints
 def structural_bars(
     nodes: np.ndarray, bars: np.ndarray, hints: ReaderHints, layers: str, remarks: Remarks
 ) -> np.ndarray:
-    """The pieces that a support or a load touches. Failing that, the only piece that is more than a string of lines."""
+    """Keeps the pieces that a support or a load touches, or else the only one that is more than a chain."""
     is_pointed_at = _pointed_at(nodes, hints)
     pieces = [bars[piece] for piece in members(linked_groups(len(nodes), bars)[bars[:, 0]])]
     kept = [piece for piece in pieces if is_pointed_at[piece].any()]
@@ -37,7 +37,7 @@ def structural_bars(
 
 
 def _pointed_at(nodes: np.ndarray, hints: ReaderHints) -> np.ndarray:
-    """Which nodes are at a support's or a load's point, or on its line."""
+    """Tells which nodes are at a support's or a load's point, or on its line."""
     points = [(point, point) for point in hints.points]
     found = np.zeros(len(nodes), dtype=bool)
     for start, end in [*points, *zip(hints.line_ends[::2], hints.line_ends[1::2])]:
@@ -51,7 +51,7 @@ def _pointed_at(nodes: np.ndarray, hints: ReaderHints) -> np.ndarray:
 def _caution_free_ends(
     nodes: np.ndarray, bars: np.ndarray, is_pointed_at: np.ndarray, has_sides: bool, remarks: Remarks
 ) -> None:
-    """A bar with a free end carries nothing. On the rim of the structure, a side such as "left" may hold it."""
+    """Warns of bars with a free end, except on the rim, where a side such as "left" may hold them."""
     used = nodes[np.unique(bars)]
     is_on_side = ((nodes == used.min(axis=0)) | (nodes == used.max(axis=0))).any(axis=1)
     is_free = (np.bincount(bars.ravel(), minlength=len(nodes)) == 1) & ~is_pointed_at & ~(is_on_side & has_sides)

@@ -15,13 +15,13 @@ _NORMALS = list(np.eye(3)[::-1])  # plans first, then elevations
 
 
 def plane_through(points: np.ndarray) -> np.ndarray | None:
-    """The normal of a plane that holds all the points, if there is one."""
+    """Returns the normal of a plane that holds all the points, if there is one."""
     normals = (*_NORMALS, _best_normal(points))
     return next((normal for normal in normals if np.ptp(points @ normal) <= FLATNESS * size_of(points)), None)
 
 
 def laying_flat(normal: np.ndarray, remarks: Remarks) -> Placement:
-    """The least turn about the origin onto the nearest of the planes x-y, x-z and y-z, in that plane's two axes."""
+    """Returns the least turn onto the nearest of the planes x-y, x-z and y-z, in that plane's two axes."""
     nearest = 2 - int(abs(normal[::-1]).round(9).argmax())
     target, normal = np.eye(3)[nearest], normal * np.sign(normal[nearest])
     axes = np.eye(3)[_PLANE_AXES[nearest]]
@@ -35,7 +35,7 @@ def laying_flat(normal: np.ndarray, remarks: Remarks) -> Placement:
 
 
 def laid_flat(strokes: list[Stroke], remarks: Remarks) -> list[Stroke]:
-    """The strokes in 2D. They may lie in parallel planes, as holes drawn at another elevation do."""
+    """Brings the strokes into 2D. They may lie in parallel planes, as holes drawn at another elevation do."""
     runs = [stroke.rough_corners for stroke in strokes]
     points, sizes = np.vstack(runs), np.array([size_of(run) for run in runs])
     starts = np.cumsum([0, *map(len, runs[:-1])])
@@ -64,7 +64,7 @@ def _best_normal(points: np.ndarray) -> np.ndarray:
 
 
 def _refuse_bent_outline(runs: list[np.ndarray], is_level: np.ndarray, tolerance: float) -> None:
-    """A stray line out of the plane can be ignored, but not one that is joined at both ends."""
+    """Refuses a line out of the plane that is joined at both ends. A stray one can be ignored."""
     ends = np.array([run[[0, -1]] for run in runs])
     tree = KDTree(ends.reshape(-1, 3))
     for run_ends in ends[~is_level]:

@@ -47,7 +47,7 @@ class Record:
         return np.array([self.number(code), self.number(code + 10), self.number(code + 20)])
 
     def rows(self, first: int, *others: int) -> np.ndarray:
-        """A row for each repeat of the `first` code, with the values of the `others` that follow it, or zeros."""
+        """Returns a row for each repeat of the `first` code, with the values of the `others` after it, or zeros."""
         rows: list[list[float]] = []
         for code, value in self.tags:
             if code == first:
@@ -75,7 +75,7 @@ class Record:
 
 @dataclass
 class Document:
-    """The names of layers, linetypes and blocks are case-folded, since CAD programs ignore their case."""
+    """The parts of a DXF file that are read. Names are case-folded, since CAD programs ignore their case."""
 
     units_code: int = 0
     layers: dict[str, Record] = field(default_factory=dict)
@@ -107,7 +107,7 @@ def read_document(data: bytes) -> Document:
 
 
 def _decoded(data: bytes) -> str:
-    """Files since AutoCAD 2007 are UTF-8, and older ones name their code page. An editor may have saved UTF-16."""
+    """Decodes a DXF file: UTF-8 since AutoCAD 2007, else the code page that it names, or an editor's UTF-16."""
     if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
         return data.decode("utf-32", "replace")
     if b"\0" in data[:4]:
@@ -142,7 +142,7 @@ def _binary_tags(data: bytes) -> Iterator[Tag]:
 
 
 def _sections(tags: Iterator[Tag]) -> tuple[dict[str, list[Record]], str]:
-    """The records of each section, the SECTION record first; and the name of a section that never ended."""
+    """Returns the records of each section, the SECTION record first; and the name of a section that never ended."""
     sections: dict[str, list[Record]] = {}
     record, name = Record(""), ""
     for code, value in tags:

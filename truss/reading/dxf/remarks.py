@@ -21,7 +21,7 @@ class Remarks:
     cautions: list[str] = field(default_factory=list)
 
     def lengths(self, *lengths: float, digits: int = 6) -> str:
-        """One length or the sides of a box, with the unit."""
+        """Formats one length or the sides of a box, with the unit."""
         numbers = " × ".join(f"{float(f'{length:.{digits}g}'):.9g}" for length in lengths)
         return f"{numbers} {self.unit}".strip()
 
@@ -49,6 +49,6 @@ def layers_text(layers: Iterable[str]) -> str:
 
 
 def spot_text(point: Iterable[float]) -> str:
-    """A computed point, without its rounding noise."""
+    """Formats a computed point, without its rounding noise."""
     coordinates = np.array(list(point))
     return point_text(coordinates.round(6 - int(np.log10(max(abs(coordinates).max(), 1e-6)))))

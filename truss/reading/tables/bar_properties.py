@@ -26,7 +26,7 @@ class Properties:
 
 
 def named_columns(table: Table, domain: Mapping[str, Any]) -> dict[str, int]:
-    """The columns that `areas` and `sections` name, by their heading or as "column 3"."""
+    """Finds the columns that `areas` and `sections` name, by their heading or as "column 3"."""
     found = {}
     for key in ("areas", "sections"):
         if isinstance(name := domain.get(key), str):
@@ -38,7 +38,7 @@ def named_columns(table: Table, domain: Mapping[str, Any]) -> dict[str, int]:
 def read_properties(
     table: Table, spare: list[int], domain: Mapping[str, Any], lengths: np.ndarray, units: Units | None
 ) -> Properties:
-    """A column that the problem names must be sound. One that is merely there is left out if it is not."""
+    """Reads the areas and sections. A faulty column is refused if the problem names it, and else left out."""
     found = Properties(columns=named_columns(table, domain))
     for key, column in found.columns.items():
         found.values[key] = _read(table, key, column, units)
@@ -91,12 +91,12 @@ def _read(table: Table, key: str, column: int, units: Units | None) -> list[Any]
 
 
 def _holds_sections(table: Table, column: int) -> bool:
-    """Numbers there refer to another table, and are not names."""
+    """Tells whether a column holds names of sections. Numbers there refer to another table."""
     return headings.is_section(table.heading(column)) and not table.is_numeric(column)
 
 
 def _unheaded_areas(table: Table, spare: list[int], lengths: np.ndarray) -> list[int]:
-    """The only further numbers, if they have fractions. Whole numbers may as well be materials or groups."""
+    """Takes the only spare numbers for areas, if they have fractions. Whole ones may be materials or groups."""
     numeric = [column for column in spare if table.is_numeric(column)]
     if len(numeric) != 1 or not headings.is_placeholder(table.heading(numeric[0])):
         return []

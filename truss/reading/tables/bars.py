@@ -44,7 +44,7 @@ def read_bars(table: Table, nodes: Nodes, hints: ReaderHints) -> Bars:
 
 
 def bar_id_column(table: Table, used: list[int]) -> int | None:
-    """Ids only label the results, so a column that cannot serve is passed over."""
+    """Finds the column of the bars' ids. They only label the results, so a faulty one is passed over."""
     others = table.others(used)
     ranks = {c: rank for c in others if (rank := headings.id_rank(table.heading(c), "bars")) is not None}
     if headed := [column for column in sorted(ranks, key=ranks.__getitem__) if not table.id_fault(column)]:
@@ -55,7 +55,7 @@ def bar_id_column(table: Table, used: list[int]) -> int | None:
 
 
 def written_bars(bars: Any, by_id: dict[str, int], count: int) -> list[list[int]] | None:
-    """Bars in the problem file that name ids, as positions. None if they count from 0, or are left to be refused."""
+    """Turns the ids in a problem file's bars into positions. Gives None if they count from 0, or are malformed."""
     if not values.is_list(bars) or not all(values.is_list(bar) and len(bar) == 2 for bar in bars):
         return None
     if not (strangers := [end for bar in bars for end in bar if id_key(end) not in by_id]):
@@ -87,7 +87,7 @@ def _from_columns(table: Table, columns: list[int], nodes: Nodes, hints: ReaderH
 
 
 def _counting_start(used: set[str], nodes: Nodes, hints: ReaderHints) -> int | None:
-    """The number by which the bars call the first node, or None if they name ids."""
+    """Returns the number by which the bars call the first node, or None if they name ids."""
     count = len(nodes.points)
     if nodes.ids:
         if used <= nodes.by_id.keys() or len(used) != count:
@@ -111,7 +111,7 @@ def _counting_start(used: set[str], nodes: Nodes, hints: ReaderHints) -> int | N
 
 
 def _from_likeliest_columns(table: Table, nodes: Nodes, hints: ReaderHints) -> Bars:
-    """Of all neighbouring columns, the two that make a truss of these nodes."""
+    """Reads the bars from the two neighbouring columns that make a truss of these nodes."""
     bar_id = bar_id_column(table, [])
     is_headed = bar_id is not None and headings.id_rank(table.heading(bar_id), "bars") is not None
     columns = [c for c in table.columns if not headings.is_area(table.heading(c)) and not (is_headed and c == bar_id)]
@@ -136,6 +136,6 @@ def _from_likeliest_columns(table: Table, nodes: Nodes, hints: ReaderHints) -> B
 
 
 def _share_of_bars(table: Table, columns: list[int], known: set[str]) -> float:
-    """The share of the rows in which these columns name a new pair of two nodes."""
+    """Returns the share of the rows in which these columns name a new pair of two nodes."""
     ends = zip(*map(table.keys, columns))
     return len({(i, j) if i < j else (j, i) for i, j in ends if i != j and i in known and j in known}) / len(table.rows)

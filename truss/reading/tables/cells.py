@@ -25,13 +25,13 @@ class Row(NamedTuple):
 
     @property
     def is_comment(self) -> bool:
-        """A first cell such as "#1" is an id, and "#REF!" a spreadsheet's error."""
+        """Whether the row is a comment. A first cell such as "#1" is an id, and "#REF!" a spreadsheet's error."""
         first = self.cell(0)
         return first.startswith(("#", "%", "//")) and not re.fullmatch(r"#\w{0,2}\d+|#[A-Z/0]+[!?]|#N/A", first)
 
 
 class Sheet(NamedTuple):
-    """The rows that hold something. A workbook's sheet has a name, and a text file a separator."""
+    """The filled rows of a workbook's sheet, which has a name, or of a text file, which has a separator."""
 
     rows: list[Row]
     separator: str = ""
@@ -39,7 +39,7 @@ class Sheet(NamedTuple):
 
 
 def plain_characters(text: str) -> str:
-    """Typographers' spaces and minus, and the wide digits of East Asian keyboards, as ASCII."""
+    """Turns typographers' spaces and minus, and the wide digits of East Asian keyboards, into ASCII."""
     text = re.sub("[\u00a0\u202f\u2009\u3000]", " ", text).replace("\u2212", "-")
     return re.sub("[－．０-９]+", lambda wide: unicodedata.normalize("NFKC", wide[0]), text)
 
@@ -67,7 +67,7 @@ def _rows(text: str, separator: str) -> list[Row]:
 
 
 def _is_split_by(text: str, separator: str) -> bool:
-    """Whether most rows with digits in them have several cells; titles and comments do not count."""
+    """Tells whether most rows with digits in them have several cells; titles and comments do not count."""
     rows = [row for row in _rows(text, separator) if not row.is_comment]
     with_data = [row for row in rows if re.search(r"\d|\b\w\b", " ".join(row.cells))]
     split = Counter(len(row.filled) > 1 for row in with_data or rows)
@@ -75,7 +75,7 @@ def _is_split_by(text: str, separator: str) -> bool:
 
 
 def _without_aligning_tabs(text: str) -> str:
-    """A person presses Tab until the columns line up, where a spreadsheet writes one tab for each cell."""
+    """Collapses runs of tabs, if a person typed them to line up the columns."""
     rows = [row for row in _rows(text, "\t") if len(row.filled) > 1]
     is_typed = len({len(row.filled) for row in rows}) == 1 and len({len(row.cells) for row in rows}) > 1
     return re.sub("\t+", "\t", text) if is_typed else text

@@ -30,7 +30,7 @@ def choose_table(tables: list[Table], content: Content, file: str, holds_both: b
 
 
 def _rank(table: Table, content: Content) -> int | None:
-    """The lower, the surer. A header outweighs a title, which may be about the whole file."""
+    """Ranks how surely a table holds the content, surest lowest. A header outweighs a title."""
     headed, titled = table.headed_as, table.titled_as
     if not table.rows:
         return None

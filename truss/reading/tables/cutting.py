@@ -19,14 +19,17 @@ _NO_ROW = Row(0, [])
 
 
 def cut_into_tables(sheet: Sheet, holds_both: bool, node_ids: Collection[str] = ()) -> list[Table]:
-    """`node_ids` tell a bar such as "A,B" from a header. Only a file that `holds_both` is cut without a sign."""
+    """Cuts a sheet into its tables.
+
+    `node_ids` tell a bar such as "A,B" from a header. Only a file that `holds_both` is cut without a sign.
+    """
     cutter = _Cutter(sheet, holds_both, node_ids)
     tables = [table for panel in _panels(sheet.rows, holds_both) for table in cutter.cut(panel)]
     return [_without_overhang(part) for table in tables for part in _nodes_apart_from_bars(table, holds_both)]
 
 
 def _key_columns(cells: list[str]) -> list[int]:
-    """The columns of a header that make it one of nodes or of bars."""
+    """Returns the columns of a header that make it one of nodes or of bars."""
     axes = [column for columns in headings.axis_columns(cells).values() for column in columns]
     start, end = headings.end_point_columns(cells) or ([], [])
     return axes or [*(headings.end_columns(cells) or ()), *start, *end]
@@ -41,7 +44,7 @@ def _within(rows: list[Row], columns: range) -> list[Row]:
 
 
 def _panels(rows: list[Row], holds_both: bool) -> list[list[Row]]:
-    """The parts of a sheet between empty columns, unless such a column merely spaces out one table."""
+    """Splits a sheet at its empty columns, unless such a column merely spaces out one table."""
     if all(all(row.cells) for row in rows):
         return [rows]
     used = sorted({column for row in rows if len(row.filled) > 1 for column, cell in enumerate(row.cells) if cell})
@@ -63,7 +66,7 @@ def _are_two_tables(left: list[Row], right: list[Row], holds_both: bool) -> bool
 
 
 def _nodes_apart_from_bars(table: Table, holds_both: bool) -> list[Table]:
-    """Two tables under one header, as in node, x, y, bar, from, to."""
+    """Separates two tables under one header, as in node, x, y, bar, from, to."""
     cells = table.headings
     axes = [columns[0] for columns in headings.axis_columns(cells).values()]
     ends = headings.end_columns(cells)
@@ -86,7 +89,7 @@ def _nodes_apart_from_bars(table: Table, holds_both: bool) -> list[Table]:
 
 
 def _without_overhang(table: Table) -> Table:
-    """Without the last rows, if they only belong to a longer list beside this one, such as the loads."""
+    """Drops the last rows, if they only belong to a longer list beside this one, such as the loads."""
     if not (content := table.headed_as):
         return table
     keys = _key_columns(table.headings)
@@ -118,7 +121,7 @@ class _Cutter:
         return tables
 
     def _is_data(self, row: Row) -> bool:
-        """Whether it is plainly so, with a number among several cells."""
+        """Tells whether a row is plainly data, with a number among several cells."""
         return not row.is_comment and any(map(is_number, row.cells)) and len(row.cells) - row.cells.count("") > 1
 
     def _add(self, row: Row, below: list[Row], after_gap: bool, is_data: bool) -> None:
@@ -147,7 +150,7 @@ class _Cutter:
         return self.tables[-1]
 
     def _add_first(self, row: Row, below: list[Row]) -> None:
-        """A title may have a comma and a number in it, as in "Roof of the hall, 2026"."""
+        """Takes a row as a table's first, or as a title with a number, such as "Roof of the hall, 2026"."""
         table = self.tables[-1]
         numbers, numbers_below = (sum(map(is_quantity, other.cells)) for other in (row, (below or [row])[0]))
         is_text = numbers < min(numbers_below, 2) and not any(map(self._is_known, row.cells))
@@ -185,13 +188,13 @@ class _Cutter:
         return bool(cell) and id_key(cell) in self.keys
 
     def _is_text(self, row: Row) -> bool:
-        """A title, a comment or the like. A node's id alone is a bar that lacks an end."""
+        """Tells whether a row is a title, a comment or the like. A node's id alone is a bar that lacks an end."""
         if len(row.filled) == 1 and not row.is_comment:
             return not self._is_known(row.filled[0])
         return row.is_comment or _is_keyword(row) or self._is_prose(row)
 
     def _is_prose(self, row: Row) -> bool:
-        """A rule of dashes, or a sentence that the separator has split."""
+        """Tells whether a row is a rule of dashes, or a sentence that the separator has split."""
         if any(map(self._is_known, row.cells)):
             return False
         is_split = self.sheet.separator == " " and not any(map(is_quantity, row.cells))
@@ -226,7 +229,7 @@ class _Cutter:
         return headings.is_usual_heading(cell) and not self._is_known(cell)
 
     def _heads_something_else(self, row: Row, following: Row, after_gap: bool) -> bool:
-        """Whether a row is the header of loads or the like, or one in words that are not known here."""
+        """Tells whether a row is the header of loads or the like, or one in words that are not known here."""
         table = self.tables[-1]
         if row.is_comment or _is_keyword(row) or any(map(is_quantity, row.cells)):
             return False
@@ -241,7 +244,7 @@ class _Cutter:
         return len(row.filled) + 1 >= len(following.filled) <= len(row.cells)  # an index may have no heading
 
     def _names_nodes(self, row: Row, following: Row, columns: list[int]) -> bool:
-        """Whether "a,b" is a bar. It is a header if only the rows below it spell the ids as the nodes do."""
+        """Tells whether "a,b" is a bar. It is a header if only the rows below spell the ids as the nodes do."""
         if not all(self._is_known(row.cell(column)) for column in columns):
             return False
         is_spelt, next_is_spelt = (all(r.cell(c) in self.spellings for c in columns) for r in (row, following))
@@ -249,23 +252,23 @@ class _Cutter:
 
 
 def _is_keyword(row: Row) -> bool:
-    """A title as analysis programs write it, such as "*ELEMENT, TYPE=T2D2"."""
+    """Tells whether a row is a title as analysis programs write it, such as "*ELEMENT, TYPE=T2D2"."""
     return row.cell(0).startswith("*")
 
 
 def _is_phrase(cell: str) -> bool:
-    """Longer than an id, which may have two words."""
+    """Tells whether a cell is longer than an id, which may have two words."""
     return len(re.findall(r"[^\W\d]{2,}", cell)) >= 3
 
 
 def _is_numbered_header(row: Row, below: list[Row]) -> bool:
-    """pandas heads an index and columns without names ",0,1"."""
+    """Tells whether a row is ",0,1", as pandas heads an index and columns without names."""
     numbered = ["", *map(str, range(len(row.cells) - 1))]
     return row.cells == numbered and bool(below) and bool(below[0].cell(0))
 
 
 def _rejoined(row: Row, following: Row) -> Row:
-    """A header that spaces have split too often, as "# x y" or "Node No. x (m) y (m)"."""
+    """Rejoins a header that spaces have split too often, as "# x y" or "Node No. x (m) y (m)"."""
     cells = row.filled
     if len(cells) > len(following.filled) and cells[0] in ("#", "%", "//"):
         cells = cells[1:]
@@ -280,7 +283,7 @@ def _rejoined(row: Row, following: Row) -> Row:
 
 
 def _cut_at_the_gap(table: Table) -> list[Table]:
-    """Without headers or titles, the one empty row in a sheet parts its nodes from its bars."""
+    """Parts the nodes from the bars at the one empty row of a sheet without headers or titles."""
     gaps = [k for k, (above, below) in enumerate(pairwise(table.rows), 1) if below.line > above.line + 1]
     if table.header or headings.content_of(table.sheet.name) or len(gaps) != 1:
         return [table]

@@ -52,7 +52,7 @@ def _open(domain: dict[str, Any], folder: Path) -> tuple[dict[str, Source], list
 def _take_nodes(
     domain: dict[str, Any], sources: dict[str, Source], hints: ReaderHints, notes: list[Note]
 ) -> Nodes | None:
-    """None if the file has only bars, whose end points may give the nodes."""
+    """Reads the nodes into `domain`. Returns None if the file has only bars, whose ends may give the nodes."""
     source = sources["nodes"]
     if (table := source.table("nodes")) is None:
         if source.holds_both and any(sheet.rows for sheet in source.sheets):

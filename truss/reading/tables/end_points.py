@@ -15,7 +15,7 @@ _SAME_JOINT = 1e-3
 def bars_by_end_points(
     table: Table, columns: tuple[list[int], list[int]], nodes: Nodes | None, hints: ReaderHints
 ) -> tuple[Nodes, Bars]:
-    """Without `nodes`, the ends become the nodes, in the order in which they first appear."""
+    """Reads bars from their ends' coordinates. Without `nodes`, the ends become nodes as they appear."""
     from scipy.spatial import KDTree
 
     table.refuse_totals("bar")

@@ -12,13 +12,13 @@ _ZIP, _OLD_OFFICE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
 
 def file_and_sheet(name: str, folder: Path) -> tuple[Path, str]:
-    """A sheet is named after its workbook, as in "roof.xlsx#Nodes"."""
+    """Splits a name such as "roof.xlsx#Nodes" into the file's path and the sheet's name."""
     match = re.fullmatch(r"(.*?\.xls[xm])\s*[#!](.*)", name, re.IGNORECASE)
     return (locate(match[1], folder), match[2].strip()) if match else (locate(name, folder), "")
 
 
 def read_sheets(path: Path, sheet: str = "") -> tuple[list[Sheet], list[Note]]:
-    """The content decides the format, since programs give text the ending .xls, and users rename files."""
+    """Reads a file's sheets. Its content decides the format, since programs give text the ending .xls."""
     data, ending = read_bytes(path), path.suffix.lower()
     if data.startswith(_OLD_OFFICE):
         raise ProblemError("this is an old .xls workbook, or one with a password. Save it as a plain .xlsx, or as CSV.")

@@ -61,7 +61,7 @@ class Heading(NamedTuple):
 
 @lru_cache(maxsize=1024)
 def heading(cell: str) -> Heading:
-    """The name and the unit in a heading such as "X (mm)", "x [mm]", "x/mm" or "area_mm2"."""
+    """Finds the name and the unit in a heading such as "X (mm)", "x [mm]", "x/mm" or "area_mm2"."""
     bracketed = re.fullmatch(r"([^(\[]*)[(\[](.*)[)\]]", cell.replace("（", "(").replace("）", ")"))
     if bracketed:
         name, unit = bracketed[1], re.sub(r"^in\s+(?=[^\W\d])", "", bracketed[2].strip())
@@ -79,7 +79,7 @@ def _plain(text: str) -> str:
 
 
 def is_unit(cell: str) -> bool:
-    """Whether a cell could be in a row of units under the header."""
+    """Tells whether a cell could be in a row of units under the header."""
     return bool(re.fullmatch(rf"[(\[]?(?:{_BARE_UNIT})[)\]]?", cell, re.IGNORECASE))
 
 
@@ -88,7 +88,7 @@ def is_area_unit(unit: str) -> bool:
 
 
 def is_placeholder(cell: str) -> bool:
-    """Whether a heading is one that pandas, R or a spreadsheet gives a column without a name."""
+    """Tells whether a heading is one that pandas, R or a spreadsheet gives a column without a name."""
     return bool(re.fullmatch(r"(unnamed|column|col|var|v)\d+|", heading(cell).name)) and cell != "#"
 
 
@@ -97,14 +97,14 @@ def _axis_name(cell: str) -> str:
 
 
 def axis_columns(cells: Sequence[str]) -> dict[str, list[int]]:
-    """The columns headed x, y and z, if two of them are there."""
+    """Finds the columns headed x, y and z, if two of them are there."""
     names = [_axis_name(cell) for cell in cells]
     found = {axis: [column for column, name in enumerate(names) if name == axis] for axis in "xyz" if axis in names}
     return found if len(found) >= 2 else {}
 
 
 def end_columns(cells: Sequence[str]) -> tuple[int, int] | None:
-    """The two columns that name a bar's nodes, such as "from" and "to", or "Node i" and "Node j"."""
+    """Finds the two columns that name a bar's nodes, such as "from" and "to", or "Node i" and "Node j"."""
     whole = [heading(cell).name for cell in cells]
     names = [re.sub(rf"{_NODE}|^no(?=\w)|(?<=.)(?:{_NUMBER}|{_LABEL})$", "", name) for name in whole]
     names = [re.sub(r"^(?:end|[npj])(?=[ij12ab]$)|(?<=^[ij])end$", "", name) for name in names]
@@ -118,7 +118,7 @@ def end_columns(cells: Sequence[str]) -> tuple[int, int] | None:
 
 
 def end_point_columns(cells: Sequence[str]) -> tuple[list[int], list[int]] | None:
-    """The coordinates of a bar's two ends, headed such as x1, y1, x2, y2 or "Start X"."""
+    """Finds the coordinates of a bar's two ends, headed such as x1, y1, x2, y2 or "Start X"."""
     columns = {_axis_name(cell): column for column, cell in enumerate(cells)}
 
     def of_end(end: str) -> dict[str, int]:
@@ -132,7 +132,7 @@ def end_point_columns(cells: Sequence[str]) -> tuple[list[int], list[int]] | Non
 
 
 def id_rank(cell: str, content: Content) -> int | None:
-    """0 for a heading of ids such as "Node No.", 1 for one of names, 2 for a serial number, or None."""
+    """Returns 0 for a heading of ids such as "Node No.", 1 for one of names, 2 for a serial number, or None."""
     name, thing = heading(cell).name, _NODE if content == "nodes" else _BAR
     if re.fullmatch(f"id|[ne]id|(?:{_NUMBER}|n)?(?:{thing})(?:{_NUMBER}|n)?", name):
         return 0
@@ -152,12 +152,12 @@ def is_section(cell: str) -> bool:
 
 
 def is_usual_heading(cell: str) -> bool:
-    """Whether a cell could head a table of nodes, bars, supports or the like."""
+    """Tells whether a cell could head a table of nodes, bars, supports or the like."""
     return bool(re.fullmatch(f"id|(?:{_NODE}|{_BAR}|{_OTHER})(?:{_NUMBER}|{_LABEL})?", heading(cell).name))
 
 
 def content_of(title: str) -> Content | None:
-    """What a title or a sheet's name announces. "Nodal loads" are not nodes, and neither are "Element nodes"."""
+    """Tells what a title or a sheet's name announces. "Nodal loads" are not nodes, nor are "Element nodes"."""
     words = re.findall(r"[^\W\d_]+", _plain(re.sub("(?<=[a-z])(?=[A-Z])", " ", title)))
     vocabularies: dict[Content, str] = {
         "other": _OTHER,

@@ -37,7 +37,7 @@ class Nodes:
         return {cell_key(name): position for position, name in enumerate(self.ids or ())}
 
     def at(self, hints: ReaderHints) -> list[int | None]:
-        """The node at each point that a support or load names, where there is one."""
+        """Finds the node at each point that a support or load names, where there is one."""
         reach = _NEAR * np.ptp(self.points, axis=0).max()
         points = [point for point in hints.points[:_MOST_CLUES] if len(point) == self.points.shape[1]]
         distances = (np.abs(self.points - point).max(axis=1) for point in points)
@@ -60,7 +60,7 @@ def describe_nodes(nodes: Nodes, table: Table) -> str:
 
 
 def in_plane(points: np.ndarray, axes: str, hints: ReaderHints) -> tuple[np.ndarray, list[str]]:
-    """The points without a coordinate that never changes, if the problem is 2D; and what to say of it."""
+    """Drops a coordinate that never changes, if the problem is 2D. Returns the points, and words for the note."""
     inferred = []
     if len(axes) == 3 and hints.dimension == 2:
         extent = np.ptp(points, axis=0)
@@ -73,7 +73,7 @@ def in_plane(points: np.ndarray, axes: str, hints: ReaderHints) -> tuple[np.ndar
 
 
 def _narrowed(readings: list[Nodes], *tests: Callable[[Nodes], bool]) -> list[Nodes]:
-    """Each test in turn keeps the readings that pass it, unless none does."""
+    """Applies each test in turn, and keeps the readings that pass it, unless none does."""
     for test in tests:
         if len(readings) > 1:
             readings = list(filter(test, readings)) or readings
@@ -100,7 +100,7 @@ def _by_header(table: Table, hints: ReaderHints, suits_bars: Callable[[Nodes], b
 
 
 def _id_columns(table: Table, axes: list[int]) -> list[int | None]:
-    """The columns that could hold the ids, the likeliest first. None stands for having no ids."""
+    """Lists the columns that could hold the ids, the likeliest first. None stands for having no ids."""
     others = table.others(axes)
     ranks = {c: rank for c in others if (rank := headings.id_rank(table.heading(c), "nodes")) is not None}
     headed = sorted(ranks, key=ranks.__getitem__)
@@ -192,7 +192,7 @@ def _possible_readings(table: Table, hints: ReaderHints) -> Iterator[Nodes]:
 
 
 def _starts_with_column_numbers(table: Table) -> bool:
-    """pandas heads columns without names "0,1", above numbers that all have a point."""
+    """Tells whether the first row is pandas's heading "0,1", above numbers that all have a point."""
     first, *rest = table.rows
     is_numbered = first.cells == list(map(str, range(len(first.cells))))
     return is_numbered and all("." in cell for row in rest for cell in row.filled)

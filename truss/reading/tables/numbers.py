@@ -22,7 +22,7 @@ def is_number(cell: str) -> bool:
 
 
 def is_quantity(cell: str) -> bool:
-    """A number, perhaps with a unit."""
+    """Tells whether a cell is a number, perhaps with a unit."""
     return bool(_PLAIN.fullmatch(cell) or _NUMBER.fullmatch(cell))
 
 
@@ -40,7 +40,7 @@ class NumberReader:
         self._factors: dict[tuple[str, Kind], float] = {}
 
     def column(self, rows: Iterable[Row], column: int, unit: str, kind: Kind) -> list[float]:
-        """The values in a column whose heading gave `unit`, in the problem's units."""
+        """Reads the values in a column whose heading gave `unit`, in the problem's units."""
         found = []
         for row in rows:
             try:
@@ -80,7 +80,7 @@ class NumberReader:
 
 
 def why_unreadable(cell: str) -> str:
-    """The reason, if a cell has no value at all."""
+    """Says why a cell has no value at all, or returns "" if it has one."""
     if cell.startswith("="):
         return f"the formula {quoted(cell)} has no stored result. Open the file in a spreadsheet and save it again."
     return "" if cell else "a number is missing."

@@ -25,7 +25,7 @@ class Source:
         self._last_cut: list[Table] = []
 
     def table(self, content: Content, node_ids: Collection[str] = ()) -> Table | None:
-        """The table of nodes or of bars. In a file of both, ask for the nodes first."""
+        """Finds the table of nodes or of bars. In a file of both, ask for the nodes first."""
         names = frozenset(name for name in node_ids if not name.isdigit())  # numbers are never taken for headings
         if names not in self._cuts:
             self._cuts[names] = [t for sheet in self.sheets for t in cut_into_tables(sheet, self.holds_both, names)]
@@ -48,7 +48,7 @@ class Source:
             yield
 
     def leftovers(self) -> list[Note]:
-        """What else the file holds, so that nothing is dropped in silence."""
+        """Notes what else the file holds, so that nothing is dropped in silence."""
         notes, chosen = [], list(self._chosen.values())
         for table in chosen:
             if remarks := [row for row in table.remarks if row.line < table.rows[-1].line]:

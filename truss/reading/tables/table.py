@@ -17,7 +17,7 @@ _MOST_NAMED = 6  # columns in one note
 
 @dataclass(eq=False)
 class Table:
-    """Cells keep their place in the sheet's rows, so that "column 3" is the third as the user sees it."""
+    """A table within a sheet. Cells keep their place in its rows, so "column 3" is the third that the user sees."""
 
     sheet: Sheet
     title: str = ""
@@ -35,7 +35,7 @@ class Table:
 
     @cached_property
     def columns(self) -> list[int]:
-        """Those that hold something."""
+        """The indices of the columns that hold something."""
         width = max((len(row.cells) for row in self.rows), default=0)
         return [column for column in range(width) if any(row.cell(column) for row in self.rows)]
 
@@ -67,7 +67,7 @@ class Table:
         return self._cells[column]
 
     def keys(self, column: int) -> list[str]:
-        """The cells as ids that can be compared."""
+        """Returns a column's cells as ids that can be compared."""
         if column not in self._keys:
             self._keys[column] = list(map(cell_key, self.cells(column)))
         return self._keys[column]
@@ -76,7 +76,7 @@ class Table:
         return all(map(is_number, set(self.cells(column))))
 
     def named(self, columns: Iterable[int]) -> str:
-        """Such as `column "Area"`, or `columns 1 and 2`."""
+        """Names columns for a message, as in `column "Area"` or `columns 1 and 2`."""
         names = [quoted(self.heading(column) or column + 1) for column in columns]
         if len(names) > _MOST_NAMED:
             names[_MOST_NAMED - 1 :] = [f"{len(names) - _MOST_NAMED + 1} more"]
@@ -86,7 +86,7 @@ class Table:
         return [column for column in self.columns if column not in used]
 
     def numbers(self, columns: list[int], kind: Kind, units: Units | None) -> list[list[float]]:
-        """The values of each of these columns, in the problem's units."""
+        """Reads the values of each of these columns, in the problem's units."""
         for row in self.rows if self.header and self.sheet.separator == "," else ():
             if any(row.cells[len(self.headings) :]):
                 raise ProblemError(f"line {row.line}: more cells than the header has. Is there a comma in a number?")
@@ -102,7 +102,7 @@ class Table:
         return [reader.column(self.rows, column, self.unit(column), kind) for column in columns]
 
     def id_fault(self, column: int) -> str:
-        """Why a column cannot be the ids, or nothing."""
+        """Says why a column cannot be the ids, or returns "" if it can."""
         seen = set()
         for row, cell, key in zip(self.rows, self.cells(column), self.keys(column)):
             if cell.startswith("="):
@@ -113,12 +113,12 @@ class Table:
         return ""
 
     def could_be_ids(self, column: int) -> bool:
-        """Whether a column has only whole numbers or names, each of them once."""
+        """Tells whether a column has only whole numbers or names, each of them once."""
         are_whole = all(key.isdigit() or not is_number(key) for key in self.keys(column))
         return are_whole and not self.id_fault(column)
 
     def counts_rows(self, column: int) -> bool:
-        """Whether a column reads 1, 2, 3 or 0, 1, 2."""
+        """Tells whether a column reads 1, 2, 3 or 0, 1, 2."""
         keys = self.keys(column)
         return all(key == str(number) for number, key in enumerate(keys, 0 if keys[0] == "0" else 1))
 
@@ -127,7 +127,7 @@ class Table:
 
 
 def cell_key(cell: str) -> str:
-    """`id_key`, with a short cut for the plain numbers that large tables have."""
+    """Returns `id_key`, with a short cut for the plain numbers that large tables have."""
     return cell if cell.isascii() and cell.isdigit() and cell[0] != "0" else id_key(cell)
 
 

@@ -19,7 +19,7 @@ CELLS = 10_000_000
 
 
 def read_workbook(data: bytes, wanted: str) -> list[Sheet]:
-    """The sheet that is `wanted`, or else all that are visible."""
+    """Reads the sheet that is `wanted`, or else all that are visible."""
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive, warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about styles and extensions, which do not matter here

@@ -29,7 +29,7 @@ _REFUSED = {
 
 
 def answer_in(data: bytes, name: str, blanks: Mapping[str, str]) -> Answer:
-    """Raises ProblemError only if no question can be found in it."""
+    """Reads the answer in a file. Raises ProblemError only if no question can be found in it."""
     if len(data) > MOST_BYTES:
         raise ProblemError(f"it is larger than the limit of {MOST_BYTES // 2**20} MB.")
     for start, kind in _REFUSED.items():
@@ -47,7 +47,7 @@ def answer_in(data: bytes, name: str, blanks: Mapping[str, str]) -> Answer:
 
 
 def _plain_texts(data: bytes, name: str) -> list[str]:
-    """The ways to read it, the likeliest first."""
+    """Returns the ways to read a text, CSV or HTML file as lines of answers, the likeliest first."""
     if len(data) > MOST_TEXT:
         raise ProblemError(f"it is larger than the limit of {MOST_TEXT // 2**20} MB for text.")
     text, tables = decode(data), []
@@ -63,7 +63,7 @@ def _plain_texts(data: bytes, name: str) -> list[str]:
 
 
 def _table_texts(rows: Sequence[Sequence[str]]) -> list[str]:
-    """With a question on each row, or in each column."""
+    """Returns a table as lines of answers, read with a question on each row, and with one in each column."""
     rows = [row for row in rows if any(cell.strip() for cell in row)]
     headings = [re.sub(r"\W", "", cell.lower()) for cell in rows[0]] if rows else []
     key, value, unit = ([k for k, text in enumerate(headings) if re.fullmatch(words, text)][:1] for words in _HEADINGS)
@@ -76,7 +76,7 @@ def _table_texts(rows: Sequence[Sequence[str]]) -> list[str]:
 
 
 def _line(cells: Sequence[str]) -> str:
-    """Further cells are a unit, or the rest of a list."""
+    """Joins a row's cells into "key = value". Further cells are a unit, or the rest of a list."""
     key, *rest = [cell for cell in cells if cell != "="] or [""]
     return f"{key} = {('; ' if rest[1:] and re.match(r'[-+.0-9]', rest[1]) else ' ').join(rest)}" if rest else key
 
@@ -116,7 +116,7 @@ def _office_texts(data: bytes) -> list[str]:
 
 
 def _word_text(element: ElementTree.Element) -> str:
-    """As it reads with its tracked changes accepted. Raised text and equations become arithmetic."""
+    """Returns Word's text with its tracked changes accepted. Raised text and equations become arithmetic."""
     tag = element.tag.rpartition("}")[2]
     if tag in ("del", "moveFrom", "pPr", "Fallback") or element.find(f"{_WORD}rPr/{_WORD}strike") is not None:
         return ""

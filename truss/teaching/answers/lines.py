@@ -23,7 +23,7 @@ MOST_REMARKS, MOST_LINES = 6, 5000
 
 @dataclass
 class Answer:
-    """`given` holds the text for each question, and `about` that of a name, a student's id and a seed."""
+    """What a student wrote: the text `given` for each question, and `about` their name, id and seed."""
 
     given: dict[str, str] = field(default_factory=dict)
     about: dict[str, str] = field(default_factory=dict)
@@ -33,14 +33,14 @@ class Answer:
 
 
 def _key(written: str) -> str:
-    """Without its numbering, unit, case, spaces and marks."""
+    """Strips a question's key of its numbering, unit, case, spaces and marks."""
     written = re.sub(r"^\W*(?:q(?:uestion)?\s*)?(?:\d+|[a-h])[.)]\s+|\s*[(\[].*[)\]]\s*$", "", written.casefold())
     words = re.findall(r"[^\W_]+", "".join(GREEK.get(letter, letter) for letter in written))
     return "".join(word for word in words if word not in FILLERS) or "".join(words)
 
 
 def _spellings(keys: Sequence[str]) -> dict[str, str]:
-    """As books write them too, where that is unambiguous: force_ab may be force_ba, F_AB or AB."""
+    """Maps each unambiguous spelling to its key: force_ab may be written force_ba, F_AB or AB."""
     short: list[tuple[str, str]] = []
     for key in keys:
         if parts := re.fullmatch(r"([a-z]+)_([a-z]{1,2})", key):
@@ -60,7 +60,7 @@ class _Entry(NamedTuple):
 
 
 def _statements(line: str, spellings: Mapping[str, str]) -> Iterator[str]:
-    """Several questions may share a line."""
+    """Splits a line that answers several questions."""
     start = 0
     for mark in re.finditer(r"[,;]\s*(?=([^\W\d][\w ]{0,30})[=:])", line):
         if _key(mark[1]) in spellings and re.search("[=:]", line[start : mark.start()]):
@@ -70,7 +70,7 @@ def _statements(line: str, spellings: Mapping[str, str]) -> Iterator[str]:
 
 
 def _entries(text: str, spellings: Mapping[str, str]) -> list[_Entry]:
-    """A value may stand on the line below its key, and a list in square brackets may run over several."""
+    """Splits text into keys and values. A value may stand below its key, and a list may run over several lines."""
     entries: list[_Entry] = []
     for number, whole in enumerate(plain_characters(text).splitlines()[:MOST_LINES], 1):
         written, *comment = re.split("#|//", whole[:20_000], maxsplit=1)
@@ -87,7 +87,7 @@ def _entries(text: str, spellings: Mapping[str, str]) -> list[_Entry]:
 
 
 def _value(entry: _Entry, hint: str) -> str:
-    """Some students write after the form's hint, and not before it."""
+    """Returns an entry's value, which some students write after the form's hint and not before it."""
     added = entry.comment.removeprefix(hint).strip(" ,:=")
     if not entry.value:
         return added if re.match(r"[-+−–.\[(]*\d", added) else ""
@@ -95,7 +95,7 @@ def _value(entry: _Entry, hint: str) -> str:
 
 
 def read_answer(text: str, blanks: Mapping[str, str]) -> Answer:
-    """`blanks` has the hint that the form gives for each question."""
+    """Reads an answer from its text. `blanks` has the hint that the form gives for each question."""
     answer, spellings, strays = Answer(), _spellings(list(blanks)), []
     for entry in _entries(text, spellings):
         key = spellings.get(_key(entry.key[:200]))

@@ -42,7 +42,7 @@ def _plain(text: str) -> str:
 
 
 def _pointed(text: str) -> list[str]:
-    """With decimal points alone. Both readings of a number such as 12,345 stay open."""
+    """Rewrites numbers with decimal points alone. Both readings of one such as 12,345 are returned."""
     text = _GROUPED.sub(lambda digits: re.sub("[ ']", "", digits[0]), text)
 
     def reading(number: re.Match[str], thousands: bool) -> str:
@@ -60,7 +60,7 @@ def _pointed(text: str) -> list[str]:
 
 
 def readings(written: Any, kind: Kind = "number", units: Units | None = None, percent: bool = False) -> list[float]:
-    """What it may mean, in these units; nearly always one number. With `percent`, 12% is 12 and not 0.12."""
+    """Returns the values that a typed number may mean, nearly always one. With `percent`, 12% is 12 and not 0.12."""
     if len(text := str(written)) > LONGEST:
         raise ProblemError("it is too long.")
     text, sense = _plain(text), None
@@ -89,7 +89,7 @@ def _factor(units: Units, unit: str, kind: Kind) -> float:
 
 
 def _items(text: str) -> list[list[str]]:
-    """The ways to cut a list: at semicolons, at a comma and a space, at spaces, or at commas."""
+    """Returns the ways to cut a list: at semicolons, at a comma and a space, at spaces, or at commas."""
     text = text.translate(_SIGNS).strip(" '.").removeprefix("=").strip()
     text = text[1:-1] if re.fullmatch(r"[\[({<].*[\])}>]", text, re.DOTALL) else text
     cuts = (re.split(mark, text.strip(" ,;")) for mark in (";", r",\s+", r"\s+", ","))
@@ -105,7 +105,7 @@ def listed(written: Any, count: int) -> np.ndarray:
 
 
 def pairs(written: Any) -> list[list[float]]:
-    """Points or bars: each in brackets, or bars as 0-2."""
+    """Parses points or bars: each in brackets, or bars as 0-2."""
     text = re.sub(r"sqrt\(([^()]*)\)", r"√\1", str(written).translate(_SIGNS))
     bracketed, dashed = r"[\[(]([^\[\]()]*)[\])]", r"(\d+) ?- ?(\d+)"
     if re.search(dashed, text) and not re.search(r"[^\s\[\]();,]", re.sub(dashed, "", text)):

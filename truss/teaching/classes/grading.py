@@ -32,7 +32,7 @@ class Entry:
 
 
 def _answer(submission: Submission, blanks: Mapping[str, str]) -> Answer | str:
-    """Or why there is none."""
+    """Returns the answer in a submission, or the reason why there is none."""
     try:
         return submission.fault or answer_in(submission.data, submission.path, blanks)
     except ProblemError as error:
@@ -40,7 +40,7 @@ def _answer(submission: Submission, blanks: Mapping[str, str]) -> Answer | str:
 
 
 def marks_table(exercise: Exercise, submissions: Iterable[Submission], seed: str | None) -> list[list[object]]:
-    """Without a roster: a row for every file, readable or not."""
+    """Marks answers without a roster, and returns a row for every file, readable or not."""
     rows: list[list[object]] = [["file", "seed", "status", "percent", "feedback"]]
     blanks = exercise.blanks
     for submission in submissions:
@@ -99,7 +99,7 @@ def _marked(student: Student, path: str, answer: Answer, sheets: _Sheets, matche
 def grade_class(
     exercise: Exercise, submissions: Iterable[Submission], students: Sequence[Student], secret: str | None
 ) -> list[Entry]:
-    """An entry for each student, in the roster's order, and then one for each file that is nobody's."""
+    """Returns an entry for each student, in the roster's order, and then one for each file that is nobody's."""
     sheets, blanks = _Sheets(exercise, students, secret), exercise.blanks
     matcher = Matcher(students, {code: student for code, (student, _) in sheets.seeds.items()})
     handed: dict[Student, list[tuple[Submission, Answer | str]]] = {student: [] for student in students}

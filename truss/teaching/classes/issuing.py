@@ -26,7 +26,7 @@ MOST_DRAWS = 60  # for one student, of a sheet whose answers nobody else has
 
 
 class Copy(NamedTuple):
-    """`code` is printed on the sheet, and `seed` is not."""
+    """One student's copy of an exercise. Its `code` is printed on the sheet, and its `seed` is not."""
 
     student: Student
     code: str
@@ -58,7 +58,7 @@ def read_secret(path: Path, make: bool) -> str:
 
 
 def draws_for(exercise: Exercise, student: Student, secret: str) -> list[Copy]:
-    """The copies that a student may have been given, in the order in which they are tried."""
+    """Returns the copies that a student may have been given, in the order in which they are tried."""
     identity = exercise.identity
 
     def keyed(purpose: str, draw: int) -> str:
@@ -72,7 +72,7 @@ def draws_for(exercise: Exercise, student: Student, secret: str) -> list[Copy]:
 def copies_for(
     exercise: Exercise, students: Sequence[Student], secret: str, issued: Callable[[Copy], bool] = lambda _: False
 ) -> list[Copy]:
-    """No two share their answers. Those already `issued` stay, so that a late student changes nobody's sheet."""
+    """Chooses copies of which no two share their answers. Those `issued` stay, so a late student changes none."""
     options = {student: draws_for(exercise, student, secret) for student in students}
     kept = {student: copy for student, draws in options.items() for copy in draws if issued(copy)}
     taken: list[np.ndarray] = []
@@ -93,7 +93,7 @@ def copies_for(
 
 
 def _files(exercise: Exercise, copy: Copy) -> tuple[dict[str, bytes | str], str, list[object]]:
-    """The student's files, the page of the solution, and its answers."""
+    """Makes the student's files, the page of the solution, and its answers."""
     sheet: Sheet = exercise.sheet(copy.seed, personal=True)
     with looking(Look(width=5.2)):
         picture = image_bytes(sheet.figure(), "png")

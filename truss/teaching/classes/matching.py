@@ -14,7 +14,7 @@ def _words(name: str) -> list[str]:
 
 
 class Matcher:
-    """`codes` gives the student for each seed that is printed on a sheet."""
+    """Finds the student whom a file belongs to. `codes` gives the student for each seed printed on a sheet."""
 
     def __init__(self, students: Sequence[Student], codes: Mapping[str, Student]) -> None:
         self.codes = codes
@@ -34,7 +34,7 @@ class Matcher:
         return self.by_id.get(id_key(text), set())
 
     def _by_path(self, path: str) -> list[set[Student]]:
-        """Moodle's number is not a student's id, and Canvas's is only if the roster has it."""
+        """Lists whom a path may name. Moodle's number is no student's id, and Canvas's is only if the roster has it."""
         if moodle := _MOODLE.search(path):
             return [self._with_id(f"participant {moodle[2]}"), self._named(moodle[1])]
         if (canvas := _CANVAS.search(path)) and (named := self._named(canvas[1])):
@@ -55,7 +55,7 @@ class Matcher:
         ]
 
     def whose(self, path: str, about: Mapping[str, str]) -> Student | None:
-        """Each clue narrows down those before it, and cannot overrule them."""
+        """Finds a file's one owner, if any. Each hint narrows down those before it, and cannot overrule them."""
         left: set[Student] = set()
         for clue in (*self._by_path(path), *self.by_content(about)):
             left = (left & clue or left) if left else clue

@@ -37,7 +37,7 @@ _UNMARKED = str.maketrans({"ø": "o", "ł": "l", "đ": "d", "æ": "ae", "ı": "i
 
 
 class Student(NamedTuple):
-    """`aliases` are the cells of every column that holds an id."""
+    """A row of the roster. `aliases` are the cells of every column that holds an id."""
 
     id: str
     name: str
@@ -51,17 +51,17 @@ class Student(NamedTuple):
 
 
 def plain(text: str) -> str:
-    """Its letters and digits, without case or accents."""
+    """Returns a text's letters and digits, without case or accents."""
     return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", text.casefold()).translate(_UNMARKED)))
 
 
 def id_key(text: str) -> str:
-    """A spreadsheet drops leading zeros."""
+    """Makes an id comparable. It loses its leading zeros, as it would in a spreadsheet."""
     return plain(text).lstrip("0") or plain(text)
 
 
 def read_roster(path: Path) -> tuple[list[Student], list[str]]:
-    """The students, and what there is to say about the reading."""
+    """Returns the students, and what there is to say about the reading."""
     with within(str(path)):
         sheets, notes = read_sheets(path)
         rows = next((sheet.rows for sheet in sheets if sheet.rows), [])

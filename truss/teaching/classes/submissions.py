@@ -19,7 +19,7 @@ CLUTTER = "__macosx", "thumbs.db", "desktop.ini"
 
 
 class Submission(NamedTuple):
-    """`path` is within the folder or the zip. `fault` says why it has no `data`."""
+    """One file that was handed in. `path` is within the folder or the zip, and `fault` says why it has no `data`."""
 
     path: str
     data: bytes = b""
@@ -33,7 +33,7 @@ def _is_clutter(path: str) -> bool:
 
 
 def submissions_in(source: Path, skip: list[Path]) -> Iterator[Submission]:
-    """`skip` has our own files and folders, which may lie among them."""
+    """Yields the files that were handed in. `skip` has our own files and folders, which may lie among them."""
     total = 0
     with within(str(source)):
         if not source.exists():
@@ -81,7 +81,7 @@ def _in_folder(folder: Path, skip: list[Path]) -> Iterator[Submission]:
 
 
 def _unpacked(submission: Submission, depth: int) -> Iterator[Submission]:
-    """Itself, or what is in it, if a student has zipped it."""
+    """Yields a submission, or what is in it if a student has zipped it."""
     if submission.fault or not is_archive(Path(submission.path)):
         yield submission
     elif depth >= DEEPEST:

@@ -26,7 +26,7 @@ _HOLE_LAYER = re.compile("hole|cut.?out|opening|void|inner|interior|drill|bohr",
 
 
 def within_borders(parts: list[Part], hints: ReaderHints, edges: list[Edge]) -> tuple[list[Part], list[Part]]:
-    """The parts, with each border replaced by what it holds; and those borders."""
+    """Returns the parts, with each border replaced by what it holds; and those borders."""
     inner, borders = [], []
     for part in parts:
         if border_signs(part, hints, edges) < ENOUGH_SIGNS:
@@ -42,7 +42,7 @@ def within_borders(parts: list[Part], hints: ReaderHints, edges: list[Edge]) -> 
 
 
 def border_signs(frame: Part, hints: ReaderHints, edges: list[Edge]) -> int:
-    """How many signs say that this shape only surrounds the real part."""
+    """Counts the signs that this shape only surrounds the real part."""
     margins = [shape for shape in frame.holes if _is_margin(shape, frame)]
     candidates = _contents(margins[0] if margins else frame)
     inner = next((part for part in candidates if part.suits(hints)), None)
@@ -60,7 +60,7 @@ def border_signs(frame: Part, hints: ReaderHints, edges: list[Edge]) -> int:
 
 
 def apart_from(borders: list[Part], loose: list[Edge]) -> list[Edge]:
-    """Lines that hang on a border are the sheet's own."""
+    """Drops the loose lines that hang on a border, as they are the sheet's own."""
     if not borders:
         return loose
     rims = shapely.union_all([border.rim.shape.boundary.buffer(ROUNDING * border.rim.size) for border in borders])
@@ -74,25 +74,25 @@ def apart_from(borders: list[Part], loose: list[Edge]) -> list[Edge]:
 
 
 def _contents(frame: Part) -> list[Part]:
-    """What is inside a border, less the boxes that lean on it."""
+    """Returns what is inside a border, less the boxes that lean on it."""
     rim, reach = frame.rim.shape.boundary, 1e-4 * frame.rim.size
     return [part for part in frame.holes if part.rim.shape.distance(rim) > reach]
 
 
 def _is_sheet_size(frame: Part) -> bool:
-    """In mm, cm or m, and at a scale of 1 to a power of ten."""
+    """Tells whether a frame has a standard paper size in mm, cm or m, at a scale of 1 to a power of ten."""
     scales = np.log10(np.sort(np.ptp(frame.rim.corners, axis=0)) / _SHEETS)
     return bool((abs(scales - scales[:, :1].round()) < 5e-4).all(axis=1).any())
 
 
 def _is_margin(inner: Part, frame: Part) -> bool:
-    """A second frame close inside the sheet's edge, with something drawn in it. Boxes may be joined to its sides."""
+    """Tells whether a shape is a second frame close inside the sheet's edge, with something drawn in it."""
     shape = inner.rim.shape
     return shape.area > max(0.9 * shape.envelope.area, 0.75 * frame.rim.shape.area) and bool(inner.holes)
 
 
 def _has_holes_of_its_own(inner: Part) -> bool:
-    """A counterbore or a chamfer, which is one shape centred in another, does not count."""
+    """Tells whether a part has holes other than a counterbore or a chamfer, which is centred in it."""
     centre = inner.rim.shape.centroid
     is_round = inner.rim.shape.length**2 < 1.02 * 4 * np.pi * inner.rim.shape.area
     if len(inner.holes) == 1 and inner.holes[0].rim.shape.centroid.distance(centre) < 0.01 * inner.rim.size:
@@ -101,7 +101,7 @@ def _has_holes_of_its_own(inner: Part) -> bool:
 
 
 def _has_title_block(frame: Part, edges: list[Edge]) -> bool:
-    """Whether lines box off the lower right corner."""
+    """Tells whether lines box off the lower right corner."""
     left, bottom, right, top = frame.rim.shape.bounds
     hair = 1e-4 * frame.rim.size
     meets_right = meets_bottom = False

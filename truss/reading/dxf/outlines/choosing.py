@@ -35,7 +35,7 @@ def chosen_part(parts: list[Part], hints: ReaderHints, edges: list[Edge], remark
 
 
 def _check_overlap(part: Part, other: Part, remarks: Remarks) -> None:
-    """A shape across or against the outline could be a notch, a lug or a mark. Only its layer can say which."""
+    """Refuses a shape across or against the outline, which may be a notch or a lug, unless on another layer."""
     overlap, size = part.region & other.rim.shape, min(other.rim.size, part.rim.size)
     if overlap.length <= 0.1 * size:  # an arrowhead touches at a point
         return

@@ -45,7 +45,7 @@ def joined_edges(strokes: list[Stroke], remarks: Remarks) -> list[Edge]:
 
 
 def chains(ends: np.ndarray) -> list[np.ndarray]:
-    """The indices of edges that hang together, given their ends. One that is closed by itself stands alone."""
+    """Groups the indices of edges that hang together, given their ends. One that is closed by itself stands alone."""
     if len(ends) == 0:
         return []
     groups = linked_groups(ends.max() + 1, ends)[ends[:, 0]]
@@ -53,7 +53,7 @@ def chains(ends: np.ndarray) -> list[np.ndarray]:
 
 
 def _originals(strokes: list[Stroke], end_points: np.ndarray, sizes: np.ndarray) -> np.ndarray:
-    """The strokes that do not repeat an earlier one, in either direction."""
+    """Returns the indices of the strokes that do not repeat an earlier one, in either direction."""
     marks = []
     for stroke, ends in zip(strokes, end_points):
         corners = stroke.rough_corners
@@ -100,13 +100,13 @@ def _close_gaps(strokes: list[Stroke], ends: np.ndarray, points: np.ndarray) -> 
 
 
 def _tip(stroke: Stroke, which: int) -> tuple[np.ndarray, np.ndarray]:
-    """One end of a stroke, and the side that leads to it."""
+    """Returns one end of a stroke, and the side that leads to it."""
     corners = stroke.rough_corners[::-1] if which else stroke.rough_corners
     return corners[0], corners[0] - corners[1]
 
 
 def _meeting_point(one: tuple[np.ndarray, np.ndarray], other: tuple[np.ndarray, np.ndarray]) -> np.ndarray:
-    """Where the two sides cross, so that neither leans; or the first end, if they cross far away."""
+    """Returns where the two sides cross, so that neither leans; or the first end, if they cross far away."""
     (point, side), (other_point, other_side) = one, other
     across, gap = np.array([-other_side[1], other_side[0]]), other_point - point
     if abs(gap @ across) * np.linalg.norm(side) < 3 * np.linalg.norm(gap) * abs(side @ across):

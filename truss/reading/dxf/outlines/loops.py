@@ -27,7 +27,7 @@ class Loop:
 
     @cached_property
     def shape(self) -> Any:
-        """All that it encloses, even if it crosses itself."""
+        """The polygon of all that the loop encloses, even if it crosses itself."""
         shape = shapely.Polygon(self.corners)
         return shape if shape.is_valid else shapely.union_all(faces_of([shape.exterior]))
 
@@ -41,7 +41,10 @@ class Loop:
 
 
 def find_loops(edges: list[Edge], remarks: Remarks) -> tuple[list[Loop], list[Edge]]:
-    """Largest first. Lines that meet end to end come before those that only cross, so a dimension adds no area."""
+    """Returns the closed shapes, largest first, and the edges that are left over.
+
+    Lines that meet end to end come before those that only cross, so a dimension adds no area.
+    """
     loops = []
     cyclic = _without_dangles(edges)
     for chain in chains(np.array([edge.ends for edge in cyclic])):
@@ -94,7 +97,7 @@ def faces_of(lines: list[Any]) -> list[Any]:
 
 
 def _rims(edges: list[Edge], lines: list[Any]) -> list[Loop]:
-    """Faces that lie side by side make one shape, and faces within a face make another."""
+    """Finds the loops around faces. Those side by side make one shape, and faces within a face make another."""
     filled = shapely.polygons([face.exterior for face in faces_of(lines)] or np.empty(0, dtype=object))
     depths = np.bincount(shapely.STRtree(filled).query(filled, "covered_by")[0])
     tree, loops = shapely.STRtree(lines), []
@@ -111,7 +114,7 @@ def _rims(edges: list[Edge], lines: list[Any]) -> list[Loop]:
 
 
 def _tidied(shape: Any) -> np.ndarray:
-    """Anticlockwise from the lowest left corner, without the corners where one straight side was drawn in pieces."""
+    """Returns a shape's corners anticlockwise from the lowest left, without those within a straight side."""
     corners = shapely.get_coordinates(shape.exterior)[:-1][:: 1 if shape.exterior.is_ccw else -1]
     corners = np.roll(corners, -np.lexsort(corners.T[::-1])[0], axis=0)
     ring = shapely.LineString(np.vstack([corners, corners[:1]])).simplify(1e-9 * size_of(corners))
@@ -119,7 +122,7 @@ def _tidied(shape: Any) -> np.ndarray:
 
 
 def _overshot_loops(edges: list[Edge]) -> list[Loop]:
-    """Shapes whose lines run past their corners, overlap, or stop just short of another line."""
+    """Finds shapes whose lines run past their corners, overlap, or stop just short of another line."""
     if not edges:
         return []
     edges = _landed(edges)
@@ -135,7 +138,7 @@ def _overshot_loops(edges: list[Edge]) -> list[Loop]:
 
 
 def _is_made_of_marks(loop: Loop, shapes: Any) -> bool:
-    """Dimension lines box off areas against a part, and centre lines cross in its holes."""
+    """Tells whether a loop is only dimension lines against a part, or centre lines crossing in its holes."""
     for shape in shapes.geometries[shapes.query(loop.shape.boundary, "intersects")]:
         is_met = shape.boundary.intersects(loop.shape.boundary)
         if is_met and (shape.area > loop.shape.area or shapely.contains_xy(shape, *loop.corners.T).any()):
@@ -176,7 +179,7 @@ def _new_corner(edge: Edge, point: np.ndarray) -> np.ndarray:
 
 
 def _distinct(loops: list[Loop]) -> list[Loop]:
-    """A shape may be stored twice in different forms, such as a polyline over its own lines."""
+    """Drops loops that repeat another in a different form, such as a polyline over its own lines."""
     if not loops:
         return []
     boxes = np.array([loop.shape.bounds for loop in loops])

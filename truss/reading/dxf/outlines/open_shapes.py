@@ -43,7 +43,7 @@ class OpenShape:
 
 
 def open_shapes(loose: list[Edge]) -> list[OpenShape]:
-    """Largest first."""
+    """Returns the chains of loose edges that curl round without closing, largest first."""
     return sorted(_curled_chains(loose), key=lambda shape: -shape.hull.area)
 
 
@@ -68,7 +68,7 @@ def check_loose_lines(loose: list[Edge], part: Part, hints: ReaderHints, remarks
 
 
 def _check_surroundings(loose: list[Edge], part: Part, remarks: Remarks) -> None:
-    """An outline that is untrimmed, or in several pieces, would leave its hole to be taken for the part."""
+    """Checks that the part is not just a hole in an outline that is untrimmed, or in several pieces."""
     lines = [shapely.LineString(edge.points) for edge in loose]
     inside = part.rim.shape.representative_point()
     for face in faces_of(lines):

@@ -46,14 +46,14 @@ def read_outline(data: bytes, layers: list[str], hints: ReaderHints) -> Outline:
 
 
 def _has_length(stroke: Stroke) -> bool:
-    """More than the rounding of its coordinates."""
+    """Tells whether a stroke is longer than the rounding of its coordinates."""
     return size_of(stroke.rough_corners) > max(1e-12 * abs(stroke.rough_corners).max(), limits.SMALLEST)
 
 
 def _part_with_or_without_aids(
     strokes: list[Stroke], has_chosen_layers: bool, hints: ReaderHints, remarks: Remarks
 ) -> tuple[Part, Remarks]:
-    """Dashed lines and layers such as "Dimensions" count only when the rest gives no part that suits the clues."""
+    """Finds the part, with dashed lines and layers such as "Dimensions" only if none else suits the hints."""
     attempts = [(strokes, copy.deepcopy(remarks))]
     plain = without_dashes(strokes if has_chosen_layers else without_aid_layers(strokes, remarks), remarks)
     if len(plain) < len(strokes):

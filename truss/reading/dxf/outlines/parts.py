@@ -23,14 +23,14 @@ class Part:
         return self.rim.shape - shapely.union_all([hole.rim.shape for hole in self.holes])
 
     def suits(self, hints: ReaderHints) -> bool:
-        """Whether the supports and loads are all on it."""
+        """Tells whether the supports and loads are all on this part."""
         reach = 2 * DEVIATION * self.rim.size  # a point on a true curve may be off the side that replaces it
         if any(self.region.distance(point) > reach for point in flat_points(hints.points + hints.line_ends)):
             return False
         return all(any(hole.rim.shape.covers(point) for hole in self.holes) for point in flat_points(hints.in_holes))
 
     def count(self) -> int:
-        """Of its closed shapes, at every depth."""
+        """Counts the part's closed shapes, at every depth."""
         count, waiting = 0, [self]
         while waiting:
             count += 1
@@ -48,7 +48,7 @@ def flat_points(points: list[tuple[float, ...]]) -> list[Any]:
 
 
 def nested_parts(loops: list[Loop]) -> list[Part]:
-    """The outermost parts, from loops that come largest first. Each loop belongs to the smallest one around it."""
+    """Puts each loop, largest first, into the smallest one around it, and returns the outermost parts."""
     parts = [Part(loop) for loop in loops]
     tree = shapely.STRtree([loop.shape for loop in loops])
     around = np.full(len(loops), -1)

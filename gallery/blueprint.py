@@ -193,8 +193,8 @@ def blueprint(drawing: Drawing) -> tuple[Figure, int]:
     draw_lines(ax, [np.array(frame), np.array([[285, low], [285, top]])], colors=INK, linewidths=0.9)
     _write(ax, 288, top - 3, style.wrapped(drawing.title, 4.3, 12, 2), INK, 4.2, weight="bold", va="top")
     _write(ax, 288, low + 3, f"Concept design, not for construction · {stated}")
-    notes = [*drawing.notes, "A square marks a pinned support, and a ring one that slides."] + [
-        f"{lost} labels or rows found no room; the .xlsx export has them all."
-    ] * bool(lost)
+    notes = [*drawing.notes, "A square marks a pinned support, and a ring one that slides."]
+    if lost:
+        notes.append(f"{lost} labels or rows found no room; the .xlsx export has them all.")
     _write(ax, left + 3, top - 2.5, style.wrapped(" ".join(notes), 11.4, TYPE * POINTS, 6), va="top", linespacing=1.4)
     return figure, lost

@@ -68,7 +68,9 @@ def _grid(scenes: Sequence[Scene], columns: int | None) -> tuple[list[_Panel], f
         widest, tallest = np.multiply((widest, tallest), growth * scale)
     panel = size * min(widest / size[0], tallest / size[1])
     lines = max(len(style.wrapped(scene.caption, max(panel[0], 1.7), 9, 2).splitlines()) for scene in scenes)
-    above = (0.02 if look.bare else 0.05) + scale * (0.05 + 0.15 * lines) * (lines > 0) * (ticks or not look.bare)
+    above = 0.02 if look.bare else 0.05
+    if lines and not look.bare:
+        above += scale * (0.05 + 0.15 * lines)
     cell = np.array([max(panel[0], min(1.6, widest)) + left, panel[1] + below + above])
     width = look.width or max(columns * cell[0] + right, 0 if look.bare else 5.4 * scale)
     margin = (width - right - (columns - 1) * cell[0] - left - panel[0]) / 2 + left

@@ -149,7 +149,8 @@ class _Placer:
             self.add_arrow(tops[k] if pushing else flat[k], reach[k], small=True)
         outward = _unit(self.view @ way) * (-1 if pushing else 1)
         middle = (tops[len(tops) // 2] + tops[(len(tops) - 1) // 2]) / 2
-        self.out.labels += [Label(push.label, middle, None, 0.1 * self.unit, outward)] * bool(push.label)
+        if push.label:
+            self.out.labels.append(Label(push.label, middle, None, 0.1 * self.unit, outward))
 
     def add_push(self, push: Push, strongest: float) -> None:
         way, points = _unit(push.force), _thinned(push.points)
@@ -172,7 +173,8 @@ class _Placer:
             beside = np.array([-seen[1], seen[0]])
             beside *= 1 if beside @ (flat[0] - self.view @ (self.low + self.high) / 2) >= 0 else -1
             anchor, outward = flat[0] + 0.55 * length * outward + 0.35 * self.unit * beside, beside
-        self.out.labels += [Label(push.label, anchor, None, 0.1 * self.unit, outward)] * bool(push.label)
+        if push.label:
+            self.out.labels.append(Label(push.label, anchor, None, 0.1 * self.unit, outward))
 
 
 def _is_line(push: Push) -> bool:

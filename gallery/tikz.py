@@ -88,7 +88,9 @@ class _Renderer(RendererBase):
                     + " ".join(f"{('on', 'off')[k % 2]} {d:.1f}bp" for k, d in enumerate(np.array(dashes)))
                 )
         if rgbFace is not None and (opacity := rgbFace[3] if len(rgbFace) > 3 else 1) > 0:
-            options += [f"fill={self._colour(rgbFace)}", *[f"fill opacity={opacity:.2f}"] * bool(opacity < 1)]
+            options.append(f"fill={self._colour(rgbFace)}")
+            if opacity < 1:
+                options.append(f"fill opacity={opacity:.2f}")
         if options and (route := _route(path, transform)):
             line, reach = rf"\path[{', '.join(options)}] {route};", path.get_extents(transform)
             if clip is not None and not all(clip.contains(*corner) for corner in reach.corners()):
@@ -106,10 +108,11 @@ class _Renderer(RendererBase):
         along = share * self.get_text_width_height_descent(s, prop, ismath)[0]
         at = np.array([x, y]) + along * np.array([np.cos(np.radians(angle)), np.sin(np.radians(angle))])
         size, anchor = prop.get_size_in_points(), {0.0: "base west", 0.5: "base", 1.0: "base east"}[share]
-        font = rf"\fontsize{{{size:.1f}}}{{{size:.1f}}}\selectfont" + r"\bfseries" * (prop.get_weight() == "bold")
-        options = f"anchor={anchor}, text={self._colour(gc.get_rgb())}, font={font}" + f", rotate={angle:.1f}" * bool(
-            angle
-        )
+        bold = r"\bfseries" if prop.get_weight() == "bold" else ""
+        font = rf"\fontsize{{{size:.1f}}}{{{size:.1f}}}\selectfont{bold}"
+        options = f"anchor={anchor}, text={self._colour(gc.get_rgb())}, font={font}"
+        if angle:
+            options += f", rotate={angle:.1f}"
         self.lines.append(rf"\node[{options}] at {_points(at)[0]} {{{escaped(s, bool(ismath))}}};")
 
 

@@ -27,7 +27,7 @@ LOOKS: dict[str, dict[str, Any]] = {
 def _lines(kind: str, text: str) -> Iterator[str]:
     filled = re.sub(r"(?<=\d,) (?=-?\d)", "\N{NO-BREAK SPACE}", " ".join(text.split()))  # a point stays whole
     for line in [filled] if kind == "prose" else text.rstrip().splitlines():
-        indent = " " * (len(line) - len(line.lstrip()) + 3 * (kind != "prose"))
+        indent = " " * (len(line) - len(line.lstrip()) + (0 if kind == "prose" else 3))
         yield from textwrap.wrap(line, 82 if kind == "typed" else LETTERS, subsequent_indent=indent) or [""]
 
 

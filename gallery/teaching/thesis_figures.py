@@ -94,7 +94,7 @@ def chord_figure(A: np.ndarray, d: np.ndarray, w: np.ndarray, j: int, kappa: flo
     left.fill(*corners.T, facecolor=PAPER, edgecolor=SOFT)
     left.plot(*(np.array([moved(-w[j]), vertex]) @ corners).T, color=COMPRESSION)
     for k, corner in enumerate(corners):
-        _name(left, f"e{'₁₂₃'[k]}" + ", κ = ∞" * (k == j), corner)
+        _name(left, f"e{'₁₂₃'[k]}" + (", κ = ∞" if k == j else ""), corner)
     for text, amount, colour in (("κ = −wⱼ", -w[j], INK), ("w", 0.0, INK), (f"best, κ = {kappa:.3g}", kappa, TENSION)):
         _name(left, text, moved(amount) @ corners, colour)
         _name(right, text, np.array([moved(amount)[j], psi(moved(amount))]), colour)

@@ -50,7 +50,7 @@ def show(
 
     exercise, seed = exercises.exercise_named(name), exercises.seed_text(seed)
     stem = f"{exercise.name}-{re.sub(r'[^a-z0-9]+', '-', seed)[:40]}"
-    page, figure = out / f"{stem}{'-solution' * solution}.html", out / f"{stem}.png"
+    page, figure = out / f"{stem}{'-solution' if solution else ''}.html", out / f"{stem}.png"
     with compile_notice():
         sheet, about = exercise.sheet(seed), {"seed": seed}
         parts, drawn = handouts.sheet_parts(exercise, sheet, about, solution), sheet.figure()

@@ -115,8 +115,8 @@ class ProblemFlags:
 
     def marked(self, rows: Iterable[tuple[str, str]]) -> list[tuple[str, str]]:
         """Adds a word to the summary's row for a support or a load that no flag gave."""
-        defaults = () if self.path else ("Support",) * (not self.support) + ("Load",) * (not self.load)
-        return [(label, text + " (the default)" * (label in defaults)) for label, text in rows]
+        is_default = {} if self.path else {"Support": not self.support, "Load": not self.load}
+        return [(label, f"{text} (the default)" if is_default.get(label) else text) for label, text in rows]
 
 
 def with_problem_flags(command: Callable[..., None]) -> Callable[..., None]:

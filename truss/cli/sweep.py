@@ -67,11 +67,8 @@ def command(
             ]
         rows.append([*variant.labels.values(), *cells])
     drawn = not no_figures and any(variant.design for variant in variants)
-    print(
-        aligned(rows, indent=""),
-        printable(f"Wrote {out}: sweep.csv{', curve.png, trusses.png, and both as .svg and .pdf' * drawn}"),
-        sep="\n",
-    )
+    pictures = ", curve.png, trusses.png, and both as .svg and .pdf" if drawn else ""
+    print(aligned(rows, indent=""), printable(f"Wrote {out}: sweep.csv{pictures}"), sep="\n")
     exit_on_failures(variant.error for variant in variants)
 
 

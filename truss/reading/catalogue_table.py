@@ -56,13 +56,15 @@ def read_catalogue(name: str, units: Units | None, folder: Path) -> tuple[list[d
     sheet, top = found[0]
     rows, used, bare = _rows(sheet, top, units)
     unused = [quoted(cell) for column, cell in enumerate(sheet.rows[top].cells) if cell and column not in used]
-    text = f"{path.name}: {counted(len(rows), 'section')}" + f"; not used: {', '.join(unused[:6])}" * bool(unused)
+    text = f"{path.name}: {counted(len(rows), 'section')}"
+    if unused:
+        text += f"; not used: {', '.join(unused[:6])}{' and more' if len(unused) > 6 else ''}"
     if units and bare:
         notes = [
             *notes,
             Note("Caution", f"{path.name}: no unit is given for {', '.join(bare)}, so lengths are in {units.length}"),
         ]
-    return rows, [Note("Catalogue", text + " and more" * (len(unused) > 6)), *notes]
+    return rows, [Note("Catalogue", text), *notes]
 
 
 def _matching(headings: list[Heading], pattern: str) -> list[int]:

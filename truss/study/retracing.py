@@ -49,7 +49,8 @@ def stepped_run(delta: float = 0.1) -> Markup:
             does = {"increase": "gets more weight", "decrease": "gives up weight", "drop": "gives up all its weight"}
             why = f"Strains run from {least:.0%} to {most:.0%} of their mean."
             which = "most" if step.kappa > 0 else "least"
-            kept = ", as the other cannot go without making U singular" * bool(step.kappa > 0 and 1 - least > most - 1)
+            is_forced = step.kappa > 0 and 1 - least > most - 1
+            kept = ", as the other cannot go without making U singular" if is_forced else ""
             choice = [
                 " to ".join(map(point_text, ends[step.index])),
                 f"{why} The {which} strained bar {does[step.kind]}{kept}.",

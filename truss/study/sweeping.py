@@ -150,7 +150,8 @@ def _draw(problem: Problem, variants: list[Variant], out: Path) -> None:
         if len(names) == 1
         else "value"
     )
-    quantity += ", with any joint cost" * any(design.problem.goal.joint_cost for _, design in solved)
+    if any(design.problem.goal.joint_cost for _, design in solved):
+        quantity += ", with any joint cost"
     title = printable(problem.title) or f"A sweep over {', '.join(variants[0].labels)}"
     write_files(out, figure_files("curve", sweep_figure(ticks, lines, _axis_name(problem, first), quantity, title)))
 
@@ -164,8 +165,10 @@ def _draw(problem: Problem, variants: list[Variant], out: Path) -> None:
         for labels, design in shown
     ]
     note = "In each panel, line width shows the area against that panel's largest."
-    note += " The first load case is drawn." * (len(problem.cases) > 1)
-    note += f" {len(shown)} of {len(solved)} designs are drawn." * (len(shown) < len(solved))
+    if len(problem.cases) > 1:
+        note += " The first load case is drawn."
+    if len(shown) < len(solved):
+        note += f" {len(shown)} of {len(solved)} designs are drawn."
     columns = len(panels) if len(panels) <= 4 else 3 if len(panels) in (5, 6, 9) else 4
     if others and len(shown) == len(variants):  # a row for each value of the other keys, and a column for the last
         columns = len({labels[others[-1]] for labels, _ in shown})

@@ -146,10 +146,11 @@ def marking_text(found: Mapping[str, Quantity]) -> str:
         by_tolerance.setdefault(quantity.tolerance, []).append(key)
     usual, *others = sorted(by_tolerance, key=lambda tolerance: -len(by_tolerance[tolerance]))
     exceptions = "; ".join(f"{100 * tolerance:g}% for {', '.join(by_tolerance[tolerance])}" for tolerance in others)
-    text = f"Each answer is worth the same, and is right within {100 * usual:g}%{f' ({exceptions})' * bool(others)}."
-    return text + " One that follows from your earlier answers earns its mark, even if those are wrong." * any(
-        quantity.follows for quantity in found.values()
-    )
+    text = f"Each answer is worth the same, and is right within {100 * usual:g}%"
+    text += f" ({exceptions})." if others else "."
+    if any(quantity.follows for quantity in found.values()):
+        text += " One that follows from your earlier answers earns its mark, even if those are wrong."
+    return text
 
 
 def numeric_sheet(
@@ -169,7 +170,8 @@ def numeric_sheet(
             right, line, given = quantity.mark(key, answer.get(key), theirs)
             theirs[key], marks[key] = theirs[key] if given is None else given, float(right)
             lines.append(line)
-            unread += [key] * (given is None and key in answer)
+            if given is None and key in answer:
+                unread.append(key)
         return Grade(sum(marks.values()) / len(marks), lines, marks=marks, unread=unread)
 
     def fingerprint() -> tuple[np.ndarray, np.ndarray]:

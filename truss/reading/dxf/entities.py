@@ -64,7 +64,7 @@ def _point(entity: Record) -> list[Curve]:
 
 def _arc(entity: Record) -> list[Curve]:
     start, end = (entity.number(50), entity.number(51, 360)) if entity.kind == "ARC" else (0, 360)
-    sweep = math.radians((end - start) % 360 or 360 * (end != start))
+    sweep = math.radians((end - start) % 360 or (0 if end == start else 360))
     arc = Arc(entity.point(10), abs(entity.number(40)) * np.eye(2, 3), math.radians(start % 360), sweep)
     return [arc.placed(_own_plane(entity))]
 

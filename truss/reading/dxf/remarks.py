@@ -27,7 +27,7 @@ class Remarks:
 
     def gaps_closed(self, gaps: list[float]) -> None:
         if gaps:
-            width = f"{'up to ' * (len(gaps) > 1)}{self.lengths(max(gaps), digits=2)}"
+            width = f"{'up to ' if len(gaps) > 1 else ''}{self.lengths(max(gaps), digits=2)}"
             self.facts.append(f"{counted(len(gaps), 'gap')} of {width} closed")
 
     def notes(self, *headline: str) -> list[Note]:
@@ -45,7 +45,7 @@ def listed(items: list[str], most: int = MAX_LISTED) -> str:
 
 def layers_text(layers: Iterable[str]) -> str:
     names = sorted(set(layers))
-    return f"layer{'s' * (len(names) > 1)} {listed([quoted(name) for name in names], 2 * MAX_LISTED)}"
+    return f"layer{'s' if len(names) > 1 else ''} {listed([quoted(name) for name in names], 2 * MAX_LISTED)}"
 
 
 def spot_text(point: Iterable[float]) -> str:

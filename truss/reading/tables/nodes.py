@@ -163,7 +163,7 @@ def _has_dimension(nodes: Nodes, hints: ReaderHints) -> bool:
 
 
 def _layout(nodes: Nodes) -> str:
-    return ", ".join(["id"] * (nodes.id_column is not None) + list("xyz"[: len(nodes.axes)]))
+    return ", ".join(([] if nodes.id_column is None else ["id"]) + list("xyz"[: len(nodes.axes)]))
 
 
 def _possible_readings(table: Table, hints: ReaderHints) -> Iterator[Nodes]:

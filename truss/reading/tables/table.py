@@ -80,7 +80,7 @@ class Table:
         names = [quoted(self.heading(column) or column + 1) for column in columns]
         if len(names) > _MOST_NAMED:
             names[_MOST_NAMED - 1 :] = [f"{len(names) - _MOST_NAMED + 1} more"]
-        return f"column{'s' * (len(names) > 1)} {listing(names)}"
+        return f"column{'s' if len(names) > 1 else ''} {listing(names)}"
 
     def others(self, used: Collection[int | None]) -> list[int]:
         return [column for column in self.columns if column not in used]

@@ -68,6 +68,6 @@ def evaluated(text: str, names: Mapping[str, float] | None = None) -> float:
     except OverflowError:
         raise ProblemError(f"{quoted(text)} is too large.") from None
     except (SyntaxError, ValueError, TypeError, ZeroDivisionError, RecursionError, MemoryError):
-        hint = " A formula takes no format; use round." * bool(names and ":" in text)
+        hint = " A formula takes no format; use round." if names and ":" in text else ""
         raise ProblemError(f"{quoted(text)} cannot be worked out as a number.{hint}") from None
     return result

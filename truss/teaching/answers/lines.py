@@ -103,7 +103,7 @@ def read_answer(text: str, blanks: Mapping[str, str]) -> Answer:
         if key is None:
             close = suggestion(_key(entry.key[:200]), blanks)
             said = f"Line {entry.line}, {quoted(entry.key)}, names no question."
-            strays.append(said + f" {close}" * close.startswith("Did"))
+            strays.append(f"{said} {close}" if close.startswith("Did") else said)
             answer.has_stray_numbers |= bool(re.search(r"\d", entry.value or entry.key))
         elif UNANSWERED.fullmatch(value := _value(entry, blanks.get(key, ""))):
             continue
@@ -113,6 +113,7 @@ def read_answer(text: str, blanks: Mapping[str, str]) -> Answer:
             if answer.given.get(key, value) != value:
                 answer.remarks.append(f"{key} is answered twice, and the later one counts.")
             answer.given[key] = value
-    more = len(strays) - MOST_REMARKS
-    answer.remarks += strays[:MOST_REMARKS] + [f"Nor do {more} more lines."] * (more > 0)
+    answer.remarks += strays[:MOST_REMARKS]
+    if len(strays) > MOST_REMARKS:
+        answer.remarks.append(f"Nor do {len(strays) - MOST_REMARKS} more lines.")
     return answer

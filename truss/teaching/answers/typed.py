@@ -79,7 +79,7 @@ def readings(written: Any, kind: Kind = "number", units: Units | None = None, pe
             raise ProblemError(f"{quoted(written)} should be a plain number.")
     found = [factor * evaluated(each) for each in _pointed(text)]
     if sense and kind == "length":  # "4 mm down" is 4 or -4, as the sheet counts it
-        return found + [-each for each in found] * (sense < 0)
+        return found + [-each for each in found] if sense < 0 else found
     return [sense * abs(each) for each in found] if sense else found
 
 

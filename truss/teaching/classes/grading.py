@@ -158,9 +158,8 @@ def write_results(exercise: Exercise, entries: Sequence[Entry], out: Path) -> No
         if student:
             # Flags may name other students, so the page says only what concerns this one.
             notes = {"missing": ["No answer was found."], "unreadable": entry.flags}.get(entry.status, [])
-            notes += ["The seed in your answer is not your sheet's. It was marked against yours."] * any(
-                flag.startswith("wrong seed") for flag in entry.flags
-            )
+            if any(flag.startswith("wrong seed") for flag in entry.flags):
+                notes.append("The seed in your answer is not your sheet's. It was marked against yours.")
             page = handouts.feedback_html(exercise, f"{student.name} {student.id}".strip(), grade, notes)
             write_file(out / "feedback" / f"{student.folder}.html", page)
     write_file(out / "gradebook.csv", csv_text(rows))

@@ -94,6 +94,6 @@ def read_roster(path: Path) -> tuple[list[Student], list[str]]:
             students.append(Student(printable(row.cell(column)), name, row.cell(emails[0]) if emails else "", aliases))
             if (first := lines.setdefault(id_key(students[-1].folder), row.line)) != row.line:
                 raise ProblemError(f"lines {first} and {row.line} have the same id, {quoted(students[-1].id)}.")
-    skipped = f"; left out {counted(len(listed) - len(kept), 'row')} with no student" * (len(kept) < len(listed))
+    skipped = f"; left out {counted(len(listed) - len(kept), 'row')} with no student" if len(kept) < len(listed) else ""
     said = f"{path.name}: {counted(len(students), 'student')}, by the column {quoted(rows[top].cell(column))}{skipped}"
     return students, [said, *(note.text for note in notes)]

@@ -117,5 +117,5 @@ def _read(archive: zipfile.ZipFile, entry: zipfile.ZipInfo, name: str) -> Submis
             data = file.read(MOST_BYTES + 1)
     except ZIP_ERRORS:
         return Submission(name, fault="it is damaged, or has a password.")
-    fault = f"it is larger than the limit of {MOST_BYTES // 2**20} MB." * (len(data) > MOST_BYTES)
+    fault = f"it is larger than the limit of {MOST_BYTES // 2**20} MB." if len(data) > MOST_BYTES else ""
     return Submission(name, data, fault, entry.date_time)

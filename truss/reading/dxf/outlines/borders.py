@@ -52,7 +52,7 @@ def border_signs(frame: Part, hints: ReaderHints, edges: list[Edge]) -> int:
     is_all_there = is_located and not hints.names
     is_ruled = frame.rim.dividers >= RULED_LINES
     if frame.rim.shape.area < (0.9 if is_ruled else 0.999) * frame.rim.shape.envelope.area:
-        return ENOUGH_SIGNS * (is_all_there and not frame.suits(hints))
+        return ENOUGH_SIGNS if is_all_there and not frame.suits(hints) else 0
     has_own_layer = not frame.rim.layers & inner.rim.layers
     is_named = has_own_layer and any(map(_BORDER_LAYER.search, frame.rim.layers))
     looks = [is_named, _is_sheet_size(frame), is_ruled or _has_title_block(frame, edges), bool(margins)]

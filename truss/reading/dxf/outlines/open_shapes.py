@@ -63,7 +63,7 @@ def check_loose_lines(loose: list[Edge], part: Part, hints: ReaderHints, remarks
     if loose and not is_located:
         _check_surroundings(loose, part, remarks)
     if doubtful:
-        more = f", as are {len(doubtful) - 1:,} more" * (len(doubtful) > 1)
+        more = f", as are {len(doubtful) - 1:,} more" if len(doubtful) > 1 else ""
         remarks.cautions.append(f"A shape in the drawing is open {doubtful[0].text()} and is ignored{more}.")
 
 

@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from gallery import style
-from gallery.labels import Label, Placed, placed
+from gallery.labels import Label, LabelPosition, place_labels
 from gallery.style import INK, SOFT, plain
 from gallery.trusses import NODE_NAME, draw_lines
 
@@ -18,7 +18,7 @@ SHEET, BORDER, BLOCK = np.array([420.0, 297.0]), 10.0, 26.0  # millimetres, as i
 TYPE, ROW = 2.3, 3.9
 AROUND_A_VIEW = np.array([48.0, 50.0])  # for its dimensions and its name
 POINTS = 72 / 25.4
-Table = Sequence[Sequence[str]]
+Schedule = Sequence[Sequence[str]]
 
 
 class Ordinate(NamedTuple):
@@ -45,13 +45,13 @@ class View:
     def size(self) -> np.ndarray:
         return self.joints.max(axis=0)
 
-    def labels(self, height: float) -> list[tuple[str, Placed | None]]:
+    def labels(self, height: float) -> list[tuple[str, LabelPosition | None]]:
         """Places the joints' names, and then the members' marks. A label that finds no room has no place."""
         labels = [Label(name, at, None, 0.4 * height) for name, at in zip(self.joint_names, self.joints)]
         labels += [Label(mark, start, end, 0.1 * height) for mark, (start, end) in zip(self.marks, self.ends)]
         obstacles = [*shapely.linestrings(self.ends), *shapely.buffer(shapely.points(self.supports), 0.8 * height)]
         frame = np.array([[-3 * height] * 2, self.size + 4 * height])
-        return list(zip((label.text for label in labels), placed(labels, height, np.array(obstacles), frame)))
+        return list(zip((label.text for label in labels), place_labels(labels, height, np.array(obstacles), frame)))
 
     def ordinates(self, axis: int, height: float, factor: float, digits: int) -> list[Ordinate]:
         values = np.unique((factor * self.joints[:, axis]).round(digits)) + 0.0
@@ -72,7 +72,7 @@ class Drawing:
 
     title: str
     views: list[View]
-    tables: list[Table]
+    tables: list[Schedule]
     notes: list[str]
     factor: float
     digits: int
@@ -83,11 +83,11 @@ def _write(ax: Axes, x: float, y: float, text: str, colour: str = INK, height: f
     ax.text(x, y, text, **plain(height * POINTS / style.look().scale, colour, **more))
 
 
-def _column_widths(table: Table) -> np.ndarray:
+def _column_widths(table: Schedule) -> np.ndarray:
     return np.array([min(max(map(len, column)), 40) * 0.66 * TYPE + 2.5 for column in zip(*table)])
 
 
-def _draw_tables(ax: Axes, tables: list[Table], rows: int) -> int:
+def _draw_tables(ax: Axes, tables: list[Schedule], rows: int) -> int:
     """Draws the tables side by side above the title block, and returns the count of rows that did not fit."""
     x, top, lost = BORDER + 3, BORDER + BLOCK + 3 + ROW * (rows + 1), 0
     for heading, *body in tables:
@@ -191,10 +191,10 @@ def blueprint(drawing: Drawing) -> tuple[Figure, int]:
     (left, low), (right, high), top = (BORDER, BORDER), SHEET - BORDER, BORDER + BLOCK
     frame = [[left, top], [right, top], [right, high], [left, high], [left, low], [right, low], [right, top]]
     draw_lines(ax, [np.array(frame), np.array([[285, low], [285, top]])], colors=INK, linewidths=0.9)
-    _write(ax, 288, top - 3, style.wrapped(drawing.title, 4.3, 12, 2), INK, 4.2, weight="bold", va="top")
+    _write(ax, 288, top - 3, style.wrap_text(drawing.title, 4.3, 12, 2), INK, 4.2, weight="bold", va="top")
     _write(ax, 288, low + 3, f"Concept design, not for construction · {stated}")
     notes = [*drawing.notes, "A square marks a pinned support, and a ring one that slides."]
     if lost:
         notes.append(f"{lost} labels or rows found no room; the .xlsx export has them all.")
-    _write(ax, left + 3, top - 2.5, style.wrapped(" ".join(notes), 11.4, TYPE * POINTS, 6), va="top", linespacing=1.4)
+    _write(ax, left + 3, top - 2.5, style.wrap_text(" ".join(notes), 11.4, TYPE * POINTS, 6), va="top", linespacing=1.4)
     return figure, lost

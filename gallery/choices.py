@@ -17,7 +17,7 @@ def tradeoff_figure(
     front: np.ndarray, marked: Mapping[str, tuple[float, float]], quantity: str, title: str, subtitle: str
 ) -> Figure:
     """Plots the rows of `front`, which are members and weight. The first `marked` truss is the chosen one."""
-    heading = style.Heading(title, subtitle, WIDTH)
+    heading = style.FigureHeading(title, subtitle, WIDTH)
     figure = Figure(figsize=(WIDTH, heading.height + PLOT_HEIGHT + 0.7))
     heading.draw(figure)
     ax = style.axes_at(figure, 0.9, 0.6, WIDTH - 1.2, PLOT_HEIGHT)

@@ -71,7 +71,7 @@ def curve_figure(
     look = style.look()
     width, left, space, foot = look.width or 7.2, 0.95 * look.scale, 0.15, 0.55 * look.scale
     tall = min(width, 7.2) / 7.2 * 0.6 + 0.4
-    heading = style.Heading(title, subtitle, width)
+    heading = style.FigureHeading(title, subtitle, width)
     figure = new_figure(figsize=(width, foot + 4.25 * tall + 0.3 * look.scale + heading.height))
     heading.draw(figure)
     proportions = np.array([3.0, *[1.0] * (len(stages) - 1)])
@@ -100,7 +100,7 @@ def curve_figure(
             chart_axes(ax)
             ax.tick_params(labelleft=number == 0, left=number == 0, labelbottom=ax is lower)
         upper.set_title(
-            "" if look.bare else style.wrapped(stage.name, max(widths[number], 0.8), 9.5, 1),
+            "" if look.bare else style.wrap_text(stage.name, max(widths[number], 0.8), 9.5, 1),
             loc="left",
             pad=4,
             **plain(9.5),

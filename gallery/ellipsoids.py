@@ -17,7 +17,7 @@ def ellipsoid_figure(
     A: np.ndarray, d: np.ndarray, ellipses: Mapping[int, np.ndarray], title: str = "The ellipsoid of the weights"
 ) -> Figure:
     """Draws the hull of the columns of A, the line of d, and the ellipse of the matrix U at some steps."""
-    heading = style.Heading(title, "Inside the hull of the ±aᵢ. Its reach along d is |d| / ψ.", 6.0)
+    heading = style.FigureHeading(title, "Inside the hull of the ±aᵢ. Its reach along d is |d| / ψ.", 6.0)
     figure = Figure(figsize=(6.0, 4.7 + heading.height))
     heading.draw(figure)
     ax = style.axes_at(figure, 0.5, 0.75, 5.3, 3.85, aspect="equal")

@@ -26,7 +26,7 @@ class Label(NamedTuple):
     way: np.ndarray | None = None  # the side that it prefers
 
 
-class Placed(NamedTuple):
+class LabelPosition(NamedTuple):
     """Where a label stands. `leader` joins a label that stands far off to what it names."""
 
     centre: np.ndarray
@@ -42,19 +42,21 @@ def aspect_of(text: str) -> float:
     return 1.04 * text_to_path.get_text_width_height_descent(known, font, ismath=False)[0] / 10
 
 
-def placed(labels: Sequence[Label], height: float, obstacles: np.ndarray, frame: np.ndarray) -> list[Placed | None]:
+def place_labels(
+    labels: Sequence[Label], height: float, obstacles: np.ndarray, frame: np.ndarray
+) -> list[LabelPosition | None]:
     """Finds each label a place clear of the `obstacles` and within the `frame`'s corners, earlier labels first."""
     of_lines = [k for k, label in enumerate(labels) if label.end is not None]
     of_points = [k for k, label in enumerate(labels) if label.end is None]
     lines = [shapely.LineString([labels[k].start, labels[k].end]) for k in of_lines]
-    room, found = _Room(height, obstacles, frame, lines), dict[int, Placed | None]()
+    room, found = _LabelPlacer(height, obstacles, frame, lines), dict[int, LabelPosition | None]()
     for group, steps in product((of_points, of_lines), (BESIDE, ON_A_LEADER)):
         for k in group:
             found[k] = found.get(k) or room.take(labels[k], steps)
     return [found[k] for k in range(len(labels))]
 
 
-class _Room:
+class _LabelPlacer:
     """What is left of the frame, as labels take their places."""
 
     def __init__(
@@ -63,7 +65,7 @@ class _Room:
         self.height, self.obstacles, self.frame = height, shapely.STRtree(obstacles), shapely.box(*frame.ravel())
         self.lines, self.taken = shapely.STRtree(lines), np.empty(0, dtype=object)
 
-    def take(self, label: Label, steps: range) -> Placed | None:
+    def take(self, label: Label, steps: range) -> LabelPosition | None:
         half = self.height * (np.array([aspect_of(label.text), 1.15]) / 2 + AIR)
         for step in steps:
             spots = list(_spots(label, half, label.clear + self.height * (0.02 + step / 2)))
@@ -76,7 +78,7 @@ class _Room:
                 if shapely.intersects(leader, self.taken).any() if leader else self._misleads(label, centre, foot):
                     continue
                 self.taken = np.append(self.taken, [boxes[k], leader] if leader else [boxes[k]])
-                return Placed(centre, np.degrees(angle), leader and shapely.get_coordinates(leader))
+                return LabelPosition(centre, np.degrees(angle), leader and shapely.get_coordinates(leader))
         return None
 
     def _misleads(self, label: Label, centre: np.ndarray, foot: np.ndarray) -> bool:

@@ -17,7 +17,7 @@ def race_figure(
 ) -> Figure:
     """Plots curves of steps, seconds and gaps. Gaps far below the tolerance are drawn at the foot of the axes."""
     foot = max(tol / 30, SMALLEST_GAP)
-    heading = style.Heading(
+    heading = style.FigureHeading(
         title, f"{subtitle} · gaps below {foot:.0e} are drawn at that level".replace("e-0", "e-"), 9.6
     )
     figure = Figure(figsize=(9.6, 4.2 + heading.height))

@@ -13,13 +13,24 @@ from matplotlib.lines import Line2D
 from gallery import style
 from gallery.scene import OBLIQUE, Scene
 from gallery.style import COMPRESSION, IDLE, INK, LOAD, SOFT, TENSION, plain
-from gallery.trusses import KEEP_OUT, SHARE_COLOURS, Box, draw_lines, draw_truss, frame_of, share_bands, signs_of
+from gallery.trusses import (
+    KEEP_OUT,
+    UTILISATION_COLOURS,
+    Box,
+    draw_lines,
+    draw_truss,
+    frame_of,
+    signs_of,
+    utilisation_bands,
+)
 
 
 def legend_handles(scenes: Sequence[Scene]) -> list[Line2D]:
     if scenes[0].shares is not None:
-        bands = enumerate(SHARE_COLOURS.items())
-        return [Line2D([], [], color=c, lw=3.5, label=name) for k, (name, c) in bands if k in share_bands(scenes[0])]
+        bands = enumerate(UTILISATION_COLOURS.items())
+        return [
+            Line2D([], [], color=c, lw=3.5, label=name) for k, (name, c) in bands if k in utilisation_bands(scenes[0])
+        ]
     signs = np.concatenate([signs_of(scene) for scene in scenes])
     kinds = {"tension": (1, TENSION), "compression": (-1, COMPRESSION), "no force": (0, IDLE)}
     if not signs.any():
@@ -67,7 +78,7 @@ def _grid(scenes: Sequence[Scene], columns: int | None) -> tuple[list[_Panel], f
         growth = np.clip(letters * math.sqrt(len(scenes[0].ends) / 22), 1, 3)
         widest, tallest = np.multiply((widest, tallest), growth * scale)
     panel = size * min(widest / size[0], tallest / size[1])
-    lines = max(len(style.wrapped(scene.caption, max(panel[0], 1.7), 9, 2).splitlines()) for scene in scenes)
+    lines = max(len(style.wrap_text(scene.caption, max(panel[0], 1.7), 9, 2).splitlines()) for scene in scenes)
     above = 0.02 if look.bare else 0.05
     if lines and not look.bare:
         above += scale * (0.05 + 0.15 * lines)
@@ -117,8 +128,8 @@ def truss_figure(
     look, solid = style.look(), scenes[0].dimension == 3
     alone = solid and len(scenes) == 1 and not look.bare
     panels, width, height = _with_views(scenes[0]) if alone else _grid(scenes, columns)
-    heading, handles = style.Heading(title, subtitle, width), legend_handles(scenes)
-    note, across = style.wrapped(note, width - 0.3, 7.5, 6), max(int((width - 0.2) / (1.2 * look.scale)), 1)
+    heading, handles = style.FigureHeading(title, subtitle, width), legend_handles(scenes)
+    note, across = style.wrap_text(note, width - 0.3, 7.5, 6), max(int((width - 0.2) / (1.2 * look.scale)), 1)
     legend, line = 0.2 * look.scale * math.ceil(len(handles) / across), 0.13 * look.scale
     footer = 0.0 if look.bare else 0.15 + legend + line * len(note.splitlines())
     figure = new_figure(figsize=(width, total := heading.height + height + footer))

@@ -126,19 +126,19 @@ def plain(size: float, color: str = INK, **more: Any) -> dict[str, Any]:
     }
 
 
-def wrapped(text: str, inches: float, size: float, lines: int = 3) -> str:
+def wrap_text(text: str, inches: float, size: float, lines: int = 3) -> str:
     """Breaks text into lines that fit a width."""
     width = max(8, int(inches * 72 / (0.6 * size * look().scale)))
     return "\n".join(textwrap.wrap(text, width, max_lines=lines, placeholder="…"))
 
 
-class Heading:
+class FigureHeading:
     """A title and a subtitle at the top left of a figure; `height` is the room that they need, in inches."""
 
     def __init__(self, title: str, subtitle: str, width: float) -> None:
         self.size, scale = 12 if width / look().scale > 4.5 else 10, look().scale
-        self.title = title if look().math else wrapped(title, width - 0.5, 1.12 * self.size)
-        self.subtitle = wrapped(subtitle, width - 0.3, 8.5)
+        self.title = title if look().math else wrap_text(title, width - 0.5, 1.12 * self.size)
+        self.subtitle = wrap_text(subtitle, width - 0.3, 8.5)
         self._title_height = 0.23 * scale * len(self.title.splitlines())
         self.height = 0.0 if look().bare else 0.2 + self._title_height + 0.16 * scale * len(self.subtitle.splitlines())
 

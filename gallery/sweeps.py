@@ -20,7 +20,7 @@ def sweep_figure(
     places = {label: float(tick) if numeric else float(rank) for rank, (label, tick) in enumerate(ticks.items())}
     slanted = not numeric and max(map(len, ticks)) * len(ticks) > 60
     width, foot = 8.6 if named else 6.6, 1.4 if slanted else 0.6
-    heading = style.Heading(title, "", width)
+    heading = style.FigureHeading(title, "", width)
     figure = Figure(figsize=(width, 3.6 + foot + heading.height))
     heading.draw(figure)
     ax = style.axes_at(figure, 1.05, foot, 5.2, 3.5)
@@ -35,14 +35,14 @@ def sweep_figure(
         slant = {"rotation": 35, "ha": "right"} if slanted else {}
         ax.set_xticks(
             [places[label] for label in shown],
-            [style.wrapped(label, 1.6, 8, 1) for label in shown],
+            [style.wrap_text(label, 1.6, 8, 1) for label in shown],
             **plain(8, SOFT, **slant),
         )
     ax.yaxis.set_major_formatter(lambda value, _: number_text(value))
     ax.set_xlabel(key, **plain(9, SOFT))
     ax.set_ylabel(quantity, **plain(9, SOFT))
     if named:
-        names = [style.wrapped(name, 1.8, 8, 2) for name in lines][:MOST_NAMED]
+        names = [style.wrap_text(name, 1.8, 8, 2) for name in lines][:MOST_NAMED]
         legend = ax.legend(ax.lines[:MOST_NAMED], names, loc="upper left", bbox_to_anchor=(1.01, 1), frameon=False)
         for text in legend.get_texts():
             text.set(**plain(8))

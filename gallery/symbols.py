@@ -36,7 +36,7 @@ class Symbols:
         return [*self.solids, *self.hollows, *self.strokes, *self.hatches, *self.arrows, *self.bands, *boxes]
 
 
-class _Placer:
+class _SymbolPlacer:
     """Lays out the symbols of one scene. `unit` is the height of a support's triangle."""
 
     def __init__(self, scene: Scene, view: np.ndarray, unit: float) -> None:
@@ -73,7 +73,7 @@ class _Placer:
                 return 1.1 * self.unit * way
         return 0 * point
 
-    def add_hold(self, hold: Hold) -> None:
+    def add_support(self, hold: Hold) -> None:
         dimension = hold.points.shape[1]
         if hold.rim is not None:
             (self.out.solids if hold.fixed else self.out.faces).append(hold.rim)
@@ -91,7 +91,7 @@ class _Placer:
         else:
             ways = np.vstack([hold.directions, -hold.directions])
             ways = ways[np.argsort(ways[:, self.up], kind="stable")]
-        points = _thinned(hold.points)
+        points = _subsample(hold.points)
         # A single bearing stands underneath wherever it can, even along an edge.
         if len(points) == 1 and ways[0, self.up] < 0 and self.crowding(points[0], ways[0]) > CROWDED:
             points = points + self.outrigger(points[0])
@@ -152,8 +152,8 @@ class _Placer:
         if push.label:
             self.out.labels.append(Label(push.label, middle, None, 0.1 * self.unit, outward))
 
-    def add_push(self, push: Push, strongest: float) -> None:
-        way, points = _unit(push.force), _thinned(push.points)
+    def add_load(self, push: Push, strongest: float) -> None:
+        way, points = _unit(push.force), _subsample(push.points)
         spread = len(points) > 1
         length = self.unit * (1.7 if spread else 1.8 + 1.8 * np.linalg.norm(push.force) / strongest)
         behind, ahead = self.clearance(points, -way), self.clearance(points, way)
@@ -193,9 +193,9 @@ def _along_line(push: Push) -> tuple[np.ndarray, np.ndarray]:
 
 
 def symbols_for(scene: Scene, view: np.ndarray, unit: float) -> Symbols:
-    placer = _Placer(scene, view, unit)
+    placer = _SymbolPlacer(scene, view, unit)
     for hold in scene.holds:
-        placer.add_hold(hold)
+        placer.add_support(hold)
     single = [float(np.linalg.norm(push.force)) for push in scene.pushes if len(push.points) == 1]
     lines = [push for push in scene.pushes if _is_line(push)]
     heaviest = max((np.linalg.norm(_along_line(push)[1], axis=1).max() for push in lines), default=1.0)
@@ -203,7 +203,7 @@ def symbols_for(scene: Scene, view: np.ndarray, unit: float) -> Symbols:
         if push in lines:
             placer.add_band(push, float(heaviest))
         elif push.force.any():
-            placer.add_push(push, max(single, default=1.0))
+            placer.add_load(push, max(single, default=1.0))
     return placer.out
 
 
@@ -212,7 +212,7 @@ def _unit(vector: np.ndarray) -> np.ndarray:
     return vector / length if length > 0 else np.eye(len(vector))[1]
 
 
-def _thinned(points: np.ndarray) -> np.ndarray:
+def _subsample(points: np.ndarray) -> np.ndarray:
     """Picks few enough points to draw a symbol at each, evenly along a line or over a face."""
     if len(points) <= MOST_REPEATS:
         return points

@@ -51,7 +51,7 @@ def _letter(letter: str) -> str:
     )
 
 
-def escaped(text: str, math: bool = False) -> str:
+def escape_tex(text: str, math: bool = False) -> str:
     """Escapes text for TeX. With `math`, what stands between dollars is kept."""
     parts = re.split(r"((?<!\\)\$.*?(?<!\\)\$)", text) if math else [text]
     return "".join(part if number % 2 else "".join(map(_letter, part)) for number, part in enumerate(parts))
@@ -113,7 +113,7 @@ class _Renderer(RendererBase):
         options = f"anchor={anchor}, text={self._colour(gc.get_rgb())}, font={font}"
         if angle:
             options += f", rotate={angle:.1f}"
-        self.lines.append(rf"\node[{options}] at {_points(at)[0]} {{{escaped(s, bool(ismath))}}};")
+        self.lines.append(rf"\node[{options}] at {_points(at)[0]} {{{escape_tex(s, bool(ismath))}}};")
 
 
 def _points(numbers: Sequence[float] | np.ndarray) -> list[str]:

@@ -11,7 +11,7 @@ from matplotlib.patches import PathPatch
 from matplotlib.path import Path
 
 from gallery import style
-from gallery.labels import Label, placed
+from gallery.labels import Label, place_labels
 from gallery.scene import OBLIQUE, Scene
 from gallery.style import COMPRESSION, IDLE, INK, LOAD, SOFT, TENSION, plain
 from gallery.symbols import Symbols, symbols_for
@@ -23,14 +23,14 @@ CORE = 0.24  # of a member's width
 THINNEST_CORED = 1.6  # points: in a thinner line the two colours would blend
 MOST_OBSTACLES = 4000  # the thickest members; the rest are hairlines
 # Darker as a member works harder, so that the order survives in grey; only overload is red.
-SHARE_COLOURS = {
+UTILISATION_COLOURS = {
     "under 50%": "#B7CDE3",
     "50 to 75%": "#6E9FCF",
     "75 to 90%": "#2F6AA8",
     "90 to 100%": "#12305A",
     "over 100%": "#D62728",
 }
-SHARE_STEPS = 0.5, 0.75, 0.9, 1 + 1e-6
+UTILISATION_STEPS = 0.5, 0.75, 0.9, 1 + 1e-6
 
 
 def _view(scene: Scene, view: np.ndarray | None) -> np.ndarray:
@@ -59,8 +59,8 @@ def signs_of(scene: Scene) -> np.ndarray:
     return np.sign(stress) * (abs(stress) > 1e-6 * abs(stress).max(initial=0))
 
 
-def share_bands(scene: Scene) -> np.ndarray:
-    return np.digitize(np.zeros(0) if scene.shares is None else scene.shares, SHARE_STEPS)
+def utilisation_bands(scene: Scene) -> np.ndarray:
+    return np.digitize(np.zeros(0) if scene.shares is None else scene.shares, UTILISATION_STEPS)
 
 
 def draw_truss(
@@ -97,7 +97,7 @@ def draw_truss(
 
     if scene.caption and (ticks or not style.look().bare):
         inches = (high - low)[0] * unit_points / unit / 72
-        ax.set_title(style.wrapped(scene.caption, max(inches, 1.7), 9, lines=2), loc="left", pad=4, **plain(9))
+        ax.set_title(style.wrap_text(scene.caption, max(inches, 1.7), 9, lines=2), loc="left", pad=4, **plain(9))
     if ticks and scene.dimension == 2:
         style.quiet_axes(ax)
         ax.ticklabel_format(useOffset=False, scilimits=(-4, 8))
@@ -136,7 +136,7 @@ def _draw_members(ax: Axes, scene: Scene, view: np.ndarray, widths: np.ndarray, 
     core_widths = CORE * widths * (False if scene.reverse is None or scene.shares is not None else scene.reverse)
     core_widths *= widths >= THINNEST_CORED
     if scene.shares is not None:
-        colors = np.array(list(SHARE_COLOURS.values()))[share_bands(scene)]
+        colors = np.array(list(UTILISATION_COLOURS.values()))[utilisation_bands(scene)]
     ends = (scene.ends if scene.moved is None else scene.moved) @ view.T
     if scene.moved is not None:
         draw_lines(ax, scene.ends @ view[:2].T, colors=style.FAINT, linewidths=widths, zorder=1)
@@ -232,7 +232,7 @@ def _draw_labels(
     obstacles += map(shapely.LinearRing, symbols.bands)  # a label may stand inside one
     usual = LABEL_SIZE if names else float(np.clip(0.72 * unit_points / style.look().scale, 7, 9.5))
     for size in (usual, (usual + LEAST_LABEL_SIZE) / 2, LEAST_LABEL_SIZE):
-        spots = placed(labels, size * style.look().scale * point, np.array(obstacles), frame)
+        spots = place_labels(labels, size * style.look().scale * point, np.array(obstacles), frame)
         if all(spots):
             break
     colours = [LOAD] * len(symbols.labels) + [NODE_NAME] * len(scene.joint_names) + [INK] * len(scene.names)

@@ -16,7 +16,7 @@ SIDE = 3.5
 
 def _sheet(title: str, subtitle: str, panels: int) -> tuple[Figure, list[Axes]]:
     width = max(panels * (SIDE + 0.75) + 0.1, 6.0)
-    heading = style.Heading(title, subtitle, width)
+    heading = style.FigureHeading(title, subtitle, width)
     figure = Figure(figsize=(width, SIDE + 1.2 + heading.height))
     heading.draw(figure)
     axes = [

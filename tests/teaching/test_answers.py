@@ -73,8 +73,8 @@ def test_what_is_no_number_is_refused(text):
 def test_any_text_is_read_or_refused(text):
     for read in (
         lambda: typed.readings(text, "force", UNITS),
-        lambda: typed.listed(text, 2),
-        lambda: typed.pairs(text),
+        lambda: typed.parse_list(text, 2),
+        lambda: typed.parse_pairs(text),
     ):
         try:
             assert len(read()) > 0
@@ -84,7 +84,7 @@ def test_any_text_is_read_or_refused(text):
 
 @pytest.mark.parametrize("text", ["[0.5, -2]", "(0,5; −2)", "1/2 -2", "0.5,-2"])
 def test_a_list_as_typed(text):
-    assert typed.listed(text, 2).tolist() == [0.5, -2]
+    assert typed.parse_list(text, 2).tolist() == [0.5, -2]
 
 
 @pytest.mark.parametrize(

@@ -10,7 +10,7 @@ from truss.cli.terminal import STOPPED, compile_notice, interruption
 from truss.problem.errors import counted, printable
 
 if TYPE_CHECKING:
-    from truss.study.racing import Lap
+    from truss.study.racing import SolverRun
 
 ROW = "{:12}{:>11}{:>9}{:>12}{:>14}{:>14}  {}"
 
@@ -40,31 +40,31 @@ def command(
 
         names = ["compare.csv", *([] if no_figures else [f"compare.{kind}" for kind in ("png", "svg", "pdf")])]
         require_writable(out, names)
-        laps: list[Lap] = []
+        runs: list[SolverRun] = []
         with compile_notice():
             race = Race(problem, solvers.split(",") if solvers else None, tol, time_limit)
-            for lap in race.laps(interrupted):
-                if not laps:
+            for run in race.runs(interrupted):
+                if not runs:
                     print(
                         ROW.format("solver", "steps", "seconds", "gap", problem.goal.objective, "lower bound", "status")
                     )
-                steps, seconds, value, bound = lap.history[-1]
-                gap = f"{lap.gaps[-1]:.1e}" if bound > 0 else "none"
+                steps, seconds, value, bound = run.history[-1]
+                gap = f"{run.gaps[-1]:.1e}" if bound > 0 else "none"
                 print(
                     ROW.format(
-                        lap.solver, f"{steps:,.0f}", f"{seconds:.3f}", gap, f"{value:.7g}", f"{bound:.7g}", lap.status
+                        run.solver, f"{steps:,.0f}", f"{seconds:.3f}", gap, f"{value:.7g}", f"{bound:.7g}", run.status
                     ),
                     flush=True,
                 )
-                laps.append(lap)
+                runs.append(run)
 
-        rows = ([lap.solver, *row, gap] for lap in laps for row, gap in zip(lap.history.tolist(), lap.gaps.tolist()))
+        rows = ([run.solver, *row, gap] for run in runs for row, gap in zip(run.history.tolist(), run.gaps.tolist()))
         write_file(out / "compare.csv", csv_text([["solver", "step", "seconds", "value", "lower_bound", "gap"], *rows]))
         if not no_figures:
             from gallery.pages import figure_files
             from gallery.races import race_figure
 
-            curves = {lap.solver: (lap.history[:, 0], lap.history[:, 1], lap.gaps) for lap in laps}
+            curves = {run.solver: (run.history[:, 0], run.history[:, 1], run.gaps) for run in runs}
             subtitle = f"{counted(race.ground.candidates.count, 'candidate bar')} · at most {time_limit:g} s each"
             figure = race_figure(curves, tol, printable(problem.title) or "The methods compared", subtitle)
             write_files(out, figure_files("compare", figure))

@@ -79,18 +79,18 @@ class ProblemFlags:
         if self.path is None:
             down = ["0", "-1", "0"][: max(2, len(_counts(self.grid or "")))]
             defaults = {"support": [{"at": "left"}], "load": [{"at": "bottom-right", "force": down}]}
-            return problem_from(self._laid_over(defaults), "")
+            return problem_from(self._apply_flags(defaults), "")
         if not self.path.exists() and str(self.path) in example_names():
             raise ProblemError(f"{self.path}: there is no such file. Try: truss example {self.path} > {self.path}.toml")
-        tables, notes = read_tables(self.path, self._laid_over)
-        return problem_from(self._laid_over(tables), str(self.path), notes)
+        tables, notes = read_tables(self.path, self._apply_flags)
+        return problem_from(self._apply_flags(tables), str(self.path), notes)
 
-    def _laid_over(self, tables: dict[str, Any]) -> dict[str, Any]:
+    def _apply_flags(self, tables: dict[str, Any]) -> dict[str, Any]:
         from truss.problem.keys import path_of
         from truss.reading.design_formats import STEPS
         from truss.reading.problem_file import with_key, without_key
 
-        for key in self._left_out():
+        for key in self._omitted_keys():
             if key not in STEPS:
                 tables = without_key(tables, ".".join(path_of({"hole": "holes"}.get(key, key))))
         if self.units and "units" in tables:
@@ -101,7 +101,7 @@ class ProblemFlags:
                     tables = with_key(tables, table, parse(text))
         return tables
 
-    def _left_out(self) -> list[str]:
+    def _omitted_keys(self) -> list[str]:
         from truss.problem.values import key_name
 
         return [key_name(key.lstrip("-")) for keys in self.without or () for key in keys.split(",")]
@@ -110,7 +110,7 @@ class ProblemFlags:
         """Returns the steps that flags ask for, over those that a design.json was made with."""
         from truss.reading.design_formats import stored_steps
 
-        stored = {key: value for key, value in stored_steps(self.path).items() if key not in self._left_out()}
+        stored = {key: value for key, value in stored_steps(self.path).items() if key not in self._omitted_keys()}
         return stored | {key: value for key, value in given.items() if value is not None and value is not False}
 
     def marked(self, rows: Iterable[tuple[str, str]]) -> list[tuple[str, str]]:

@@ -12,7 +12,7 @@ from truss.problem.model import Note
 from truss.problem.units import Kind, Units
 from truss.reading.tables.cells import Row, Sheet, refuse_totals
 from truss.reading.tables.files import file_and_sheet, read_sheets
-from truss.reading.tables.headings import Heading, heading
+from truss.reading.tables.headings import ColumnHeading, heading
 from truss.reading.tables.numbers import NumberReader, is_quantity
 
 _NAME = "name|section(?:name)?|designation|profile|label|shape|size|id|aiscmanuallabel"
@@ -31,7 +31,7 @@ _COLUMNS: dict[str, tuple[str, Kind]] = {
 }
 
 
-def with_catalogues_read(tables: dict[str, Any], units: Units | None, folder: Path) -> list[Note]:
+def read_catalogues(tables: dict[str, Any], units: Units | None, folder: Path) -> list[Note]:
     """Puts rows in place of each file's name under [section] and [[group]]."""
     notes: list[Note] = []
     groups = tables.get("group", [])
@@ -67,7 +67,7 @@ def read_catalogue(name: str, units: Units | None, folder: Path) -> tuple[list[d
     return rows, [Note("Catalogue", text), *notes]
 
 
-def _matching(headings: list[Heading], pattern: str) -> list[int]:
+def _matching(headings: list[ColumnHeading], pattern: str) -> list[int]:
     return [column for column, each in enumerate(headings) if re.fullmatch(pattern, each.name)]
 
 

@@ -59,13 +59,13 @@ class Guess(NamedTuple):
 def guess_code_page(data: bytes) -> Guess:
     sample = b"\n".join([line for line in data.splitlines() if not line.isascii()][:_SAMPLE_LINES])
     western, western_sample = _as_western(data), _as_western(sample)
-    fitting = [page for page in _NAMES if _fits(sample, page) and _decoded(data, page) is not None]
+    fitting = [page for page in _NAMES if _fits(sample, page) and _try_decode(data, page) is not None]
     if western and western_sample and _is_latin(western_sample, _WESTERN):
         rivals = [page for page in fitting if page in _LATIN and sample.decode(page) != western_sample]
         return Guess(western, "Windows-1252", not rivals)
     if western and not fitting:
         return Guess(western, "Windows-1252", False)
-    candidates = fitting or [page for page in _NAMES if _decoded(data, page) is not None]
+    candidates = fitting or [page for page in _NAMES if _try_decode(data, page) is not None]
     if not candidates:
         raise ProblemError("its encoding is neither Unicode nor a Windows code page. Save it as UTF-8.")
     page = min(candidates, key=lambda page: _disorder(sample, page))
@@ -73,7 +73,7 @@ def guess_code_page(data: bytes) -> Guess:
     return Guess(data.decode(page), _NAMES[page], is_sure)
 
 
-def _decoded(data: bytes, page: str) -> str | None:
+def _try_decode(data: bytes, page: str) -> str | None:
     try:
         return data.decode(page)
     except UnicodeDecodeError:
@@ -91,7 +91,7 @@ def _as_western(data: bytes) -> str | None:
 
 def _fits(sample: bytes, page: str) -> bool:
     """Tells whether the code page makes words of these bytes."""
-    if (text := _decoded(sample, page)) is None:
+    if (text := _try_decode(sample, page)) is None:
         return False
     if page in _LATIN:
         return _is_latin(text, _LATIN[page])

@@ -48,11 +48,11 @@ def find_hints(tables: Mapping[str, Any], units: Units | None) -> ReaderHints:
             for entry in entries if values.is_list(entries) else [entries]:
                 for name, value in entry.items() if isinstance(entry, Mapping) else ():
                     with contextlib.suppress(ProblemError):
-                        _note_clue(hints, values.key_name(name), value)
+                        _add_hint(hints, values.key_name(name), value)
     return hints
 
 
-def _note_clue(hints: ReaderHints, key: str, value: Any) -> None:
+def _add_hint(hints: ReaderHints, key: str, value: Any) -> None:
     def point(written: Any) -> Vector:
         return values.vector(written, len(values.listed(written, "")), "length", hints.units)
 

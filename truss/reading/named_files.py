@@ -16,7 +16,7 @@ from truss.reading.tables.domain import read_tables
 READING_KEYS = ("layer",)
 
 
-def with_files_read(written: Any, hints: ReaderHints, folder: Path) -> tuple[dict[str, Any], list[Note]]:
+def read_named_files(written: Any, hints: ReaderHints, folder: Path) -> tuple[dict[str, Any], list[Note]]:
     """Returns the [domain] table with plain lists in place of the files' names, and the readers' notes."""
     with within("[domain]"):
         domain = values.table(written, [*(field.name for field in fields(Domain)), *READING_KEYS])

@@ -8,10 +8,10 @@ from typing import Any
 from truss.problem import limits, values
 from truss.problem.errors import within
 from truss.problem.model import TABLES, Note, Problem, validate_units, with_notes
-from truss.reading.catalogue_table import with_catalogues_read
+from truss.reading.catalogue_table import read_catalogues
 from truss.reading.design_formats import design_data
 from truss.reading.findings import find_hints
-from truss.reading.named_files import with_files_read
+from truss.reading.named_files import read_named_files
 from truss.reading.text_files import decode_with_notes, parse_toml, read_bytes, read_text
 
 Tables = dict[str, Any]
@@ -43,10 +43,10 @@ def read_tables(path: Path, overridden: Callable[[Tables], Tables] = dict) -> tu
     hints = find_hints(overridden(tables), units)
     if "domain" in tables:
         with within(str(path)):
-            tables["domain"], read_notes = with_files_read(tables["domain"], hints, path.parent)
+            tables["domain"], read_notes = read_named_files(tables["domain"], hints, path.parent)
         notes += read_notes
     with within(str(path)):
-        notes += with_catalogues_read(tables, units, path.parent)
+        notes += read_catalogues(tables, units, path.parent)
     return tables, notes
 
 

@@ -20,11 +20,11 @@ from truss.problem.errors import InfeasibleError, ProblemError, within
 from truss.problem.model import Problem
 from truss.reading.examples import example
 
-RUNNERS = (*solvers.METHODS, "clarabel")
+RACE_SOLVERS = (*solvers.METHODS, "clarabel")
 
 
 @dataclass(frozen=True, eq=False)
-class Lap:
+class SolverRun:
     """One solver's run. The rows of `history` are the step, the seconds, the value and the lower bound."""
 
     solver: str
@@ -51,9 +51,9 @@ class Race:
         with within("--time-limit"):
             self.time_limit = values.positive(time_limit)
         self.ground = ground_for(problem)
-        possible = [name for name in RUNNERS if not self._obstacle(name)]
+        possible = [name for name in RACE_SOLVERS if not self._obstacle(name)]
         usual = [name for name in possible if name != "clarabel" or not self._is_direct("incdec")]
-        self.names = list(dict.fromkeys(values.choice(name, RUNNERS, "solver") for name in names or usual))
+        self.names = list(dict.fromkeys(values.choice(name, RACE_SOLVERS, "solver") for name in names or usual))
         for name in self.names:
             if reason := self._obstacle(name):
                 raise ProblemError(
@@ -75,13 +75,13 @@ class Race:
         _, A, d = thesis_form(self.ground)
         return A, d[:, 0] if d.shape[1] == 1 else d
 
-    def laps(self, stop: Callable[[], bool]) -> Iterator[Lap]:
+    def runs(self, stop: Callable[[], bool]) -> Iterator[SolverRun]:
         for name in self.names:
             yield self._direct(name, stop) if self._is_direct(name) else self._by_member_adding(name, stop)
             if stop():
                 return
 
-    def _direct(self, name: str, stop: Callable[[], bool]) -> Lap:
+    def _direct(self, name: str, stop: Callable[[], bool]) -> SolverRun:
         method, (A, d), objective = solvers.METHODS[name], self._form, formulation_of(self.ground).objective
         method(
             A, d, 1e-9, max_steps=1, callback=lambda bounds: bounds.step > 0 or name == "highs"
@@ -89,9 +89,9 @@ class Race:
         delta = formulation_of(self.ground).scaled_gap(self.tol)
         result = method(A, d, delta, time_limit=self.time_limit, max_steps=2**62, callback=lambda _: stop())
         rows = [(at.step, at.seconds, objective(at.upper), objective(at.lower)) for at in result.history]
-        return Lap(name, result.status, np.array(rows))
+        return SolverRun(name, result.status, np.array(rows))
 
-    def _by_member_adding(self, name: str, stop: Callable[[], bool]) -> Lap:
+    def _by_member_adding(self, name: str, stop: Callable[[], bool]) -> SolverRun:
         optimize(example("bridge"), name, 0.5)  # compiles, off the clock
         rows, started = [], time.perf_counter()
 
@@ -99,7 +99,7 @@ class Race:
             rows.append((moment.step, time.perf_counter() - started, moment.value, moment.lower_bound))
 
         design = optimize(self.ground.problem, name, self.tol, time_limit=self.time_limit, progress=note, stop=stop)
-        return Lap(
+        return SolverRun(
             name,
             design.status,
             np.array([*rows, (design.iterations, design.seconds, design.value, design.lower_bound)]),

@@ -21,7 +21,7 @@ from truss.problem.keys import path_of
 from truss.problem.model import Problem
 from truss.problem.units import Kind, labelled
 from truss.study.batch import Files, Report, Task, run_tasks
-from truss.study.varying import varied
+from truss.study.varying import vary_key
 
 MOST_VARIANTS, MOST_DRAWN = 10_000, 24
 KINDS: dict[str, Kind] = {
@@ -81,7 +81,7 @@ def sweep(
         tables, labels = problem.to_dict(), {key: printable(label) for key, (label, _) in zip(axes, combination)}
         with within(", ".join(f"{key}={label}" for key, label in labels.items())):
             for key, (_, value) in sorted(zip(axes, combination), key=lambda pair: path_of(pair[0]) == ["load"]):
-                tables = varied(tables, key, value)
+                tables = vary_key(tables, key, value)
             task = Task(_solve, {"tables": Problem.from_dict(tables).to_dict(), "options": options})
         rows.append((labels, name := f"designs/{task.key[:12]}"))
         tasks[name] = task
@@ -120,7 +120,7 @@ def _table(problem: Problem, variants: list[Variant], folders: list[str]) -> lis
     return rows
 
 
-def _named(labels: Mapping[str, str]) -> str:
+def _labels_text(labels: Mapping[str, str]) -> str:
     return ", ".join(f"{key} = {label}" for key, label in labels.items())
 
 
@@ -160,7 +160,7 @@ def _draw(problem: Problem, variants: list[Variant], out: Path) -> None:
     panels = [
         replace(
             scenes(design)[0],
-            caption=f"{_named(labels)}: {summary.objective_text(design, design.value, 5)}",
+            caption=f"{_labels_text(labels)}: {summary.objective_text(design, design.value, 5)}",
         )
         for labels, design in shown
     ]

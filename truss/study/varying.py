@@ -11,7 +11,7 @@ from truss.problem.keys import path_of
 from truss.problem.loads import KINDS
 
 
-def varied(tables: dict[str, Any], key: str, value: Any) -> dict[str, Any]:
+def vary_key(tables: dict[str, Any], key: str, value: Any) -> dict[str, Any]:
     """Returns a copy of a problem's tables with one key changed.
 
     Paths are like "design.volume" or "load.2.force.y", counting from 1. A number for "load" scales every load.

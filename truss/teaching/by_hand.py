@@ -20,7 +20,16 @@ from truss.problem.loads import Load
 from truss.problem.model import Goal, Problem, Support
 from truss.problem.units import Kind
 from truss.teaching.answers import typed
-from truss.teaching.marking import UNITS, Dice, Grade, Quantity, Sheet, numeric_sheet, shown, steps
+from truss.teaching.marking import (
+    UNITS,
+    ExerciseSheet,
+    Grade,
+    Question,
+    RandomGenerator,
+    numeric_sheet,
+    steps,
+    value_text,
+)
 
 # For each question, how its value follows from the student's own earlier answers.
 FollowThrough = dict[str, Callable[[Mapping[str, Any]], Any]]
@@ -33,12 +42,12 @@ def problem_figure(problem: Problem, bars: bool = True, names: str = "") -> Figu
     return ground_figure(scenes[-1], ends, problem.title, labels=dict(zip(names, ground.coordinates)))
 
 
-def two_bars(dice: Dice) -> Sheet:
+def two_bars(rng: RandomGenerator) -> ExerciseSheet:
     """Sets the forces, areas, volume and compliance of a bracket of two bars."""
-    reach = dice.pick(range(1500, 4001, 250), range(1500, 4001, 50))
-    height = dice.pick(range(800, 1451, 50), range(800, 1451, 10))
-    force = 1000 * dice.pick(range(20, 96, 5), range(20, 96))
-    tension, compression = dice.pick([235, 275, 355]), dice.pick([100, 130, 160])
+    reach = rng.pick(range(1500, 4001, 250), range(1500, 4001, 50))
+    height = rng.pick(range(800, 1451, 50), range(800, 1451, 10))
+    force = 1000 * rng.pick(range(20, 96, 5), range(20, 96))
+    tension, compression = rng.pick([235, 275, 355]), rng.pick([100, 130, 160])
     domain = Domain(nodes=[[0, 0], [0, height], [reach, 0]], bars=[[0, 2], [1, 2]])
     problem = Problem(domain, [Support("left")], [Load((reach, 0), (0, -force))], units=UNITS, title="Two bars")
     data = {
@@ -56,39 +65,39 @@ def two_bars(dice: Dice) -> Sheet:
 
 def _two_bars_questions(
     reach: int, height: int, force: int, tension: int, compression: int, modulus: int
-) -> dict[str, Quantity]:
+) -> dict[str, Question]:
     tie = math.hypot(reach, height)
     pull, push = force * tie / height, -force * reach / height
     areas = pull / tension, -push / compression
     compliance = (pull**2 * tie / areas[0] + push**2 * reach / areas[1]) / (2 * modulus)
     sign = "Tension is positive, and compression negative."
 
-    def area(value: float, length: float, wrong_limit: float, working: str) -> Quantity:
+    def area(value: float, length: float, wrong_limit: float, working: str) -> Question:
         slips = [
             (value * length, "That is the bar's volume; the area is force over stress."),
             (wrong_limit, "You used the other stress limit."),
         ]
-        return Quantity(value, working, [*slips, (-value, "An area is positive, whatever the sign of the force.")])
+        return Question(value, working, [*slips, (-value, "An area is positive, whatever the sign of the force.")])
 
     found = {
-        "force_bc": Quantity(
+        "force_bc": Question(
             pull,
             f"{force} × {tie:.5g} / {height}",
             [(-pull, sign), (force * tie / reach, "Sine and cosine are swapped.")],
         ),
-        "force_ac": Quantity(
+        "force_ac": Question(
             push,
             f"-{force} × {reach} / {height}",
             [(-push, sign), (-force * height / reach, "Sine and cosine are swapped.")],
         ),
         "area_bc": area(areas[0], tie, pull / compression, f"{pull:.5g} / {tension}"),
         "area_ac": area(areas[1], reach, -push / tension, f"{-push:.5g} / {compression}"),
-        "volume": Quantity(
+        "volume": Question(
             areas[0] * tie + areas[1] * reach,
             f"{areas[0]:.5g} × {tie:.5g} + {areas[1]:.5g} × {reach}",
             [(sum(areas), "That is the sum of the areas. Multiply each by its bar's length.")],
         ),
-        "compliance": Quantity(
+        "compliance": Question(
             compliance,
             "½ Σ force² × length / (E × area)",
             [
@@ -111,9 +120,9 @@ def _two_bars_questions(
     return {key: replace(each, kind=kind, follows=follows.get(key)) for (key, each), kind in zip(found.items(), kinds)}
 
 
-def incdec_step(dice: Dice) -> Sheet:
+def incdec_step(rng: RandomGenerator) -> ExerciseSheet:
     """Sets one step of IncDec from equal weights, on three vectors in the plane."""
-    step = _draw_step(dice)
+    step = _draw_step(rng)
     A, d, follows = step.A, step.d, _step_follow_through(step)
     found = {key: replace(question, follows=follows.get(key)) for key, question in _step_questions(step).items()}
     data = {f"a{i + 1}": tuple(A[:, i].tolist()) for i in range(3)} | {"d": tuple(d.tolist())}
@@ -140,16 +149,16 @@ class _FirstStep(NamedTuple):
     kappa: float
 
 
-def _draw_step(dice: Dice) -> _FirstStep:
+def _draw_step(rng: RandomGenerator) -> _FirstStep:
     """Draws A and d until IncDec would choose an increase, with one clear winner and a moderate step."""
     from solvers.thesis.rank_one import best_step
 
     while True:
-        a1 = [dice.pick([1, 2, 3]), dice.pick([-1, 0, 1])]
-        a2 = [dice.pick([-1, 0, 1]), dice.pick([1, 2, 3])]
-        a3 = [dice.pick([-2, -1, 1, 2]), dice.pick([1, 2])]
+        a1 = [rng.pick([1, 2, 3]), rng.pick([-1, 0, 1])]
+        a2 = [rng.pick([-1, 0, 1]), rng.pick([1, 2, 3])]
+        a3 = [rng.pick([-2, -1, 1, 2]), rng.pick([1, 2])]
         A = np.array([a1, a2, a3]).T
-        d = np.array([dice.pick(range(1, 6), range(1, 10)), dice.pick(range(-3, 6), range(-6, 10))])
+        d = np.array([rng.pick(range(1, 6), range(1, 10)), rng.pick(range(-3, 6), range(-6, 10))])
         U = A @ A.T / 3
         if np.linalg.det(U) < 0.5:
             continue
@@ -161,7 +170,7 @@ def _draw_step(dice: Dice) -> _FirstStep:
             return _FirstStep(A, d, U, y, j, alpha, beta, gamma, kappa)
 
 
-def _step_questions(step: _FirstStep) -> dict[str, Quantity]:
+def _step_questions(step: _FirstStep) -> dict[str, Question]:
     A, d, U, y, j, alpha, beta, gamma, kappa = step
     betas = abs(A.T @ y)
     raised = 1 / 3 + kappa * np.eye(3)[j]
@@ -169,10 +178,10 @@ def _step_questions(step: _FirstStep) -> dict[str, Quantity]:
     psi = math.sqrt(d @ np.linalg.solve((A * weights) @ A.T, d))
     thirds = "U is the sum with each weight ⅓, and yours lacks that factor."
     return {
-        "y": Quantity(
-            y, f"U⁻¹ d, with U = {shown(U)}", [(y / 3, thirds), (U @ d, "You multiplied by U; solve U y = d.")]
+        "y": Question(
+            y, f"U⁻¹ d, with U = {value_text(U)}", [(y / 3, thirds), (U @ d, "You multiplied by U; solve U y = d.")]
         ),
-        "alpha": Quantity(
+        "alpha": Question(
             alpha,
             "d·y",
             [
@@ -181,21 +190,21 @@ def _step_questions(step: _FirstStep) -> dict[str, Quantity]:
                 (alpha / 2, "That is the compliance; α has no factor ½."),
             ],
         ),
-        "j": Quantity(
+        "j": Question(
             j + 1,
-            f"the largest of |aᵢ·y|, which are {shown(betas)}; so j",
+            f"the largest of |aᵢ·y|, which are {value_text(betas)}; so j",
             [(int(betas.argmin()) + 1, "That one is strained least."), (j, "Count the vectors from 1.")],
             prefix="a",
         ),
-        "beta": Quantity(beta, "aⱼ·y", [(beta / 3, thirds)]),
-        "gamma": Quantity(gamma, "aⱼ·U⁻¹aⱼ", [(gamma / 3, thirds), (float(A[:, j] @ A[:, j]), "U⁻¹ is missing.")]),
-        "kappa": Quantity(
+        "beta": Question(beta, "aⱼ·y", [(beta / 3, thirds)]),
+        "gamma": Question(gamma, "aⱼ·U⁻¹aⱼ", [(gamma / 3, thirds), (float(A[:, j] @ A[:, j]), "U⁻¹ is missing.")]),
+        "kappa": Question(
             kappa, "(|β| √((γ - 1) / (αγ - β²)) - 1) / γ", [(kappa + 1 / gamma, "The term -1/γ is missing.")], 0.03
         ),
-        "weights": Quantity(
+        "weights": Question(
             weights, "(w + κ eⱼ) / (1 + κ)", [(raised, "Divide by 1 + κ, so that they sum to 1.")], 0.02
         ),
-        "psi": Quantity(
+        "psi": Question(
             psi,
             "√((1 + κ) (α - κβ² / (1 + κγ)))",
             [(psi**2, "That is ψ²; take the root."), (math.sqrt(alpha), "That is ψ before the step.")],
@@ -228,10 +237,10 @@ def _step_follow_through(step: _FirstStep) -> FollowThrough:
     }
 
 
-def lower_bound(dice: Dice) -> Sheet:
+def lower_bound(rng: RandomGenerator) -> ExerciseSheet:
     """Sets the proof of a lower bound on the volume, by a displacement field of the student's choice."""
-    width, height = dice.pick(range(3, 9), steps(3, 8, 0.25)), dice.pick([1.5, 2, 2.5], steps(1.5, 2.8, 0.1))
-    load, side = dice.pick(range(2, 13), range(2, 31)), dice.pick(range(1, 6), range(1, 10))
+    width, height = rng.pick(range(3, 9), steps(3, 8, 0.25)), rng.pick([1.5, 2, 2.5], steps(1.5, 2.8, 0.1))
+    load, side = rng.pick(range(2, 13), range(2, 31)), rng.pick(range(1, 6), range(1, 10))
     domain = Domain(nodes=[[0, 0], [0, height], [width, 0], [width, height]])
     loads = [Load((width, 0), (0, -load)), Load((width, height), (side, 0))]
     problem = Problem(domain, [Support("left")], loads, goal=Goal("volume"), title="Six candidate bars")
@@ -246,7 +255,7 @@ def lower_bound(dice: Dice) -> Sheet:
     )
     data = {"width": width, "height": height, "load": load, "side": side}
     blanks = {"move_c": "as [0.0, 0.0]", "move_d": "as [0.0, 0.0]", "bound": "what your field proves"}
-    return Sheet(
+    return ExerciseSheet(
         data,
         lambda: problem_figure(problem, names="ABCD"),
         blanks,
@@ -283,9 +292,9 @@ class _BoundTask:
         bound = work / abs(strains).max()
         working = [
             "Strain the bars of the lightest truss to +1 or -1. "
-            f"That moves C by {shown(field[0])} and D by {shown(field[1])}.",
-            f"The strains of {', '.join(self.BARS)} are {shown(strains.round(3))}, so none is above 1 in size.",
-            f"The loads do the work {shown(work)}, so no truss has a volume below {shown(bound)}.",
+            f"That moves C by {value_text(field[0])} and D by {value_text(field[1])}.",
+            f"The strains of {', '.join(self.BARS)} are {value_text(strains.round(3))}, so none is above 1 in size.",
+            f"The loads do the work {value_text(work)}, so no truss has a volume below {value_text(bound)}.",
         ]
         return working, {"move_c": field[0].tolist(), "move_d": field[1].tolist(), "bound": float(bound)}
 
@@ -293,7 +302,7 @@ class _BoundTask:
         displacements = []
         for key in ("move_c", "move_d"):
             try:
-                displacements.append(typed.listed(answer[key], 2))
+                displacements.append(typed.parse_list(answer[key], 2))
             except (KeyError, ProblemError) as error:
                 said = f"{key}: {error if key in answer else 'not answered.'} A bound needs the whole field."
                 return Grade(0.0, [said], unread=[key] if key in answer else [])
@@ -313,7 +322,7 @@ class _BoundTask:
         ]
         if strains.max() > 0:
             slips.append((work / strains.max(), "Compression counts too: take the largest strain in size."))
-        right, line, _ = Quantity(bound, "", slips).mark("bound", answer.get("bound"), {})
+        right, line, _ = Question(bound, "", slips).mark("bound", answer.get("bound"), {})
         strength = f"Your field proves {bound / best:.1%} of the true least volume."
         if bound < 0.99 * best:
             strength += f" Bar {self.BARS[int(abs(strains).argmax())]} is strained most, and holds it back."

@@ -14,8 +14,8 @@ from truss.design.optimizing import optimize
 from truss.problem.errors import ProblemError, within
 from truss.problem.model import Problem
 from truss.teaching.answers import typed
-from truss.teaching.marking import Grade, Sheet
-from truss.teaching.own_truss import judge
+from truss.teaching.marking import ExerciseSheet, Grade
+from truss.teaching.own_truss import score_truss
 
 FOR_THE_GRID = 0.8  # the score for matching the best truss on the grid
 ENOUGH = 0.8  # of what moving the joints gains: coordinates are typed to a few digits
@@ -25,10 +25,10 @@ BLANKS = {"nodes": "as [[x, y], [x, y], ...]", "bars": "as [[0, 2], [1, 2], ...]
 
 def design_sheet(
     problem: Problem, plain: Mapping[str, Any], called: str, data: dict[str, Any], figure: Callable[[], Figure]
-) -> Sheet:
+) -> ExerciseSheet:
     """Makes a sheet that asks for a better truss than `plain`, which has `nodes` and `bars` and is `called` so."""
     task = _DesignTask(problem, plain, called)
-    return Sheet(data, figure, dict(BLANKS), task.solution, task.grade, task.marking, task.fingerprint)
+    return ExerciseSheet(data, figure, dict(BLANKS), task.solution, task.grade, task.marking, task.fingerprint)
 
 
 @dataclass
@@ -48,7 +48,7 @@ class _DesignTask:
     def scale(self) -> tuple[list[float], list[float]]:
         """The marking scale: values of the objective, rising to that of the plain truss, and the score for each."""
         grid, refined = self.designs
-        plain = judge(grid, self.plain["nodes"], self.plain["bars"])
+        plain = score_truss(grid, self.plain["nodes"], self.plain["bars"])
         if not 0 < plain.ratio < 1 - LEAST_GAIN:
             raise ProblemError(f"{self.called} must stand, and be heavier than the optimum. {plain.lines[0]}")
         values, gain = [grid.value * (1 + 1e-4), grid.grid_lower_bound / plain.ratio], grid.value - refined.value
@@ -70,7 +70,7 @@ class _DesignTask:
         try:
             nodes, bars = (_pairs(answer, key) for key in ("nodes", "bars"))
             first = 1 if min(map(min, bars)) == 1 and max(map(max, bars)) == len(nodes) else 0
-            theirs = judge(self.designs[0], nodes, [[end - first for end in bar] for bar in bars])
+            theirs = score_truss(self.designs[0], nodes, [[end - first for end in bar] for bar in bars])
         except ProblemError as error:
             unread = [key for key in BLANKS if str(error).startswith(key) and key in answer]
             return Grade(0.0, [str(error)], unread=unread)
@@ -98,4 +98,4 @@ def _pairs(answer: Mapping[str, Any], key: str) -> list[list[float]]:
     with within(key):
         if key not in answer:
             raise ProblemError("not answered.")
-        return typed.pairs(answer[key])
+        return typed.parse_pairs(answer[key])

@@ -14,15 +14,14 @@ from truss.output.scenes import problem_scenes, pushes_of
 from truss.problem import limits, values
 from truss.problem.errors import ProblemError, printable, quoted, within
 from truss.problem.model import Problem
-from truss.problem.result_units import Quantity as Measure
-from truss.problem.result_units import Shown
+from truss.problem.result_units import Quantity, Shown
 from truss.problem.units import Kind
 from truss.reading.text_files import parse_toml
-from truss.teaching.answers.arithmetic import FUNCTIONS, evaluated
+from truss.teaching.answers.arithmetic import FUNCTIONS, evaluate
 from truss.teaching.answers.lines import ABOUT
 from truss.teaching.asking import ASKS, Answers
 from truss.teaching.designing import design_sheet
-from truss.teaching.marking import TOLERANCE, Dice, Quantity, Sheet, numeric_sheet, steps
+from truss.teaching.marking import TOLERANCE, ExerciseSheet, Question, RandomGenerator, numeric_sheet, steps
 
 KEYS = "title", "text", "vary", "problem", "question", "beat"
 QUESTION_KEYS = "key", "ask", "member", "node", "axis", "case", "formula", "kind", "tolerance", "hint"
@@ -38,7 +37,7 @@ def tables_of(text: str) -> dict[str, Any]:
     return tables
 
 
-def _named(name: Any) -> str:
+def _validate_name(name: Any) -> str:
     if (
         not re.fullmatch(r"[a-z][a-z0-9_]*", str(name))
         or name in (*FUNCTIONS, "pi", "lambda")
@@ -48,7 +47,7 @@ def _named(name: Any) -> str:
     return str(name)
 
 
-def _drawn(vary: Any, dice: Dice) -> dict[str, float]:
+def _draw_values(vary: Any, rng: RandomGenerator) -> dict[str, float]:
     """Draws the values of [vary]. Each is a range, a list to choose from, or a formula of those before it."""
     names: dict[str, float] = {}
     if not isinstance(vary, Mapping):
@@ -66,68 +65,70 @@ def _drawn(vary: Any, dice: Dice) -> dict[str, float]:
                     raise ProblemError('"to" is below "from".')
                 limits.at_most(int((last - first) / step), MOST_STEPS, "steps")
                 written = steps(first, last, step)
-            chosen = dice.pick(written) if values.is_list(written) and len(written) else written
-            names[_named(name)] = (
-                evaluated(chosen, {"pi": np.pi, **names}) if isinstance(chosen, str) else values.quantity(chosen)
+            chosen = rng.pick(written) if values.is_list(written) and len(written) else written
+            names[_validate_name(name)] = (
+                evaluate(chosen, {"pi": np.pi, **names}) if isinstance(chosen, str) else values.quantity(chosen)
             )
     return names
 
 
-def filled(template: Any, names: Names, digits: int = 15) -> Any:
+def fill_template(template: Any, names: Names, digits: int = 15) -> Any:
     """Works out each {formula} in a template's texts. A text that is nothing else becomes a number."""
     if isinstance(template, Mapping):
-        return {key: filled(item, names, digits) for key, item in template.items()}
+        return {key: fill_template(item, names, digits) for key, item in template.items()}
     if isinstance(template, list):
-        return [filled(item, names, digits) for item in template]
+        return [fill_template(item, names, digits) for item in template]
     if not isinstance(template, str):
         return template
     known = {"pi": np.pi, **names}
     if (whole := _SLOT.fullmatch(template)) and whole[1] is not None:
-        return int(number) if (number := evaluated(whole[1], known)).is_integer() else number
+        return int(number) if (number := evaluate(whole[1], known)).is_integer() else number
     return _SLOT.sub(
-        lambda slot: slot[0][0] if slot[1] is None else f"{evaluated(slot[1], known) + 0.0:.{digits}g}", template
+        lambda slot: slot[0][0] if slot[1] is None else f"{evaluate(slot[1], known) + 0.0:.{digits}g}", template
     )
 
 
-def sheet_of(tables: Mapping[str, Any], dice: Dice) -> Sheet:
+def sheet_of(tables: Mapping[str, Any], rng: RandomGenerator) -> ExerciseSheet:
     """Makes a sheet from an exercise file. Its data has the `task`, which is the text with its values."""
-    names = _drawn(tables.get("vary", {}), dice)
+    names = _draw_values(tables.get("vary", {}), rng)
     with within("[problem]"):
-        problem = Problem.from_dict(filled(tables["problem"], names))
+        problem = Problem.from_dict(fill_template(tables["problem"], names))
     with within("text"):
-        data = {**names, "task": f"{filled(values.text(tables['text']), names, 7)}\n"}
+        data = {**names, "task": f"{fill_template(values.text(tables['text']), names, 7)}\n"}
     if "beat" in tables:
         with within("[beat]"):
-            plain = values.table(filled(tables["beat"], names), ["name", "nodes", "bars"], ["name", "nodes", "bars"])
+            plain = values.table(
+                fill_template(tables["beat"], names), ["name", "nodes", "bars"], ["name", "nodes", "bars"]
+            )
         return design_sheet(
             problem, plain, printable(values.text(plain["name"])), data, lambda: _figure(problem, plain)
         )
     entries = values.listed(tables["question"], "[[question]]")
     limits.at_most(len(entries), MOST_QUESTIONS, "questions")
-    found, blanks, answers = dict[str, Quantity](), {}, Answers(problem)
+    found, blanks, answers = dict[str, Question](), {}, Answers(problem)
     for number, entry in enumerate(entries, 1):
         with within(f"question {number}"):
             question = values.table(entry, QUESTION_KEYS, ["key"])
-            if (key := _named(question["key"])) in found or key in names:
+            if (key := _validate_name(question["key"])) in found or key in names:
                 raise ProblemError(f"the name {quoted(key)} is used twice.")
-            found[key], unit = _quantity(question, answers, names, found)
+            found[key], unit = _make_question(question, answers, names, found)
             blanks[key] = ", ".join(filter(None, [unit, printable(values.text(question.get("hint", "")))]))
     if not found:
         raise ProblemError("there is no [[question]].")
     return numeric_sheet(data, lambda: _figure(problem, None), blanks, lambda: found)
 
 
-def _quantity(
-    question: Mapping[str, Any], answers: Answers, names: Names, earlier: Mapping[str, Quantity]
-) -> tuple[Quantity, str]:
+def _make_question(
+    question: Mapping[str, Any], answers: Answers, names: Names, earlier: Mapping[str, Question]
+) -> tuple[Question, str]:
     """Returns a question and its unit. A formula derives it from earlier answers, and must agree with `ask`."""
     formula, units = question.get("formula") and values.text(question["formula"]), answers.problem.units
 
     def follows(own: Mapping[str, Any]) -> float:
-        return evaluated(str(formula), {"pi": np.pi, **names, **{key: float(own[key]) for key in earlier}})
+        return evaluate(str(formula), {"pi": np.pi, **names, **{key: float(own[key]) for key in earlier}})
 
     by_formula = follows({key: each.value for key, each in earlier.items()}) if formula else None
-    measure: Measure = values.choice(question.get("kind", "number"), get_args(Kind), "kind")  # type: ignore[assignment]
+    measure: Quantity = values.choice(question.get("kind", "number"), get_args(Kind), "kind")  # type: ignore[assignment]
     value, words = by_formula, ""
     if "ask" in question:
         ask = values.choice(question["ask"], ASKS, "thing to ask")
@@ -143,8 +144,8 @@ def _quantity(
         raise ProblemError(f"its formula gives {by_formula:.6g}, but {words} is {value:.6g}.")
     with within("tolerance"):
         tolerance = values.positive(str(question.get("tolerance", 100 * TOLERANCE)).removesuffix("%")) / 100
-    quantity = Quantity(value, printable(formula or words), [], tolerance, kind, follows if formula else None, units)
-    return replace(quantity, nearly_zero=1e-3 * scale if value == 0 else 0.0), Shown(units, False).label(kind)
+    made = Question(value, printable(formula or words), [], tolerance, kind, follows if formula else None, units)
+    return replace(made, nearly_zero=1e-3 * scale if value == 0 else 0.0), Shown(units, False).label(kind)
 
 
 def _figure(problem: Problem, plain: Mapping[str, Any] | None) -> Figure:

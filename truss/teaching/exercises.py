@@ -13,11 +13,11 @@ from truss.problem.errors import ProblemError, printable, quoted, within
 from truss.reading.text_files import read_bytes, read_text
 from truss.teaching import by_hand, exercise_file, with_the_tool
 from truss.teaching.answers.files import MOST_BYTES, answer_in
-from truss.teaching.answers.lines import Answer
-from truss.teaching.marking import Dice, Grade, Sheet
+from truss.teaching.answers.lines import StudentAnswer
+from truss.teaching.marking import ExerciseSheet, Grade, RandomGenerator
 
 # Easiest first. Those without a function are exercise files, as a lecturer would write them.
-EXERCISES: dict[str, Callable[[Dice], Sheet] | None] = {
+EXERCISES: dict[str, Callable[[RandomGenerator], ExerciseSheet] | None] = {
     "two-bars": by_hand.two_bars,
     "method-of-joints": None,
     "virtual-work": None,
@@ -50,17 +50,17 @@ class Exercise:
         return printable(values.text(self._tables["title"])) if self.is_file else self.text.partition("\n")[0]
 
     @lru_cache(maxsize=1024)  # noqa: B019  (an exercise is small, and a class's sheets are each needed twice)
-    def sheet(self, seed: str, personal: bool = False) -> Sheet:
-        dice = Dice("" if self.is_file else self.name, seed, personal)  # a file may be renamed
+    def sheet(self, seed: str, personal: bool = False) -> ExerciseSheet:
+        rng = RandomGenerator("" if self.is_file else self.name, seed, personal)  # a file may be renamed
         if self.is_file:
             tables = self._tables
             with within(self.name):
-                return exercise_file.sheet_of(tables, dice)
+                return exercise_file.sheet_of(tables, rng)
         make = EXERCISES[self.name]
         assert make is not None
-        return make(dice)
+        return make(rng)
 
-    def task(self, sheet: Sheet) -> str:
+    def task(self, sheet: ExerciseSheet) -> str:
         return str(sheet.data["task"]) if self.is_file else self.text.partition("\n\n")[2].format(**sheet.data)
 
     @property
@@ -90,12 +90,12 @@ def seed_text(seed: object) -> str:
     return (text.lstrip("0") or "0") if text.isdecimal() else text
 
 
-def graded(sheet: Sheet, answer: Answer) -> Grade:
+def grade_answer(sheet: ExerciseSheet, answer: StudentAnswer) -> Grade:
     grade = sheet.grade(answer.given)
     return replace(grade, feedback=[*grade.feedback, *answer.remarks])
 
 
-def seed_for(answer: Answer, seed: str | None) -> str:
+def seed_for(answer: StudentAnswer, seed: str | None) -> str:
     """Returns the seed of an answer that is marked without a roster."""
     own = seed_text(answer.about["seed"]) if "seed" in answer.about else None
     if own is not None and re.fullmatch(r"c-[0-9a-f]{8}", own):
@@ -111,4 +111,4 @@ def grade_file(exercise: Exercise, path: Path, seed: str | None) -> Grade:
     blanks = exercise.blanks
     with within(str(path)):
         answer = answer_in(read_bytes(path, MOST_BYTES), path.name, blanks)
-        return graded(exercise.sheet(seed_for(answer, seed)), answer)
+        return grade_answer(exercise.sheet(seed_for(answer, seed)), answer)

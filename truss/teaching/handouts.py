@@ -8,19 +8,21 @@ from gallery.style import can_print
 from gallery.teaching.handout import handout_pdf
 from truss.output.toml_text import toml_keys
 from truss.teaching.exercises import Exercise
-from truss.teaching.marking import Grade, Sheet
+from truss.teaching.marking import ExerciseSheet, Grade
 
 HOW_TO_ANSWER = "Write each answer after its = sign, on the form. Decimal commas, units, fractions and sqrt are fine."
 
 
-def answer_form(sheet: Sheet, about: Mapping[str, str]) -> str:
+def answer_form(sheet: ExerciseSheet, about: Mapping[str, str]) -> str:
     """Writes the form that a student fills in. `about` has its seed, and perhaps a name and an id."""
     width = max(map(len, sheet.blanks)) + 16
     lines = (f"{key} =".ljust(width) + f"# {hint}\n" if hint else f"{key} = \n" for key, hint in sheet.blanks.items())
     return toml_keys(about) + "".join(lines)
 
 
-def sheet_parts(exercise: Exercise, sheet: Sheet, about: Mapping[str, str], solved: bool) -> list[tuple[str, str]]:
+def sheet_parts(
+    exercise: Exercise, sheet: ExerciseSheet, about: Mapping[str, str], solved: bool
+) -> list[tuple[str, str]]:
     """Returns headed blocks of text: the task, its marking, and the answer form or else the worked solution."""
     parts = [("Task", exercise.task(sheet)), ("Marking", f"{sheet.marking()} {HOW_TO_ANSWER}\n")]
     if not solved:
@@ -40,7 +42,9 @@ def _blocks(task: str) -> list[tuple[bool, str]]:
     return [(block.startswith("  "), block) for block in task.rstrip().split("\n\n")]
 
 
-def sheet_html(exercise: Exercise, sheet: Sheet, about: Mapping[str, str], solved: bool, picture: pages.Markup) -> str:
+def sheet_html(
+    exercise: Exercise, sheet: ExerciseSheet, about: Mapping[str, str], solved: bool, picture: pages.Markup
+) -> str:
     (_, task), (_, marking), *rest = sheet_parts(exercise, sheet, about, solved)
     return pages.page(
         exercise.title,
@@ -52,7 +56,7 @@ def sheet_html(exercise: Exercise, sheet: Sheet, about: Mapping[str, str], solve
     )
 
 
-def sheet_pdf(exercise: Exercise, sheet: Sheet, about: Mapping[str, str], picture: bytes) -> bytes:
+def sheet_pdf(exercise: Exercise, sheet: ExerciseSheet, about: Mapping[str, str], picture: bytes) -> bytes:
     """Sets a sheet as a PDF. A name that no installed font can print is left to the id."""
     (_, task), (_, marking), (_, form) = sheet_parts(exercise, sheet, {}, solved=False)
     about = {key: text for key, text in about.items() if key != "name" or can_print(text)}

@@ -33,7 +33,7 @@ class Grade:
 
 
 @dataclass(frozen=True)
-class Sheet:
+class ExerciseSheet:
     """One student's exercise. `data` fills its text, `blanks` are the keys of an answer with a hint for each.
 
     `marking` tells the student how it is marked. Two sheets whose `fingerprint`s nearly agree share their answers.
@@ -48,7 +48,7 @@ class Sheet:
     fingerprint: Callable[[], tuple[np.ndarray, np.ndarray]]  # some numbers, and how near each counts as the same
 
 
-class Dice:
+class RandomGenerator:
     """A seeded source of a sheet's data. It uses `random()` alone, which Python keeps the same in every version."""
 
     def __init__(self, name: str, seed: str, personal: bool = False) -> None:
@@ -67,7 +67,7 @@ def steps(first: float, last: float, step: float) -> list[Any]:
 
 
 @dataclass(frozen=True)
-class Quantity:
+class Question:
     """A number or a list to find, how it is found, and the wrong values that typical slips lead to."""
 
     value: Any
@@ -88,7 +88,7 @@ class Quantity:
         rounded = [float(f"{part:.2g}") for part in np.ravel(value)]
         return self.tolerance >= TOLERANCE and bool(np.allclose(np.ravel(given), rounded, 1e-9, 0))
 
-    def _carried(self, earlier: Mapping[str, Any]) -> np.ndarray | None:
+    def _follow_through(self, earlier: Mapping[str, Any]) -> np.ndarray | None:
         try:
             with np.errstate(all="raise"):
                 value = np.array(self.follows(earlier), float) if self.follows else None
@@ -101,12 +101,12 @@ class Quantity:
         """Marks one answer, and returns whether it is right, a line of feedback, and the value that was read."""
         if written is None:
             return False, f"{key}: not answered.", None
-        value, carried = np.array(self.value), self._carried(earlier)
+        value, carried = np.array(self.value), self._follow_through(earlier)
         if self.prefix:
             written = unicodedata.normalize("NFKC", str(written)).lower().removeprefix(self.prefix).lstrip("_")
         try:
             options = (
-                [typed.listed(written, len(value))]
+                [typed.parse_list(written, len(value))]
                 if value.ndim
                 else list(map(np.array, typed.readings(written, self.kind, self.units, self.percent)))
             )
@@ -122,7 +122,7 @@ class Quantity:
         given = min(
             options, key=lambda option: abs(np.log((np.linalg.norm(option) + 1e-99) / (np.linalg.norm(value) + 1e-99)))
         )
-        return False, f"{key}: {shown(given)} is off. {self._slip(given, value)}", given
+        return False, f"{key}: {value_text(given)} is off. {self._slip(given, value)}", given
 
     def _slip(self, given: np.ndarray, value: np.ndarray) -> str:
         usual = [
@@ -136,38 +136,38 @@ class Quantity:
         return next((text for wrong, text in [*self.slips, *usual] if self.matches(given, wrong)), unexplained)
 
 
-def shown(value: Any) -> str:
-    return f"[{', '.join(map(shown, value))}]" if np.ndim(value) else f"{float(value) + 0.0:.5g}"
+def value_text(value: Any) -> str:
+    return f"[{', '.join(map(value_text, value))}]" if np.ndim(value) else f"{float(value) + 0.0:.5g}"
 
 
-def marking_text(found: Mapping[str, Quantity]) -> str:
+def marking_text(found: Mapping[str, Question]) -> str:
     by_tolerance: dict[float, list[str]] = {}
-    for key, quantity in found.items():
-        by_tolerance.setdefault(quantity.tolerance, []).append(key)
+    for key, question in found.items():
+        by_tolerance.setdefault(question.tolerance, []).append(key)
     usual, *others = sorted(by_tolerance, key=lambda tolerance: -len(by_tolerance[tolerance]))
     exceptions = "; ".join(f"{100 * tolerance:g}% for {', '.join(by_tolerance[tolerance])}" for tolerance in others)
     text = f"Each answer is worth the same, and is right within {100 * usual:g}%"
     text += f" ({exceptions})." if others else "."
-    if any(quantity.follows for quantity in found.values()):
+    if any(question.follows for question in found.values()):
         text += " One that follows from your earlier answers earns its mark, even if those are wrong."
     return text
 
 
 def numeric_sheet(
-    data: dict[str, Any], figure: Callable[[], Figure], blanks: dict[str, str], find: Callable[[], dict[str, Quantity]]
-) -> Sheet:
+    data: dict[str, Any], figure: Callable[[], Figure], blanks: dict[str, str], find: Callable[[], dict[str, Question]]
+) -> ExerciseSheet:
     """Makes a sheet whose answer is some numbers, each worth the same."""
     find = cache(find)
 
     def solution() -> tuple[list[str], dict[str, Any]]:
-        working = [f"{key} = {quantity.working} = {shown(quantity.value)}" for key, quantity in find().items()]
-        return working, {key: np.array(quantity.value).tolist() for key, quantity in find().items()}
+        working = [f"{key} = {question.working} = {value_text(question.value)}" for key, question in find().items()]
+        return working, {key: np.array(question.value).tolist() for key, question in find().items()}
 
     def grade(answer: Mapping[str, Any]) -> Grade:
-        theirs, marks, lines = {key: np.array(quantity.value) for key, quantity in find().items()}, {}, []
+        theirs, marks, lines = {key: np.array(question.value) for key, question in find().items()}, {}, []
         unread: list[str] = []
-        for key, quantity in find().items():
-            right, line, given = quantity.mark(key, answer.get(key), theirs)
+        for key, question in find().items():
+            right, line, given = question.mark(key, answer.get(key), theirs)
             theirs[key], marks[key] = theirs[key] if given is None else given, float(right)
             lines.append(line)
             if given is None and key in answer:
@@ -183,4 +183,4 @@ def numeric_sheet(
             [0 * value + near for value, near in parts]
         )
 
-    return Sheet(data, figure, blanks, solution, grade, lambda: marking_text(find()), fingerprint)
+    return ExerciseSheet(data, figure, blanks, solution, grade, lambda: marking_text(find()), fingerprint)

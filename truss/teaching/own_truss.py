@@ -26,7 +26,7 @@ MOST_BARS = 2000
 
 
 @dataclass(frozen=True)
-class Verdict:
+class Score:
     """How a drawn truss did. `ratio` is the bound over its value: 0 for a collapse, above 1 if it beats the grid."""
 
     ratio: float
@@ -34,7 +34,7 @@ class Verdict:
     scene: Scene
 
 
-def judge(optimum: Design, nodes: Any, bars: Any, stop: Callable[[], bool] | None = None) -> Verdict:
+def score_truss(optimum: Design, nodes: Any, bars: Any, stop: Callable[[], bool] | None = None) -> Score:
     """Sizes a drawn truss and scores it. Joints may be anywhere in the domain, and those on a support are held."""
     ground, drawn = ground_with(grid_of(optimum), nodes, bars)
     name, bound = optimum.objective, optimum.grid_lower_bound
@@ -45,7 +45,7 @@ def judge(optimum: Design, nodes: Any, bars: Any, stop: Callable[[], bool] | Non
         scene = replace(scene, areas=np.ones(len(drawn)), forces=np.zeros(len(drawn)))
         if error.motion is not None and (largest := abs(error.motion[drawn]).max()) > 0:
             scene = replace(scene, moved=(ground.coordinates + ground.space.scale / 10 * error.motion / largest)[drawn])
-        return Verdict(0.0, [f"Your truss collapses: {error.reason.replace(', or add a support', '')}"], scene)
+        return Score(0.0, [f"Your truss collapses: {error.reason.replace(', or add a support', '')}"], scene)
 
     value = formulation_of(ground).value(layout)
     lines = [
@@ -61,9 +61,7 @@ def judge(optimum: Design, nodes: Any, bars: Any, stop: Callable[[], bool] | Non
     if lengths_of(ground.points, layout.bars).sum() < 0.999 * lengths_of(ground.points, drawn).sum():
         lines.append(f"Some of your {counted(len(drawn), 'bar')} carry nothing, and got no material.")
     areas, forces = layout.areas * ground.area_unit, elastic_forces(ground, layout)[:, 0] * ground.force
-    return Verdict(
-        bound / value, lines, replace(scene, ends=ground.coordinates[layout.bars], areas=areas, forces=forces)
-    )
+    return Score(bound / value, lines, replace(scene, ends=ground.coordinates[layout.bars], areas=areas, forces=forces))
 
 
 def ground_with(grid: GroundStructure, nodes: Any, bars: Any) -> tuple[GroundStructure, np.ndarray]:

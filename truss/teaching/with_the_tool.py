@@ -9,7 +9,7 @@ from truss.problem.loads import Load
 from truss.problem.model import Goal, Material, Problem, Support
 from truss.teaching.by_hand import problem_figure
 from truss.teaching.designing import design_sheet
-from truss.teaching.marking import Dice, Quantity, Sheet, numeric_sheet, steps
+from truss.teaching.marking import ExerciseSheet, Question, RandomGenerator, numeric_sheet, steps
 
 MICHELL = 4.498115  # the least volume of the 3:2 cantilever, in P h / s, from Chan's formula
 LIGHTEST, WALL = Goal("volume"), [Support("left")]
@@ -25,9 +25,9 @@ def _unit_cantilever(grid: tuple[int, int]) -> float:
     return _volume(Problem(Domain(grid, (1.5, 1)), WALL, [Load("right-middle", (0, -1))], goal=LIGHTEST))
 
 
-def beat_the_optimiser(dice: Dice) -> Sheet:
-    width, height = dice.pick([12, 16, 20], steps(12, 20, 0.2)), dice.pick([6, 8], steps(5, 8, 0.2))
-    load, level = dice.pick(range(2, 10)), dice.pick([0, height // 2, height], [0, height / 2, height])
+def beat_the_optimiser(rng: RandomGenerator) -> ExerciseSheet:
+    width, height = rng.pick([12, 16, 20], steps(12, 20, 0.2)), rng.pick([6, 8], steps(5, 8, 0.2))
+    load, level = rng.pick(range(2, 10)), rng.pick([0, height // 2, height], [0, height / 2, height])
     problem = Problem(
         Domain((5, 3), (width, height)), WALL, [Load((width, level), (0, -load))], goal=LIGHTEST, title="Your domain"
     )
@@ -38,11 +38,11 @@ def beat_the_optimiser(dice: Dice) -> Sheet:
     )
 
 
-def towards_michell(dice: Dice) -> Sheet:
+def towards_michell(rng: RandomGenerator) -> ExerciseSheet:
     height, load, stress = (
-        dice.pick([2, 4, 6, 8]),
-        dice.pick(range(10, 91, 5), range(10, 400)),
-        dice.pick([3, 4, 5, 6, 8], range(3, 14)),
+        rng.pick([2, 4, 6, 8]),
+        rng.pick(range(10, 91, 5), range(10, 400)),
+        rng.pick([3, 4, 5, 6, 8], range(3, 14)),
     )
     limit, grids = (
         MICHELL * load * height / stress,
@@ -53,7 +53,7 @@ def towards_michell(dice: Dice) -> Sheet:
     def on(grid: tuple[int, int]) -> Problem:
         return Problem(Domain(grid, (1.5 * height, height)), WALL, loads, material, LIGHTEST, title="The coarsest grid")
 
-    def find() -> dict[str, Quantity]:
+    def find() -> dict[str, Question]:
         found = {}
         for key, (x, y) in grids.items():
             volume = _unit_cantilever((x, y)) * limit / MICHELL
@@ -63,12 +63,12 @@ def towards_michell(dice: Dice) -> Sheet:
                 ((volume * stress) ** 2 / 2, "That is the compliance. Pass --objective volume."),
                 (_unit_cantilever((x + 1, y + 1)) * limit / MICHELL, "--grid counts nodes, not cells."),
             ]
-            found[key] = Quantity(volume, f"the volume from truss design --grid {x}x{y}", slips, 2e-4)
+            found[key] = Question(volume, f"the volume from truss design --grid {x}x{y}", slips, 2e-4)
         excess = 100 * (found["volume_25x17"].value / limit - 1)
-        found["limit"] = Quantity(
+        found["limit"] = Question(
             limit, f"{MICHELL} × {load} × {height} / {stress}", [(1.5 * limit, "h is the depth, not the span.")], 2e-4
         )
-        found["excess"] = Quantity(
+        found["excess"] = Question(
             excess,
             "100 × (volume_25x17 / limit - 1)",
             [(excess / 100, "Give it in percent.")],
@@ -83,18 +83,18 @@ def towards_michell(dice: Dice) -> Sheet:
     return numeric_sheet(data, lambda: problem_figure(on((7, 5)), bars=False), blanks, find)
 
 
-def fragile(dice: Dice) -> Sheet:
+def fragile(rng: RandomGenerator) -> ExerciseSheet:
     width, height, load, percent = (
-        dice.pick([4, 6, 8], range(4, 10)),
-        dice.pick([2, 4], [2, 3, 4]),
-        dice.pick(range(20, 101, 10), range(20, 201, 2)),
-        dice.pick([5, 10, 15, 20], range(5, 21)),
+        rng.pick([4, 6, 8], range(4, 10)),
+        rng.pick([2, 4], [2, 3, 4]),
+        rng.pick(range(20, 101, 10), range(20, 201, 2)),
+        rng.pick([5, 10, 15, 20], range(5, 21)),
     )
     side, main = load * percent / 100, Load("right-middle", (-load, 0), "straight")
     one = Problem(Domain((5, 5), (width, height)), WALL, [main], goal=LIGHTEST, title="A load straight at the wall")
     tilts = [Load("right-middle", (-load, sign * side), name) for sign, name in ((1, "up"), (-1, "down"))]
 
-    def find() -> dict[str, Quantity]:
+    def find() -> dict[str, Question]:
         plain, robust = optimize(one, "interior"), optimize(replace(one, loads=tilts), "interior")
         assert plain.stability is not None and robust.stability is not None
         extra, tilted = 100 * (robust.value / plain.value - 1), _volume(replace(one, loads=tilts[:1]))
@@ -103,17 +103,17 @@ def fragile(dice: Dice) -> Sheet:
             (tilted, "That carries only one of the two tilts."),
         ]
         return {
-            "volume_one": Quantity(
+            "volume_one": Question(
                 plain.value,
                 f"{load} × {width}, one straight strut",
                 [(load, "That is the area; multiply by the length.")],
             ),
-            "mechanisms_one": Quantity(
+            "mechanisms_one": Question(
                 plain.stability.mechanisms, "the tip can swing, so", [(0, "Push the tip sideways: which bar resists?")]
             ),
-            "volume_two": Quantity(robust.value, "the volume with both cases", slips, 1e-3),
-            "mechanisms_two": Quantity(robust.stability.mechanisms, "the count in the summary's Stability line"),
-            "extra": Quantity(
+            "volume_two": Question(robust.value, "the volume with both cases", slips, 1e-3),
+            "mechanisms_two": Question(robust.stability.mechanisms, "the count in the summary's Stability line"),
+            "extra": Question(
                 extra,
                 "100 × (volume_two / volume_one - 1)",
                 [(extra / 100, "Give it in percent."), (extra + 100, "Give the increase alone.")],

@@ -28,14 +28,14 @@ from truss.problem import values
 from truss.problem.errors import InfeasibleError, ProblemError, TrussError
 from truss.reading.examples import example, example_names
 from truss.reading.text_files import decode, parse_json
-from truss.teaching.own_truss import judge
+from truss.teaching.own_truss import score_truss
 from truss.web import solving
 from truss.web.guard import OwnPageOnly, TooLargeError, body_of
-from truss.web.uploads import opened_files
+from truss.web.uploads import open_files
 
 Result = TypeVar("Result")
 DESIGNS_KEPT = 24
-BASE64_SWELLING = 1.4
+BASE64_OVERHEAD = 1.4
 COLOURS = ("TENSION", "COMPRESSION", "IDLE", "INK", "SOFT", "FAINT", "PAPER", "LOAD")
 
 
@@ -56,7 +56,7 @@ class Service:
         # Two solvers, so that a new run need not wait for a cancelled one. One writer: matplotlib is not thread-safe.
         self.solvers, self.writer = ThreadPoolExecutor(2), ThreadPoolExecutor(1)
 
-    async def _aside(self, work: Callable[[], Result]) -> Result:
+    async def _run_in_writer(self, work: Callable[[], Result]) -> Result:
         return await asyncio.get_running_loop().run_in_executor(self.writer, work)
 
     def _design(self, request: Request) -> Design:
@@ -69,25 +69,28 @@ class Service:
         return Response(f":root {{{colours}}}", media_type="text/css")
 
     async def examples(self, _: Request) -> Response:
-        return JSONResponse(await self._aside(lambda: {name: example(name).to_dict() for name in example_names()}))
+        return JSONResponse(
+            await self._run_in_writer(lambda: {name: example(name).to_dict() for name in example_names()})
+        )
 
     async def open(self, request: Request) -> Response:
         content = await body_of(request)
-        return JSONResponse(await self._aside(lambda: solving.opened(content).to_dict()))
+        return JSONResponse(await self._run_in_writer(lambda: solving.opened(content).to_dict()))
 
     async def upload(self, request: Request) -> Response:
-        wanted = parse_json(decode(await body_of(request, BASE64_SWELLING)))
-        return JSONResponse(await self._aside(lambda: opened_files(wanted)))
+        wanted = parse_json(decode(await body_of(request, BASE64_OVERHEAD)))
+        return JSONResponse(await self._run_in_writer(lambda: open_files(wanted)))
 
     async def problem(self, request: Request) -> Response:
         """Validates the tables from a link, which may be anything, and answers with the problem."""
         tables = await _json_of(request)
-        return JSONResponse(await self._aside(lambda: solving.page_problem(tables).to_dict()))
+        return JSONResponse(await self._run_in_writer(lambda: solving.page_problem(tables).to_dict()))
 
     async def problem_file(self, request: Request) -> Response:
         tables = await _json_of(request)
         return Response(
-            await self._aside(lambda: toml_text(solving.page_problem(tables).to_dict())), media_type="text/plain"
+            await self._run_in_writer(lambda: toml_text(solving.page_problem(tables).to_dict())),
+            media_type="text/plain",
         )
 
     async def export(self, request: Request) -> Response:
@@ -97,7 +100,7 @@ class Service:
         )
         options = Options(show_as=request.query_params.get("show_as"))
         options.require_only(WRITERS[ending].options, f"a {ending} file")
-        content = await self._aside(lambda: WRITERS[ending].write(design, options))
+        content = await self._run_in_writer(lambda: WRITERS[ending].write(design, options))
         return Response(
             content, headers={"Truss-Cautions": json.dumps(options.cautions)}, media_type="application/octet-stream"
         )
@@ -108,12 +111,10 @@ class Service:
             values.table(await _json_of(request), ["nodes", "bars"], ["nodes", "bars"]),
         )
         deadline = time.monotonic() + solving.SECONDS
-        verdict = await self._aside(
-            lambda: judge(design, drawn["nodes"], drawn["bars"], lambda: time.monotonic() > deadline)
+        score = await self._run_in_writer(
+            lambda: score_truss(design, drawn["nodes"], drawn["bars"], lambda: time.monotonic() > deadline)
         )
-        return JSONResponse(
-            {"ratio": verdict.ratio, "lines": verdict.lines, "truss": solving.scene_event(verdict.scene)}
-        )
+        return JSONResponse({"ratio": score.ratio, "lines": score.lines, "truss": solving.scene_event(score.scene)})
 
     async def solve(self, request: Request) -> Response:
         """Streams a solve as a line of JSON for each event. It stops when the page hangs up."""

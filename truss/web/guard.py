@@ -44,11 +44,11 @@ class OwnPageOnly:
         await (refusal if host not in self.hosts or foreign else self.app)(scope, receive, send_with_headers)
 
 
-async def body_of(request: Request, swelling: float = 1.0) -> bytes:
+async def body_of(request: Request, overhead: float = 1.0) -> bytes:
     body = bytearray()
     async for chunk in request.stream():
         body += chunk
-        if len(body) > swelling * REQUEST_BYTES:
+        if len(body) > overhead * REQUEST_BYTES:
             raise TooLargeError(
                 f"The page takes files up to its limit of {REQUEST_BYTES // 2**20} MB. Use truss design for more."
             )

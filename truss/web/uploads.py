@@ -15,10 +15,10 @@ from truss.problem.catalogues import shipped_name
 from truss.problem.domain import Domain, validate_domain
 from truss.problem.errors import ProblemError, quoted, within
 from truss.problem.model import TABLES, Note, validate_units
-from truss.reading.catalogue_table import with_catalogues_read
+from truss.reading.catalogue_table import read_catalogues
 from truss.reading.design_formats import design_data
 from truss.reading.findings import ReaderHints, find_hints
-from truss.reading.named_files import with_files_read
+from truss.reading.named_files import read_named_files
 from truss.reading.text_files import decode_with_notes, parse_toml
 from truss.web.solving import Event, page_problem
 
@@ -27,14 +27,14 @@ NODES_ACROSS = 21
 KEPT = "units", "material", "section", "design"  # of the present problem, when only its domain is replaced
 
 
-def opened_files(request: Any) -> Event:
+def open_files(request: Any) -> Event:
     """Reads a problem file with the files that it names, or a drawing, tables or a catalogue for the present one."""
     request = values.table(request, ["files", "present", "holds"], ["files"])
     files = values.listed(request["files"], "[{name, content}]")
     limits.at_most(len(files), MOST_FILES, "files")
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        names = [_stored(values.table(file, ["name", "content"], ["name", "content"]), folder) for file in files]
+        names = [_store_file(values.table(file, ["name", "content"], ["name", "content"]), folder) for file in files]
         own = [name for name in names if name.lower().endswith((".toml", ".json"))]
         if len(own) > 1 or not names:
             raise ProblemError("Choose one problem file, with any files that it names.")
@@ -52,7 +52,7 @@ def _plain_name(written: object) -> str:
     return f"_{name}" if re.match(r"(?i)(con|prn|aux|nul|com\d|lpt\d)\b", name) or not name else name
 
 
-def _stored(file: dict[str, Any], folder: Path) -> str:
+def _store_file(file: dict[str, Any], folder: Path) -> str:
     name = _plain_name(file["name"])
     try:
         with (folder / name).open("xb") as stored:
@@ -91,8 +91,8 @@ def _problem_with_its_files(own: str, names: list[str], folder: Path) -> tuple[d
             holder[key] = name + sheet
             used.add(name)
         units = validate_units(tables.get("units"))
-        tables["domain"], said = with_files_read(tables.get("domain"), find_hints(tables, units), folder)
-        notes += said + with_catalogues_read(tables, units, folder)
+        tables["domain"], said = read_named_files(tables.get("domain"), find_hints(tables, units), folder)
+        notes += said + read_catalogues(tables, units, folder)
     return tables, notes + [
         Note("Caution", f"{own} does not name {name}, so it was not read") for name in names if name not in used
     ]
@@ -113,11 +113,11 @@ def _into_the_present(
             key: value for key, value in dict(present.get("section") or {}).items() if key in ("code", "curve", "gamma")
         }
         read = {"section": kept | {"catalogue": names[0]}}
-        notes = with_catalogues_read(read, units, folder)
+        notes = read_catalogues(read, units, folder)
         return present | read, notes
     ordered = sorted(names, key=lambda name: bool(re.search("(?i)bar|member|elem|edge|conn", name)))
     written = {"outline": names[0]} if is_drawing and holds == "outline" else {"nodes": ordered[0], "bars": ordered[-1]}
-    domain, notes = with_files_read(written, ReaderHints(units), folder)
+    domain, notes = read_named_files(written, ReaderHints(units), folder)
     points = np.array(domain.get("outline") or validate_domain(Domain(**domain), units).nodes)
     if "outline" in domain:
         sizes = np.ptp(points, axis=0)

@@ -35,7 +35,7 @@ class Straight:
 
     points: np.ndarray
 
-    def placed(self, placement: Placement) -> "Straight":
+    def transform(self, placement: Placement) -> "Straight":
         return Straight(placement(self.points))
 
     def corners(self, deviation: float) -> np.ndarray:
@@ -51,7 +51,7 @@ class Arc:
     start: float
     sweep: float
 
-    def placed(self, placement: Placement) -> "Arc":
+    def transform(self, placement: Placement) -> "Arc":
         return replace(self, centre=placement(self.centre), axes=self.axes @ placement.axes)
 
     def corners(self, deviation: float) -> np.ndarray:
@@ -63,7 +63,7 @@ class Arc:
             # Rounded, so that cos 90° is 0 and the top of a circle is straight above its centre.
             return self.centre + np.column_stack([np.cos(turn), np.sin(turn)]).round(15) @ self.axes
 
-        return at(_halved(at, np.arange(len(stops), dtype=float), deviation))
+        return at(_subdivide(at, np.arange(len(stops), dtype=float), deviation))
 
     def _stops(self) -> list[float]:
         """Returns the angles of the ends, and between them of the points that reach furthest along x and y."""
@@ -83,14 +83,14 @@ class Spline:
     knots: np.ndarray
     degree: int
 
-    def placed(self, placement: Placement) -> "Spline":
+    def transform(self, placement: Placement) -> "Spline":
         return replace(self, controls=placement(self.controls))
 
     def corners(self, deviation: float) -> np.ndarray:
         stops = np.unique(self.knots[self.degree : -self.degree])
         if self.degree == 1:
             return self._at(stops)
-        stops = _halved(self._at, stops, deviation)
+        stops = _subdivide(self._at, stops, deviation)
         return self._at(np.union1d(stops, self._extremes(stops)) if math.isfinite(deviation) else stops)
 
     def _at(self, stops: np.ndarray) -> np.ndarray:
@@ -113,7 +113,7 @@ class Spline:
         return found
 
 
-def _halved(at: Callable[[np.ndarray], np.ndarray], stops: np.ndarray, deviation: float) -> np.ndarray:
+def _subdivide(at: Callable[[np.ndarray], np.ndarray], stops: np.ndarray, deviation: float) -> np.ndarray:
     """Halves each step of a curve's parameters once, and again while its middle is too far from its chord's."""
     stops = np.union1d(stops, (stops[:-1] + stops[1:]) / 2)
     for _ in range(MAX_HALVINGS if math.isfinite(deviation) else 0):
@@ -147,8 +147,8 @@ class Stroke:
     layer: str
     is_dashed: bool
 
-    def placed(self, placement: Placement) -> "Stroke":
-        return Stroke(tuple(curve.placed(placement) for curve in self.curves), self.layer, self.is_dashed)
+    def transform(self, placement: Placement) -> "Stroke":
+        return Stroke(tuple(curve.transform(placement) for curve in self.curves), self.layer, self.is_dashed)
 
     @property
     def is_straight(self) -> bool:

@@ -54,7 +54,7 @@ def _own_plane(entity: Record) -> Placement:
 
 def _line(entity: Record) -> list[Curve]:
     if not {10, 20, 11, 21} <= {code for code, _ in entity.tags}:
-        raise entity.damaged("it lacks a coordinate")
+        raise entity.damage_error("it lacks a coordinate")
     return [Straight(np.array([entity.point(10), entity.point(11)]))]
 
 
@@ -66,7 +66,7 @@ def _arc(entity: Record) -> list[Curve]:
     start, end = (entity.number(50), entity.number(51, 360)) if entity.kind == "ARC" else (0, 360)
     sweep = math.radians((end - start) % 360 or (0 if end == start else 360))
     arc = Arc(entity.point(10), abs(entity.number(40)) * np.eye(2, 3), math.radians(start % 360), sweep)
-    return [arc.placed(_own_plane(entity))]
+    return [arc.transform(_own_plane(entity))]
 
 
 def _ellipse(entity: Record) -> list[Curve]:
@@ -78,7 +78,7 @@ def _ellipse(entity: Record) -> list[Curve]:
 
 
 def _light_polyline(entity: Record) -> list[Curve]:
-    return _bulged(entity, entity.rows(10, 20, 42), entity.number(38))
+    return _polyline_with_bulges(entity, entity.rows(10, 20, 42), entity.number(38))
 
 
 def _polyline(entity: Record) -> list[Curve]:
@@ -89,10 +89,10 @@ def _polyline(entity: Record) -> list[Curve]:
     if entity.whole(70) & POLYLINE_3D or np.ptp(points[:, 2]) > 0:  # terse files forget the flag
         return [Straight(np.vstack([points, points[:1]]) if entity.whole(70) & CLOSED else points)]
     rows = np.column_stack([points[:, :2], [vertex.number(42) for vertex in vertices]])
-    return _bulged(entity, rows, entity.number(30) or points[0, 2])
+    return _polyline_with_bulges(entity, rows, entity.number(30) or points[0, 2])
 
 
-def _bulged(entity: Record, rows: np.ndarray, elevation: float) -> list[Curve]:
+def _polyline_with_bulges(entity: Record, rows: np.ndarray, elevation: float) -> list[Curve]:
     """Makes a flat polyline from rows of x, y and the bulge: the tangent of a quarter of the next side's turn."""
     if entity.whole(70) & CLOSED:
         rows = np.vstack([rows, rows[:1]])
@@ -103,7 +103,7 @@ def _bulged(entity: Record, rows: np.ndarray, elevation: float) -> list[Curve]:
         curves += [Straight(points[done : side + 1]), _bulge(points[side], points[side + 1], rows[side, 2])]
         done = side + 1
     plane = _own_plane(entity)
-    return [curve.placed(plane) for curve in (*curves, Straight(points[done:]))] if len(rows) else []
+    return [curve.transform(plane) for curve in (*curves, Straight(points[done:]))] if len(rows) else []
 
 
 def _bulge(start: np.ndarray, end: np.ndarray, bulge: float) -> Arc:
@@ -122,7 +122,7 @@ def _spline(entity: Record) -> list[Curve]:
     degree, knots = entity.whole(71, 3), np.array(entity.numbers(40))
     weights = np.array(entity.numbers(41) or [1.0] * len(controls))
     if not 1 <= degree <= MAX_DEGREE or len(weights) != len(controls) or weights.min() <= 0:
-        raise entity.damaged("its degree or weights do not suit its control points")
+        raise entity.damage_error("its degree or weights do not suit its control points")
     is_closed, count = entity.whole(70) & CLOSED, len(controls)
     if is_closed and len(knots) != count + degree + 1:
         return [_periodic(controls, weights, degree)]
@@ -130,7 +130,7 @@ def _spline(entity: Record) -> list[Curve]:
     if len(knots) == 0:
         knots = np.pad(np.arange(count - degree + 1.0), degree, "edge")
     if len(knots) != count + degree + 1 or np.diff(knots).min() < 0 or knots[degree] == knots[count]:
-        raise entity.damaged("its knots do not suit its control points")
+        raise entity.damage_error("its knots do not suit its control points")
     spline = Spline(controls, weights, knots, degree)
     start, end = spline.corners(math.inf)[[0, -1]]
     if not is_closed or np.linalg.norm(end - start) <= 1e-6 * size_of(controls):
@@ -150,7 +150,7 @@ def _through_fit_points(entity: Record) -> list[Curve]:
     """Makes the cubic through a spline's fit points, with chord lengths for knots, as CAD programs do."""
     points = entity.rows(11, 21, 31)
     if len(points) == 0:
-        raise entity.damaged("it has no points")
+        raise entity.damage_error("it has no points")
     if is_closed := entity.whole(70) & CLOSED:
         points = np.vstack([points, points[:1]])
     chords = np.linalg.norm(np.diff(points, axis=0), axis=1)

@@ -7,11 +7,11 @@ from scipy.spatial import KDTree
 
 from truss.problem.errors import ProblemError, counted
 from truss.reading.dxf.curves import Straight, Stroke, size_of
-from truss.reading.dxf.joints import TOLERANCE, merged, reach_of, split_at_nodes, without_repeats
+from truss.reading.dxf.joints import TOLERANCE, merge_points, reach_of, split_at_nodes, without_repeats
 from truss.reading.dxf.layers import MEMBER_LAYERS, is_own_export, on_layers, without_aid_layers
 from truss.reading.dxf.opening import open_drawing
 from truss.reading.dxf.pieces import structural_bars
-from truss.reading.dxf.planes import laying_flat, plane_through
+from truss.reading.dxf.planes import flattening_placement, plane_through
 from truss.reading.dxf.remarks import Remarks, layers_text, spot_text
 from truss.reading.findings import Framework, ReaderHints
 
@@ -35,7 +35,7 @@ def read_nodes(data: bytes, layers: list[str], hints: ReaderHints) -> Framework:
     reach = np.full(len(points), SPECK * size_of(points))
     if len(work.lines) and not work.is_exact:
         reach[len(work.points) :] = np.repeat(reach_of(work.lines), 2)
-    nodes, _ = merged(points, reach)
+    nodes, _ = merge_points(points, reach)
     return Framework(nodes.tolist(), [], work.remarks.notes(_nodes_text(nodes, work.remarks)))
 
 
@@ -44,7 +44,7 @@ def read_framework(data: bytes, layers: list[str], hints: ReaderHints) -> Framew
     reach, remarks = _reach(work), work.remarks
     ends = np.vstack(list(work.lines))
     points = np.vstack([ends, work.points])
-    nodes, node_of = merged(points, np.append(np.repeat(reach, 2), np.full(len(work.points), reach.max())))
+    nodes, node_of = merge_points(points, np.append(np.repeat(reach, 2), np.full(len(work.points), reach.max())))
     lines = node_of[: len(ends)].reshape(-1, 2)
     bars, nodes = _bars(work, nodes, lines, reach)
     bars = structural_bars(nodes, bars, hints, work.layers, remarks)
@@ -52,7 +52,7 @@ def read_framework(data: bytes, layers: list[str], hints: ReaderHints) -> Framew
     used = np.unique(bars)
     is_used = np.isin(node_of, used)
     moves = np.linalg.norm(points - nodes[node_of], axis=1)[is_used]
-    remarks.gaps_closed(moves[moves > SPECK * size_of(ends)].tolist())
+    remarks.note_closed_gaps(moves[moves > SPECK * size_of(ends)].tolist())
     remarks.ignored["point"] += int((~is_used[len(ends) :]).sum())
     notes = remarks.notes(counted(len(bars), "bar"), _nodes_text(nodes[used], remarks))
     return Framework(nodes[used].tolist(), np.searchsorted(used, bars).tolist(), notes)
@@ -69,7 +69,7 @@ def read_bars(data: bytes, layers: list[str], hints: ReaderHints, nodes: np.ndar
             'Add that node, or remove "nodes" to take them all from the drawing.'
         )
     bars, _ = _bars(work, nodes, lines, reach)
-    work.remarks.gaps_closed(misses[misses > SPECK * size_of(nodes)].tolist())
+    work.remarks.note_closed_gaps(misses[misses > SPECK * size_of(nodes)].tolist())
     work.remarks.ignored["point"] += len(work.points)
     return Framework(
         nodes.tolist(), bars.tolist(), work.remarks.notes(f"{counted(len(bars), 'bar')} on the given nodes")
@@ -98,7 +98,7 @@ def _linework(data: bytes, layers: list[str], hints: ReaderHints, dimension: int
     if dimension == 2 and normal is None:
         raise ProblemError("the drawing is not in one plane, but the problem is in 2D. Give points and forces a z.")
     if dimension != 3 and normal is not None:
-        flat = laying_flat(normal, remarks)
+        flat = flattening_placement(normal, remarks)
         lines, points = flat(lines), flat(points)
     return _Linework(lines, points, layers_text(stroke.layer for stroke in strokes), is_exact, remarks)
 

@@ -20,7 +20,7 @@ def reach_of(lines: np.ndarray) -> np.ndarray:
     return np.minimum(TOLERANCE * size_of(lines.reshape(-1, lines.shape[2])), SHARE_OF_LINE * lengths)
 
 
-def merged(points: np.ndarray, reach: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def merge_points(points: np.ndarray, reach: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Merges close points into nodes, each where most of its points are. Returns them, and each point's node."""
     groups = coincident(points, reach)
     _, copy_of, copies = np.unique(points + 0.0, axis=0, return_inverse=True, return_counts=True)

@@ -10,7 +10,7 @@ from truss.problem.errors import ProblemError, counted, printable, quoted
 from truss.reading.dxf.curves import IN_PLACE, Placement, Stroke
 from truss.reading.dxf.entities import copies_in, curves_of, has_curves, placements_of
 from truss.reading.dxf.records import Document, Record
-from truss.reading.dxf.remarks import Remarks, layers_text, listed
+from truss.reading.dxf.remarks import Remarks, layers_text, list_text
 
 # A small file can multiply its blocks without end, so their expansion is counted first.
 MAX_ENTITIES, MAX_VERTICES, MAX_NESTING = 200_000, 2_000_000, 32
@@ -48,7 +48,7 @@ def visible_strokes(document: Document, chosen: list[str], remarks: Remarks) -> 
     elif walk.hidden_layers:
         remarks.facts.append(f"{counted(len(walk.hidden_layers), 'hidden layer')} skipped")
     if walk.unread:
-        unread = listed([f"{count:,} × {what}" for what, count in walk.unread.items()])
+        unread = list_text([f"{count:,} × {what}" for what, count in walk.unread.items()])
         remarks.cautions.append(
             f"The drawing has what cannot be read: {unread}. "
             "If that belongs to the structure, explode it into lines and arcs."
@@ -129,7 +129,7 @@ class _Walk:
             self.unread["mesh" if entity.kind == "POLYLINE" else printable(entity.kind[:30])] += 1
         elif curves := curves_of(entity):
             stroke = Stroke(tuple(curves), layer, self._is_dashed(entity, layer, parent))
-            self.strokes.append(stroke if parent.placement is IN_PLACE else stroke.placed(parent.placement))
+            self.strokes.append(stroke if parent.placement is IN_PLACE else stroke.transform(parent.placement))
 
     def _settings(self, layer: str) -> Record:
         return self.document.layers.get(layer.casefold(), Record("LAYER"))

@@ -18,7 +18,7 @@ def open_drawing(data: bytes, layers: list[str], units: Units | None) -> tuple[l
         strokes = visible_strokes(document, layers, remarks)
         if (factor := scale_to(units, document.units_code, remarks)) != 1:
             scaling = Placement(factor * np.eye(3), np.zeros(3))
-            strokes = [stroke.placed(scaling) for stroke in strokes]
+            strokes = [stroke.transform(scaling) for stroke in strokes]
         if not all(abs(stroke.rough_corners).max() <= limits.LARGEST for stroke in strokes):
             raise ProblemError(f"the drawing has coordinates above the limit of {limits.LARGEST:g}.")
     if not strokes:

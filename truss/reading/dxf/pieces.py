@@ -6,7 +6,7 @@ from truss.problem.errors import ProblemError, counted
 from truss.reading.dxf.curves import size_of
 from truss.reading.dxf.groups import linked_groups, members
 from truss.reading.dxf.joints import TOLERANCE
-from truss.reading.dxf.remarks import Remarks, listed, spot_text
+from truss.reading.dxf.remarks import Remarks, list_text, spot_text
 from truss.reading.findings import ReaderHints
 
 
@@ -22,7 +22,8 @@ def structural_bars(
         if len(kept) > 1:
             spots = [f"{counted(len(piece), 'bar')} from {spot_text(nodes[piece[0, 0]])}" for piece in kept]
             raise ProblemError(
-                f"the lines make {len(kept):,} separate pieces: {listed(spots)}. Join them, give a support or a load "
+                f"the lines make {len(kept):,} separate pieces: {list_text(spots)}. "
+                "Join them, give a support or a load "
                 f'by its coordinates, or choose from {layers} with layer = "NAME" in [domain].'
             )
     is_kept = np.isin(bars[:, 0], np.concatenate(kept))

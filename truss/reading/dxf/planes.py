@@ -20,7 +20,7 @@ def plane_through(points: np.ndarray) -> np.ndarray | None:
     return next((normal for normal in normals if np.ptp(points @ normal) <= FLATNESS * size_of(points)), None)
 
 
-def laying_flat(normal: np.ndarray, remarks: Remarks) -> Placement:
+def flattening_placement(normal: np.ndarray, remarks: Remarks) -> Placement:
     """Returns the least turn onto the nearest of the planes x-y, x-z and y-z, in that plane's two axes."""
     nearest = 2 - int(abs(normal[::-1]).round(9).argmax())
     target, normal = np.eye(3)[nearest], normal * np.sign(normal[nearest])
@@ -34,7 +34,7 @@ def laying_flat(normal: np.ndarray, remarks: Remarks) -> Placement:
     return Placement(axes.T, np.zeros(2))
 
 
-def laid_flat(strokes: list[Stroke], remarks: Remarks) -> list[Stroke]:
+def lay_flat(strokes: list[Stroke], remarks: Remarks) -> list[Stroke]:
     """Brings the strokes into 2D. They may lie in parallel planes, as holes drawn at another elevation do."""
     runs = [stroke.rough_corners for stroke in strokes]
     points, sizes = np.vstack(runs), np.array([size_of(run) for run in runs])
@@ -52,10 +52,10 @@ def laid_flat(strokes: list[Stroke], remarks: Remarks) -> list[Stroke]:
     is_level = level_strokes(normal)
     _refuse_bent_outline(runs, is_level, tolerance)
     remarks.ignored["out-of-plane line"] += int((~is_level).sum())
-    flat = laying_flat(normal, remarks)
+    flat = flattening_placement(normal, remarks)
     if (spread := np.ptp(points[starts[is_level]] @ normal)) > tolerance:
         remarks.facts.append(f"shapes on planes {remarks.lengths(spread, digits=3)} apart brought together")
-    return [stroke.placed(flat) for stroke, level in zip(strokes, is_level) if level]
+    return [stroke.transform(flat) for stroke, level in zip(strokes, is_level) if level]
 
 
 def _best_normal(points: np.ndarray) -> np.ndarray:

@@ -56,7 +56,7 @@ class Record:
                 rows[-1][1 + others.index(code)] = self._number(value)
         return np.array(rows).reshape(-1, 1 + len(others))
 
-    def damaged(self, fault: str) -> ProblemError:
+    def damage_error(self, fault: str) -> ProblemError:
         name = printable(self.kind[:30])
         return ProblemError(
             f"a {name} on layer {quoted(self.text(8, '0'))} is damaged: {fault}. Export the drawing again."
@@ -67,9 +67,9 @@ class Record:
             # Some exporters follow the computer's locale. None of them groups thousands.
             number = float(value.replace(",", ".") if isinstance(value, str) else value)
         except ValueError:
-            raise self.damaged(f"{quoted(value)} is not a number") from None
+            raise self.damage_error(f"{quoted(value)} is not a number") from None
         if not abs(number) <= limits.LARGEST:
-            raise self.damaged(f"{number:g} is not a usable number")
+            raise self.damage_error(f"{number:g} is not a usable number")
         return number
 
 
@@ -88,7 +88,7 @@ class Document:
 def read_document(data: bytes) -> Document:
     if re.match(rb"AC1\d{3}\0", data):
         raise ProblemError("this is a DWG file, not a DXF file. Save it as DXF in your CAD program.")
-    tags = _binary_tags(data) if data.startswith(b"AutoCAD Binary DXF") else _text_tags(_decoded(data))
+    tags = _binary_tags(data) if data.startswith(b"AutoCAD Binary DXF") else _text_tags(_decode(data))
     sections, unfinished = _sections(tags)
     if unfinished and "TABLES" in sections and (unfinished == "ENTITIES" or "ENTITIES" not in sections):
         # A program that writes tables also ends its sections, so the rest was lost.
@@ -100,13 +100,13 @@ def read_document(data: bytes) -> Document:
         _units_code(sections.get("HEADER", [])),
         _by_name(tables, "LAYER"),
         _by_name(tables, "LTYPE"),
-        _by_name(_nested(sections.get("BLOCKS", [])), "BLOCK"),
-        _nested(sections["ENTITIES"]),
+        _by_name(_nest_records(sections.get("BLOCKS", [])), "BLOCK"),
+        _nest_records(sections["ENTITIES"]),
         unfinished == "ENTITIES",
     )
 
 
-def _decoded(data: bytes) -> str:
+def _decode(data: bytes) -> str:
     """Decodes a DXF file: UTF-8 since AutoCAD 2007, else the code page that it names, or an editor's UTF-16."""
     if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
         return data.decode("utf-32", "replace")
@@ -162,7 +162,7 @@ def _sections(tags: Iterator[Tag]) -> tuple[dict[str, list[Record]], str]:
     return sections, name
 
 
-def _nested(records: list[Record]) -> list[Record]:
+def _nest_records(records: list[Record]) -> list[Record]:
     top: list[Record] = []
     siblings = top
     for record in records:

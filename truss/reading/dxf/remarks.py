@@ -25,7 +25,7 @@ class Remarks:
         numbers = " × ".join(f"{float(f'{length:.{digits}g}'):.9g}" for length in lengths)
         return f"{numbers} {self.unit}".strip()
 
-    def gaps_closed(self, gaps: list[float]) -> None:
+    def note_closed_gaps(self, gaps: list[float]) -> None:
         if gaps:
             width = f"{'up to ' if len(gaps) > 1 else ''}{self.lengths(max(gaps), digits=2)}"
             self.facts.append(f"{counted(len(gaps), 'gap')} of {width} closed")
@@ -33,11 +33,11 @@ class Remarks:
     def notes(self, *headline: str) -> list[Note]:
         parts = [*headline, *self.facts]
         if ignored := [counted(count, noun) for noun, count in self.ignored.items() if count]:
-            parts.append(f"{listed(ignored, len(ignored))} ignored")
+            parts.append(f"{list_text(ignored, len(ignored))} ignored")
         return [Note("Drawing", ", ".join(parts)), *(Note("Caution", text) for text in self.cautions)]
 
 
-def listed(items: list[str], most: int = MAX_LISTED) -> str:
+def list_text(items: list[str], most: int = MAX_LISTED) -> str:
     if len(items) > most:
         items = [*items[:most], f"{len(items) - most:,} more"]
     return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
@@ -45,7 +45,7 @@ def listed(items: list[str], most: int = MAX_LISTED) -> str:
 
 def layers_text(layers: Iterable[str]) -> str:
     names = sorted(set(layers))
-    return f"layer{'s' if len(names) > 1 else ''} {listed([quoted(name) for name in names], 2 * MAX_LISTED)}"
+    return f"layer{'s' if len(names) > 1 else ''} {list_text([quoted(name) for name in names], 2 * MAX_LISTED)}"
 
 
 def spot_text(point: Iterable[float]) -> str:

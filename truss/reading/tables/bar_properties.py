@@ -12,7 +12,7 @@ from truss.problem.errors import ProblemError, quoted, within
 from truss.problem.units import Units
 from truss.reading.tables import headings
 from truss.reading.tables.numbers import why_unreadable
-from truss.reading.tables.table import Table
+from truss.reading.tables.table import SheetTable
 
 # A column that matches the bars' lengths as closely as three digits can is not one of areas.
 _ROUNDED = 1e-2
@@ -25,7 +25,7 @@ class Properties:
     cautions: list[str] = field(default_factory=list)
 
 
-def named_columns(table: Table, domain: Mapping[str, Any]) -> dict[str, int]:
+def named_columns(table: SheetTable, domain: Mapping[str, Any]) -> dict[str, int]:
     """Finds the columns that `areas` and `sections` name, by their heading or as "column 3"."""
     found = {}
     for key in ("areas", "sections"):
@@ -36,7 +36,7 @@ def named_columns(table: Table, domain: Mapping[str, Any]) -> dict[str, int]:
 
 
 def read_properties(
-    table: Table, spare: list[int], domain: Mapping[str, Any], lengths: np.ndarray, units: Units | None
+    table: SheetTable, spare: list[int], domain: Mapping[str, Any], lengths: np.ndarray, units: Units | None
 ) -> Properties:
     """Reads the areas and sections. A faulty column is refused if the problem names it, and else left out."""
     found = Properties(columns=named_columns(table, domain))
@@ -49,12 +49,14 @@ def read_properties(
     for key, columns in [("areas", areas or _unheaded_areas(table, spare, lengths)), ("sections", sections)]:
         if len(columns) > 1:
             remedy = f"Name one, as in [domain] {key} = {quoted(table.heading(columns[0]))}."
-            found.cautions.append(f"{table.named(columns)} could each hold the {key}, and are left out. {remedy}")
+            found.cautions.append(
+                f"{table.columns_text(columns)} could each hold the {key}, and are left out. {remedy}"
+            )
         elif columns:
             try:
                 found.values[key], found.columns[key] = _read(table, key, columns[0], units), columns[0]
             except ProblemError as fault:
-                found.cautions.append(f"the {key} in {table.named(columns)} are left out: {fault}")
+                found.cautions.append(f"the {key} in {table.columns_text(columns)} are left out: {fault}")
     if not found.columns and not found.cautions and (likely := [c for c in spare if _might_be_areas(table, c)]):
         example = next((column for column in likely if not table.keys(column)[0].isdigit()), likely[0])
         name = quoted(table.heading(example) or f"column {example + 1}")
@@ -62,7 +64,7 @@ def read_properties(
     return found
 
 
-def _column_named(table: Table, name: str) -> int:
+def _column_named(table: SheetTable, name: str) -> int:
     cells = table.headings
     exact = [column for column, cell in enumerate(cells) if cell.casefold() == name.casefold()]
     alike = [c for c, cell in enumerate(cells) if cell and headings.heading(cell).name == headings.heading(name).name]
@@ -72,11 +74,11 @@ def _column_named(table: Table, name: str) -> int:
         return int(numbered[1]) - 1
     raise ProblemError(
         f"{'more than one' if matches else 'no'} column is headed {quoted(name)}. The bars have "
-        f'{table.named(table.columns)}. Give a heading, or a number as in "column 3".'
+        f'{table.columns_text(table.columns)}. Give a heading, or a number as in "column 3".'
     )
 
 
-def _read(table: Table, key: str, column: int, units: Units | None) -> list[Any]:
+def _read(table: SheetTable, key: str, column: int, units: Units | None) -> list[Any]:
     if key == "sections":
         for row in table.rows:
             if fault := why_unreadable(cell := row.cell(column)):
@@ -90,12 +92,12 @@ def _read(table: Table, key: str, column: int, units: Units | None) -> list[Any]
     return areas
 
 
-def _holds_sections(table: Table, column: int) -> bool:
+def _holds_sections(table: SheetTable, column: int) -> bool:
     """Tells whether a column holds names of sections. Numbers there refer to another table."""
     return headings.is_section(table.heading(column)) and not table.is_numeric(column)
 
 
-def _unheaded_areas(table: Table, spare: list[int], lengths: np.ndarray) -> list[int]:
+def _unheaded_areas(table: SheetTable, spare: list[int], lengths: np.ndarray) -> list[int]:
     """Takes the only spare numbers for areas, if they have fractions. Whole ones may be materials or groups."""
     numeric = [column for column in spare if table.is_numeric(column)]
     if len(numeric) != 1 or not headings.is_placeholder(table.heading(numeric[0])):
@@ -108,7 +110,7 @@ def _unheaded_areas(table: Table, spare: list[int], lengths: np.ndarray) -> list
     return [] if is_whole or np.allclose(numbers, lengths, rtol=_ROUNDED) else numeric
 
 
-def _might_be_areas(table: Table, column: int) -> bool:
+def _might_be_areas(table: SheetTable, column: int) -> bool:
     heading = table.heading(column)
     if headings.is_placeholder(heading):
         return table.is_numeric(column) and any(key != "0" for key in table.keys(column))

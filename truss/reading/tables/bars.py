@@ -10,9 +10,9 @@ from truss.problem.errors import ProblemError, quoted
 from truss.problem.ids import id_key
 from truss.reading.findings import ReaderHints
 from truss.reading.tables import headings
-from truss.reading.tables.nodes import Nodes
+from truss.reading.tables.nodes import NodeReading
 from truss.reading.tables.numbers import why_unreadable
-from truss.reading.tables.table import Table
+from truss.reading.tables.table import SheetTable
 
 _WHICH_COLUMNS = 'cannot tell which two columns name the nodes. Head them "from" and "to".'
 # A list of bars may repeat a few. A node's column beside one of materials repeats many pairs.
@@ -20,7 +20,7 @@ _DISTINCT_SHARE = 0.8
 
 
 @dataclass
-class Bars:
+class BarReading:
     pairs: Sequence[Sequence[int]]  # of positions among the nodes
     columns: list[int]
     counted_from: int | None = None  # None where they name ids or points
@@ -28,7 +28,7 @@ class Bars:
     cautions: list[str] = field(default_factory=list)
 
 
-def read_bars(table: Table, nodes: Nodes, hints: ReaderHints) -> Bars:
+def read_bars(table: SheetTable, nodes: NodeReading, hints: ReaderHints) -> BarReading:
     table.refuse_totals("bar")
     if headed := headings.end_columns(table.headings):
         return _from_columns(table, list(headed), nodes, hints)
@@ -39,11 +39,11 @@ def read_bars(table: Table, nodes: Nodes, hints: ReaderHints) -> Bars:
         _from_columns(table, table.columns, nodes, hints) if is_pair else _from_likeliest_columns(table, nodes, hints)
     )
     if table.header or not is_pair:
-        bars.inferred.insert(0, f"ends from {table.named(bars.columns)}")
+        bars.inferred.insert(0, f"ends from {table.columns_text(bars.columns)}")
     return bars
 
 
-def bar_id_column(table: Table, used: list[int]) -> int | None:
+def bar_id_column(table: SheetTable, used: list[int]) -> int | None:
     """Finds the column of the bars' ids. They only label the results, so a faulty one is passed over."""
     others = table.others(used)
     ranks = {c: rank for c in others if (rank := headings.id_rank(table.heading(c), "bars")) is not None}
@@ -67,7 +67,7 @@ def written_bars(bars: Any, by_id: dict[str, int], count: int) -> list[list[int]
     raise ProblemError(f"a bar joins a missing node, {quoted(strangers[0])}; no node has that id.")
 
 
-def _from_columns(table: Table, columns: list[int], nodes: Nodes, hints: ReaderHints) -> Bars:
+def _from_columns(table: SheetTable, columns: list[int], nodes: NodeReading, hints: ReaderHints) -> BarReading:
     firsts, seconds = map(table.keys, columns)
     count, start = len(nodes.points), _counting_start({*firsts, *seconds}, nodes, hints)
     known = nodes.by_id if start is None else {str(start + position): position for position in range(count)}
@@ -80,13 +80,13 @@ def _from_columns(table: Table, columns: list[int], nodes: Nodes, hints: ReaderH
         if first == second:
             raise ProblemError(f"line {row.line}: the bar joins a node to itself.")
     pairs = [(known[first], known[second]) for first, second in zip(firsts, seconds)]
-    bars = Bars(pairs, columns, start, [] if start is None else [f"counted from {start}"])
+    bars = BarReading(pairs, columns, start, [] if start is None else [f"counted from {start}"])
     if nodes.ids and start is not None:
         bars.cautions.append(f"the bars do not name the nodes' ids, so they were taken to count the rows from {start}.")
     return bars
 
 
-def _counting_start(used: set[str], nodes: Nodes, hints: ReaderHints) -> int | None:
+def _counting_start(used: set[str], nodes: NodeReading, hints: ReaderHints) -> int | None:
     """Returns the number by which the bars call the first node, or None if they name ids."""
     count = len(nodes.points)
     if nodes.ids:
@@ -110,7 +110,7 @@ def _counting_start(used: set[str], nodes: Nodes, hints: ReaderHints) -> int | N
     return starts[0]
 
 
-def _from_likeliest_columns(table: Table, nodes: Nodes, hints: ReaderHints) -> Bars:
+def _from_likeliest_columns(table: SheetTable, nodes: NodeReading, hints: ReaderHints) -> BarReading:
     """Reads the bars from the two neighbouring columns that make a truss of these nodes."""
     bar_id = bar_id_column(table, [])
     is_headed = bar_id is not None and headings.id_rank(table.heading(bar_id), "bars") is not None
@@ -126,7 +126,7 @@ def _from_likeliest_columns(table: Table, nodes: Nodes, hints: ReaderHints) -> B
             except ProblemError as fault:
                 faults.append(fault)
 
-    def joins_all(bars: Bars) -> bool:
+    def joins_all(bars: BarReading) -> bool:
         return len({node for pair in bars.pairs for node in pair}) == len(nodes.points)
 
     readings = list(filter(joins_all, readings)) or ([] if faults else readings)
@@ -135,7 +135,7 @@ def _from_likeliest_columns(table: Table, nodes: Nodes, hints: ReaderHints) -> B
     raise faults[0] if len(faults) == 1 and not readings else ProblemError(_WHICH_COLUMNS)
 
 
-def _share_of_bars(table: Table, columns: list[int], known: set[str]) -> float:
+def _share_of_bars(table: SheetTable, columns: list[int], known: set[str]) -> float:
     """Returns the share of the rows in which these columns name a new pair of two nodes."""
     ends = zip(*map(table.keys, columns))
     return len({(i, j) if i < j else (j, i) for i, j in ends if i != j and i in known and j in known}) / len(table.rows)

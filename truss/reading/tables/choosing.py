@@ -2,12 +2,12 @@
 
 from truss.problem.errors import ProblemError, quoted
 from truss.reading.tables.headings import Content
-from truss.reading.tables.table import Table, listing
+from truss.reading.tables.table import SheetTable, listing
 
 _UNMARKED = 3
 
 
-def choose_table(tables: list[Table], content: Content, file: str, holds_both: bool) -> Table | None:
+def choose_table(tables: list[SheetTable], content: Content, file: str, holds_both: bool) -> SheetTable | None:
     ranks = {table: rank for table in tables if (rank := _rank(table, content)) is not None}
     if not ranks:
         return None
@@ -29,7 +29,7 @@ def choose_table(tables: list[Table], content: Content, file: str, holds_both: b
     )
 
 
-def _rank(table: Table, content: Content) -> int | None:
+def _rank(table: SheetTable, content: Content) -> int | None:
     """Ranks how surely a table holds the content, surest lowest. A header outweighs a title."""
     headed, titled = table.headed_as, table.titled_as
     if not table.rows:

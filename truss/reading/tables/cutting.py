@@ -9,7 +9,7 @@ from truss.problem.ids import id_key
 from truss.reading.tables import headings
 from truss.reading.tables.cells import Row, Sheet
 from truss.reading.tables.numbers import is_number, is_quantity
-from truss.reading.tables.table import Table
+from truss.reading.tables.table import SheetTable
 
 # Tables that lie side by side have their headers within this many rows of the top.
 _TOP_ROWS = 50
@@ -18,7 +18,7 @@ _LONGEST_MARK = 3
 _NO_ROW = Row(0, [])
 
 
-def cut_into_tables(sheet: Sheet, holds_both: bool, node_ids: Collection[str] = ()) -> list[Table]:
+def cut_into_tables(sheet: Sheet, holds_both: bool, node_ids: Collection[str] = ()) -> list[SheetTable]:
     """Cuts a sheet into its tables.
 
     `node_ids` tell a bar such as "A,B" from a header. Only a file that `holds_both` is cut without a sign.
@@ -65,7 +65,7 @@ def _are_two_tables(left: list[Row], right: list[Row], holds_both: bool) -> bool
     return all(headers) or left_lines != right_lines
 
 
-def _nodes_apart_from_bars(table: Table, holds_both: bool) -> list[Table]:
+def _nodes_apart_from_bars(table: SheetTable, holds_both: bool) -> list[SheetTable]:
     """Separates two tables under one header, as in node, x, y, bar, from, to."""
     cells = table.headings
     axes = [columns[0] for columns in headings.axis_columns(cells).values()]
@@ -88,7 +88,7 @@ def _nodes_apart_from_bars(table: Table, holds_both: bool) -> list[Table]:
     ]
 
 
-def _without_overhang(table: Table) -> Table:
+def _without_overhang(table: SheetTable) -> SheetTable:
     """Drops the last rows, if they only belong to a longer list beside this one, such as the loads."""
     if not (content := table.headed_as):
         return table
@@ -106,8 +106,8 @@ class _Cutter:
         self.sheet, self.holds_both = sheet, holds_both
         self.spellings, self.keys = set(node_ids), set(map(id_key, node_ids))
 
-    def cut(self, rows: list[Row]) -> list[Table]:
-        self.tables = [Table(self.sheet)]
+    def cut(self, rows: list[Row]) -> list[SheetTable]:
+        self.tables = [SheetTable(self.sheet)]
         for position, row in enumerate(rows):
             previous = rows[position - 1] if position else row
             after_gap, is_data = row.line > previous.line + 1, self._is_data(row)
@@ -145,8 +145,8 @@ class _Cutter:
         else:
             self._add_first(row, below)
 
-    def _start(self, title: str = "") -> Table:
-        self.tables.append(Table(self.sheet, title))
+    def _start(self, title: str = "") -> SheetTable:
+        self.tables.append(SheetTable(self.sheet, title))
         return self.tables[-1]
 
     def _add_first(self, row: Row, below: list[Row]) -> None:
@@ -207,7 +207,7 @@ class _Cutter:
     def _as_header(self, row: Row, below: list[Row], after_gap: bool) -> Row | None:
         table, following = self.tables[-1], below[0] if below else _NO_ROW
         if self.sheet.separator == " ":
-            row = _rejoined(row, following)
+            row = _rejoin_header(row, following)
         if len(row.filled) < 2:
             return None
         if not (keys := _key_columns(row.cells)):
@@ -267,7 +267,7 @@ def _is_numbered_header(row: Row, below: list[Row]) -> bool:
     return row.cells == numbered and bool(below) and bool(below[0].cell(0))
 
 
-def _rejoined(row: Row, following: Row) -> Row:
+def _rejoin_header(row: Row, following: Row) -> Row:
     """Rejoins a header that spaces have split too often, as "# x y" or "Node No. x (m) y (m)"."""
     cells = row.filled
     if len(cells) > len(following.filled) and cells[0] in ("#", "%", "//"):
@@ -282,9 +282,9 @@ def _rejoined(row: Row, following: Row) -> Row:
     return Row(row.line, joined) if _key_columns(joined) and len(joined) <= len(following.filled) + 1 else row
 
 
-def _cut_at_the_gap(table: Table) -> list[Table]:
+def _cut_at_the_gap(table: SheetTable) -> list[SheetTable]:
     """Parts the nodes from the bars at the one empty row of a sheet without headers or titles."""
     gaps = [k for k, (above, below) in enumerate(pairwise(table.rows), 1) if below.line > above.line + 1]
     if table.header or headings.content_of(table.sheet.name) or len(gaps) != 1:
         return [table]
-    return [replace(table, rows=table.rows[: gaps[0]]), Table(table.sheet, rows=table.rows[gaps[0] :])]
+    return [replace(table, rows=table.rows[: gaps[0]]), SheetTable(table.sheet, rows=table.rows[gaps[0] :])]

@@ -11,12 +11,12 @@ from truss.problem.model import Note
 from truss.reading.findings import ReaderHints
 from truss.reading.tables import headings
 from truss.reading.tables.bar_properties import read_properties
-from truss.reading.tables.bars import Bars, bar_id_column, read_bars, written_bars
+from truss.reading.tables.bars import BarReading, bar_id_column, read_bars, written_bars
 from truss.reading.tables.end_points import bars_by_end_points
 from truss.reading.tables.files import file_and_sheet, read_sheets
-from truss.reading.tables.nodes import Nodes, describe_nodes, read_nodes
+from truss.reading.tables.nodes import NodeReading, describe_nodes, read_nodes
 from truss.reading.tables.source import Source
-from truss.reading.tables.table import Table
+from truss.reading.tables.table import SheetTable
 
 
 def read_tables(domain: dict[str, Any], hints: ReaderHints, folder: Path) -> list[Note]:
@@ -51,7 +51,7 @@ def _open(domain: dict[str, Any], folder: Path) -> tuple[dict[str, Source], list
 
 def _take_nodes(
     domain: dict[str, Any], sources: dict[str, Source], hints: ReaderHints, notes: list[Note]
-) -> Nodes | None:
+) -> NodeReading | None:
     """Reads the nodes into `domain`. Returns None if the file has only bars, whose ends may give the nodes."""
     source = sources["nodes"]
     if (table := source.table("nodes")) is None:
@@ -59,7 +59,7 @@ def _take_nodes(
             return None
         raise ProblemError(f'{source.name}: found no rows of coordinates, under headings such as "x" and "y".')
 
-    def suits_bars(nodes: Nodes) -> bool:
+    def suits_bars(nodes: NodeReading) -> bool:
         try:
             if "bars" not in sources:
                 return "bars" not in domain or bool(
@@ -74,7 +74,7 @@ def _take_nodes(
         nodes = read_nodes(table, hints, suits_bars)
     domain["nodes"] = nodes.points.tolist()
     if "node_ids" in domain:
-        nodes = Nodes(nodes.points, _written_ids(domain), None, nodes.axes, nodes.inferred, nodes.cautions)
+        nodes = NodeReading(nodes.points, _written_ids(domain), None, nodes.axes, nodes.inferred, nodes.cautions)
     elif nodes.ids:
         domain["node_ids"] = list(map(str, nodes.ids))
     unused = table.others([nodes.id_column, *nodes.axes])
@@ -89,13 +89,13 @@ def _written_ids(domain: dict[str, Any]) -> list[str] | None:
         return list(ids.validate_ids(domain["node_ids"], len(domain["nodes"]), "node"))
 
 
-def _written_nodes(domain: dict[str, Any], hints: ReaderHints) -> Nodes:
+def _written_nodes(domain: dict[str, Any], hints: ReaderHints) -> NodeReading:
     with within("[domain] nodes"):
         rows = values.listed(domain["nodes"], "[[0, 0], [4, 0], [4, 2]]")
         if len(rows) < 2 or len(values.listed(rows[0], "[0, 0]")) not in (2, 3):
             raise ProblemError("give 2 or more nodes, each [x, y] or [x, y, z].")
         points = np.array([values.vector(row, len(rows[0]), "length", hints.units) for row in rows])
-    return Nodes(points, _written_ids(domain))
+    return NodeReading(points, _written_ids(domain))
 
 
 def _take_written_bars(domain: dict[str, Any]) -> list[Note]:
@@ -108,7 +108,7 @@ def _take_written_bars(domain: dict[str, Any]) -> list[Note]:
 
 
 def _take_bars(
-    domain: dict[str, Any], source: Source, nodes: Nodes | None, hints: ReaderHints, notes: list[Note]
+    domain: dict[str, Any], source: Source, nodes: NodeReading | None, hints: ReaderHints, notes: list[Note]
 ) -> None:
     table = source.table("bars", (nodes and nodes.ids) or ())
     if table is None:
@@ -127,18 +127,18 @@ def _take_bars(
     said = [counted(len(bars.pairs), "bar"), *bars.inferred]
     if id_column is not None and id_column not in properties.columns.values():
         domain["bar_ids"] = list(map(str, table.cells(id_column)))
-        said[0] += f" with ids from {table.named([id_column])}"
+        said[0] += f" with ids from {table.columns_text([id_column])}"
     if not had_nodes:
         domain["nodes"] = nodes.points.tolist()
         said.append(f"which give {counted(len(nodes.points), 'node')}")
     if bars.counted_from == 1 and not nodes.ids:
         domain["node_ids"] = [str(number + 1) for number in range(len(nodes.points))]
-    said += [f"{key} from {table.named([column])}" for key, column in properties.columns.items()]
+    said += [f"{key} from {table.columns_text([column])}" for key, column in properties.columns.items()]
     unused = [column for column in spare if column not in properties.columns.values()]
     notes += _notes(source.label(table), ", ".join(said), table, unused, bars.cautions + properties.cautions)
 
 
-def _nodes_and_bars(table: Table, nodes: Nodes | None, hints: ReaderHints) -> tuple[Nodes, Bars]:
+def _nodes_and_bars(table: SheetTable, nodes: NodeReading | None, hints: ReaderHints) -> tuple[NodeReading, BarReading]:
     end_points = headings.end_point_columns(table.headings)
     if nodes and (headings.end_columns(table.headings) or not end_points):
         return nodes, read_bars(table, nodes, hints)
@@ -150,7 +150,7 @@ def _nodes_and_bars(table: Table, nodes: Nodes | None, hints: ReaderHints) -> tu
     return bars_by_end_points(table, end_points, nodes, hints)
 
 
-def _notes(label: str, understood: str, table: Table, unused: list[int], cautions: list[str]) -> list[Note]:
+def _notes(label: str, understood: str, table: SheetTable, unused: list[int], cautions: list[str]) -> list[Note]:
     if unused:
-        understood += f"; {table.named(unused)} {'are' if len(unused) > 1 else 'is'} not used"
+        understood += f"; {table.columns_text(unused)} {'are' if len(unused) > 1 else 'is'} not used"
     return [Note("Table", f"{label}: {understood}"), *(Note("Caution", f"{label}: {text}") for text in cautions)]

@@ -4,17 +4,17 @@ import numpy as np
 
 from truss.problem.errors import ProblemError, point_text
 from truss.reading.findings import ReaderHints
-from truss.reading.tables.bars import Bars
-from truss.reading.tables.nodes import Nodes, in_plane
-from truss.reading.tables.table import Table
+from truss.reading.tables.bars import BarReading
+from truss.reading.tables.nodes import NodeReading, in_plane
+from truss.reading.tables.table import SheetTable
 
 # Of the shortest bar. Ends this close are one joint that was rounded in two ways.
 _SAME_JOINT = 1e-3
 
 
 def bars_by_end_points(
-    table: Table, columns: tuple[list[int], list[int]], nodes: Nodes | None, hints: ReaderHints
-) -> tuple[Nodes, Bars]:
+    table: SheetTable, columns: tuple[list[int], list[int]], nodes: NodeReading | None, hints: ReaderHints
+) -> tuple[NodeReading, BarReading]:
     """Reads bars from their ends' coordinates. Without `nodes`, the ends become nodes as they appear."""
     from scipy.spatial import KDTree
 
@@ -29,7 +29,7 @@ def bars_by_end_points(
     if nodes is None:
         distinct = ends[np.sort(np.unique(ends, axis=0, return_index=True)[1])]
         repeats = KDTree(distinct).query_pairs(reach, output_type="ndarray")[:, 1]
-        nodes = Nodes(np.delete(distinct, repeats, axis=0))
+        nodes = NodeReading(np.delete(distinct, repeats, axis=0))
     if nodes.points.shape[1] != ends.shape[1]:
         raise ProblemError(f"the bars' ends have {ends.shape[1]} coordinates, and the nodes {nodes.points.shape[1]}.")
     distances, nearest = KDTree(nodes.points).query(ends)
@@ -37,4 +37,4 @@ def bars_by_end_points(
         raise ProblemError(f"line {table.rows[stray // 2].line}: there is no node at {point_text(ends[stray])}.")
     if distances.max() > 0:
         inferred.append(f"joined across gaps of up to {distances.max():.2g}")
-    return nodes, Bars(nearest.reshape(-1, 2).tolist(), used, inferred=["by their end points", *inferred])
+    return nodes, BarReading(nearest.reshape(-1, 2).tolist(), used, inferred=["by their end points", *inferred])

@@ -54,13 +54,13 @@ _BARE_UNIT = rf"(?:sq\.?\s*)?(?:{_LENGTH})(?:\^?2|²)?"
 _LOOKALIKES = str.maketrans("ху", "xy")  # typed on a Cyrillic keyboard
 
 
-class Heading(NamedTuple):
+class ColumnHeading(NamedTuple):
     name: str  # its letters and digits only
     unit: str
 
 
 @lru_cache(maxsize=1024)
-def heading(cell: str) -> Heading:
+def heading(cell: str) -> ColumnHeading:
     """Finds the name and the unit in a heading such as "X (mm)", "x [mm]", "x/mm" or "area_mm2"."""
     bracketed = re.fullmatch(r"([^(\[]*)[(\[](.*)[)\]]", cell.replace("（", "(").replace("）", ")"))
     if bracketed:
@@ -69,7 +69,7 @@ def heading(cell: str) -> Heading:
         name, unit = bare.groups()
     else:
         name, unit = cell, ""
-    return Heading(re.sub(r"[\W_]", "", _plain(name)), "" if unit == "-" else unit)
+    return ColumnHeading(re.sub(r"[\W_]", "", _plain(name)), "" if unit == "-" else unit)
 
 
 def _plain(text: str) -> str:

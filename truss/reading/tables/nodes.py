@@ -12,7 +12,7 @@ from truss.problem.ids import id_key
 from truss.reading.findings import ReaderHints
 from truss.reading.tables import headings
 from truss.reading.tables.numbers import is_number, is_quantity
-from truss.reading.tables.table import Table, cell_key, listing
+from truss.reading.tables.table import SheetTable, cell_key, listing
 
 _ADVICE = "Add a header that names the columns: x, y, and perhaps z and id."
 # Of the truss's size. It only chooses between readings, which differ far more than a typed point is rounded.
@@ -20,11 +20,11 @@ _NEAR = 1e-3
 # Of the truss's size: a CAD program's rounding, in a coordinate that is meant to be constant.
 _FLAT = 1e-9
 # More points than this tell nothing more, and each is compared with every node.
-_MOST_CLUES = 50
+_MOST_HINTS = 50
 
 
 @dataclass(eq=False)
-class Nodes:
+class NodeReading:
     points: np.ndarray
     ids: list[str] | None = None
     id_column: int | None = None
@@ -39,12 +39,12 @@ class Nodes:
     def at(self, hints: ReaderHints) -> list[int | None]:
         """Finds the node at each point that a support or load names, where there is one."""
         reach = _NEAR * np.ptp(self.points, axis=0).max()
-        points = [point for point in hints.points[:_MOST_CLUES] if len(point) == self.points.shape[1]]
+        points = [point for point in hints.points[:_MOST_HINTS] if len(point) == self.points.shape[1]]
         distances = (np.abs(self.points - point).max(axis=1) for point in points)
         return [int(gaps.argmin()) if gaps.min() <= reach else None for gaps in distances]
 
 
-def read_nodes(table: Table, hints: ReaderHints, suits_bars: Callable[[Nodes], bool]) -> Nodes:
+def read_nodes(table: SheetTable, hints: ReaderHints, suits_bars: Callable[[NodeReading], bool]) -> NodeReading:
     limits.at_most(len(table.rows), limits.NODES, "nodes")
     table.refuse_totals("node")
     if table.headed_as == "nodes":
@@ -54,8 +54,8 @@ def read_nodes(table: Table, hints: ReaderHints, suits_bars: Callable[[Nodes], b
     return _without_header(table, hints, suits_bars)
 
 
-def describe_nodes(nodes: Nodes, table: Table) -> str:
-    with_ids = "" if nodes.id_column is None else f" with ids from {table.named([nodes.id_column])}"
+def describe_nodes(nodes: NodeReading, table: SheetTable) -> str:
+    with_ids = "" if nodes.id_column is None else f" with ids from {table.columns_text([nodes.id_column])}"
     return ", ".join([counted(len(nodes.points), "node") + with_ids, *nodes.inferred])
 
 
@@ -72,7 +72,7 @@ def in_plane(points: np.ndarray, axes: str, hints: ReaderHints) -> tuple[np.ndar
     return points, inferred
 
 
-def _narrowed(readings: list[Nodes], *tests: Callable[[Nodes], bool]) -> list[Nodes]:
+def _narrow_down(readings: list[NodeReading], *tests: Callable[[NodeReading], bool]) -> list[NodeReading]:
     """Applies each test in turn, and keeps the readings that pass it, unless none does."""
     for test in tests:
         if len(readings) > 1:
@@ -80,11 +80,11 @@ def _narrowed(readings: list[Nodes], *tests: Callable[[Nodes], bool]) -> list[No
     return readings
 
 
-def _has_names(nodes: Nodes, hints: ReaderHints) -> bool:
+def _has_names(nodes: NodeReading, hints: ReaderHints) -> bool:
     return any(id_key(name) in nodes.by_id for name in hints.names)
 
 
-def _by_header(table: Table, hints: ReaderHints, suits_bars: Callable[[Nodes], bool]) -> Nodes:
+def _by_header(table: SheetTable, hints: ReaderHints, suits_bars: Callable[[NodeReading], bool]) -> NodeReading:
     found = headings.axis_columns(table.headings)
     if table.header and (repeated := [axis for axis, columns in found.items() if len(columns) > 1]):
         raise ProblemError(f'line {table.header.line}: two columns are named "{repeated[0]}". Rename or remove one.')
@@ -93,13 +93,13 @@ def _by_header(table: Table, hints: ReaderHints, suits_bars: Callable[[Nodes], b
         del found["z"], axes[2]
     points, inferred = in_plane(np.array(table.numbers(axes, "length", hints.units)).T, "".join(found), hints)
     readings = [
-        Nodes(points, None if column is None else table.cells(column), column, axes, inferred)
+        NodeReading(points, None if column is None else table.cells(column), column, axes, inferred)
         for column in _id_columns(table, axes)
     ]
-    return _narrowed(readings, suits_bars, lambda nodes: _has_names(nodes, hints))[0]
+    return _narrow_down(readings, suits_bars, lambda nodes: _has_names(nodes, hints))[0]
 
 
-def _id_columns(table: Table, axes: list[int]) -> list[int | None]:
+def _id_columns(table: SheetTable, axes: list[int]) -> list[int | None]:
     """Lists the columns that could hold the ids, the likeliest first. None stands for having no ids."""
     others = table.others(axes)
     ranks = {c: rank for c in others if (rank := headings.id_rank(table.heading(c), "nodes")) is not None}
@@ -114,17 +114,17 @@ def _id_columns(table: Table, axes: list[int]) -> list[int | None]:
     return [*sound, *unheaded] if sound else [*unheaded, None]
 
 
-def _without_header(table: Table, hints: ReaderHints, suits_bars: Callable[[Nodes], bool]) -> Nodes:
+def _without_header(table: SheetTable, hints: ReaderHints, suits_bars: Callable[[NodeReading], bool]) -> NodeReading:
     first, columns = table.rows[0], table.columns
     width = len(first.filled)
     if uneven := next((row for row in table.rows if len(row.filled) != width), None):
         cells = counted(len(uneven.filled), "cell")
         raise ProblemError(f"line {uneven.line}: {cells}, where line {first.line} has {width}.")
 
-    def is_borne_out(nodes: Nodes) -> bool:
+    def is_borne_out(nodes: NodeReading) -> bool:
         return bool(found := nodes.at(hints)) and None not in found
 
-    def leaves_numbers(nodes: Nodes) -> bool:
+    def leaves_numbers(nodes: NodeReading) -> bool:
         return any(is_number(first.cell(column)) for column in table.others([nodes.id_column, *nodes.axes]))
 
     readings = list(_possible_readings(table, hints))
@@ -136,7 +136,7 @@ def _without_header(table: Table, hints: ReaderHints, suits_bars: Callable[[Node
         if not (leaves_numbers(nodes) or (is_counted and nodes.id_column is None))
         or (is_borne_out(nodes) and len(np.unique(nodes.points, axis=0)) == len(nodes.points))
     ]
-    credible = _narrowed(
+    credible = _narrow_down(
         credible,
         lambda nodes: nodes.points.shape[1] == (hints.dimension or nodes.points.shape[1]),
         is_borne_out,
@@ -150,7 +150,7 @@ def _without_header(table: Table, hints: ReaderHints, suits_bars: Callable[[Node
         doubt = f"could be {listing(ways, 'or')}" if len(ways) > 1 else "are not plainly x, y and z"
         raise ProblemError(f"the {len(columns)} columns {doubt}. {_ADVICE}")
     nodes = credible[0]
-    nodes.inferred.insert(0, f"{listing(list('xyz'[: len(nodes.axes)]))} from {table.named(nodes.axes)}")
+    nodes.inferred.insert(0, f"{listing(list('xyz'[: len(nodes.axes)]))} from {table.columns_text(nodes.axes)}")
     if leaves_numbers(nodes):
         nodes.cautions.append(f"the nodes have no header, and were read as {_layout(nodes)}. {_ADVICE}")
     if _starts_with_column_numbers(table):
@@ -158,15 +158,15 @@ def _without_header(table: Table, hints: ReaderHints, suits_bars: Callable[[Node
     return nodes
 
 
-def _has_dimension(nodes: Nodes, hints: ReaderHints) -> bool:
+def _has_dimension(nodes: NodeReading, hints: ReaderHints) -> bool:
     return nodes.points.shape[1] == hints.dimension
 
 
-def _layout(nodes: Nodes) -> str:
+def _layout(nodes: NodeReading) -> str:
     return ", ".join(([] if nodes.id_column is None else ["id"]) + list("xyz"[: len(nodes.axes)]))
 
 
-def _possible_readings(table: Table, hints: ReaderHints) -> Iterator[Nodes]:
+def _possible_readings(table: SheetTable, hints: ReaderHints) -> Iterator[NodeReading]:
     columns = table.columns
     numeric = [column for column in columns if any(map(is_quantity, table.cells(column)))]
     text = [column for column in columns if column not in numeric]
@@ -188,10 +188,10 @@ def _possible_readings(table: Table, hints: ReaderHints) -> Iterator[Nodes]:
         ids = None if id_column is None else table.cells(id_column)
         for count in range(2, coordinates.shape[1] + 1):
             points, inferred = in_plane(coordinates[:, :count], "xyz"[:count], hints)
-            yield Nodes(points, ids, id_column, rest[:count], inferred)
+            yield NodeReading(points, ids, id_column, rest[:count], inferred)
 
 
-def _starts_with_column_numbers(table: Table) -> bool:
+def _starts_with_column_numbers(table: SheetTable) -> bool:
     """Tells whether the first row is pandas's heading "0,1", above numbers that all have a point."""
     first, *rest = table.rows
     is_numbered = first.cells == list(map(str, range(len(first.cells))))

@@ -10,7 +10,7 @@ from truss.reading.tables.cells import Sheet
 from truss.reading.tables.choosing import choose_table
 from truss.reading.tables.cutting import cut_into_tables
 from truss.reading.tables.headings import Content
-from truss.reading.tables.table import Table, listing
+from truss.reading.tables.table import SheetTable, listing
 
 
 @dataclass
@@ -20,11 +20,11 @@ class Source:
     holds_both: bool
 
     def __post_init__(self) -> None:
-        self._cuts: dict[frozenset[str], list[Table]] = {}
-        self._chosen: dict[Content, Table] = {}
-        self._last_cut: list[Table] = []
+        self._cuts: dict[frozenset[str], list[SheetTable]] = {}
+        self._chosen: dict[Content, SheetTable] = {}
+        self._last_cut: list[SheetTable] = []
 
-    def table(self, content: Content, node_ids: Collection[str] = ()) -> Table | None:
+    def table(self, content: Content, node_ids: Collection[str] = ()) -> SheetTable | None:
         """Finds the table of nodes or of bars. In a file of both, ask for the nodes first."""
         names = frozenset(name for name in node_ids if not name.isdigit())  # numbers are never taken for headings
         if names not in self._cuts:
@@ -38,12 +38,12 @@ class Source:
             self._chosen[content] = table
         return table
 
-    def label(self, table: Table) -> str:
+    def label(self, table: SheetTable) -> str:
         is_chosen_here = table.sheet.name and not self.name.casefold().endswith(table.sheet.name.casefold())
         return f"{self.name}, sheet {quoted(table.sheet.name)}" if is_chosen_here else self.name
 
     @contextmanager
-    def reading(self, table: Table) -> Iterator[None]:
+    def reading(self, table: SheetTable) -> Iterator[None]:
         with within(self.label(table)):
             yield
 
@@ -67,7 +67,7 @@ class Source:
         return notes
 
 
-def _overlap(one: Table, other: Table) -> bool:
+def _overlap(one: SheetTable, other: SheetTable) -> bool:
     if one.sheet is not other.sheet or not one.rows or not other.rows or set(one.columns).isdisjoint(other.columns):
         return False
     return one.rows[0].line <= other.rows[-1].line and other.rows[0].line <= one.rows[-1].line

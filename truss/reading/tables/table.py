@@ -16,7 +16,7 @@ _MOST_NAMED = 6  # columns in one note
 
 
 @dataclass(eq=False)
-class Table:
+class SheetTable:
     """A table within a sheet. Cells keep their place in its rows, so "column 3" is the third that the user sees."""
 
     sheet: Sheet
@@ -75,7 +75,7 @@ class Table:
     def is_numeric(self, column: int) -> bool:
         return all(map(is_number, set(self.cells(column))))
 
-    def named(self, columns: Iterable[int]) -> str:
+    def columns_text(self, columns: Iterable[int]) -> str:
         """Names columns for a message, as in `column "Area"` or `columns 1 and 2`."""
         names = [quoted(self.heading(column) or column + 1) for column in columns]
         if len(names) > _MOST_NAMED:

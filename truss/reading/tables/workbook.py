@@ -26,7 +26,7 @@ def read_workbook(data: bytes, wanted: str) -> list[Sheet]:
             if sum(part.file_size for part in archive.infolist()) > UNPACKED_BYTES:
                 raise ProblemError(f"unpacked, the workbook is above the limit of {UNPACKED_BYTES // 2**20} MB.")
             book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, keep_links=False)
-            sheets = _sheets(_chosen(book.worksheets, wanted))
+            sheets = _sheets(_choose_sheets(book.worksheets, wanted))
             _put_in_results(sheets, data, _awaits_calculation(archive))
     except ProblemError:
         raise
@@ -35,7 +35,7 @@ def read_workbook(data: bytes, wanted: str) -> list[Sheet]:
     return [sheet._replace(rows=[row for row in sheet.rows if any(row.cells)]) for sheet in sheets]
 
 
-def _chosen(worksheets: list[Any], wanted: str) -> list[Any]:
+def _choose_sheets(worksheets: list[Any], wanted: str) -> list[Any]:
     if not wanted:
         return [sheet for sheet in worksheets if sheet.sheet_state == "visible"]
     if named := [sheet for sheet in worksheets if sheet.title.strip().casefold() == wanted.casefold()]:

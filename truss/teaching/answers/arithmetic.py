@@ -33,7 +33,7 @@ FUNCTIONS: dict[str, Callable[..., float]] = {
 }
 
 
-def evaluated(text: str, names: Mapping[str, float] | None = None) -> float:
+def evaluate(text: str, names: Mapping[str, float] | None = None) -> float:
     known = {"pi": math.pi, **(names or {})}
 
     def value(node: ast.expr) -> float:

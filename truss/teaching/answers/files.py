@@ -11,7 +11,7 @@ from xml.etree import ElementTree
 
 from truss.problem.errors import ProblemError
 from truss.reading.text_files import decode
-from truss.teaching.answers.lines import Answer, read_answer
+from truss.teaching.answers.lines import StudentAnswer, read_answer
 
 MOST_BYTES, MOST_TEXT = 10 * 2**20, 2**20  # of a file, which may hold pictures; and of text
 ZIP_ERRORS = zipfile.BadZipFile, zlib.error, NotImplementedError, RuntimeError, EOFError, OSError, ValueError
@@ -28,7 +28,7 @@ _REFUSED = {
 }
 
 
-def answer_in(data: bytes, name: str, blanks: Mapping[str, str]) -> Answer:
+def answer_in(data: bytes, name: str, blanks: Mapping[str, str]) -> StudentAnswer:
     """Reads the answer in a file. Raises ProblemError only if no question can be found in it."""
     if len(data) > MOST_BYTES:
         raise ProblemError(f"it is larger than the limit of {MOST_BYTES // 2**20} MB.")

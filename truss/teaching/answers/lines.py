@@ -22,7 +22,7 @@ MOST_REMARKS, MOST_LINES = 6, 5000
 
 
 @dataclass
-class Answer:
+class StudentAnswer:
     """What a student wrote: the text `given` for each question, and `about` their name, id and seed."""
 
     given: dict[str, str] = field(default_factory=dict)
@@ -94,9 +94,9 @@ def _value(entry: _Entry, hint: str) -> str:
     return f"{entry.value} {added}" if SENSE.fullmatch(added) else entry.value
 
 
-def read_answer(text: str, blanks: Mapping[str, str]) -> Answer:
+def read_answer(text: str, blanks: Mapping[str, str]) -> StudentAnswer:
     """Reads an answer from its text. `blanks` has the hint that the form gives for each question."""
-    answer, spellings, strays = Answer(), _spellings(list(blanks)), []
+    answer, spellings, strays = StudentAnswer(), _spellings(list(blanks)), []
     for entry in _entries(text, spellings):
         key = spellings.get(_key(entry.key[:200]))
         answer.knows_the_form |= key in blanks

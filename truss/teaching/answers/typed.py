@@ -9,7 +9,7 @@ import numpy as np
 
 from truss.problem.errors import ProblemError, quoted
 from truss.problem.units import Kind, Units
-from truss.teaching.answers.arithmetic import LONGEST, evaluated
+from truss.teaching.answers.arithmetic import LONGEST, evaluate
 
 _SIGNS = str.maketrans(
     {
@@ -41,7 +41,7 @@ def _plain(text: str) -> str:
     return re.sub(r"(?<=[\d)])\s*(?=sqrt|pi\b)|(?<=[\d)])(?=\()", "*", text)
 
 
-def _pointed(text: str) -> list[str]:
+def _normalise_decimals(text: str) -> list[str]:
     """Rewrites numbers with decimal points alone. Both readings of one such as 12,345 are returned."""
     text = _GROUPED.sub(lambda digits: re.sub("[ ']", "", digits[0]), text)
 
@@ -77,7 +77,7 @@ def readings(written: Any, kind: Kind = "number", units: Units | None = None, pe
             factor = _factor(units, unit, kind)
         elif not re.fullmatch(r"mechanisms?|units?", unit):
             raise ProblemError(f"{quoted(written)} should be a plain number.")
-    found = [factor * evaluated(each) for each in _pointed(text)]
+    found = [factor * evaluate(each) for each in _normalise_decimals(text)]
     if sense and kind == "length":  # "4 mm down" is 4 or -4, as the sheet counts it
         return found + [-each for each in found] if sense < 0 else found
     return [sense * abs(each) for each in found] if sense else found
@@ -96,7 +96,7 @@ def _items(text: str) -> list[list[str]]:
     return [[item.strip(" ,") for item in items] for items in cuts]
 
 
-def listed(written: Any, count: int) -> np.ndarray:
+def parse_list(written: Any, count: int) -> np.ndarray:
     for items in _items(re.split("[=≈]", str(written))[-1]):
         if len(items) == count:
             with suppress(ProblemError):
@@ -104,12 +104,12 @@ def listed(written: Any, count: int) -> np.ndarray:
     raise ProblemError(f"{quoted(written)} is not a list of {count} numbers, such as {[0] * count}.")
 
 
-def pairs(written: Any) -> list[list[float]]:
+def parse_pairs(written: Any) -> list[list[float]]:
     """Parses points or bars: each in brackets, or bars as 0-2."""
     text = re.sub(r"sqrt\(([^()]*)\)", r"√\1", str(written).translate(_SIGNS))
     bracketed, dashed = r"[\[(]([^\[\]()]*)[\])]", r"(\d+) ?- ?(\d+)"
     if re.search(dashed, text) and not re.search(r"[^\s\[\]();,]", re.sub(dashed, "", text)):
         return [[float(i), float(j)] for i, j in re.findall(dashed, text)]
     if re.search(bracketed, text) and not re.search(r"[^\s\[\]();,.]", re.sub(bracketed, "", text)):
-        return [listed(pair, 2).tolist() for pair in re.findall(bracketed, text)]
+        return [parse_list(pair, 2).tolist() for pair in re.findall(bracketed, text)]
     raise ProblemError(f"{quoted(written)} is not a list of pairs, such as [[0, 0], [4, 3]].")

@@ -9,13 +9,13 @@ from truss.output.safe_saving import csv_text, write_file
 from truss.problem.errors import ProblemError, TrussError, quoted
 from truss.teaching import handouts
 from truss.teaching.answers.files import answer_in
-from truss.teaching.answers.lines import Answer
+from truss.teaching.answers.lines import StudentAnswer
 from truss.teaching.classes.issuing import copies_for, draws_for
 from truss.teaching.classes.matching import Matcher
 from truss.teaching.classes.roster import Student
 from truss.teaching.classes.submissions import Submission
-from truss.teaching.exercises import Exercise, graded, seed_for, seed_text
-from truss.teaching.marking import Grade, Sheet
+from truss.teaching.exercises import Exercise, grade_answer, seed_for, seed_text
+from truss.teaching.marking import ExerciseSheet, Grade
 
 DOUBTFUL = 0.6  # answers to another sheet score up to about this, by following from one another
 
@@ -31,7 +31,7 @@ class Entry:
     flags: list[str] = field(default_factory=list)
 
 
-def _answer(submission: Submission, blanks: Mapping[str, str]) -> Answer | str:
+def _answer(submission: Submission, blanks: Mapping[str, str]) -> StudentAnswer | str:
     """Returns the answer in a submission, or the reason why there is none."""
     try:
         return submission.fault or answer_in(submission.data, submission.path, blanks)
@@ -47,7 +47,7 @@ def marks_table(exercise: Exercise, submissions: Iterable[Submission], seed: str
         try:
             if isinstance(answer := _answer(submission, blanks), str):
                 raise ProblemError(answer)
-            grade = graded(exercise.sheet(own := seed_for(answer, seed)), answer)
+            grade = grade_answer(exercise.sheet(own := seed_for(answer, seed)), answer)
             rows.append([submission.path, own, "graded", round(100 * grade.score, 1), " ".join(grade.feedback)])
         except TrussError as error:
             rows.append([submission.path, "", "unreadable", "", str(error)])
@@ -67,14 +67,14 @@ class _Sheets:
             self.seeds = {copy.code: (copy.student, copy.seed) for copy in draws}
             self.usual = cache(lambda: {copy.student: copy.seed for copy in copies_for(exercise, students, secret)})
 
-    def sheet(self, seed: str) -> Sheet:
+    def sheet(self, seed: str) -> ExerciseSheet:
         return self.exercise.sheet(seed, self.is_personal)
 
 
-def _marked(student: Student, path: str, answer: Answer, sheets: _Sheets, matcher: Matcher) -> Entry:
+def _mark_student(student: Student, path: str, answer: StudentAnswer, sheets: _Sheets, matcher: Matcher) -> Entry:
     code = seed_text(answer.about["seed"]) if "seed" in answer.about else None
     owner, seed = sheets.seeds.get(code or "", (None, ""))
-    grade = graded(sheets.sheet(seed if owner == student else sheets.usual()[student]), answer)
+    grade = grade_answer(sheets.sheet(seed if owner == student else sheets.usual()[student]), answer)
     entry = Entry(student, "graded", path, grade)
     if grade.unread:
         entry.flags.append(f"could not read the answer to {', '.join(grade.unread)}")
@@ -86,7 +86,7 @@ def _marked(student: Student, path: str, answer: Answer, sheets: _Sheets, matche
         entry.flags.append("it has no seed and scores little, as it would if the secret or the roster had changed")
     if code is not None and owner != student:
         theirs = (
-            f"{owner.id}'s, and the answers would score {graded(sheets.sheet(seed), answer).score:.0%} there"
+            f"{owner.id}'s, and the answers would score {grade_answer(sheets.sheet(seed), answer).score:.0%} there"
             if owner
             else "nobody's"
         )
@@ -102,7 +102,7 @@ def grade_class(
     """Returns an entry for each student, in the roster's order, and then one for each file that is nobody's."""
     sheets, blanks = _Sheets(exercise, students, secret), exercise.blanks
     matcher = Matcher(students, {code: student for code, (student, _) in sheets.seeds.items()})
-    handed: dict[Student, list[tuple[Submission, Answer | str]]] = {student: [] for student in students}
+    handed: dict[Student, list[tuple[Submission, StudentAnswer | str]]] = {student: [] for student in students}
     strays, codes = [], []
     for submission in submissions:
         answer = _answer(submission, blanks)
@@ -128,17 +128,17 @@ def grade_class(
     return [*(_entry(student, _by_age(files), sheets, matcher) for student, files in handed.items()), *strays]
 
 
-def _by_age(files: list[tuple[Submission, Answer | str]]) -> list[tuple[str, Answer | str]]:
+def _by_age(files: list[tuple[Submission, StudentAnswer | str]]) -> list[tuple[str, StudentAnswer | str]]:
     return [(file.path, answer) for file, answer in sorted(files, key=lambda pair: pair[0].saved)]
 
 
-def _entry(student: Student, files: list[tuple[str, Answer | str]], sheets: _Sheets, matcher: Matcher) -> Entry:
-    readable = [(path, answer) for path, answer in files if isinstance(answer, Answer)]
+def _entry(student: Student, files: list[tuple[str, StudentAnswer | str]], sheets: _Sheets, matcher: Matcher) -> Entry:
+    readable = [(path, answer) for path, answer in files if isinstance(answer, StudentAnswer)]
     if not readable:
         flags = [f"{path}: {fault}" for path, fault in files]
         return Entry(student, "unreadable", files[0][0], flags=flags) if files else Entry(student)
     path, answer = max(reversed(readable), key=lambda pair: len(pair[1].given))
-    entry = _marked(student, path, answer, sheets, matcher)
+    entry = _mark_student(student, path, answer, sheets, matcher)
     if others := [other for other, _ in files if other != path]:
         entry.flags.append(f"the latest of the fullest files is marked, and not {', '.join(others)}")
     return entry

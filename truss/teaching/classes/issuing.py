@@ -19,7 +19,7 @@ from truss.reading.text_files import read_text
 from truss.teaching import handouts
 from truss.teaching.classes.roster import Student, id_key
 from truss.teaching.exercises import Exercise
-from truss.teaching.marking import Sheet, shown
+from truss.teaching.marking import ExerciseSheet, value_text
 
 SHORTEST_SECRET = 12  # characters; a shorter one could be found by trying
 MOST_DRAWS = 60  # for one student, of a sheet whose answers nobody else has
@@ -94,7 +94,7 @@ def copies_for(
 
 def _files(exercise: Exercise, copy: Copy) -> tuple[dict[str, bytes | str], str, list[object]]:
     """Makes the student's files, the page of the solution, and its answers."""
-    sheet: Sheet = exercise.sheet(copy.seed, personal=True)
+    sheet: ExerciseSheet = exercise.sheet(copy.seed, personal=True)
     with looking(Look(width=5.2)):
         picture = image_bytes(sheet.figure(), "png")
     shown_picture = pages.tag(
@@ -109,7 +109,7 @@ def _files(exercise: Exercise, copy: Copy) -> tuple[dict[str, bytes | str], str,
     return (
         own,
         solution,
-        [value if isinstance(value, int | float) else shown(value) for value in sheet.solution()[1].values()],
+        [value if isinstance(value, int | float) else value_text(value) for value in sheet.solution()[1].values()],
     )
 
 

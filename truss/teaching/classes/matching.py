@@ -27,7 +27,7 @@ class Matcher:
             for first in range(len(words)):  # any word may be the first of the family name
                 self.by_name.setdefault("".join(words[first:] + words[:first]), set()).add(student)
 
-    def _named(self, name: str) -> set[Student]:
+    def _with_name(self, name: str) -> set[Student]:
         return self.by_name.get(plain(name), set())
 
     def _with_id(self, text: str) -> set[Student]:
@@ -36,27 +36,27 @@ class Matcher:
     def _by_path(self, path: str) -> list[set[Student]]:
         """Lists whom a path may name. Moodle's number is no student's id, and Canvas's is only if the roster has it."""
         if moodle := _MOODLE.search(path):
-            return [self._with_id(f"participant {moodle[2]}"), self._named(moodle[1])]
-        if (canvas := _CANVAS.search(path)) and (named := self._named(canvas[1])):
+            return [self._with_id(f"participant {moodle[2]}"), self._with_name(moodle[1])]
+        if (canvas := _CANVAS.search(path)) and (named := self._with_name(canvas[1])):
             return [named, self._with_id(canvas[2])]
         hints = []
         for part in (re.sub(r"\.\w{2,4}$", "", part) for part in path.split("/")):
             # A short number within a name is more likely a week's than a student's.
             words = [word for word in re.split(r"[\s_()-]+", part) if len(word) > 3]
-            hints += [self._with_id(part), self._named(part), *map(self._with_id, words)]
+            hints += [self._with_id(part), self._with_name(part), *map(self._with_id, words)]
         return hints
 
     def by_content(self, about: Mapping[str, str]) -> list[set[Student]]:
         owner = self.codes.get(about.get("seed", "").casefold())
         return [
             self._with_id(about.get("student", "")),
-            self._named(about.get("name", "")),
+            self._with_name(about.get("name", "")),
             {owner} if owner else set(),
         ]
 
     def whose(self, path: str, about: Mapping[str, str]) -> Student | None:
         """Finds a file's one owner, if any. Each hint narrows down those before it, and cannot overrule them."""
         left: set[Student] = set()
-        for clue in (*self._by_path(path), *self.by_content(about)):
-            left = (left & clue or left) if left else clue
+        for hint in (*self._by_path(path), *self.by_content(about)):
+            left = (left & hint or left) if left else hint
         return next(iter(left)) if len(left) == 1 else None

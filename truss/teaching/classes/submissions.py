@@ -38,7 +38,7 @@ def submissions_in(source: Path, skip: list[Path]) -> Iterator[Submission]:
     with within(str(source)):
         if not source.exists():
             raise ProblemError("there is no such file or folder.")
-        found = _in_folder(source, [path.resolve() for path in skip]) if source.is_dir() else _opened(source)
+        found = _in_folder(source, [path.resolve() for path in skip]) if source.is_dir() else _open_file(source)
         for count, submission in enumerate(found, 1):
             limits.at_most(count, MOST_FILES, "files")
             if (total := total + len(submission.data)) > MOST_IN_ALL:
@@ -50,7 +50,7 @@ def is_archive(path: Path) -> bool:
     return path.suffix.lower() == ".zip"
 
 
-def _opened(path: Path) -> Iterator[Submission]:
+def _open_file(path: Path) -> Iterator[Submission]:
     if not is_archive(path):
         yield Submission(path.name, read_bytes(path, MOST_BYTES))
         return
@@ -73,14 +73,14 @@ def _in_folder(folder: Path, skip: list[Path]) -> Iterator[Submission]:
             try:
                 if path.is_symlink() or not path.is_file():
                     raise ProblemError("it is a link or a device, and is not followed.")
-                yield from _unpacked(
+                yield from _unpack(
                     Submission(name, read_bytes(path, MOST_BYTES), "", time.localtime(path.stat().st_mtime)[:6]), 1
                 )
             except ProblemError as error:
                 yield Submission(name, fault=str(error))
 
 
-def _unpacked(submission: Submission, depth: int) -> Iterator[Submission]:
+def _unpack(submission: Submission, depth: int) -> Iterator[Submission]:
     """Yields a submission, or what is in it if a student has zipped it."""
     if submission.fault or not is_archive(Path(submission.path)):
         yield submission
@@ -98,7 +98,7 @@ def _in_zip(file: Path | IO[bytes], prefix: str, depth: int) -> Iterator[Submiss
         limits.at_most(len(archive.infolist()), MOST_FILES, "files")
         for entry in sorted(archive.infolist(), key=lambda entry: entry.filename):
             if not entry.is_dir() and not _is_clutter(name := _name_of(entry)):
-                yield from _unpacked(_read(archive, entry, prefix + name), depth)
+                yield from _unpack(_read(archive, entry, prefix + name), depth)
 
 
 def _name_of(entry: zipfile.ZipInfo) -> str:

@@ -103,13 +103,17 @@ def _has_holes_of_its_own(inner: Part) -> bool:
 def _has_title_block(frame: Part, edges: list[Edge]) -> bool:
     """Tells whether lines box off the lower right corner."""
     left, bottom, right, top = frame.rim.shape.bounds
-    hair = 1e-4 * frame.rim.size
+    tolerance = 1e-4 * frame.rim.size
     meets_right = meets_bottom = False
     for edge in edges:
         x, y = edge.points.T
-        if x.min() >= left - hair and y.max() < (bottom + top) / 2:
-            meets_right |= bool(((abs(x - right) < hair) & (y > bottom + hair)).any() and np.ptp(x) > hair)
+        if x.min() >= left - tolerance and y.max() < (bottom + top) / 2:
+            meets_right |= bool(
+                ((abs(x - right) < tolerance) & (y > bottom + tolerance)).any() and np.ptp(x) > tolerance
+            )
             meets_bottom |= bool(
-                ((abs(y - bottom) < hair) & (x > left + hair)).any() and np.ptp(y) > hair and x.min() < right - hair
+                ((abs(y - bottom) < tolerance) & (x > left + tolerance)).any()
+                and np.ptp(y) > tolerance
+                and x.min() < right - tolerance
             )
     return meets_right and meets_bottom

@@ -4,14 +4,14 @@ from truss.problem.errors import ProblemError, counted
 from truss.reading.dxf.outlines.borders import border_signs
 from truss.reading.dxf.outlines.joining import Edge
 from truss.reading.dxf.outlines.parts import Part
-from truss.reading.dxf.remarks import Remarks, layers_text, listed, spot_text
+from truss.reading.dxf.remarks import Remarks, layers_text, list_text, spot_text
 from truss.reading.findings import ReaderHints
 
 # Of the largest part's area. Shapes below this are arrowheads, symbols and letters.
 SPECK = 0.02
 
 
-def chosen_part(parts: list[Part], hints: ReaderHints, edges: list[Edge], remarks: Remarks) -> Part:
+def choose_part(parts: list[Part], hints: ReaderHints, edges: list[Edge], remarks: Remarks) -> Part:
     suited = [part for part in parts if part.suits(hints)]
     largest = max(part.rim.shape.area for part in suited or parts)
     rivals = [part for part in suited or parts if part.rim.shape.area >= SPECK * largest]
@@ -19,7 +19,7 @@ def chosen_part(parts: list[Part], hints: ReaderHints, edges: list[Edge], remark
         doubt = "the supports and loads do not say which is meant" if suited else "none holds all supports and loads"
         raise ProblemError(
             f"the drawing has {counted(len(rivals), 'part')}, and {doubt}: "
-            f"{listed([part.text(remarks) for part in rivals])}. {_remedy(rivals)}"
+            f"{list_text([part.text(remarks) for part in rivals])}. {_remedy(rivals)}"
         )
     [part] = rivals
     for other in parts:

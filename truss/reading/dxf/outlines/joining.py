@@ -24,7 +24,7 @@ class Edge:
     gaps: list[float]  # closed at its ends
 
 
-def joined_edges(strokes: list[Stroke], remarks: Remarks) -> list[Edge]:
+def join_edges(strokes: list[Stroke], remarks: Remarks) -> list[Edge]:
     # Where a line meets an arc, the line's end is as typed, so it should be the one that stays.
     strokes = sorted(strokes, key=lambda stroke: not stroke.is_straight)
     sizes = np.array([size_of(stroke.rough_corners) for stroke in strokes])

@@ -86,9 +86,9 @@ def _loops_of(chain: list[Edge]) -> list[Loop]:
         return []
     if not shapely.Polygon(corners).is_valid:
         if sum(face.area for face in faces[1:]) < TWIST * faces[0].area:
-            corners = _tidied(faces[0])
+            corners = _tidy_corners(faces[0])
     elif len(chain) > 1:
-        corners = _tidied(faces[0])
+        corners = _tidy_corners(faces[0])
     return [Loop(corners, chain)]
 
 
@@ -103,17 +103,17 @@ def _rims(edges: list[Edge], lines: list[Any]) -> list[Loop]:
     tree, loops = shapely.STRtree(lines), []
     for level in members(depths):
         for shape in shapely.get_parts(shapely.union_all(filled[level])):
-            hair = ROUNDING * size_of(shapely.get_coordinates(shape))
-            if shape.area > hair * shape.length:
-                rim = shape.exterior.buffer(hair, quad_segs=1)
-                on_rim = [i for i in sorted(tree.query(rim, "intersects")) if (lines[i] & rim).length > 10 * hair]
+            tolerance = ROUNDING * size_of(shapely.get_coordinates(shape))
+            if shape.area > tolerance * shape.length:
+                rim = shape.exterior.buffer(tolerance, quad_segs=1)
+                on_rim = [i for i in sorted(tree.query(rim, "intersects")) if (lines[i] & rim).length > 10 * tolerance]
                 seams = shapely.union_all(shapely.boundary(filled[level])) & shapely.Polygon(shape.exterior) - rim
-                dividers = sum(seam.length > 10 * hair for seam in shapely.get_parts(seams))
-                loops.append(Loop(_tidied(shape), [edges[index] for index in on_rim], dividers))
+                dividers = sum(seam.length > 10 * tolerance for seam in shapely.get_parts(seams))
+                loops.append(Loop(_tidy_corners(shape), [edges[index] for index in on_rim], dividers))
     return loops
 
 
-def _tidied(shape: Any) -> np.ndarray:
+def _tidy_corners(shape: Any) -> np.ndarray:
     """Returns a shape's corners anticlockwise from the lowest left, without those within a straight side."""
     corners = shapely.get_coordinates(shape.exterior)[:-1][:: 1 if shape.exterior.is_ccw else -1]
     corners = np.roll(corners, -np.lexsort(corners.T[::-1])[0], axis=0)
@@ -125,7 +125,7 @@ def _overshot_loops(edges: list[Edge]) -> list[Loop]:
     """Finds shapes whose lines run past their corners, overlap, or stop just short of another line."""
     if not edges:
         return []
-    edges = _landed(edges)
+    edges = _snap_free_ends(edges)
     lines = np.array([shapely.LineString(edge.points) for edge in edges])
     kept = np.arange(len(edges))
     while len(faces := faces_of(list(lines[kept]))):
@@ -147,12 +147,12 @@ def _is_made_of_marks(loop: Loop, shapes: Any) -> bool:
 
 
 def _share_on(line: Any, sides: Any) -> float:
-    hair = ROUNDING * line.length
+    tolerance = ROUNDING * line.length
     samples = shapely.line_interpolate_point(line, np.linspace(0.01, 0.99, 50), normalized=True)
-    return len(np.unique(sides.query(samples, "dwithin", hair)[0])) / len(samples)
+    return len(np.unique(sides.query(samples, "dwithin", tolerance)[0])) / len(samples)
 
 
-def _landed(edges: list[Edge]) -> list[Edge]:
+def _snap_free_ends(edges: list[Edge]) -> list[Edge]:
     """Put each free end onto a line that it nearly touches, and give that line a corner there."""
     tree = shapely.STRtree([shapely.LineString(edge.points) for edge in edges])
     uses = np.bincount([end for edge in edges for end in edge.ends])

@@ -10,12 +10,12 @@ from truss.reading.dxf.curves import Stroke, size_of
 from truss.reading.dxf.layers import DOMAIN_LAYERS, is_own_export, on_layers, without_aid_layers, without_dashes
 from truss.reading.dxf.opening import open_drawing
 from truss.reading.dxf.outlines.borders import apart_from, within_borders
-from truss.reading.dxf.outlines.choosing import chosen_part
-from truss.reading.dxf.outlines.joining import joined_edges
+from truss.reading.dxf.outlines.choosing import choose_part
+from truss.reading.dxf.outlines.joining import join_edges
 from truss.reading.dxf.outlines.loops import find_loops
 from truss.reading.dxf.outlines.open_shapes import NoOutline, check_loose_lines, open_shapes
-from truss.reading.dxf.outlines.parts import Part, nested_parts
-from truss.reading.dxf.planes import laid_flat
+from truss.reading.dxf.outlines.parts import Part, nest_parts
+from truss.reading.dxf.planes import lay_flat
 from truss.reading.dxf.remarks import Remarks
 from truss.reading.findings import Outline, ReaderHints
 
@@ -32,7 +32,7 @@ def read_outline(data: bytes, layers: list[str], hints: ReaderHints) -> Outline:
 
     rims = [part.rim, *(hole.rim for hole in part.holes)]
     limits.at_most(sum(len(rim.corners) for rim in rims), limits.CORNERS, "corners")
-    remarks.gaps_closed([gap for rim in rims for edge in rim.edges for gap in edge.gaps])
+    remarks.note_closed_gaps([gap for rim in rims for edge in rim.edges for gap in edge.gaps])
     remarks.ignored["island"] += part.count() - len(rims)
     if dividers := sum(rim.dividers for rim in rims):
         remarks.cautions.append(
@@ -74,14 +74,14 @@ def _part_with_or_without_aids(
 
 
 def _part(strokes: list[Stroke], hints: ReaderHints, remarks: Remarks) -> Part:
-    edges = joined_edges(laid_flat(strokes, remarks), remarks)
+    edges = join_edges(lay_flat(strokes, remarks), remarks)
     loops, loose = find_loops(edges, remarks)
     if not loops:
         if left_open := open_shapes(loose):
             raise NoOutline(f"the outline {left_open[0].fault()}")
         raise NoOutline('the drawing has no closed shape. If its lines are bars, name it under "bars".')
-    parts, borders = within_borders(nested_parts(loops), hints, edges)
-    part = chosen_part(parts, hints, edges, remarks)
+    parts, borders = within_borders(nest_parts(loops), hints, edges)
+    part = choose_part(parts, hints, edges, remarks)
     check_loose_lines(apart_from(borders, loose), part, hints, remarks)
     remarks.ignored["sheet border"] += len(borders)
     remarks.ignored["other shape"] += len(loops) - part.count() - len(borders)

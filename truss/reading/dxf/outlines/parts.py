@@ -47,7 +47,7 @@ def flat_points(points: list[tuple[float, ...]]) -> list[Any]:
     return [shapely.Point(point[:2]) for point in points if len(point) >= 2]
 
 
-def nested_parts(loops: list[Loop]) -> list[Part]:
+def nest_parts(loops: list[Loop]) -> list[Part]:
     """Puts each loop, largest first, into the smallest one around it, and returns the outermost parts."""
     parts = [Part(loop) for loop in loops]
     tree = shapely.STRtree([loop.shape for loop in loops])

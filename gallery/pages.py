@@ -90,7 +90,7 @@ def table(rows: Sequence[Sequence[object]], digits: int = 6) -> Markup:
     return tag("div", tag("table", tag("thead", row("th", rows[0])), body), class_="table", tabindex="0")
 
 
-def embedded(figure: Figure, kind: str, description: str) -> Markup:
+def embed_figure(figure: Figure, kind: str, description: str) -> Markup:
     media = "svg+xml" if kind == "svg" else kind
     return tag(
         "img",

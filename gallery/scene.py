@@ -8,7 +8,7 @@ import numpy as np
 
 
 @dataclass(frozen=True, eq=False)
-class Hold:
+class SupportSymbol:
     """A support: its nodes and the held directions as rows. `walls` are its lines, `face` its polygon,
     and `rim` the corners of the hole that it fills.
     """
@@ -25,7 +25,7 @@ class Hold:
 
 
 @dataclass(frozen=True, eq=False)
-class Push:
+class LoadSymbol:
     """A load: the nodes that share it, its total force, the text beside it, and each node's own share."""
 
     points: np.ndarray
@@ -50,8 +50,8 @@ class Scene:
     forces: np.ndarray
     rings: list[np.ndarray] = field(default_factory=list)
     depth: tuple[float, float] | None = None
-    holds: list[Hold] = field(default_factory=list)
-    pushes: list[Push] = field(default_factory=list)
+    holds: list[SupportSymbol] = field(default_factory=list)
+    pushes: list[LoadSymbol] = field(default_factory=list)
     moved: np.ndarray | None = None
     dots: np.ndarray | None = None
     caption: str = ""

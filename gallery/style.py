@@ -68,7 +68,7 @@ look = _look.get
 
 
 @contextmanager
-def looking(wanted: Look) -> Iterator[None]:
+def use_look(wanted: Look) -> Iterator[None]:
     """Applies a look to the figures that this thread makes and saves meanwhile."""
     token = _look.set(wanted)
     try:

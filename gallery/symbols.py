@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.path import Path
 
 from gallery.labels import Label
-from gallery.scene import Hold, Push, Scene
+from gallery.scene import LoadSymbol, Scene, SupportSymbol
 
 _COMPASS = np.array([[0.0, -1], [-1, 0], [1, 0], [0, 1]])
 MOST_REPEATS = 25
@@ -73,7 +73,7 @@ class _SymbolPlacer:
                 return 1.1 * self.unit * way
         return 0 * point
 
-    def add_support(self, hold: Hold) -> None:
+    def add_support(self, hold: SupportSymbol) -> None:
         dimension = hold.points.shape[1]
         if hold.rim is not None:
             (self.out.solids if hold.fixed else self.out.faces).append(hold.rim)
@@ -134,7 +134,7 @@ class _SymbolPlacer:
         outline = np.vstack([side, np.array(side[-2::-1]) * [1, -1]])
         self.out.arrows.append(tail + outline @ np.array([way, [-way[1], way[0]]]))
 
-    def add_band(self, push: Push, heaviest: float) -> None:
+    def add_band(self, push: LoadSymbol, heaviest: float) -> None:
         """Adds a line load as a band, as high as the load per length, on the side away from the domain."""
         order, intensities = _along_line(push)
         flat, sizes = push.points[order] @ self.view.T, np.linalg.norm(intensities, axis=1)
@@ -152,7 +152,7 @@ class _SymbolPlacer:
         if push.label:
             self.out.labels.append(Label(push.label, middle, None, 0.1 * self.unit, outward))
 
-    def add_load(self, push: Push, strongest: float) -> None:
+    def add_load(self, push: LoadSymbol, strongest: float) -> None:
         way, points = _unit(push.force), _subsample(push.points)
         spread = len(points) > 1
         length = self.unit * (1.7 if spread else 1.8 + 1.8 * np.linalg.norm(push.force) / strongest)
@@ -177,14 +177,14 @@ class _SymbolPlacer:
             self.out.labels.append(Label(push.label, anchor, None, 0.1 * self.unit, outward))
 
 
-def _is_line(push: Push) -> bool:
+def _is_line(push: LoadSymbol) -> bool:
     return (
         len(push.points) > 1
         and np.linalg.matrix_rank(push.points - push.points[0], 1e-3 * np.ptp(push.points, axis=0).max()) == 1
     )
 
 
-def _along_line(push: Push) -> tuple[np.ndarray, np.ndarray]:
+def _along_line(push: LoadSymbol) -> tuple[np.ndarray, np.ndarray]:
     """Returns the order of a line load's nodes, and the load per unit length at each."""
     order = np.argsort(push.points[:, np.ptp(push.points, axis=0).argmax()])
     gaps = np.linalg.norm(np.diff(push.points[order], axis=0), axis=1)

@@ -8,7 +8,7 @@ from scipy import sparse
 from shapely.geometry.polygon import orient
 
 from truss.ground.bars import at_ends, equilibrium_matrix, lengths_of
-from truss.ground.boundary import unheld
+from truss.ground.boundary import null_space_projectors
 from truss.ground.structure import GroundStructure
 from truss.problem.model import place_of
 from truss.problem.places import Rim, pinned_axes
@@ -59,7 +59,7 @@ def slide_projectors(ground: GroundStructure, boundary: DomainBoundary) -> np.nd
     # A joint on a jutting corner holds the bars that bend around it.
     distances = np.linalg.norm(ground.points[:, None, :2] - boundary.corners, axis=2)
     held[distances.min(axis=1, initial=1) <= space.near] += np.diag([1.0, 1.0, 0.0][:dimension])
-    return unheld(held, 1e-9)
+    return null_space_projectors(held, 1e-9)
 
 
 def _half_spaces(ground: GroundStructure, boundary: DomainBoundary, reach: float) -> Iterator[HalfSpaces]:

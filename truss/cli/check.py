@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from truss.cli.terminal import aligned, compile_notice, tell
+from truss.cli.terminal import align_columns, compile_notice, tell
 from truss.problem.errors import printable
 
 if TYPE_CHECKING:
@@ -42,4 +42,4 @@ def command(path: DesignPath) -> None:
 
     design = sound_design(path)
     print(printable(f"{path} is a sound record: its members balance the loads, and what it states is true."))
-    print(aligned(summary_rows(design)))
+    print(align_columns(summary_rows(design)))

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from truss.cli.terminal import aligned
+from truss.cli.terminal import align_columns
 
 
 def command(name: Annotated[str | None, typer.Argument(metavar="NAME", show_default=False)] = None) -> None:
@@ -21,5 +21,5 @@ def command(name: Annotated[str | None, typer.Argument(metavar="NAME", show_defa
     if name is not None:
         sys.stdout.write(example_text(name))
         return
-    print(aligned(((name, parse_toml(example_text(name))["title"]) for name in example_names()), indent=""))
+    print(align_columns(((name, parse_toml(example_text(name))["title"]) for name in example_names()), indent=""))
     print("\nSave one with: truss example NAME > problem.toml")

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from truss.cli.problem_flags import option
-from truss.cli.terminal import aligned, compile_notice, tell
+from truss.cli.terminal import align_columns, compile_notice, tell
 from truss.cli.workers import Jobs, workers
 from truss.problem.errors import ProblemError, counted, printable
 
@@ -32,7 +32,7 @@ def list_them() -> None:
     """List the exercises, easiest first."""
     from truss.teaching.exercises import EXERCISES, exercise_named
 
-    print(aligned(((name, exercise_named(name).title) for name in EXERCISES), indent=""))
+    print(align_columns(((name, exercise_named(name).title) for name in EXERCISES), indent=""))
 
 
 @app.command()
@@ -43,7 +43,7 @@ def show(
     out: Annotated[Path, option("DIR", "The folder for the sheet and its figure. Default: this one.")] = Path(),
 ) -> None:
     """Print a sheet, and write it with its figure as a page."""
-    from gallery.pages import embedded
+    from gallery.pages import embed_figure
     from gallery.style import image_bytes
     from truss.output.safe_saving import write_file
     from truss.teaching import exercises, handouts
@@ -56,7 +56,9 @@ def show(
         parts, drawn = handouts.sheet_parts(exercise, sheet, about, solution), sheet.figure()
         write_file(
             page,
-            handouts.sheet_html(exercise, sheet, about, solution, embedded(drawn, "svg", "The figure for the task")),
+            handouts.sheet_html(
+                exercise, sheet, about, solution, embed_figure(drawn, "svg", "The figure for the task")
+            ),
         )
         write_file(figure, image_bytes(drawn, "png"))
     blocks = ("\n".join(map(printable, f"{heading}:\n\n{text}".split("\n"))) for heading, text in parts)
@@ -155,7 +157,7 @@ def grade(
             if len(rows) == 1:
                 raise ProblemError(f"{answer}: it has no answers in it.")
             write_file(out / "marks.csv", csv_text(rows))
-            print(aligned(row[:4] for row in rows))
+            print(align_columns(row[:4] for row in rows))
             print(printable(f"Wrote {out / 'marks.csv'}: {counted(len(rows) - 1, 'answer')}"))
         else:
             result = exercises.grade_file(exercise, answer, seed)
@@ -178,4 +180,4 @@ def _tell_class(entries: "list[Entry]") -> None:
         if entry.flags or not entry.grade:
             who = f"{entry.student.id} {entry.student.name}".strip() if entry.student else entry.file
             rows.append(("Check" if entry.grade else entry.status.capitalize(), ": ".join([who, *entry.flags])))
-    print(aligned(rows))
+    print(align_columns(rows))

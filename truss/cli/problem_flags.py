@@ -113,7 +113,7 @@ class ProblemFlags:
         stored = {key: value for key, value in stored_steps(self.path).items() if key not in self._omitted_keys()}
         return stored | {key: value for key, value in given.items() if value is not None and value is not False}
 
-    def marked(self, rows: Iterable[tuple[str, str]]) -> list[tuple[str, str]]:
+    def mark_defaults(self, rows: Iterable[tuple[str, str]]) -> list[tuple[str, str]]:
         """Adds a word to the summary's row for a support or a load that no flag gave."""
         is_default = {} if self.path else {"Support": not self.support, "Load": not self.load}
         return [(label, f"{text} (the default)" if is_default.get(label) else text) for label, text in rows]

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from truss.cli.problem_flags import ProblemFlags, option
-from truss.cli.terminal import STOPPED, aligned, tell
+from truss.cli.terminal import STOPPED, align_columns, tell
 from truss.problem.errors import printable
 
 if TYPE_CHECKING:
@@ -83,11 +83,11 @@ class Results:
         if self.json:
             sys.stdout.write(str(self.files["design.json"]))
         if not self.quiet:
-            rows = self.flags.marked(summary.summary_rows(design))
+            rows = self.flags.mark_defaults(summary.summary_rows(design))
             rows += [("Time", f"{design.seconds:.2f} s"), ("Wrote", f"{self.out}: {', '.join(self.files)}")]
             rows += [("Left", stale)] if (stale := left_over(self.out, self.files)) else []
             stream = sys.stderr if self.json else sys.stdout
-            print(printable(summary.title_of(design)), aligned(rows), sep="\n", file=stream)
+            print(printable(summary.title_of(design)), align_columns(rows), sep="\n", file=stream)
         if design.cut_short:
             tell("Stopped early. The lightest truss so far passes, and is saved.")
             raise typer.Exit(STOPPED)

@@ -8,7 +8,7 @@ from typing import Annotated, Any
 import typer
 
 from truss.cli.problem_flags import FLAG_KEYS, NoFigures, ProblemFlags, Tolerance, option, with_problem_flags
-from truss.cli.terminal import aligned, tell
+from truss.cli.terminal import align_columns, tell
 from truss.cli.workers import Dask, Jobs, exit_on_failures, report, workers
 from truss.problem.errors import ProblemError, printable, quoted, within
 
@@ -68,7 +68,7 @@ def command(
         rows.append([*variant.labels.values(), *cells])
     drawn = not no_figures and any(variant.design for variant in variants)
     pictures = ", curve.png, trusses.png, and both as .svg and .pdf" if drawn else ""
-    print(aligned(rows, indent=""), printable(f"Wrote {out}: sweep.csv{pictures}"), sep="\n")
+    print(align_columns(rows, indent=""), printable(f"Wrote {out}: sweep.csv{pictures}"), sep="\n")
     exit_on_failures(variant.error for variant in variants)
 
 

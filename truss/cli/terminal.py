@@ -26,7 +26,7 @@ def tell(message: str) -> None:
     print(printable(message), file=sys.stderr, flush=True)
 
 
-def aligned(rows: Iterable[Iterable[object]], indent: str = "  ") -> str:
+def align_columns(rows: Iterable[Iterable[object]], indent: str = "  ") -> str:
     cells = [[printable(str(cell)) for cell in row] for row in rows]
     widths = [max(map(len, column)) for column in zip(*cells)]
     return "\n".join(indent + "  ".join(map(str.ljust, row, widths)).rstrip() for row in cells)

@@ -21,10 +21,10 @@ def free_projectors(problem: Problem, places: Places, points: np.ndarray) -> np.
     for support in problem.supports:
         normals = held_directions(support, dimension)
         held[places.nodes_on(place_of(support), points)] += normals.T @ normals
-    return unheld(held, 1e-12)
+    return null_space_projectors(held, 1e-12)
 
 
-def unheld(held: np.ndarray, negligible: float) -> np.ndarray:
+def null_space_projectors(held: np.ndarray, negligible: float) -> np.ndarray:
     """Return, for each node, the projector onto the null space of its sum of n n^T over the held directions n."""
     free = np.tile(np.eye(held.shape[1]), (len(held), 1, 1))
     touched = held.any(axis=(1, 2))

@@ -19,7 +19,7 @@ def rigid_motions(points: np.ndarray) -> np.ndarray:
     return np.array(slides + [np.cross(axis, solid)[:, :dimension] for axis in turning_axes(dimension)])
 
 
-def unresisted(free: np.ndarray, motions: np.ndarray) -> np.ndarray:
+def unresisted_motions(free: np.ndarray, motions: np.ndarray) -> np.ndarray:
     """Return, as orthonormal rows, the combinations of these motions that no support resists."""
     resisted = (motions - np.einsum("nij,knj->kni", free, motions)).reshape(len(motions), -1).T
     _, sizes, directions = linalg.svd(np.linalg.qr(resisted, mode="r"))

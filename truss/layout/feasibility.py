@@ -9,7 +9,7 @@ from scipy.sparse.csgraph import connected_components
 from truss.ground.bars import distinct, lengths_of
 from truss.ground.candidates import OwnBars, ScanQuery
 from truss.ground.pricing import StrainNorm
-from truss.ground.rigid import rigid_motions, turning_axes, unresisted
+from truss.ground.rigid import rigid_motions, turning_axes, unresisted_motions
 from truss.ground.structure import GroundStructure
 from truss.ground.warnings import input_warnings
 from truss.mechanics.statics import Layout, Springs, by_column
@@ -49,7 +49,7 @@ def _rigid_motion(ground: GroundStructure) -> InfeasibleError | None:
     motions, axes = rigid_motions(ground.points), turning_axes(dimension)
     advice = "Add a support." if ground.problem.supports else "Add a support, or balance the loads."
     for kinds in (dimension, len(motions)):
-        allowed = unresisted(ground.free, motions[:kinds])
+        allowed = unresisted_motions(ground.free, motions[:kinds])
         for case, loads in enumerate(ground.free_part(ground.loads)):
             motion = allowed.T @ (allowed @ np.einsum("knd,nd->k", motions[:kinds], loads))
             if np.linalg.norm(motion) <= 1e-8 * abs(loads).sum():

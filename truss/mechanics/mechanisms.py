@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from scipy import linalg, sparse
 
-from truss.ground.rigid import rigid_motions, unresisted
+from truss.ground.rigid import rigid_motions, unresisted_motions
 from truss.mechanics.assembly import Assembly, factorise
 from truss.mechanics.statics import by_column
 
@@ -26,7 +26,7 @@ class Kinematics:
     def rigid_body_modes(self) -> np.ndarray:
         """Orthonormal columns that span the rigid-body motions which no support resists."""
         motions = rigid_motions(self.assembly.points)
-        allowed = self.assembly.basis.T @ by_column(motions) @ unresisted(self.assembly.free, motions).T
+        allowed = self.assembly.basis.T @ by_column(motions) @ unresisted_motions(self.assembly.free, motions).T
         return linalg.orth(allowed, 1e-9) if allowed.size else allowed
 
     def without_rigid_body(self, modes: np.ndarray) -> np.ndarray:

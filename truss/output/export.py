@@ -25,13 +25,13 @@ class Writer(NamedTuple):
 
 
 def _picture(kind: str, design: Design, options: Options) -> bytes | str:
-    from gallery.style import image_bytes, looking
+    from gallery.style import image_bytes, use_look
     from gallery.tikz import tikz_text
     from truss.output.drawing import drawing_figure, is_drawing
     from truss.output.figures import truss_figure
 
     figure = drawing_figure(design, options) if is_drawing(design, options) else truss_figure(design, options=options)
-    with looking(options.look):
+    with use_look(options.look):
         return tikz_text(figure) if kind == "tex" else image_bytes(figure, kind, _dots(figure.get_figwidth(), options))
 
 

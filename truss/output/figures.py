@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 
 from gallery import choices, curves, sheets, trusses
 from gallery.scene import Scene
-from gallery.style import image_bytes, looking
+from gallery.style import image_bytes, use_look
 from truss.design.given import MechanismError
 from truss.design.model import Design, analysis_of, assessment_of, member_arrays, verdict_of, visible_layout
 from truss.output import summary, verdict
@@ -107,7 +107,7 @@ def truss_figure(
 ) -> Figure:
     options = options or Options()
     title, labels = options.title_or(summary.title_of(design)), options.wanted_labels
-    with looking(options.look):
+    with use_look(options.look):
         if (options.show_as or "").strip().lower() == "curve" and "curve" not in map(str.lower, design.cases):
             options.require_only([name for name in FIGURE_OPTIONS if name != "labels"], "the curve")
             if verdict_of(design):
@@ -220,7 +220,7 @@ def plot(design: Design, ax: Axes | None, case: str | None, deflected: bool, opt
         raise ProblemError("plot needs ordinary axes. It projects a 3D truss onto them by itself.")
     else:
         options.require_only(["labels", "bare", "style", "show_as"], "your own axes")
-        with looking(options.look):
+        with use_look(options.look):
             scene = _shown(design, options.show_as or design.cases[0], deflected, options.wanted_labels)[0][0]
             if lost := trusses.draw_truss(ax, scene, ticks=not options.bare):
                 _lost_labels(options, lost)

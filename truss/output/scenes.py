@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 from shapely.geometry.polygon import orient
 
-from gallery.scene import Hold, Push, Scene
+from gallery.scene import LoadSymbol, Scene, SupportSymbol
 from truss.design.model import Design, analysis_of, ground_of, member_arrays, member_names, visible_layout
 from truss.ground.boundary import held_directions
 from truss.ground.loading import Applied, weight_factor
@@ -52,7 +52,7 @@ def problem_scenes(ground: GroundStructure) -> list[Scene]:
     ]
 
 
-def _summed(ground: GroundStructure, loads: list[Applied]) -> list[Push]:
+def _summed(ground: GroundStructure, loads: list[Applied]) -> list[LoadSymbol]:
     """The loads on one place are drawn as their sum."""
     sums: dict[tuple[int, ...], np.ndarray] = {}
     for nodes, forces in loads:
@@ -63,7 +63,7 @@ def _summed(ground: GroundStructure, loads: list[Applied]) -> list[Push]:
     return pushes
 
 
-def pushes_of(ground: GroundStructure, applied: Applied, label: str | None = None) -> list[Push]:
+def pushes_of(ground: GroundStructure, applied: Applied, label: str | None = None) -> list[LoadSymbol]:
     nodes, forces = applied
     if not (acting := forces.any(axis=1)).any():
         return []
@@ -73,7 +73,7 @@ def pushes_of(ground: GroundStructure, applied: Applied, label: str | None = Non
     ):  # a pattern, which a band would bridge
         return [push for k in np.flatnonzero(acting) for push in pushes_of(ground, Applied(nodes[[k]], forces[[k]]))]
     label = label or total + " in all" * bool(acting.sum() > 1)
-    return [Push(ground.coordinates[nodes[acting]], forces.sum(axis=0), label, forces[acting])]
+    return [LoadSymbol(ground.coordinates[nodes[acting]], forces.sum(axis=0), label, forces[acting])]
 
 
 def _as_written(ground: GroundStructure, load: Load, applied: Applied) -> str:
@@ -111,10 +111,10 @@ def load_scenes(design: Design) -> list[Scene]:
     return drawn
 
 
-def _hold(ground: GroundStructure, support: Support) -> Hold:
+def _hold(ground: GroundStructure, support: Support) -> SupportSymbol:
     space, dimension = ground.space, ground.points.shape[1]
     nodes = ground.places.nodes_on(place_of(support), ground.points)
-    hold = Hold(ground.coordinates[nodes], held_directions(support, dimension))
+    hold = SupportSymbol(ground.coordinates[nodes], held_directions(support, dimension))
     local = ground.points[nodes]
     if support.around is not None:
         rim = space.centre[:2] + space.scale * space.rim(Rim(tuple(support.around)))

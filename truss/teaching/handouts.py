@@ -70,5 +70,5 @@ def feedback_html(exercise: Exercise, who: str, grade: Grade | None, notes: list
     parts = [tag("p", who, class_="lead"), *(tag("p", note, class_="notice") for note in notes)]
     if grade:
         parts += [tag("h2", f"Score: {grade.score:.1%}"), tag("ul", *(tag("li", line) for line in grade.feedback))]
-        parts += [pages.embedded(grade.figure(), "svg", "Your truss")] if grade.figure else []
+        parts += [pages.embed_figure(grade.figure(), "svg", "Your truss")] if grade.figure else []
     return pages.page(exercise.title, *parts)

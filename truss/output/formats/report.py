@@ -63,9 +63,9 @@ def report_html(design: Design) -> str:
     inputs = list(problem_rows(grid_of(design), most=MOST_ROWS)) + [row for row in rows if row[0] == "Rules"]
     results = [row for row in rows if row[0] not in {*LAST, *(label for label, _ in inputs)}]
     combinations = [text for label, text in inputs if label == "Combination"]
-    loads = pages.embedded(figures.figure_of(design, "loads"), kind, "The loads")
+    loads = pages.embed_figure(figures.figure_of(design, "loads"), kind, "The loads")
     sections = {
-        "Result": [pages.embedded(figures.truss_figure(design), kind, "The truss"), pages.facts(results)],
+        "Result": [pages.embed_figure(figures.truss_figure(design), kind, "The truss"), pages.facts(results)],
         "Inputs": [
             pages.facts([*calculation.material_rows(design), *(row for row in inputs if row[0] != "Combination")]),
             loads,
@@ -73,7 +73,7 @@ def report_html(design: Design) -> str:
         "Combinations": [_list(combinations or ["Each load case acts alone, with no factor."])],
         "Assumptions": [_list(ASSUMPTIONS)],
         "Joints": [
-            pages.embedded(
+            pages.embed_figure(
                 figures.figure_of(design, "utilisation" if limited else "envelope", labels),
                 kind,
                 "The joints and members",
@@ -96,7 +96,7 @@ def report_html(design: Design) -> str:
         + (
             []
             if verdict_of(design)
-            else [pages.embedded(figures.curve_figure(design), "svg", "The bounds as the solver went")]
+            else [pages.embed_figure(figures.curve_figure(design), "svg", "The bounds as the solver went")]
         ),
         "The problem file": [tag("pre", toml_text(design.problem.to_dict()))],
     }

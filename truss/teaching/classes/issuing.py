@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gallery import pages
-from gallery.style import Look, image_bytes, looking
+from gallery.style import Look, image_bytes, use_look
 from truss.output.safe_saving import csv_text, write_file, write_files
 from truss.problem.errors import ProblemError, within
 from truss.reading.text_files import read_text
@@ -95,7 +95,7 @@ def copies_for(
 def _files(exercise: Exercise, copy: Copy) -> tuple[dict[str, bytes | str], str, list[object]]:
     """Makes the student's files, the page of the solution, and its answers."""
     sheet: ExerciseSheet = exercise.sheet(copy.seed, personal=True)
-    with looking(Look(width=5.2)):
+    with use_look(Look(width=5.2)):
         picture = image_bytes(sheet.figure(), "png")
     shown_picture = pages.tag(
         "img", src=f"data:image/png;base64,{base64.b64encode(picture).decode()}", alt="The figure for the task"

@@ -5,7 +5,7 @@ import re
 import numpy as np
 import shapely
 
-from truss.reading.dxf.outlines.joining import ROUNDING, Edge, chains
+from truss.reading.dxf.outlines.joining import ROUNDING, OutlineEdge, chains
 from truss.reading.dxf.outlines.parts import Part
 from truss.reading.findings import ReaderHints
 
@@ -25,7 +25,7 @@ _BORDER_LAYER = re.compile("border|frame|sheet|paper|title|format|rahmen|cadre|m
 _HOLE_LAYER = re.compile("hole|cut.?out|opening|void|inner|interior|drill|bohr", re.IGNORECASE)
 
 
-def within_borders(parts: list[Part], hints: ReaderHints, edges: list[Edge]) -> tuple[list[Part], list[Part]]:
+def within_borders(parts: list[Part], hints: ReaderHints, edges: list[OutlineEdge]) -> tuple[list[Part], list[Part]]:
     """Returns the parts, with each border replaced by what it holds; and those borders."""
     inner, borders = [], []
     for part in parts:
@@ -41,7 +41,7 @@ def within_borders(parts: list[Part], hints: ReaderHints, edges: list[Edge]) -> 
     return inner, borders
 
 
-def border_signs(frame: Part, hints: ReaderHints, edges: list[Edge]) -> int:
+def border_signs(frame: Part, hints: ReaderHints, edges: list[OutlineEdge]) -> int:
     """Counts the signs that this shape only surrounds the real part."""
     margins = [shape for shape in frame.holes if _is_margin(shape, frame)]
     candidates = _contents(margins[0] if margins else frame)
@@ -59,7 +59,7 @@ def border_signs(frame: Part, hints: ReaderHints, edges: list[Edge]) -> int:
     return sum([*looks, any(looks) and has_own_layer, is_located, is_all_there, _has_holes_of_its_own(inner)])
 
 
-def apart_from(borders: list[Part], loose: list[Edge]) -> list[Edge]:
+def apart_from(borders: list[Part], loose: list[OutlineEdge]) -> list[OutlineEdge]:
     """Drops the loose lines that hang on a border, as they are the sheet's own."""
     if not borders:
         return loose
@@ -100,7 +100,7 @@ def _has_holes_of_its_own(inner: Part) -> bool:
     return bool(inner.holes)
 
 
-def _has_title_block(frame: Part, edges: list[Edge]) -> bool:
+def _has_title_block(frame: Part, edges: list[OutlineEdge]) -> bool:
     """Tells whether lines box off the lower right corner."""
     left, bottom, right, top = frame.rim.shape.bounds
     tolerance = 1e-4 * frame.rim.size

@@ -2,7 +2,7 @@
 
 from truss.problem.errors import ProblemError, counted
 from truss.reading.dxf.outlines.borders import border_signs
-from truss.reading.dxf.outlines.joining import Edge
+from truss.reading.dxf.outlines.joining import OutlineEdge
 from truss.reading.dxf.outlines.parts import Part
 from truss.reading.dxf.remarks import Remarks, layers_text, list_text, spot_text
 from truss.reading.findings import ReaderHints
@@ -11,7 +11,7 @@ from truss.reading.findings import ReaderHints
 SPECK = 0.02
 
 
-def choose_part(parts: list[Part], hints: ReaderHints, edges: list[Edge], remarks: Remarks) -> Part:
+def choose_part(parts: list[Part], hints: ReaderHints, edges: list[OutlineEdge], remarks: Remarks) -> Part:
     suited = [part for part in parts if part.suits(hints)]
     largest = max(part.rim.shape.area for part in suited or parts)
     rivals = [part for part in suited or parts if part.rim.shape.area >= SPECK * largest]

@@ -15,7 +15,7 @@ DEVIATION = 1 / 400  # of the same: how far a side may leave its curve, which gi
 
 
 @dataclass(eq=False)
-class Edge:
+class OutlineEdge:
     """A stroke as corners. Edges that meet have the same number for that end, and exactly the same point."""
 
     points: np.ndarray
@@ -24,7 +24,7 @@ class Edge:
     gaps: list[float]  # closed at its ends
 
 
-def join_edges(strokes: list[Stroke], remarks: Remarks) -> list[Edge]:
+def join_edges(strokes: list[Stroke], remarks: Remarks) -> list[OutlineEdge]:
     # Where a line meets an arc, the line's end is as typed, so it should be the one that stays.
     strokes = sorted(strokes, key=lambda stroke: not stroke.is_straight)
     sizes = np.array([size_of(stroke.rough_corners) for stroke in strokes])
@@ -40,7 +40,7 @@ def join_edges(strokes: list[Stroke], remarks: Remarks) -> list[Edge]:
         corners = stroke.corners(DEVIATION * size).copy()
         corners[[0, -1]] = points[pair]
         closed = [gaps.pop(end) for end in pair if end in gaps]
-        edges.append(Edge(corners, stroke.layer, tuple(pair.tolist()), closed))
+        edges.append(OutlineEdge(corners, stroke.layer, tuple(pair.tolist()), closed))
     return edges
 
 

@@ -10,7 +10,7 @@ import shapely
 
 from truss.reading.dxf.curves import size_of
 from truss.reading.dxf.groups import coincident, members
-from truss.reading.dxf.outlines.joining import DEVIATION, GAP, ROUNDING, Edge, chains
+from truss.reading.dxf.outlines.joining import DEVIATION, GAP, ROUNDING, OutlineEdge, chains
 from truss.reading.dxf.remarks import Remarks
 
 # Lines that cross make a shape only if this much of each lies on it. Centre lines stick out further.
@@ -22,7 +22,7 @@ TWIST = 1e-3
 @dataclass(eq=False)
 class Loop:
     corners: np.ndarray  # the first is not repeated
-    edges: list[Edge]
+    edges: list[OutlineEdge]
     dividers: int = 0  # lines that run from rim to rim inside it
 
     @cached_property
@@ -40,7 +40,7 @@ class Loop:
         return {edge.layer for edge in self.edges}
 
 
-def find_loops(edges: list[Edge], remarks: Remarks) -> tuple[list[Loop], list[Edge]]:
+def find_loops(edges: list[OutlineEdge], remarks: Remarks) -> tuple[list[Loop], list[OutlineEdge]]:
     """Returns the closed shapes, largest first, and the edges that are left over.
 
     Lines that meet end to end come before those that only cross, so a dimension adds no area.
@@ -59,7 +59,7 @@ def find_loops(edges: list[Edge], remarks: Remarks) -> tuple[list[Loop], list[Ed
     return sorted(distinct, key=lambda loop: -loop.shape.area), [edge for edge in loose if edge not in used]
 
 
-def _without_dangles(edges: list[Edge]) -> list[Edge]:
+def _without_dangles(edges: list[OutlineEdge]) -> list[OutlineEdge]:
     at_end = defaultdict(list)
     for edge in edges:
         for end in edge.ends:
@@ -74,7 +74,7 @@ def _without_dangles(edges: list[Edge]) -> list[Edge]:
     return [edge for edge in edges if edge not in dangling]
 
 
-def _loops_of(chain: list[Edge]) -> list[Loop]:
+def _loops_of(chain: list[OutlineEdge]) -> list[Loop]:
     lines = [shapely.LineString(edge.points) for edge in chain]
     merged = shapely.line_merge(shapely.MultiLineString(lines))
     if merged.geom_type != "LineString" or not merged.is_closed:
@@ -96,7 +96,7 @@ def faces_of(lines: list[Any]) -> list[Any]:
     return list(shapely.get_parts(shapely.polygonize(shapely.get_parts(shapely.union_all(lines)))))
 
 
-def _rims(edges: list[Edge], lines: list[Any]) -> list[Loop]:
+def _rims(edges: list[OutlineEdge], lines: list[Any]) -> list[Loop]:
     """Finds the loops around faces. Those side by side make one shape, and faces within a face make another."""
     filled = shapely.polygons([face.exterior for face in faces_of(lines)] or np.empty(0, dtype=object))
     depths = np.bincount(shapely.STRtree(filled).query(filled, "covered_by")[0])
@@ -121,7 +121,7 @@ def _tidy_corners(shape: Any) -> np.ndarray:
     return shapely.get_coordinates(ring)[:-1]
 
 
-def _overshot_loops(edges: list[Edge]) -> list[Loop]:
+def _overshot_loops(edges: list[OutlineEdge]) -> list[Loop]:
     """Finds shapes whose lines run past their corners, overlap, or stop just short of another line."""
     if not edges:
         return []
@@ -152,7 +152,7 @@ def _share_on(line: Any, sides: Any) -> float:
     return len(np.unique(sides.query(samples, "dwithin", tolerance)[0])) / len(samples)
 
 
-def _snap_free_ends(edges: list[Edge]) -> list[Edge]:
+def _snap_free_ends(edges: list[OutlineEdge]) -> list[OutlineEdge]:
     """Put each free end onto a line that it nearly touches, and give that line a corner there."""
     tree = shapely.STRtree([shapely.LineString(edge.points) for edge in edges])
     uses = np.bincount([end for edge in edges for end in edge.ends])
@@ -169,7 +169,7 @@ def _snap_free_ends(edges: list[Edge]) -> list[Edge]:
     return edges
 
 
-def _new_corner(edge: Edge, point: np.ndarray) -> np.ndarray:
+def _new_corner(edge: OutlineEdge, point: np.ndarray) -> np.ndarray:
     starts, sides = edge.points[:-1], np.diff(edge.points, axis=0)
     along = np.clip(((point - starts) * sides).sum(axis=1) / np.maximum((sides**2).sum(axis=1), 1e-300), 0, 1)
     nearest = starts + along[:, None] * sides

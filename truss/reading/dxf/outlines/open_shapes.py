@@ -10,7 +10,7 @@ import shapely
 
 from truss.problem.errors import ProblemError
 from truss.reading.dxf.groups import near_pairs
-from truss.reading.dxf.outlines.joining import GAP, Edge, chains
+from truss.reading.dxf.outlines.joining import GAP, OutlineEdge, chains
 from truss.reading.dxf.outlines.loops import faces_of
 from truss.reading.dxf.outlines.parts import Part
 from truss.reading.dxf.remarks import Remarks, spot_text
@@ -42,12 +42,12 @@ class OpenShape:
         )
 
 
-def open_shapes(loose: list[Edge]) -> list[OpenShape]:
+def open_shapes(loose: list[OutlineEdge]) -> list[OpenShape]:
     """Returns the chains of loose edges that curl round without closing, largest first."""
     return sorted(_curled_chains(loose), key=lambda shape: -shape.hull.area)
 
 
-def check_loose_lines(loose: list[Edge], part: Part, hints: ReaderHints, remarks: Remarks) -> None:
+def check_loose_lines(loose: list[OutlineEdge], part: Part, hints: ReaderHints, remarks: Remarks) -> None:
     # A part that all the supports and loads point at cannot be a mere hole in an open outline.
     is_located = bool(hints.points or hints.line_ends) and not hints.names and part.suits(hints)
     doubtful = []
@@ -67,7 +67,7 @@ def check_loose_lines(loose: list[Edge], part: Part, hints: ReaderHints, remarks
         remarks.cautions.append(f"A shape in the drawing is open {doubtful[0].text()} and is ignored{more}.")
 
 
-def _check_surroundings(loose: list[Edge], part: Part, remarks: Remarks) -> None:
+def _check_surroundings(loose: list[OutlineEdge], part: Part, remarks: Remarks) -> None:
     """Checks that the part is not just a hole in an outline that is untrimmed, or in several pieces."""
     lines = [shapely.LineString(edge.points) for edge in loose]
     inside = part.rim.shape.representative_point()
@@ -84,7 +84,7 @@ def _check_surroundings(loose: list[Edge], part: Part, remarks: Remarks) -> None
         )
 
 
-def _curled_chains(loose: list[Edge]) -> Iterator[OpenShape]:
+def _curled_chains(loose: list[OutlineEdge]) -> Iterator[OpenShape]:
     for chain in chains(np.array([edge.ends for edge in loose])):
         edges = [loose[index] for index in chain]
         uses = Counter(end for edge in edges for end in edge.ends)

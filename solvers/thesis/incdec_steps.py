@@ -2,6 +2,9 @@
 
 The names are the listing's: U = sum w_i a_i a_i^T, y = U^-1 d, alpha = d . y, beta_i = a_i . y and
 gamma_i = a_i^T U^-1 a_i. Each difference from the listing is marked "Departure"; `as_listed.py` has none.
+
+psi = sqrt(alpha) is the objective, and |beta_i| / psi is bar i's strain. The suffixes `_up` and `_down` are the
+listing's + and -. Lines 1, 2 and 20 are in `incdec.py`, and the formula for kappa is `rank_one.best_step`.
 """
 
 import math
@@ -21,6 +24,7 @@ class IncDecState(NamedTuple):
 
     Departure: line 18 divides w and U by 1 + kappa. We keep the `total` weight instead, so that a step changes one
     weight and scales nothing. The listing's w is (excess + floor) / total, and its y and U^-1 are ours times total.
+    So its beta_i and gamma_i are also ours times total.
     """
 
     A: Columns
@@ -32,7 +36,7 @@ class IncDecState(NamedTuple):
     y_sum: np.ndarray  # over the steps so far
     y_best: np.ndarray  # the y that proves the best lower bound
     gammas: np.ndarray  # every gamma_i for `better_decrease`, and otherwise empty
-    betas: np.ndarray  # workspace, with an entry for each bar
+    betas: np.ndarray  # scratch space, with an entry for each bar; a step reads its betas from `squares`
     squares: np.ndarray  # each beta_i^2, summed over the cases
     pending: np.ndarray  # BLOCK x n: the h of each update U^-1 -= c h h^T that is yet to be applied
     factors: np.ndarray  # the c of each
@@ -44,8 +48,10 @@ def take_steps(
 ) -> tuple[int, bool]:
     """Take up to `steps` steps. Return how many were taken, and whether U^-1 should be rebuilt now.
 
-    `lower` is the best lower bound so far. A non-empty `log` gets a row for each step: the bar, its weight, kappa,
-    the new psi, the bar's strain and the lower bound.
+    `decrease` allows decrease steps: it is True for IncDec and False for Inc. `delta` is the relative accuracy, and
+    `lower` the best lower bound so far. Meeting line 7's test also asks for a rebuild, after which the caller decides
+    whether to end. A non-empty `log` gets a row for each step: the bar, its weight above the floor, kappa, the new
+    psi, the bar's strain and the lower bound.
     """
     taken, rebuild, total = steps, False, state.floors
     for i in range(len(state.excess)):
@@ -61,24 +67,26 @@ def take_steps(
             taken, rebuild = step, True
             break
 
-        # Departure: `better_decrease` takes turns with line 6, since the lower bound rests on the largest |beta_i|.
+        # Departure: with `better_decrease` (of psi, not of a weight), every fourth step increases the bar that promises
+        # the largest fall. The others keep to line 6, since the lower bound rests on the largest |beta_i|.
         if len(state.gammas) > 0 and step % 4 == 1:
             j_up = best_increase(state.squares, state.gammas, state.excess, j_up)
             delta_up = total * math.sqrt(state.squares[j_up]) / psi - 1.0
         # Line 8 chooses the bar. Departure: only an increase mends the lower bound, so every other step is one.
         j = j_down if decrease and delta_up < delta_down and step % 2 == 0 else j_up
 
-        slot = step % BLOCK
+        slot = step % BLOCK  # the row of `pending` for this step's update of U^-1
         gamma = compute_gamma(state, j, slot)  # lines 9 and 14
         weight, beta = state.excess[j] / total, total * math.sqrt(state.squares[j])
-        # Lines 10, 11, 15 and 16 are the line search. Departure: kappa is finite, and the floor replaces line 12.
+        # Lines 10, 11, 15 and 16 are the line search, in the listing's scale: its gamma is `total * gamma`.
+        # Departure: kappa is finite. And `weight` leaves out the floor, so U stays invertible without line 12.
         kappa = min(best_step(alpha, beta, total * gamma, weight), LONGEST_STEP)
         if len(log):
-            after = (1.0 + kappa) * (alpha - kappa * total**2 * state.squares[j] / (1.0 + kappa * total * gamma))
-            log[step, 0], log[step, 1], log[step, 2], log[step, 3] = j, weight, kappa, math.sqrt(after)
+            new_alpha = (1.0 + kappa) * (alpha - kappa * total**2 * state.squares[j] / (1.0 + kappa * total * gamma))
+            log[step, 0], log[step, 1], log[step, 2], log[step, 3] = j, weight, kappa, math.sqrt(new_alpha)
             log[step, 4], log[step, 5] = beta / psi, lower
 
-        # Line 18 updates w, and then U^-1 and y. A step of kappa = -w_j drops the bar.
+        # Line 18 updates w, and then U^-1 and y. A step of kappa = -weight drops the bar to the floor.
         amount = -state.excess[j] if kappa == -weight else kappa * total
         state.excess[j] += amount
         total += amount

@@ -65,7 +65,7 @@ def given_by(flags: ProblemFlags, job: str) -> "GivenTruss":
 
 @contextmanager
 def showing_collapse(results: Results, status: int) -> Iterator[None]:
-    """A mechanism is told and drawn, and ends the command."""
+    """Catch a mechanism, report and draw it, and end the command with `status`."""
     from truss.design.given import MechanismError
 
     try:

@@ -15,7 +15,7 @@ DesignPath = Annotated[Path, typer.Argument(metavar="DESIGN", help="A design.jso
 
 
 def sound_design(path: Path) -> "Design":
-    """A stored design that passes the check. Otherwise its faults are told, and the command ends with status 1."""
+    """Load a stored design that passes the check; otherwise report its faults and end the command with status 1."""
     from truss.design.checks import check
     from truss.design.storing import InconsistentDesignError, read_design
 

@@ -94,7 +94,10 @@ class Results:
 
 
 def left_over(out: Path, written: Collection[str]) -> str:
-    """An earlier run's results in the same folder could pass for this one's. They are the user's, so they stay."""
+    """Return a note that names an earlier run's results in the same folder, or "" if there are none.
+
+    They could pass for this run's, but they are the user's, so they stay.
+    """
     names = sorted(path.name for path in out.iterdir()) if out.is_dir() else []
     stale = [name for name in names if RESULT_NAMES.fullmatch(name) and name not in written]
     return f"{out} also holds {', '.join(stale)}, which this run did not write" if stale else ""

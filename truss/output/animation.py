@@ -62,7 +62,10 @@ class Recorder:
 
 
 def _tints() -> list[int]:
-    """Each of our colours fading to white. A palette chosen by area would lose the few pixels of a load's arrow."""
+    """Return a palette in which each of our colours fades to white.
+
+    A palette chosen by area would lose the few pixels of a load's arrow.
+    """
     from matplotlib.colors import to_rgb
 
     from gallery import style, trusses

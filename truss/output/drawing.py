@@ -30,7 +30,7 @@ def is_drawing(design: Design, options: Options) -> bool:
 
 
 def _joined(things: np.ndarray, names: list[str], step: float) -> tuple[np.ndarray, list[str]]:
-    """Those that coincide as one, with all their names."""
+    """Merge the points or lines that coincide, and join their names."""
     alike: dict[bytes, list[int]] = defaultdict(list)
     for number, thing in enumerate(np.round(things / step).astype(np.int64)):
         alike[np.array(sorted(thing.reshape(-1, 2).tolist())).tobytes()].append(number)
@@ -97,9 +97,10 @@ def drawing_of(design: Design, options: Options) -> "Drawing":
         f"{summary.headline(design)}.",
         f"Dimensions are in {SPELT.get(size := shown.label('size'), size)}, from the lowest corner.",
         "Lengths run from centre to centre of the joints: allow for the connections.",
-        *["No elastic check has passed this design."] * (not verdict_of(design)),
-        *(f"{label}: {text}." for label, text in verdict.assumption_rows(design)),
     ]
+    if not verdict_of(design):
+        notes.append("No elastic check has passed this design.")
+    notes += [f"{label}: {text}." for label, text in verdict.assumption_rows(design)]
     millimetres = 1 / units.factor("mm", "length") if units else None
     title = options.title_or(summary.title_of(design))
     return Drawing(

@@ -36,7 +36,7 @@ def _picture(kind: str, design: Design, options: Options) -> bytes | str:
 
 
 def _dots(inches: float, options: Options) -> float:
-    """For each inch. An exact width gets about print's 300, and a whole number of pixels."""
+    """Return the dots per inch. An exact width gets about print's 300, and a whole number of pixels."""
     return 200 if options.width is None else (min(round(300 * inches), 6000) + 1e-6) / inches
 
 
@@ -68,6 +68,6 @@ def writer_for(path: Path, options: Options) -> Writer:
 
 
 def export(design: Design, path: str | os.PathLike[str], options: Options) -> list[str]:
-    """Returns the cautions."""
+    """Write a design in the format that the path names, and return the cautions."""
     write_file(Path(path), writer_for(Path(path), options).write(design, options))
     return options.cautions

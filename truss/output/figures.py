@@ -40,17 +40,18 @@ OURS = "as:"  # before a kind that a case is named like
 def _area_note(design: Design) -> str:
     layout = visible_layout(design)
     note = f"Line width shows the area, up to {Shown(design.problem.units).text(layout.areas.max(), 'area', 3)}."
-    stacked = not np.array_equal(layout.bars, member_arrays(design).bars)
-    return note + " Members that overlap are drawn as their sum." * stacked
+    if not np.array_equal(layout.bars, member_arrays(design).bars):
+        note += " Members that overlap are drawn as their sum."
+    return note
 
 
 def has_many_cases(design: Design) -> bool:
-    """Too many for a panel each."""
+    """Return whether the cases are too many for a panel each, or the loads vary."""
     return len(design.cases) > (MOST_PANELS if design.nodes.shape[1] == 2 else 1) or is_varying(design.problem)
 
 
 def _shown(design: Design, show_as: str | None, deflected: bool, labels: Sequence[str]) -> tuple[list[Scene], str]:
-    """The scenes, and the note that explains them. A case's own name goes before one of ours."""
+    """Return the scenes to draw, and the note that explains them. A case's own name goes before one of ours."""
     names, note = [name.casefold() for name in design.cases], _area_note(design)
     wanted = (show_as or ("envelope" if has_many_cases(design) and not deflected else "")).strip().casefold()
     cases = [names.index(wanted)] if show_as and wanted in names else None
@@ -66,9 +67,10 @@ def _shown(design: Design, show_as: str | None, deflected: bool, labels: Sequenc
             raise ProblemError(f"only a case can be drawn deflected, and not the {wanted}.")
         if wanted == "loads":
             drawn, more = load_scenes(design), len(design.problem.cases) - MOST_LOAD_PANELS
-            return drawn[
-                :MOST_LOAD_PANELS
-            ], "The loads as given, before any factor." + f" {more} more cases are not drawn." * (more > 0)
+            note = "The loads as given, before any factor."
+            if more > 0:
+                note += f" {more} more cases are not drawn."
+            return drawn[:MOST_LOAD_PANELS], note
         scene = envelope_scene(design, labels)
         if wanted == "envelope":
             return (
@@ -84,9 +86,8 @@ def _shown(design: Design, show_as: str | None, deflected: bool, labels: Sequenc
     if cases is None:
         governed = np.bincount(abs(analysis_of(design).case_forces).argmax(axis=1), minlength=len(names))
         cases = sorted(np.argsort(-governed, kind="stable")[:MOST_DEFLECTED].tolist())
-        note += f" Of {len(names)} cases, the {len(cases)} that govern most members are drawn." * (
-            len(cases) < len(names)
-        )
+        if len(cases) < len(names):
+            note += f" Of {len(names)} cases, the {len(cases)} that govern most members are drawn."
     note += _case_note(design, magnification(design, design.displacements) if deflected else None)
     drawn = scenes(design, deflected, labels)
     return [drawn[case] for case in cases], note
@@ -94,11 +95,13 @@ def _shown(design: Design, show_as: str | None, deflected: bool, labels: Sequenc
 
 def _case_note(design: Design, factor: float | None) -> str:
     note = f" Displacements are drawn {factor:g} times their size." if factor else ""
-    return note + " The forces are those of the loads drawn, and not the envelope." * is_varying(design.problem)
+    if is_varying(design.problem):
+        note += " The forces are those of the loads drawn, and not the envelope."
+    return note
 
 
 def _lost_labels(options: Options, lost: list[str]) -> None:
-    some = ", ".join(map(quoted, lost[:3])) + ", …" * (len(lost) > 3)
+    some = ", ".join(map(quoted, lost[:3])) + (", …" if len(lost) > 3 else "")
     options.cautions.append(f"there is no room for {counted(len(lost), 'label')} ({some}); a wider figure takes more")
 
 
@@ -115,7 +118,8 @@ def truss_figure(
             return curve_figure(design, new_figure, title)
         drawn, note = _shown(design, options.show_as, deflected, labels)
         units = design.problem.units
-        note += f" Forces are{f' in {units.force},' if units else ''} positive in tension." * ("forces" in labels)
+        if "forces" in labels:
+            note += f" Forces are{f' in {units.force},' if units else ''} positive in tension."
         lost = partial(_lost_labels, options)
         figure = sheets.truss_figure(drawn, title, summary.headline(design), note, new_figure=new_figure, no_room=lost)
     if (
@@ -130,13 +134,13 @@ def truss_figure(
 
 
 def figure_of(design: Design, kind: str, labels: Sequence[str] = ()) -> Figure:
-    """One of `KINDS`, whatever the cases are called."""
+    """Draw the figure of one of `KINDS`, whatever the cases are called."""
     drawn, note = _shown(design, OURS + kind, False, labels)
     return sheets.truss_figure(drawn, summary.title_of(design), summary.headline(design), note)
 
 
 def alternatives_figure(design: Design) -> Figure:
-    """The design beside the others that pass."""
+    """Draw the design beside the others that pass."""
     drawn = []
     for name, each in {"this design": design, **design.alternatives}.items():
         weight = summary.weight_text(design, each.volume).partition(" ")[2]

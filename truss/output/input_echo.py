@@ -102,7 +102,7 @@ def _support_text(ground: GroundStructure, support: Support) -> str:
 def _load_text(ground: GroundStructure, load: Load, applied: Applied) -> str:
     spread = len(ground.space.named_points(place := place_of(load))) != 1
     where = f"in all on {place_text(place)}, {counted(len(applied.nodes), 'node')}" if spread else _where(ground, load)
-    varies = ", in any pattern" * load.pattern + ", turning any way" * load.turning
+    varies = (", in any pattern" if load.pattern else "") + (", turning any way" if load.turning else "")
     case = f", in case {quoted(load.case)}" if len(ground.problem.cases) > 1 else ""
     return f"{force_text(applied.forces.sum(axis=0), ground.problem.units)} {where}{varies}{case}"
 
@@ -119,7 +119,7 @@ def _combination_text(ground: GroundStructure, combination: Combination) -> str:
 
 
 def reaction_rows(design: Design) -> Rows:
-    """For each strength combination, the elastic force at each node; or if those are many, each support's total."""
+    """List each strength combination's elastic reactions by node; or if those are many, each support's total."""
     analysis, units = analysis_of(design), design.problem.units
     sizes = abs(analysis.reactions.extreme).max(axis=(1, 2), initial=0)
     if (acting := sizes > 1e-9 * analysis.model.scales.force).sum() == 0:
@@ -139,7 +139,7 @@ def _range_text(force: Range, noise: float) -> str:
 
 
 def _reaction_parts(ground: GroundStructure, nodes: np.ndarray) -> dict[str, np.ndarray]:
-    """Which of the nodes to add up, by the words for them. A node on two supports goes with the first."""
+    """Return the sets of nodes to add up, by the words for them. A node on two supports goes with the first."""
     if len(nodes) <= MOST_REACTIONS:
         return {f"at {node_text(ground, node)}": nodes == node for node in nodes}
     parts, left = {}, np.ones(len(nodes), dtype=bool)

@@ -39,7 +39,7 @@ def write_file(path: Path, content: bytes | str) -> None:
 
 
 def write_files(folder: Path, files: Mapping[str, bytes | str]) -> None:
-    """All or none. Each is written beside its target, and only then are they renamed over the targets."""
+    """Write all the files or none. Each is written beside its target, and only then are they renamed into place."""
     with ExitStack() as leftovers, ExitStack() as undo:
         drafts = {folder / name: _spare_name(folder) for name in files}
         for (path, draft), content in zip(drafts.items(), files.values()):
@@ -103,7 +103,7 @@ def _writing(path: Path) -> Iterator[None]:
 
 
 def csv_text(rows: Iterable[Iterable[object]]) -> str:
-    """A table for spreadsheets, which need a byte-order mark to read anything but ASCII."""
+    """Return rows as CSV, with the byte-order mark that spreadsheets need to read anything but ASCII."""
     out = io.StringIO()
     csv.writer(out, lineterminator="\n").writerows([_cell(value) for value in row] for row in rows)
     text = out.getvalue()

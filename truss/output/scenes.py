@@ -25,7 +25,7 @@ MOST_NAMED, FEW_LOADS = 600, 4
 
 
 def problem_scenes(ground: GroundStructure) -> list[Scene]:
-    """The domain, supports and loads of each case, with no members."""
+    """Return a scene of the domain, supports and loads for each case, with no members."""
     problem, space, dimension = ground.problem, ground.space, ground.points.shape[1]
     region = problem.domain.region()
     parts = [] if region is None else [orient(part) for part in shapely.get_parts(region)]
@@ -53,7 +53,7 @@ def problem_scenes(ground: GroundStructure) -> list[Scene]:
 
 
 def _summed(ground: GroundStructure, loads: list[Applied]) -> list[LoadSymbol]:
-    """The loads on one place are drawn as their sum."""
+    """Return the symbols for these loads, in which those on one place are summed."""
     sums: dict[tuple[int, ...], np.ndarray] = {}
     for nodes, forces in loads:
         sums[tuple(nodes)] = sums.get(tuple(nodes), 0.0) + forces
@@ -72,7 +72,7 @@ def pushes_of(ground: GroundStructure, applied: Applied, label: str | None = Non
         not acting.all() and len(nodes) > 2 and forces[0].any() and forces[-1].any()
     ):  # a pattern, which a band would bridge
         return [push for k in np.flatnonzero(acting) for push in pushes_of(ground, Applied(nodes[[k]], forces[[k]]))]
-    label = label or total + " in all" * bool(acting.sum() > 1)
+    label = label or (f"{total} in all" if acting.sum() > 1 else total)
     return [LoadSymbol(ground.coordinates[nodes[acting]], forces.sum(axis=0), label, forces[acting])]
 
 
@@ -84,12 +84,19 @@ def _as_written(ground: GroundStructure, load: Load, applied: Applied) -> str:
     text = "".join(f"{number_text(size, 4)} to " for size in sizes[:-1]) + amount(
         sizes[-1], ground.problem.units, kind, 4
     )
-    text += " in all" * (kind == "force" and len(applied.nodes) > 1) + " on plan" * load.on_plan
-    return text + ", on any part" * load.pattern + ", from any side" * load.turning
+    if kind == "force" and len(applied.nodes) > 1:
+        text += " in all"
+    if load.on_plan:
+        text += " on plan"
+    if load.pattern:
+        text += ", on any part"
+    if load.turning:
+        text += ", from any side"
+    return text
 
 
 def load_scenes(design: Design) -> list[Scene]:
-    """The loads of each case as they were given, over the bare truss."""
+    """Return a scene of each case's loads as they were given, over the bare truss."""
     ground, bars = ground_of(design), member_arrays(design).bars
     blank = replace(
         problem_scenes(ground)[0], ends=design.nodes[bars], areas=np.ones(len(bars)), forces=np.zeros(len(bars))
@@ -141,7 +148,7 @@ def _hold(ground: GroundStructure, support: Support) -> SupportSymbol:
 
 
 def magnification(design: Design, displacements: np.ndarray) -> float:
-    """A round factor that makes the largest displacement about a twelfth of the domain."""
+    """Return a round factor that makes the largest displacement about a twelfth of the domain."""
     return float(f"{ground_of(design).space.scale / 12 / np.linalg.norm(displacements, axis=-1).max():.1g}")
 
 
@@ -150,7 +157,7 @@ def _followed(points: np.ndarray, moves: dict[tuple[float, ...], np.ndarray]) ->
 
 
 def _named(scene: Scene, design: Design, labels: Sequence[str], forces: np.ndarray) -> Scene:
-    """`forces` has a row for each member: its force, or its least and greatest."""
+    """Add the wanted labels to a scene. `forces` has a row for each member: its force, or its least and greatest."""
     if not labels:
         return scene
     if len(design.members) > MOST_NAMED:
@@ -166,7 +173,7 @@ def _named(scene: Scene, design: Design, labels: Sequence[str], forces: np.ndarr
         ],
     }
     rows = zip(*(column for name, column in columns.items() if name in labels))
-    joints = np.unique(member_arrays(design).bars).tolist() * ("nodes" in labels)
+    joints = np.unique(member_arrays(design).bars).tolist() if "nodes" in labels else []
     return replace(
         scene,
         names=[": ".join(printable(str(cell)) for cell in row) for row in rows],
@@ -180,21 +187,22 @@ def _force_text(force: float) -> str:
 
 
 def envelope_scene(design: Design, labels: Sequence[str] = ()) -> Scene:
-    """With each member's largest force; and the loads of all cases, if they are few."""
+    """Return a scene with each member's largest force, and with the loads of all cases if they are few."""
     layout, (low, high) = member_arrays(design), analysis_of(design).envelope
     largest = analysis_of(design).envelope.extreme
     reverse = (np.minimum(-low, high) > REVERSAL * abs(largest)) & (abs(largest) > 1e-6 * abs(largest).max())
     cases = problem_scenes(ground_of(design))
     scene, pushes = cases[0], [push for case in cases for push in case.pushes]
     lines = [push.points.tobytes() for push in pushes if len(push.points) > 1]  # bands on one line would overprint
-    pushes *= len(pushes) <= FEW_LOADS and len(set(lines)) == len(lines) and not is_varying(design.problem)
+    if len(pushes) > FEW_LOADS or len(set(lines)) < len(lines) or is_varying(design.problem):
+        pushes = []
     scene = replace(scene, ends=design.nodes[layout.bars], areas=layout.areas, forces=largest, reverse=reverse)
     both = np.where(reverse[:, None], np.column_stack([low, high]), largest[:, None])
     return _named(replace(scene, pushes=pushes, caption=""), design, labels, both)
 
 
 def scenes(design: Design, deflected: bool = False, labels: Sequence[str] = ()) -> list[Scene]:
-    """One for each case. Members that are labelled are each drawn, even where they overlap."""
+    """Return a scene for each case. Members that are labelled are each drawn, even where they overlap."""
     forces = analysis_of(design).case_forces
     layout, drawn = replace(member_arrays(design), forces=forces) if labels else visible_layout(design), []
     for case, scene in enumerate(problem_scenes(ground_of(design))):
@@ -208,7 +216,7 @@ def scenes(design: Design, deflected: bool = False, labels: Sequence[str] = ()) 
 
 
 def _moved(scene: Scene, design: Design, bars: np.ndarray, moves: np.ndarray) -> Scene:
-    """Loads and rollers go along with their nodes."""
+    """Return the scene with its nodes displaced. Loads and rollers go along with their nodes."""
     moved = design.nodes + moves
     follow = dict(zip(map(tuple, design.nodes), moved))
     pushes = [replace(push, points=_followed(push.points, follow)) for push in scene.pushes]
@@ -219,14 +227,14 @@ def _moved(scene: Scene, design: Design, bars: np.ndarray, moves: np.ndarray) ->
 
 
 def other_states(design: Design) -> dict[str, Combination]:
-    """What is not among the design's cases, by name: combinations that limit movement, and each case of loads alone."""
+    """Return by name the states that the design's cases omit: combinations that limit movement, and each case alone."""
     alone = [Combination({case: 1.0, SELF_WEIGHT: 0.0}, case) for case in design.problem.cases]
     named = {each.name.casefold(): each for each in (*alone, *design.problem.combinations)}
     return {name: each for name, each in named.items() if name not in map(str.casefold, design.cases)}
 
 
 def state_scene(design: Design, state: Combination, deflected: bool, labels: Sequence[str]) -> tuple[Scene, float]:
-    """One of the `other_states`, and the magnification of its movements."""
+    """Return the scene of one of the `other_states`, and the magnification of its movements."""
     ground, truss, layout = ground_of(design), analysis_of(design).truss, member_arrays(design)
     loads = ground.loading.on(len(ground.points)) @ ground.loading.amounts(state)
     loads = (loads + weight_factor(state) * truss.model.self_weight)[:, None]

@@ -86,19 +86,19 @@ def _capital(text: str) -> str:
 
 
 def _weights(design: Design, volume: float) -> list[str]:
-    """The mass and the weight of a volume, as far as the material gives them."""
+    """Describe the mass and the weight of a volume, as far as the material gives them."""
     material, shown = design.problem.material, Shown(design.problem.units)
     mass = [f"mass {shown.text(volume * material.density, 'mass')}"] if material.density else []
     return mass + ([f"weight {shown.text(volume * material.weight, 'force')}"] if material.weight else [])
 
 
 def weight_text(design: Design, volume: float) -> str:
-    """The measure that means most to a reader: mass, or else weight, or else volume."""
+    """Describe a volume by the measure that means most to a reader: mass, or else weight, or else volume."""
     return [*_weights(design, volume), f"volume {amount(volume, design.problem.units, 'volume')}"][0]
 
 
 def summary_rows(design: Design) -> Rows:
-    """Labels and sentences, for the terminal and for pages."""
+    """Summarise a design as labels and sentences, for the terminal and for pages."""
     yield from problem_rows(grid_of(design))
     if design.steps.get("buildable"):
         yield "Rules", _rules_text(design)
@@ -142,11 +142,8 @@ def _member_rows(design: Design) -> Rows:
     by_area = sorted(design.members, key=lambda member: -member.area)
     if named := Counter(member.section for member in by_area if member.section):
         listed = [f"{count} of {printable(name)}" for name, count in named.items()]
-        yield (
-            "Sections",
-            ", ".join(listed[:MOST_SECTIONS])
-            + (f" and {len(listed[MOST_SECTIONS:])} more" * (len(listed) > MOST_SECTIONS)),
-        )
+        more = f" and {len(listed[MOST_SECTIONS:])} more" if len(listed) > MOST_SECTIONS else ""
+        yield "Sections", ", ".join(listed[:MOST_SECTIONS]) + more
     elif design.problem.section and design.problem.section.shape:
         least, most = (shown.text(member.diameter or 0, "size", 3) for member in (by_area[-1], by_area[0]))
         yield "Sections", f"{design.problem.section.shape}s with diameters from {least} to {most}"

@@ -32,7 +32,7 @@ class Columns:
         self.columns: list[list[object]] = []
 
     def add(self, name: str, values: Any, quantity: Quantity | None = None) -> None:
-        """A column with nothing in it is left out."""
+        """Add a column, unless all its values are None."""
         values = values.tolist() if isinstance(values, np.ndarray) else list(values)
         if values and all(value is None for value in values):
             return
@@ -95,7 +95,7 @@ def member_table(design: Design, customary: bool = False) -> Table:
 
 
 def _by_combination(design: Design, nodes: np.ndarray, found: Range, name: str, quantity: Quantity) -> Columns:
-    """A row for each combination and node. Where the loads vary, each component has its least and greatest."""
+    """Tabulate a row for each combination and node. Where loads vary, each component has its least and greatest."""
     table, combinations = Columns(design, customary=True), analysis_of(design).combinations
     table.add("case", (combination.name for combination in combinations for _ in nodes))
     table.add_nodes("node", np.tile(nodes, len(combinations)))
@@ -128,7 +128,7 @@ def displacement_table(design: Design) -> Table:
 
 
 def table_names(real: bool) -> tuple[str, ...]:
-    """The tables that a run writes. A problem in real terms, with units or a section, gets them all."""
+    """Name the tables that a run writes. A problem in real terms, with units or a section, gets them all."""
     return ("members.csv", "reactions.csv", "movements.csv") if real else ("members.csv",)
 
 
@@ -138,7 +138,7 @@ def table_csv(design: Design, name: str) -> str:
 
 
 def marks_of(design: Design) -> list[int]:
-    """For each member, from 1, thickest and longest first. Pieces that are alike to five digits share one."""
+    """Return each member's mark, from 1, thickest and longest first. Pieces alike to five digits share one."""
     kinds = [(-float(f"{m.area:.5g}"), m.section or "", -float(f"{m.length:.5g}")) for m in design.members]
     numbers = {kind: number for number, kind in enumerate(sorted(set(kinds)), 1)}
     return [numbers[kind] for kind in kinds]
@@ -161,7 +161,7 @@ def cutting_list_csv(design: Design) -> str:
 
 
 def cutting_list(design: Design, customary: bool = False) -> Table:
-    """A row for each piece, in the order of their marks."""
+    """Tabulate the pieces to cut, a row for each, in the order of their marks."""
     table, analysis, kinds = Columns(design, customary), analysis_of(design), marks_of(design)
     alike = Counter(kinds)
     table.add("mark", (f"M{kind}" for kind in kinds))

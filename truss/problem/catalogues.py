@@ -121,7 +121,7 @@ def validate_catalogue(written: Any, units: Units | None) -> Catalogue | None:
 
 
 def _validate_section(row: CrossSection, units: Units | None) -> CrossSection:
-    """Where a table gives the area and the inertia, they stand; otherwise the dimensions give them."""
+    """Validate a catalogue's row. Its area and inertia stand if given; otherwise the dimensions give them."""
     name = values.text(row.name)
     sizes = parts.quantities(row, f"section {quoted(name)},", _SIZES, units)
     outer = sizes.get("diameter") or sizes.get("width")

@@ -48,11 +48,11 @@ class Domain:
 
     @property
     def vertical(self) -> int:
-        """The index of the axis that points up."""
+        """Return the index of the axis that points up."""
         return "xyz".index(self.up or "y")
 
     def bounds(self) -> tuple[np.ndarray, np.ndarray]:
-        """The lowest and the highest corner of the bounding box."""
+        """Return the lowest and the highest corner of the bounding box."""
         if self.nodes is not None:
             corners = np.array(self.nodes)
         elif self.outline is not None:
@@ -65,7 +65,7 @@ class Domain:
         return corners.min(axis=0), corners.max(axis=0)
 
     def region(self) -> Any:
-        """The domain in the x-y plane, as a shapely geometry; None for your own nodes."""
+        """Return the domain in the x-y plane, as a shapely geometry; None for your own nodes."""
         if self.nodes is not None:
             return None
         low, high = self.bounds()
@@ -74,7 +74,7 @@ class Domain:
 
 
 def node_name(domain: Domain, node: int) -> str | int:
-    """The user's id for a node, or else its number. A joint added among nodes with ids is "new 1", and so on."""
+    """Return the user's id for a node, or else its number. A joint added among nodes with ids is "new 1", and so on."""
     if not domain.node_ids:
         return node
     return domain.node_ids[node] if node < len(domain.node_ids) else f"new {node - len(domain.node_ids) + 1}"
@@ -89,7 +89,7 @@ def node_label(domain: Domain, node: int, point: Sequence[float] | np.ndarray) -
 
 
 def validate_domain(domain: Domain, units: Units | None) -> Domain:
-    """The domain with plain numbers in tuples, or a ProblemError."""
+    """Return the domain with plain numbers in tuples, or raise a ProblemError."""
     checked = _on_grid(domain, units) if domain.nodes is None else _own_nodes(domain, units)
     if domain.keep_out is not None:
         with within("[domain] keep_out"):
@@ -104,7 +104,7 @@ def validate_domain(domain: Domain, units: Units | None) -> Domain:
 
 
 def _boxes(written: Any, domain: Domain, units: Units | None) -> tuple[Any, ...]:
-    """Each by its lowest and its highest corner."""
+    """Validate the boxes, and return each as its lowest and its highest corner."""
     example = str([[[1, 0, 1][: domain.dimension], [3, 2, 4][: domain.dimension]]])
     given = values.listed(written, example)
     if len(given) and values.is_list(given[0]) and len(given[0]) and not values.is_list(given[0][0]):
@@ -127,7 +127,8 @@ def _on_grid(domain: Domain, units: Units | None) -> Domain:
     with within("[domain]"):
         for key in OF_OWN_NODES:
             if getattr(domain, key) is not None:
-                raise ProblemError(f'"{key}" needs your own "nodes"{" to join" * (key == "bars")}.')
+                purpose = " to join" if key == "bars" else ""
+                raise ProblemError(f'"{key}" needs your own "nodes"{purpose}.')
         if domain.grid is None:
             raise ProblemError("give the nodes along each axis, such as grid = [9, 9], or your own nodes.")
         if domain.size is not None and domain.outline is not None:
@@ -174,7 +175,7 @@ def _on_grid(domain: Domain, units: Units | None) -> Domain:
 
 
 def _rings(outline: Any) -> list[Any]:
-    """The corners of an outline, then those of the holes that come with it."""
+    """Return the corners of an outline, then those of the holes that come with it."""
     if isinstance(outline, str):
         try:
             with np.errstate(all="ignore"):
@@ -245,7 +246,7 @@ def _of_bars(domain: Domain, count: int, units: Units | None) -> dict[str, Any]:
 
 
 def _by_position(rows: Sequence[Any], node_ids: Sequence[str] | None) -> Sequence[Any]:
-    """An end that is text names a node by its id."""
+    """Replace each end that is text, and so a node's id, by that node's position."""
     if not node_ids:
         return rows
     known = ids.positions(node_ids)

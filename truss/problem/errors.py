@@ -48,7 +48,7 @@ def source_prefix(source: str) -> str:
 
 
 def printable(text: str) -> str:
-    """Users' text on one line, without the characters that steer a terminal or that fonts and XML refuse."""
+    """Return users' text on one line, without the characters that steer a terminal or that fonts and XML refuse."""
     return _CONTROL.sub(" ", text)
 
 
@@ -59,7 +59,7 @@ def quoted(value: object) -> str:
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:
-    """The sentence that follows "unknown ...": the nearest known word, or else all of them."""
+    """Return the sentence that follows "unknown ...": the nearest known word, or else all of them."""
     known = list(known)
     if close := difflib.get_close_matches(word.lower(), known, n=1, cutoff=0.7):
         return f'Did you mean "{close[0]}"?'

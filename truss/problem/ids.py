@@ -9,7 +9,7 @@ from truss.problem.errors import ProblemError, quoted
 
 
 def id_key(written: object) -> str:
-    """Ids match in any letter case, and 7, 07, 7.0 and 7.000e+00 are one id."""
+    """Return the key by which ids match: letter case is ignored, and 7, 07, 7.0 and 7.000e+00 are one id."""
     text = str(written).strip()
     if re.fullmatch(r"\+?\d{1,15}([.,]0{1,2}|\.0{4,}|(\.\d+)?[eE]\+\d\d)?", text):
         number = float(text.replace(",", "."))

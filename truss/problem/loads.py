@@ -132,7 +132,7 @@ def _points(written: Any) -> int | None:
 
 
 def validate_deflection(written: Any, dimension: int, units: Units | None) -> float | tuple[float, ...] | None:
-    """One limit for every axis, or one for each."""
+    """Validate a deflection limit, which is one value for every axis, or one for each."""
     if isinstance(written, str) and re.match(r"(?i)\s*(l|h|span|1)\s*/", written):
         raise ProblemError(f'{quoted(written)} depends on a span. Give the length: 24 m over 250 is "96 mm".')
     if written is None or not values.is_list(written):

@@ -38,7 +38,7 @@ class Support:
 
 
 def place_of(entry: Support | Load) -> Place:
-    """Of an entry of a Problem, whose places are plain."""
+    """Return where a support or a load acts. It must come from a Problem, whose places are plain."""
     return cast(At, entry.at) if entry.around is None else Rim(tuple(entry.around))
 
 
@@ -112,18 +112,18 @@ class Problem:
 
     @property
     def cases(self) -> tuple[str, ...]:
-        """The names of the load cases, in order of first use."""
+        """Return the names of the load cases, in order of first use."""
         return tuple(dict.fromkeys(load.case for load in self.loads))
 
     @classmethod
     def from_dict(cls, data: Mapping[str, Any], *, source: str = "") -> "Problem":
-        """From the tables of a problem file. It never opens a file that they name."""
+        """Build a problem from the tables of a problem file, without opening any file that they name."""
         tables = values.table(data, TABLES, required=["domain"])
         given: dict[str, Any] = {TABLES[key]: value for key, value in tables.items()}
         return cls(**given, source=source)
 
     def to_dict(self) -> dict[str, Any]:
-        """The tables of a problem file, self-contained."""
+        """Return the problem as the self-contained tables of a problem file."""
         tables = {key: parts.plain(getattr(self, name)) for key, name in TABLES.items()}
         return {key: value for key, value in tables.items() if value}
 
@@ -217,7 +217,7 @@ def no_effect(table: str, key: str, objective: str) -> ProblemError:
 
 
 def _require_agreement(problem: Problem) -> None:
-    """Between parts that are each sound."""
+    """Raise a ProblemError if parts that are each sound contradict one another."""
     if problem.combinations and problem.goal.deflection is not None:
         raise ProblemError("[design] deflection: with combinations, give the limit in a [[combination]] of its own.")
     if problem.goal.combine == "sum" and is_varying(problem):
@@ -234,11 +234,11 @@ def is_varying(problem: Problem) -> bool:
 
 
 def combinations_of(problem: Problem) -> tuple[Combination, ...]:
-    """Those given, or else each case alone."""
+    """Return the combinations that are given, or else one for each case alone."""
     alone = (Combination({case: 1.0}, case, problem.goal.deflection) for case in problem.cases)
     return tuple(problem.combinations or alone)
 
 
 def strength_combinations(problem: Problem) -> tuple[Combination, ...]:
-    """Those that the members must resist. If every one limits movement, they must resist those."""
+    """Return the combinations that the members must resist: all of them, if every one limits movement."""
     return tuple(c for c in problem.combinations if c.deflection is None) or combinations_of(problem)

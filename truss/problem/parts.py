@@ -12,7 +12,7 @@ Part = TypeVar("Part")
 
 
 def plain(value: Any) -> Any:
-    """Without the keys that are not given."""
+    """Convert a part to lists and dicts, leaving out the fields that are None or False."""
     if isinstance(value, tuple):
         return list(map(plain, value))
     if isinstance(value, Mapping):
@@ -23,7 +23,7 @@ def plain(value: Any) -> Any:
 
 
 def part(value: Any, kind: type[Part], name: str) -> Part:
-    """A part of a problem, given as its class or as the file's table."""
+    """Return a part of a problem as its class, whether it is given as that or as the file's table."""
     if isinstance(value, kind):
         return value
     keys = fields(kind)  # type: ignore[arg-type]
@@ -32,7 +32,7 @@ def part(value: Any, kind: type[Part], name: str) -> Part:
 
 
 def numbered(entries: Any, kind: type[Part]) -> list[tuple[str, Part]]:
-    """Each entry with its name in messages."""
+    """Return each entry as a part, after the name that messages use for it."""
     noun = kind.__name__.lower()
     entries = entries if values.is_list(entries) else [entries]
     limits.at_most(len(entries), limits.ENTRIES, f"{noun}s")
@@ -40,7 +40,7 @@ def numbered(entries: Any, kind: type[Part]) -> list[tuple[str, Part]]:
 
 
 def quantities(given: Any, name: str, kinds: dict[str, Kind], units: Units | None) -> dict[str, Any]:
-    """Those of a part's positive quantities that are given, as plain numbers."""
+    """Return those of a part's positive quantities that are given, as plain numbers."""
     numbers = {}
     for key, kind in kinds.items():
         if (value := getattr(given, key)) is not None:

@@ -59,7 +59,10 @@ class PlaceReader:
         return start if start == end else (start, end)
 
     def _is_named_node(self, part: Any) -> bool:
-        """Two numbers are a point, so only ids that start with a letter can be the bare ends of a segment."""
+        """Return whether this is a node's id that starts with a letter.
+
+        Two numbers are a point, so only such ids can be the bare ends of a segment.
+        """
         return isinstance(part, str) and part.strip()[:1].isalpha() and ids.id_key(part) in self.positions
 
     def _end(self, part: Any) -> Vector:
@@ -103,13 +106,13 @@ class PlaceReader:
 
 
 def hole_at(domain: Domain, point: Any) -> int | None:
-    """The index of the first hole that holds a point."""
+    """Return the index of the first hole that holds a point, if any."""
     inside = (shapely.intersects_xy(shapely.Polygon(hole), *point[:2]) for hole in domain.holes or ())
     return next((index for index, holds in enumerate(inside) if holds), None)
 
 
 def pinned_axes(name: str, domain: Domain) -> dict[int, float]:
-    """For each axis that a name pins, where along the bounding box: 0, 0.5 or 1."""
+    """Return where along the bounding box (0, 0.5 or 1) a name lies, for each axis that it pins."""
     words, axes = name.split("-"), (0, domain.vertical, 3 - domain.vertical)
     pinned: dict[int, float] = dict.fromkeys(range(domain.dimension), 0.5) if "middle" in words else {}
     return pinned | {axes[SIDES[word][0]]: SIDES[word][1] for word in words if word != "middle"}

@@ -37,7 +37,7 @@ class Shown:
         return getattr(self.units, quantity, None) or usual
 
     def scale(self, quantity: Quantity) -> float:
-        """What a number in the problem's units is multiplied by."""
+        """Return the factor from the problem's units to those in which this quantity is shown."""
         unit = self._unit(quantity)
         return 1 / self.units.factor(unit, _kind(quantity)) if unit and self.units else 1.0
 

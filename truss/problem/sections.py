@@ -103,7 +103,7 @@ def validate_groups(entries: Any, domain: Domain, units: Units | None) -> tuple[
 
 
 def bar_positions(bars: Sequence[Any], domain: Domain) -> list[int]:
-    """Where in the domain's list the bars of a group are."""
+    """Return the positions of a group's bars in the domain's list."""
     if domain.bars is None:
         raise ProblemError('a group needs your own "bars" under [domain].')
     if len(bars) == 0:

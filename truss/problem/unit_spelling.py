@@ -56,7 +56,7 @@ def registry() -> Any:
 
 
 def parsed_unit(unit: str) -> Any:
-    """pint's unit, or None for one that is unknown."""
+    """Return pint's unit, or None for one that is unknown."""
     import pint
 
     if len(unit) > _LONGEST or not _UNIT.fullmatch(spelt := respelt(unit)):
@@ -70,7 +70,7 @@ def parsed_unit(unit: str) -> Any:
 
 
 def respelt(unit: str) -> str:
-    """The usual spelling, such as "kN/m^2" for "KN/sq m"."""
+    """Return a unit's usual spelling, such as "kN/m^2" for "KN/sq m"."""
     unit = re.sub(r"(?i)\b(?:square\s+|sq\.?\s*)([a-z]+)\b\.?", r"\1^2", unit.strip())
     unit = re.sub(r"(?i)\b(?:cubic\s+|cu\.\s*|cu\s+)([a-z]+)\b\.?", r"\1^3", unit)
     unit = re.sub(r"(?<=[A-Za-z])[-.⋅](?=[A-Za-z])", "*", unit).removesuffix(".")

@@ -70,7 +70,7 @@ class Units:
     def label(self, kind: Kind) -> str:
         length, force = self.length, self.force
         if kind in ("mass", "density"):
-            return self.mass_unit + f"/{length}³" * (kind == "density")
+            return f"{self.mass_unit}/{length}³" if kind == "density" else self.mass_unit
         return {
             "length": length,
             "area": f"{length}²",
@@ -86,7 +86,7 @@ class Units:
 
     @cache  # noqa: B019  (there are few distinct units, and pint is slow)
     def factor(self, unit: str, kind: Kind) -> float:
-        """How many of our units of this kind make one `unit`."""
+        """Return how many of our units of this kind make one `unit`."""
         lengths, forces, masses, _ = _KINDS[kind]
         ours = _parse(self.length, "length") ** lengths * _parse(self.force, "force") ** forces
         ours = ours * _parse(self.mass_unit, "mass") if masses else ours
@@ -95,7 +95,7 @@ class Units:
 
 
 def labelled(name: str, units: Units | None, kind: Kind) -> str:
-    """A heading such as "length (m)"."""
+    """Return a heading with its unit, such as "length (m)"."""
     return f"{name} ({units.label(kind)})" if units else name
 
 
@@ -104,12 +104,12 @@ def number_text(value: float, digits: int) -> str:
 
 
 def amount(value: float, units: Units | None, kind: Kind, digits: int = 6) -> str:
-    """A quantity such as "2.5 kN"."""
+    """Format a quantity with its unit, such as "2.5 kN"."""
     return number_text(value, digits) + (f" {units.label(kind)}" if units else "")
 
 
 def unit_name(unit: str, kind: Kind) -> str:
-    """The usual spelling of a unit, which must be of this kind."""
+    """Return the usual spelling of a unit, which must be of this kind."""
     _parse(unit, kind)
     return respelt(unit)
 

@@ -19,7 +19,7 @@ _UNDECODED = re.compile("[\ud800-\udfff]")
 
 
 def quantity(value: Any, kind: Kind = "number", units: Units | None = None) -> float:
-    """A finite number, or text such as "355 MPa" converted to the problem's units."""
+    """Read a finite number, or convert text such as "355 MPa" to the problem's units."""
     if isinstance(value, str):
         match = _QUANTITY.fullmatch(value.strip().replace("\u2212", "-"))
         if not match or (match[2] and kind == "number"):
@@ -90,7 +90,10 @@ def text(value: Any) -> str:
 
 
 def _as_windows_1252(match: re.Match[str]) -> str:
-    """Python passes on an argument's bytes that are not UTF-8 as lone surrogates, which no file can hold."""
+    """Decode a lone surrogate as the Windows-1252 byte that it stands for.
+
+    Python passes on an argument's bytes that are not UTF-8 as lone surrogates, which no file can hold.
+    """
     byte = ord(match[0]) - 0xDC00
     return bytes([byte]).decode("cp1252", "replace") if 0x80 <= byte <= 0xFF else "\ufffd"
 
@@ -107,7 +110,7 @@ def key_name(written: object) -> str:
 
 
 def table(value: Any, keys: Iterable[str], required: Iterable[str] = ()) -> dict[str, Any]:
-    """A mapping with its keys in their usual spelling; unknown, repeated and missing ones are refused."""
+    """Return a mapping with its keys in their usual spelling; refuse unknown, repeated and missing ones."""
     keys = list(keys)
     if not isinstance(value, Mapping):
         raise ProblemError(f"expected a table of keys such as {keys[0]}, not {quoted(value)}.")

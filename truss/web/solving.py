@@ -38,7 +38,7 @@ Event = dict[str, Any]
 
 
 def page_problem(tables: Any) -> Problem:
-    """From tables alone: nothing that a request says is ever taken for a file's name."""
+    """Build a problem from tables alone: nothing that a request says is ever taken for a file's name."""
     domain = next((v for k, v in tables.items() if k.lower() == "domain"), None) if isinstance(tables, dict) else None
     for key, value in domain.items() if isinstance(domain, dict) else ():
         if isinstance(value, str) and (key.lower() in ("nodes", "bars") or value.strip().lower().endswith(".dxf")):
@@ -64,7 +64,7 @@ def _truss(layout: Layout) -> Event:
 
 
 def _applied(ground: GroundStructure) -> list[list[Event]]:
-    """In each case, what each load really puts on each node. A share that goes straight into a support is one too."""
+    """List what each load really puts on each node in each case, even a share that goes straight into a support."""
     return [
         [
             {"points": ground.coordinates[nodes[forces.any(axis=1)]].tolist(), "force": forces.sum(axis=0).tolist()}
@@ -75,7 +75,7 @@ def _applied(ground: GroundStructure) -> list[list[Event]]:
 
 
 def _given(problem: Problem, request: Event, job: str) -> GivenTruss:
-    """The problem's own bars, or those that were drawn, which all have one `section`: a name or an area."""
+    """Return the problem's own bars, or those that were drawn, which all have one `section`: a name or an area."""
     if not request.get("drawn"):
         return given_truss(problem, job)
     drawn, grid = (
@@ -93,7 +93,7 @@ def _given(problem: Problem, request: Event, job: str) -> GivenTruss:
 
 
 def solve(request: Any, emit: Callable[[Event], None], stop: Callable[[], bool]) -> Design:
-    """Emits the ground, then a frame now and then as the solver goes."""
+    """Solve a request, emitting the ground and then a frame now and then as the solver goes."""
     if not isinstance(request, dict):
         raise ProblemError("The request must hold a problem.")
     problem = page_problem(request.get("problem"))
@@ -128,7 +128,7 @@ def solve(request: Any, emit: Callable[[Event], None], stop: Callable[[], bool])
             bounds = {"stage": moment.stage, "step": moment.step, "value": moment.value, "lower": moment.lower_bound}
             emit({"type": "frame", **bounds, **_truss(layout)})
         elif moment.stage == "search":
-            best = f", {moment.bars} members pass so far" * bool(moment.bars)
+            best = f", {moment.bars} members pass so far" if moment.bars else ""
             emit({"type": "note", "text": f"Searching for a truss that can be built: {moment.done:.0%}{best}…"})
         elif moment.stage in ("simplify", "refine"):
             emit({"type": "note", "text": "Simplifying…" if moment.stage == "simplify" else "Moving the joints…"})
@@ -148,7 +148,7 @@ def solve(request: Any, emit: Callable[[Event], None], stop: Callable[[], bool])
 
 
 def design_event(design: Design, keep: Callable[[Design], str]) -> Event:
-    """With its alternatives. `keep` stores a design, and gives its id."""
+    """Return the event for a design and its alternatives. `keep` stores a design, and gives its id."""
     factor, ground = magnification(design, design.displacements), ground_of(design)
     return {
         "type": "design",
@@ -171,7 +171,7 @@ def design_event(design: Design, keep: Callable[[Design], str]) -> Event:
 
 
 def scene_event(scene: Scene) -> Event:
-    """A drawn truss after judging: sized, or where it has moved to as it collapses."""
+    """Return the event for a drawn truss after judging: sized, or where it has moved to as it collapses."""
     ends = scene.ends if scene.moved is None else scene.moved
     bars = np.arange(2 * len(ends)).reshape(-1, 2)
     return {

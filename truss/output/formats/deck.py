@@ -15,7 +15,7 @@ NOISE = 1e-12
 
 
 def _comment(text: str) -> str:
-    """Both programs read ASCII, in lines of limited length."""
+    """Return text as a comment line, in ASCII and of limited length, as both programs require."""
     return f"** {printable(text).encode('ascii', 'backslashreplace').decode()[:120]}"
 
 
@@ -24,7 +24,7 @@ def _number(value: float) -> str:
 
 
 def deck_text(design: Design, options: Options) -> str:
-    """Nodes and elements are those of design.json, counted from 1."""
+    """Return the input deck, whose nodes and elements are those of design.json, counted from 1."""
     analysis, layout, units = analysis_of(design), member_arrays(design), design.problem.units
     modulus, joints = formulation_in(design).modulus, np.unique(layout.bars)
     if design.stability.mechanisms or analysis.truss.kinematics.rigid_body_modes.size:
@@ -67,7 +67,8 @@ def _elements(design: Design) -> Iterator[str]:
 
 def _supports(design: Design, joints: np.ndarray) -> Iterator[str]:
     free, dimension = analysis_of(design).model.free, design.nodes.shape[1]
-    held, equations = ["JOINTS, 3, 3"] * (dimension == 2), []
+    held = ["JOINTS, 3, 3"] if dimension == 2 else []
+    equations = []
     for joint in joints:
         # Elimination leaves each held direction with an axis of its own, which is the one that a solver removes.
         rows = np.eye(dimension) - free[joint]
@@ -88,7 +89,10 @@ def _supports(design: Design, joints: np.ndarray) -> Iterator[str]:
                     str(len(terms)),
                     ", ".join(f"{joint + 1}, {k + 1}, {_number(rows[row, k])}" for k in terms),
                 ]
-    yield from ["*BOUNDARY", *held] * bool(held) + ["*EQUATION", *equations] * bool(equations)
+    if held:
+        yield from ["*BOUNDARY", *held]
+    if equations:
+        yield from ["*EQUATION", *equations]
 
 
 def _steps(design: Design, joints: np.ndarray) -> Iterator[str]:

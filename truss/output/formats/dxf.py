@@ -28,7 +28,7 @@ LAYERS = {
 
 
 def dxf_bytes(design: Design, options: Options) -> bytes:
-    """Writes the members, supports, loads and domain, and for a workshop drawing its dimensions and schedules."""
+    """Write the members, supports, loads and domain, and for a workshop drawing its dimensions and schedules."""
     import ezdxf
     from ezdxf import zoom
 
@@ -61,7 +61,7 @@ def _draw_line(space: Any, layer: str, start: np.ndarray, end: np.ndarray, **att
 
 
 def _draw_members(space: Any, design: Design) -> None:
-    """Draws each member on the layer of its largest force, with its area and elastic forces as extended data."""
+    """Draw each member on the layer of its largest force, with its area and elastic forces as extended data."""
     from ezdxf.lldxf.const import VALID_DXF_LINEWEIGHTS
 
     largest = max(member.area for member in design.members)

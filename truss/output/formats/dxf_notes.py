@@ -15,7 +15,7 @@ CAPITALS = 0.72  # CAD measures text by these, and we by the size of its type
 
 
 def _literal(text: str) -> str:
-    """Escapes the sequences that CAD would take for codes."""
+    """Escape the sequences that CAD would take for codes."""
     text = re.sub(r"%%+", lambda signs: "%%%" * len(signs[0]), text.replace("^", "^ "))
     return re.sub(r"\\(?=[UuMm]\+)", r"\\U+005C", text)
 
@@ -30,9 +30,9 @@ def _write(
 
 
 def annotate(document: Any, drawing: "Drawing", joints: np.ndarray) -> int:
-    """Adds dimensions, marks and schedules: on a plane truss where it lies, and for a 3D one on views beside it.
+    """Add dimensions, marks and schedules: on a plane truss where it lies, and for a 3D one on views beside it.
 
-    Returns the count of marks that found no clear place.
+    Return the count of marks that found no clear place.
     """
     for name, colour in LAYERS.items():
         document.layers.add(name, color=colour)

@@ -84,7 +84,7 @@ def _shape(model: Any, section: CrossSection, metres: float) -> Any:
 
 
 def _placement(model: Any, start: np.ndarray, end: np.ndarray) -> Any:
-    """Along the member, with two of a square's faces upright."""
+    """Return a placement along the member, with two of a square's faces upright."""
     along = (end - start) / np.linalg.norm(end - start)
     level = np.cross([0, 0, 1], along) if abs(along[2]) < 1 - 1e-9 else np.array([1.0, 0, 0])
     directions = (model.createIfcDirection((each / np.linalg.norm(each)).tolist()) for each in (along, level))

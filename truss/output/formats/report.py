@@ -26,10 +26,12 @@ MOST_LABELLED = 80
 
 
 def _table(rows: tables.Table) -> list[Markup]:
-    more = [tag("p", f"The first {MOST_ROWS:,} rows are shown; the .xlsx export has all.")] * (
-        len(rows) > MOST_ROWS + 1
-    )
-    return [pages.table(rows[: MOST_ROWS + 1], 5), *more] if len(rows) > 1 else []
+    if len(rows) <= 1:
+        return []
+    markup = [pages.table(rows[: MOST_ROWS + 1], 5)]
+    if len(rows) > MOST_ROWS + 1:
+        markup.append(tag("p", f"The first {MOST_ROWS:,} rows are shown; the .xlsx export has all."))
+    return markup
 
 
 def _list(lines: Sequence[str], kind: str = "") -> Markup:
@@ -48,8 +50,9 @@ def _recomputed(design: Design) -> list[Markup]:
         "Every member is in the domain, with its true length.",
         "The forces balance every case at every joint, and the reactions match.",
         forces,
-        *["The lower bound holds against every candidate bar."] * bool(design.grid_lower_bound > 0),
     ]
+    if design.grid_lower_bound > 0:
+        passed.append("The lower bound holds against every candidate bar.")
     return [tag("p", "Recomputed from the design:"), _list(passed, "passed")]
 
 
@@ -57,7 +60,7 @@ def report_html(design: Design) -> str:
     rows, limited = list(summary.summary_rows(design)), assessment_of(design).member_utilisations is not None
     kind, labels = (
         "svg" if len(design.members) < 3000 else "png",
-        ["nodes", "members"] * (len(design.members) <= MOST_LABELLED),
+        ["nodes", "members"] if len(design.members) <= MOST_LABELLED else [],
     )
     # A summary caps its lists, but a calculation must state every input.
     inputs = list(problem_rows(grid_of(design), most=MOST_ROWS)) + [row for row in rows if row[0] == "Rules"]

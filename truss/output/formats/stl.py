@@ -24,7 +24,7 @@ THINNEST = 2e-4  # of the domain: STL's single precision cannot hold a closed su
 
 
 def stl_bytes(design: Design, options: Options) -> bytes:
-    """Rods, or a flat plate, in which each member has its area. The units are the problem's."""
+    """Return an STL of rods, or of a flat plate, in which each member has its area. The units are the problem's."""
     try:
         import manifold3d  # noqa: F401
     except ImportError:
@@ -38,7 +38,7 @@ def stl_bytes(design: Design, options: Options) -> bytes:
 
 
 def _prism(shape: Any, height: float) -> Any:
-    """A shape of the x-y plane, as high on either side of it."""
+    """Extrude a shape of the x-y plane, equally far on either side of it."""
     from manifold3d import CrossSection
 
     rings = [shapely.get_coordinates(ring)[:-1] for ring in shapely.get_rings([*map(orient, shapely.get_parts(shape))])]
@@ -50,7 +50,7 @@ def _outlines(ground: GroundStructure, layout: Layout, radii: np.ndarray) -> np.
 
 
 def _plate(ground: GroundStructure, layout: Layout, options: Options) -> tuple[Any, np.ndarray, float]:
-    """The solid, its members' half-widths, and its height."""
+    """Return the truss as a flat solid, with its members' half-widths and its height."""
     with within("--thickness"):
         if not ground.problem.units and re.search(r"\d\s*[a-zA-Z]+\s*$", str(options.thickness)):
             raise ProblemError("this design has no units, so give a plain number, in the units of its coordinates.")
@@ -69,7 +69,7 @@ def _plate(ground: GroundStructure, layout: Layout, options: Options) -> tuple[A
 
 
 def _with_bosses(solid: Any, ground: GroundStructure, layout: Layout, radii: np.ndarray, height: float) -> Any:
-    """A ring around each bolt's hole, as wide as the thickest member that meets it, and the hole left clear."""
+    """Add a ring around each bolt's hole, as wide as the thickest member that meets it, and leave the hole clear."""
     for place in dict.fromkeys([*map(place_of, ground.problem.supports), *map(place_of, ground.problem.loads)]):
         if isinstance(place, Rim):
             hole = shapely.Polygon(ground.space.rim(place))
@@ -81,7 +81,10 @@ def _with_bosses(solid: Any, ground: GroundStructure, layout: Layout, radii: np.
 
 
 def _against_the_domain(solid: Any, ground: GroundStructure, radii: np.ndarray, options: Options) -> Any:
-    """A member's axis may lie on the edge, so that half of it is outside. Either way the user is told."""
+    """Return the solid, trimmed to the domain if that is asked for, and caution the user if any of it lay outside.
+
+    A member's axis may lie on the edge, so that half of it is outside.
+    """
     from manifold3d import Manifold
 
     space, flat = ground.space, ground.points.shape[1] == 2
@@ -112,7 +115,7 @@ def _against_the_domain(solid: Any, ground: GroundStructure, radii: np.ndarray, 
 
 
 def _rods(ground: GroundStructure, layout: Layout) -> tuple[Any, np.ndarray, float]:
-    """With a ball at each joint. Returns the same as `_plate`."""
+    """Return the truss as rods with a ball at each joint, with the rods' radii and the solid's height."""
     from manifold3d import Manifold, OpType
 
     points = np.pad(ground.points, ((0, 0), (0, 3 - ground.points.shape[1])))

@@ -18,9 +18,11 @@ if TYPE_CHECKING:
     from truss.problem.build import Build
     from truss.problem.domain import Domain
     from truss.problem.errors import InfeasibleError, ProblemError, TrussError
+    from truss.problem.groups import Group
     from truss.problem.loads import Combination, Load
-    from truss.problem.model import Goal, Material, Problem, Support
-    from truss.problem.sections import Group, Section
+    from truss.problem.materials import Material
+    from truss.problem.model import Goal, Problem, Support
+    from truss.problem.sections import Section
     from truss.problem.units import Units
     from truss.reading.examples import example
     from truss.reading.problem_file import read

@@ -85,7 +85,7 @@ def test_a_stopped_design_cannot_be_relabelled(cli):
     ("damage", "says"),
     [
         (lambda data: json.dumps(data)[:500], "cut off"),
-        (lambda data: json.dumps(data | {"format": 3}), "newer release"),
+        (lambda data: json.dumps(data | {"format": 4}), "newer release"),
         (lambda data: json.dumps(data | {"members": [{}]}), "missing"),
         (lambda data: json.dumps(data | {"nodes": "none"}), "damaged"),
         (lambda data: "[1, 2]", "not a design.json"),

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from truss.problem.model import Problem
-from truss.problem.sections import AISC, EULER, EUROCODE, IMPERFECTIONS
+from truss.problem.sections import AISC, CURVES, EULER, EUROCODE
 
 STEEL_STRAIN = 235 / 210_000  # EN 1993's reference stress over its modulus, for a problem with no units
 
@@ -39,7 +39,7 @@ class Eurocode(DesignCode):
 
     @property
     def imperfection(self) -> float:
-        return IMPERFECTIONS[str(self.section and self.section.curve)]
+        return CURVES[str(self.section and self.section.curve)].imperfection
 
     def reduction(self, slenderness: np.ndarray) -> np.ndarray:
         phi = (1 + self.imperfection * (slenderness - 0.2) + slenderness**2) / 2

@@ -9,8 +9,8 @@ import numpy as np
 
 from truss.ground.bars import bar_keys
 from truss.mechanics.codes import DesignCode, code_for
+from truss.problem.groups import Group, bar_positions
 from truss.problem.model import Problem
-from truss.problem.sections import Group, bar_positions
 
 
 class StressLimits(NamedTuple):

@@ -9,8 +9,9 @@ import numpy as np
 from truss.mechanics.members import groups_of
 from truss.problem.catalogues import Catalogue, find_section
 from truss.problem.cross_sections import CrossSection
+from truss.problem.groups import Group
 from truss.problem.model import Problem
-from truss.problem.sections import Group, Section
+from truss.problem.sections import Section
 
 
 class SectionProperties(NamedTuple):

@@ -40,7 +40,7 @@ def _shipped_section(family: str, name: str, size: float, wall: float, units: Un
 
 
 @cache
-def list_sections(catalogue: Catalogue, units: Units | None) -> tuple[CrossSection, ...]:
+def list_sections(catalogue: Catalogue, units: Units | None, cold: bool = False) -> tuple[CrossSection, ...]:
     """Return the sections of a validated catalogue, lightest first."""
     if isinstance(catalogue, str):
         assert units is not None
@@ -67,7 +67,7 @@ def _name_key(name: str) -> str:
     return re.sub(r"(\.\d*?)0+(?!\d)", r"\1", plain).replace(".x", "x").removesuffix(".")
 
 
-def find_section(name: str, catalogue: Catalogue | None, units: Units | None) -> CrossSection:
+def find_section(name: str, catalogue: Catalogue | None, units: Units | None, cold: bool = False) -> CrossSection:
     """Find a section in the catalogue; without one, in any that is shipped, or as a CHS or SHS of any size."""
     sources = [catalogue] if catalogue is not None else list(_shipped()) if units else []
     for source in sources:

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass, replace
 from typing import Literal
 
-Shape = Literal["round tube", "rectangular tube", "rod"]
+Shape = Literal["round tube", "rectangular tube", "rod", "rectangle", "angle", "channel", "I", "tee"]
 
 
 @dataclass(frozen=True)
@@ -12,7 +12,8 @@ class CrossSection:
     """The section of a member. A property that is not known is None, and is never guessed.
 
     `inertia` is the least principal second moment of area, about which a strut buckles, and `major_inertia` the
-    greatest. A round section has a `diameter`, and any other a `width` and a `height`.
+    greatest. A round section has a `diameter`, and any other a `width` and a `height`. `wall` is the thickness of a
+    tube, of an angle's legs or of a web, and `flange` that of the flanges. A tube's `finish` is "hot" or "cold".
     """
 
     name: str
@@ -25,6 +26,9 @@ class CrossSection:
     shape: Shape | None = None
     major_inertia: float | None = None
     torsion_constant: float | None = None
+    flange: float | None = None
+    root_radius: float | None = None
+    finish: Literal["hot", "cold"] | None = None
 
 
 def round_tube(name: str, diameter: float, wall: float) -> CrossSection:

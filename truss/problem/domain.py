@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, fields, replace
 from typing import Any
 
@@ -11,10 +11,11 @@ import shapely
 
 from truss.problem import ids, limits, values
 from truss.problem.errors import ProblemError, point_text, printable, quoted, within
+from truss.problem.materials import grade_name, named_material
 from truss.problem.units import Units
 
 Ring = Sequence[Sequence[float]]
-OF_BARS = ("bar_ids", "areas", "sections")
+OF_BARS = ("bar_ids", "areas", "sections", "moduli", "materials")
 OF_OWN_NODES = ("bars", "node_ids", *OF_BARS)
 
 
@@ -25,7 +26,8 @@ class Domain:
     `grid` counts the nodes along each axis of the bounding box. An outline may be WKT text or a shapely
     polygon, and `depth` extrudes it along z. `bars` count the nodes from 0. `up` is the vertical axis.
     No bar may enter a `keep_out` box, which two opposite corners give.
-    Your own nodes and bars may have ids, by which results name them, and the bars their `areas` or `sections`.
+    Your own nodes and bars may have ids, by which results name them, and the bars their `areas` or `sections`,
+    and their `moduli` or named `materials`: a list of each, or one for all.
     """
 
     grid: Sequence[int] | None = None
@@ -41,6 +43,8 @@ class Domain:
     areas: Sequence[float] | None = None
     sections: Sequence[str] | None = None
     keep_out: Sequence[Sequence[Sequence[float]]] | None = None
+    moduli: Sequence[float] | None = None
+    materials: Sequence[str] | None = None
 
     @property
     def dimension(self) -> int:
@@ -233,15 +237,19 @@ def _of_bars(domain: Domain, count: int, units: Units | None) -> dict[str, Any]:
     if domain.bar_ids is not None:
         with within("[domain] bar_ids"):
             found["bar_ids"] = ids.validate_ids(domain.bar_ids, count, "bar")
-    if domain.areas is not None:
-        with within("[domain] areas"):
-            areas = ids.one_for_each(domain.areas, count, "bar", "[0.002, 0.001]")
-            found["areas"] = tuple(values.positive(area, "area", units) for area in areas)
-    if domain.sections is not None:
-        with within("[domain] sections"):
-            found["sections"] = tuple(
-                map(values.text, ids.one_for_each(domain.sections, count, "bar", '["CHS 60.3x4"]'))
-            )
+    readers: dict[str, tuple[Callable[[Any], Any], str]] = {
+        "areas": (lambda area: values.positive(area, "area", units), "[0.002, 0.001]"),
+        "sections": (values.text, '["CHS 60.3x4"]'),
+        "moduli": (lambda modulus: values.positive(modulus, "stress", units), '["210 GPa", "11 GPa"]'),
+        "materials": (lambda name: named_material(grade_name(name), units).name, '["S355", "C24"]'),
+    }
+    for key, (read, example) in readers.items():
+        if (written := getattr(domain, key)) is not None:
+            with within(f"[domain] {key}"):
+                each = (
+                    ids.one_for_each(written, count, "bar", example) if values.is_list(written) else [written] * count
+                )
+                found[key] = tuple(map(read, each))
     return found
 
 

@@ -6,7 +6,8 @@ from truss.problem import values
 from truss.problem.build import Build
 from truss.problem.domain import Domain
 from truss.problem.errors import ProblemError, quoted, suggestion
-from truss.problem.model import TABLES, Goal, Material
+from truss.problem.materials import Material
+from truss.problem.model import TABLES, Goal
 from truss.problem.sections import Section
 
 # A key's own name stands for its path.

@@ -6,11 +6,15 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from truss.problem import limits, parts, values
+from truss.problem.domain import Domain
 from truss.problem.errors import ProblemError, quoted, suggestion, within
+from truss.problem.groups import Group, validate_bars
 from truss.problem.places import At, PlaceReader, pinned_axes
 from truss.problem.units import Kind, Units
 
 KINDS = ("force", "per_length", "per_area", "pressure")
+_KEYS_OF_FORCES = "at", "around", "on_plan", "points", "pattern", "turning"
+_KEYS_OF_IMPOSED = {"settlement": ("at", "around"), "temperature": ("bars", "group")}
 SELF_WEIGHT = "self_weight"
 
 
@@ -21,6 +25,9 @@ class Load:
     Along a line, two values give its two ends. `on_plan` measures it on the horizontal, and `points` puts it on that
     many evenly spaced joints.
     With `pattern` each node's share may be absent; with `turning` it may point any way on plan.
+
+    In place of a force it may be the `settlement` of a support, or a change of `temperature` in kelvin: of every bar,
+    of some `bars`, or of a `group`.
     """
 
     at: At | int | None = None
@@ -34,6 +41,10 @@ class Load:
     points: int | None = None
     pattern: bool = False
     turning: bool = False
+    settlement: Sequence[float] | None = None
+    temperature: float | None = None
+    bars: Sequence[int | str] | None = None
+    group: str | None = None
 
 
 @dataclass(frozen=True)
@@ -48,34 +59,58 @@ class Combination:
         return hash((self.name, frozenset(self.factors.items()), self.deflection))
 
 
-def validate_loads(entries: Any, places: PlaceReader) -> tuple[Load, ...]:
+def is_imposed(load: Load) -> bool:
+    """Tell whether a load is an imposed deformation, and no force."""
+    return load.settlement is not None or load.temperature is not None
+
+
+def validate_loads(entries: Any, places: PlaceReader, groups: Sequence[Group]) -> tuple[Load, ...]:
     loads = []
     spellings: dict[str, str] = {}
     for name, load in parts.numbered(entries, Load):
         with within(name):
-            at, around = places.at_or_around(load.at, load.around)
             case = values.text(load.case) or "main"
             switches: dict[str, Any] = {k: parts.switch(getattr(load, k), k) for k in ("on_plan", "pattern", "turning")}
-            load = replace(load, at=at, around=around, case=spellings.setdefault(case.casefold(), case), **switches)
-            kind, extent = _kind_of(load), _extent(load, places)
-            _require_fitting(load, kind, extent, places.dimension)
+            load = replace(load, case=spellings.setdefault(case.casefold(), case), **switches)
+            kind = _kind_of(load)
+            if kind != "temperature":
+                at, around = places.at_or_around(load.at, load.around)
+                load = replace(load, at=at, around=around)
+                _require_fitting(load, kind, _extent(load, places), places.dimension)
         with within(f"{name}, {kind}"):
             size: dict[str, Any] = {kind: _size(getattr(load, kind), kind, places)}
         with within(f"{name}, points"):
-            loads.append(replace(load, points=_points(load.points), **size))
-    if not loads:
-        raise ProblemError('there is no load. Add a [[load]] with, say, at = "bottom-right" and force = [0, -1].')
+            load = replace(load, points=_points(load.points), **size)
+        with within(name):
+            loads.append(_with_heated_bars(load, places.domain, groups) if kind == "temperature" else load)
     limits.at_most(len(spellings), limits.CASES, "load cases")
     return tuple(loads)
 
 
 def _kind_of(load: Load) -> str:
-    given = [kind for kind in KINDS if getattr(load, kind) is not None]
+    given = [kind for kind in (*KINDS, *_KEYS_OF_IMPOSED) if getattr(load, kind) is not None]
     if not given:
-        raise ProblemError('the key "force" is missing. A load has that, or "per_length", "per_area" or "pressure".')
+        raise ProblemError(
+            'the key "force" is missing. A load has that, or "per_length", "per_area", "pressure", "settlement" '
+            'or "temperature".'
+        )
     if len(given) > 1:
         raise ProblemError(f'it has both "{given[0]}" and "{given[1]}". Give each in a [[load]] of its own.')
+    for key in parts.plain(load).keys() - {given[0], "case"}:
+        if key not in _KEYS_OF_IMPOSED.get(given[0], _KEYS_OF_FORCES):
+            raise ProblemError(f'"{key}" has no effect on "{given[0]}". Remove it.')
     return given[0]
+
+
+def _with_heated_bars(load: Load, domain: Domain, groups: Sequence[Group]) -> Load:
+    if load.bars is not None and load.group is not None:
+        raise ProblemError('give "bars" or "group", not both.')
+    if load.group is None:
+        return load if load.bars is None else replace(load, bars=validate_bars(load.bars, domain))
+    if not groups:
+        raise ProblemError(f"there is no group {quoted(load.group)}, nor any [[group]].")
+    names = {group.name.lower(): group.name for group in groups}
+    return replace(load, group=names[values.choice(load.group, names, "group")])
 
 
 def _extent(load: Load, places: PlaceReader) -> str:
@@ -112,6 +147,11 @@ def _require_fitting(load: Load, kind: str, extent: str, dimension: int) -> None
 
 def _size(value: Any, kind: str, places: PlaceReader) -> Any:
     dimension, units = places.dimension, places.units
+    if kind == "temperature":  # a change, which is the same number in kelvin and in degrees Celsius
+        change = re.fullmatch(r"(.*?)\s*(?:K|(?:°|deg ?)?([CF]))?", value.strip()) if isinstance(value, str) else None
+        return values.quantity(change[1]) / (1.8 if change[2] == "F" else 1) if change else values.quantity(value)
+    if kind == "settlement":
+        return values.vector(value, dimension, "length", units)
     measure: Kind = "force" if kind == "force" else "line load" if kind == "per_length" or dimension == 2 else "stress"
     if kind == "pressure":
         if dimension == 2 and values.is_list(value) and len(value) == 2:

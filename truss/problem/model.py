@@ -10,10 +10,12 @@ from truss.problem import limits, parts, values
 from truss.problem.build import Build, validate_build
 from truss.problem.domain import Domain, validate_domain
 from truss.problem.errors import ProblemError, quoted, within
+from truss.problem.groups import Group, validate_groups
 from truss.problem.loads import Combination, Load, validate_combinations, validate_deflection, validate_loads
+from truss.problem.materials import Material, own_curve, validate_material
 from truss.problem.places import At, Place, PlaceReader, Rim
 from truss.problem.result_units import validate_result_units
-from truss.problem.sections import AISC, EUROCODE, Group, Section, validate_groups, validate_section
+from truss.problem.sections import CURVES, EULER, EUROCODE, EUROCODES, Section, validate_section
 from truss.problem.units import Kind, Units, unit_name
 
 
@@ -43,17 +45,6 @@ def place_of(entry: Support | Load) -> Place:
 
 
 @dataclass(frozen=True)
-class Material:
-    """Young's modulus and the stress limits, each 1 if not given, and the weight and the mass per unit volume."""
-
-    modulus: float | None = None
-    tension: float | None = None
-    compression: float | None = None
-    weight: float | None = None
-    density: float | None = None
-
-
-@dataclass(frozen=True)
 class Goal:
     """The [design] table: least "compliance" for a given `volume`, or least "volume" within the stress limits."""
 
@@ -72,7 +63,7 @@ class Problem:
     domain: Domain
     supports: Sequence[Support] = ()
     loads: Sequence[Load] = ()
-    material: Material = Material()
+    material: Material = Material()  # noqa: RUF009  (it is frozen)
     goal: Goal = Goal()
     units: Units | None = None
     title: str = ""
@@ -88,8 +79,8 @@ class Problem:
         domain = validate_domain(parts.part(self.domain, Domain, "[domain]"), units)
         with within("title"):
             title = values.text(self.title)
-        material = _validate_material(parts.part(self.material, Material, "[material]"), units)
-        places = PlaceReader(domain, units)
+        material = validate_material(parts.part(self.material, Material, "[material]"), units)
+        places, groups = PlaceReader(domain, units), validate_groups(self.groups, domain, units)
         clean = {
             "units": units,
             "domain": domain,
@@ -97,23 +88,25 @@ class Problem:
             "supports": tuple(
                 _validate_support(support, name, places) for name, support in parts.numbered(self.supports, Support)
             ),
-            "loads": validate_loads(self.loads, places),
+            "loads": validate_loads(self.loads, places, groups),
             "material": material,
             "section": validate_section(self.section, units),
             "build": validate_build(self.build, places),
-            "groups": validate_groups(self.groups, domain, units),
+            "groups": groups,
             "goal": _validate_goal(parts.part(self.goal, Goal, "[design]"), domain.dimension, units),
         }
         for name, value in clean.items():
             object.__setattr__(self, name, value)
-        combinations = validate_combinations(self.combinations, self.cases, domain.dimension, units)
+        combinations = validate_combinations(
+            self.combinations, self.cases if self.loads else (), domain.dimension, units
+        )
         object.__setattr__(self, "combinations", combinations)
         _require_agreement(self)
 
     @property
     def cases(self) -> tuple[str, ...]:
         """Return the names of the load cases, in order of first use."""
-        return tuple(dict.fromkeys(load.case for load in self.loads))
+        return tuple(dict.fromkeys(load.case for load in self.loads)) or (Load.case,)
 
     @classmethod
     def from_dict(cls, data: Mapping[str, Any], *, source: str = "") -> "Problem":
@@ -183,20 +176,9 @@ def _validate_support(support: Support, name: str, places: PlaceReader) -> Suppo
     return Support(at, fix, normal, around)
 
 
-def _validate_material(material: Material, units: Units | None) -> Material:
-    kinds: dict[str, Kind] = {
-        "modulus": "stress",
-        "tension": "stress",
-        "compression": "stress",
-        "weight": "weight",
-        "density": "density",
-    }
-    return Material(**parts.quantities(material, "[material]", kinds, units))
-
-
 def _validate_goal(goal: Goal, dimension: int, units: Units | None) -> Goal:
     kinds: dict[str, Kind] = {"volume": "volume", "joint_cost": "length", "max_length": "length"}
-    numbers = parts.quantities(goal, "[design]", kinds, units)
+    numbers = parts.quantities(goal, "[design]", kinds, units, zeros=["joint_cost"])
     with within("[design]"):
         objective = values.choice(goal.objective, ["compliance", "volume"], "objective")
         combine = None if goal.combine is None else values.choice(goal.combine, ["worst", "sum"], "combine")
@@ -222,11 +204,32 @@ def _require_agreement(problem: Problem) -> None:
         raise ProblemError("[design] deflection: with combinations, give the limit in a [[combination]] of its own.")
     if problem.goal.combine == "sum" and is_varying(problem):
         raise ProblemError('[design] combine: "sum" has no meaning for patterns or turning loads. Use "worst".')
-    if problem.section and problem.section.code in (EUROCODE, AISC):
-        for key in ("modulus", "tension", "compression"):
-            if getattr(problem.material, key) is None:
-                meaning = "" if key == "modulus" else ", as the yield stress"
-                raise ProblemError(f'[material]: {problem.section.code} needs "{key}"{meaning}.')
+    if not problem.loads and not (problem.domain.bars and has_self_weight(problem)):
+        raise ProblemError('there is no load. Add a [[load]] with, say, at = "bottom-right" and force = [0, -1].')
+    _require_fitting_code(problem)
+
+
+def _require_fitting_code(problem: Problem) -> None:
+    section = problem.section or Section()
+    curves = {"[section] curve": section.curve} | {
+        f"group {k}, curve": g.curve for k, g in enumerate(problem.groups, 1)
+    }
+    for name, curve in curves.items():
+        if curve and CURVES[curve].code == EUROCODE and section.code not in EUROCODES:
+            raise ProblemError(f'{name}: has an effect only with code = "{EUROCODE}".')
+    if section.code == EUROCODE and not (section.curve or own_curve(problem.material)):
+        raise ProblemError(
+            f'[section] curve: {EUROCODE} needs one: "a" for hot-finished hollow sections, or "c" for cold-formed.'
+        )
+    for key in ("modulus", "tension", "compression") if section.code not in (None, EULER) else ():
+        if getattr(problem.material, key) is None and not problem.domain.materials:
+            meaning = "" if key == "modulus" else ", as the yield stress"
+            raise ProblemError(f'[material]: {section.code} needs "{key}"{meaning}.')
+
+
+def has_self_weight(problem: Problem) -> bool:
+    groups = any(group.weight or (group.material and group.weight is None) for group in problem.groups)
+    return bool(problem.material.weight or groups or problem.domain.materials)
 
 
 def is_varying(problem: Problem) -> bool:

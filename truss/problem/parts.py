@@ -1,6 +1,6 @@
 """What the parts of a problem share: they come as classes or as tables, and go out as plain tables."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import MISSING, fields
 from typing import Any, TypeVar
 
@@ -11,6 +11,10 @@ from truss.problem.units import Kind, Units
 Part = TypeVar("Part")
 
 
+class Implied(float):
+    """A number that a name brought, and the user did not give. It is not written out, and follows a change of name."""
+
+
 def plain(value: Any) -> Any:
     """Convert a part to lists and dicts, leaving out the fields that are None or False."""
     if isinstance(value, tuple):
@@ -18,8 +22,12 @@ def plain(value: Any) -> Any:
     if isinstance(value, Mapping):
         return dict(value)
     if hasattr(value, "__dataclass_fields__"):
-        return {key: plain(item) for key, item in vars(value).items() if item is not None and item is not False}
+        return {key: plain(item) for key, item in vars(value).items() if _is_given(item) and item is not False}
     return value
+
+
+def _is_given(value: Any) -> bool:
+    return value is not None and not isinstance(value, Implied)
 
 
 def part(value: Any, kind: type[Part], name: str) -> Part:
@@ -39,13 +47,15 @@ def numbered(entries: Any, kind: type[Part]) -> list[tuple[str, Part]]:
     return [(f"{noun} {number}", part(entry, kind, f"{noun} {number}")) for number, entry in enumerate(entries, 1)]
 
 
-def quantities(given: Any, name: str, kinds: dict[str, Kind], units: Units | None) -> dict[str, Any]:
+def quantities(
+    given: Any, name: str, kinds: dict[str, Kind], units: Units | None, zeros: Sequence[str] = ()
+) -> dict[str, Any]:
     """Return those of a part's positive quantities that are given, as plain numbers."""
     numbers = {}
     for key, kind in kinds.items():
-        if (value := getattr(given, key)) is not None:
+        if _is_given(value := getattr(given, key)):
             with within(f"{name} {key}"):
-                numbers[key] = values.positive(value, kind, units, or_zero=key in ("weight", "joint_cost"))
+                numbers[key] = values.positive(value, kind, units, or_zero=key in zeros)
     return numbers
 
 

@@ -1,18 +1,38 @@
-"""What members are made as, by which code they are checked, and which of them share a section."""
+"""What members are made as, and by which code they are checked."""
 
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from typing import Any
+from dataclasses import dataclass
+from typing import Any, NamedTuple
 
-from truss.problem import ids, parts, values
+from truss.problem import parts, values
 from truss.problem.catalogues import Catalogue, validate_catalogue
-from truss.problem.domain import Domain
 from truss.problem.errors import ProblemError, quoted, within
-from truss.problem.units import Kind, Units
+from truss.problem.units import Units
 
-EULER, EUROCODE, AISC = CODES = "euler", "EN 1993", "AISC 360"
-IMPERFECTIONS = {"a0": 0.13, "a": 0.21, "b": 0.34, "c": 0.49, "d": 0.76}  # EN 1993-1-1, Table 6.1
+EULER, EUROCODE, AISC, TIMBER_CODE, ALUMINIUM_CODE = CODES = "euler", "EN 1993", "AISC 360", "EN 1995", "EN 1999"
+EUROCODES = EUROCODE, TIMBER_CODE, ALUMINIUM_CODE
+
+
+class ColumnCurve(NamedTuple):
+    """A Eurocode column curve: Φ = (1 + imperfection × (λ − plateau) + λ²) / 2, and χ = 1 / (Φ + √(Φ² − λ²))."""
+
+    code: str
+    imperfection: float
+    plateau: float = 0.2
+    modulus_ratio: float = 1.0  # timber buckles by its fifth-percentile modulus, which is this times the mean
+
+
+CURVES = {
+    "a0": ColumnCurve(EUROCODE, 0.13),  # EN 1993-1-1, Table 6.1
+    "a": ColumnCurve(EUROCODE, 0.21),
+    "b": ColumnCurve(EUROCODE, 0.34),
+    "c": ColumnCurve(EUROCODE, 0.49),
+    "d": ColumnCurve(EUROCODE, 0.76),
+    "timber": ColumnCurve(TIMBER_CODE, 0.2, 0.3, 2 / 3),  # EN 1995-1-1, 6.3.2
+    "glulam": ColumnCurve(TIMBER_CODE, 0.1, 0.3, 0.83),
+    "aluminium-a": ColumnCurve(ALUMINIUM_CODE, 0.2, 0.1),  # EN 1999-1-1, Table 6.6
+    "aluminium-b": ColumnCurve(ALUMINIUM_CODE, 0.32, 0.0),
+}
 
 
 @dataclass(frozen=True)
@@ -29,17 +49,6 @@ class Section:
     code: str | None = None
     curve: str | None = None
     gamma: float | None = None
-
-
-@dataclass(frozen=True)
-class Group:
-    """Your own bars that share a section, by their ids or else counted from 0."""
-
-    bars: Sequence[int | str]
-    name: str = ""
-    compression: float | None = None
-    buckling_length: float | None = None
-    catalogue: Catalogue | None = None
 
 
 def validate_section(written: Any, units: Units | None) -> Section | None:
@@ -62,56 +71,29 @@ def validate_section(written: Any, units: Units | None) -> Section | None:
     with within("[section] code"):
         code = None if section.code is None else _code(section.code)
     with within("[section] curve"):
-        curve = None if section.curve is None else values.choice(section.curve, IMPERFECTIONS, "curve")
-        if curve and code != EUROCODE:
-            raise ProblemError(f'has an effect only with code = "{EUROCODE}".')
-        if code == EUROCODE and not curve:
-            raise ProblemError(f'{EUROCODE} needs one: "a" for hot-finished hollow sections, or "c" for cold-formed.')
+        curve = validate_curve(section.curve)
     numbers = parts.quantities(section, "[section]", {"min_area": "area", "gamma": "number"}, units)
     return Section(shape, wall, catalogue, code=code, curve=curve, **numbers)
 
 
+def validate_curve(written: Any) -> str | None:
+    if written is None:
+        return None
+    word = re.sub(r"[\s_]+", "-", values.text(written).lower()).replace("aluminum", "aluminium")
+    return values.choice("aluminium-b" if word == "aluminium" else word, CURVES, "curve")  # B is the lower class
+
+
 def _code(written: Any) -> str:
     word = re.sub(r"[\W_]", "", values.text(written).lower())
-    if word in ("ec3", "eurocode", "eurocode3") or word.startswith("en1993"):
-        return EUROCODE
+    if found := re.fullmatch(r"(?:bs|din|nf)?(?:en199|ec|eurocode)([359]?)(?:11)?(?:20\d\d.*)?", word):
+        return {"5": TIMBER_CODE, "9": ALUMINIUM_CODE}.get(found[1], EUROCODE)
+    if word.startswith("en199"):
+        raise ProblemError(
+            f"{quoted(written)} has other rules than Part 1-1 of EN 1993, EN 1995 or EN 1999, which alone are known. "
+            "Stainless steel and thin cold-formed members cannot be checked by those."
+        )
     if re.fullmatch(r"aisc(360\d*)?(lrfd)?", word):
         return AISC
     if word != EULER:
         raise ProblemError(f"unknown code {quoted(written)}. Choose from {', '.join(map(quoted, CODES))}.")
     return EULER
-
-
-def validate_groups(entries: Any, domain: Domain, units: Units | None) -> tuple[Group, ...]:
-    groups, owners = [], dict[int, str]()
-    kinds: dict[str, Kind] = {"compression": "stress", "buckling_length": "length"}
-    for name, group in parts.numbered(entries, Group):
-        with within(f"{name}, bars"):
-            positions = bar_positions(values.listed(group.bars, "[0, 1, 2]"), domain)
-            bars = tuple(domain.bar_ids[k] if domain.bar_ids else k for k in positions)
-            for position, bar in zip(positions, bars):
-                if owners.setdefault(position, name) != name:
-                    raise ProblemError(f"the bar {quoted(bar)} is in {owners[position]} too.")
-        with within(f"{name}, catalogue"):
-            catalogue = validate_catalogue(group.catalogue, units)
-        with within(f"{name}, name"):
-            title = values.text(group.name) or name
-        groups.append(
-            replace(Group(bars, title, catalogue=catalogue), **parts.quantities(group, f"{name},", kinds, units))
-        )
-    return tuple(groups)
-
-
-def bar_positions(bars: Sequence[Any], domain: Domain) -> list[int]:
-    """Return the positions of a group's bars in the domain's list."""
-    if domain.bars is None:
-        raise ProblemError('a group needs your own "bars" under [domain].')
-    if len(bars) == 0:
-        raise ProblemError("it is empty.")
-    count = len(domain.bars)
-    known = ids.positions(domain.bar_ids) if domain.bar_ids else {str(number): number for number in range(count)}
-    for bar in bars:
-        if ids.id_key(bar) not in known:
-            rule = "no bar has that id" if domain.bar_ids else f"the bars are numbered from 0 to {count - 1}"
-            raise ProblemError(f"there is no bar {quoted(bar)}; {rule}.")
-    return list(dict.fromkeys(known[ids.id_key(bar)] for bar in bars))

@@ -9,7 +9,7 @@ from truss.problem import limits, values
 from truss.problem.errors import ProblemError, quoted, within
 from truss.reading.text_files import parse_json, read_text
 
-DESIGN_FORMAT = 2
+DESIGN_FORMAT = 3
 _NEW_IN_FORMAT_2 = {"command": "design", "cut_short": False, "tradeoff": [], "patterns": [], "alternatives": []}
 # The steps that a design.json records, and how the value of each is read.
 STEPS: dict[str, Callable[[Any], Any]] = {

@@ -15,9 +15,9 @@ from truss.mechanics.limit_states.assessment import Assessment
 from truss.mechanics.sections import section_of_area
 from truss.problem import ids, values
 from truss.problem.errors import ProblemError, quoted
+from truss.problem.groups import bar_positions
 from truss.problem.model import Problem
 from truss.problem.result_units import Quantity
-from truss.problem.sections import bar_positions
 
 
 class Ask(NamedTuple):

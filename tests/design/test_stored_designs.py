@@ -1,5 +1,6 @@
 import copy
 import json
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -106,7 +107,8 @@ every_sample = pytest.mark.parametrize(
 def test_every_released_format_opens_whole(path):
     design = truss.read_design(path)
     assert truss.check(design) == []
-    assert design.problem == truss.read(path.with_suffix(".toml"))
+    problem = truss.read(path.with_suffix(".toml"))
+    assert replace(design.problem, goal=problem.goal) == problem  # an analysis sets the objective to volume
     stored = json.loads(path.read_text())
     del stored["stability"]  # analysed anew, so its last digits vary between machines
     assert json.loads(design_json(design)).items() >= stored.items()

@@ -1,6 +1,7 @@
 """The elastic analysis of a small truss in microseconds, for searches that try millions.
 
 It only steers them: whatever they find is analysed again by `mechanics`. Units are local, and the modulus is 1.
+It knows neither imposed deformations nor slack members, whose effect reaches it only as a margin on the resistances.
 """
 
 import math
@@ -9,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.compiled import inner_kernel, lean_kernel
+from truss.building.objective import relative_densities
 from truss.mechanics.envelopes import load_factors
 from truss.mechanics.limit_states.assessment import displacement_limits
 from truss.mechanics.model import StructuralModel
@@ -16,6 +18,7 @@ from truss.problem.model import combinations_of
 
 MECHANISM = -1.0
 BARS, JOINTS, DOFS = range(3)  # the entries of `PackedTruss.counts`
+MODULUS, WEIGHT, DENSITY = range(3)  # the rows of `PackedTruss.materials`
 LEAST_PIVOT = 1e-7  # of its diagonal entry: a softer direction is as good as a mechanism
 
 
@@ -40,6 +43,7 @@ class PackedTruss(NamedTuple):
     first: np.ndarray  # each joint's first degree of freedom; they run on to the next joint's
     axes: np.ndarray  # the direction of each degree of freedom
     loads: np.ndarray  # degrees of freedom x columns
+    materials: np.ndarray  # 3 x bars: their relative modulus, weight and density
 
 
 class AnalysisScratch(NamedTuple):
@@ -67,6 +71,10 @@ def tabulate_combinations(model: StructuralModel) -> CombinationTable:
     return CombinationTable(factors, strength, limits, float(model.unit_weight), up, bool(along.any()))
 
 
+def tabulate_materials(model: StructuralModel) -> np.ndarray:
+    return np.array([model.relative_moduli, model.relative_weights, relative_densities(model.members)])
+
+
 def new_packed_truss(joints: int, bars: int, columns: int) -> tuple[PackedTruss, AnalysisScratch]:
     size, whole = 3 * joints, np.int64
     packed = PackedTruss(
@@ -77,6 +85,7 @@ def new_packed_truss(joints: int, bars: int, columns: int) -> tuple[PackedTruss,
         np.zeros(joints + 1, whole),
         np.zeros((size, 3)),
         np.zeros((size, columns)),
+        np.ones((3, bars)),
     )
     scratch = AnalysisScratch(
         np.zeros((size, size)),
@@ -116,10 +125,11 @@ def _clear_skyline(packed: PackedTruss, matrix: np.ndarray, skyline: np.ndarray)
 @inner_kernel
 def _assemble(packed: PackedTruss, matrix: np.ndarray, areas: np.ndarray, forces: np.ndarray, factor: float) -> None:
     """Add to the lower triangle each bar's elastic stiffness, and its geometric stiffness under `factor * forces`."""
-    counts, ends, directions, lengths, first, axes, _ = packed
+    counts, ends, directions, lengths, first, axes, _, materials = packed
     for bar in range(counts[BARS]):
         across = factor * forces[bar] / lengths[bar]
-        along, x, y, z = areas[bar] / lengths[bar] - across, directions[bar, 0], directions[bar, 1], directions[bar, 2]
+        along = materials[MODULUS, bar] * areas[bar] / lengths[bar] - across
+        x, y, z = directions[bar, 0], directions[bar, 1], directions[bar, 2]
         for one in range(2):
             for row in range(first[ends[bar, one]], first[ends[bar, one] + 1]):
                 a, b, c = axes[row, 0], axes[row, 1], axes[row, 2]
@@ -159,7 +169,7 @@ def is_stable(packed: PackedTruss, scratch: AnalysisScratch, areas: np.ndarray, 
 @inner_kernel
 def _solve(packed: PackedTruss, scratch: AnalysisScratch, areas: np.ndarray, weight: float, up: int) -> None:
     """Find the displacements under each column of loads, by forward and back substitution."""
-    counts, ends, _, lengths, first, axes, loads = packed
+    counts, ends, _, lengths, first, axes, loads, materials = packed
     matrix, skyline, displacements, columns = scratch.matrix, scratch.skyline, scratch.displacements, loads.shape[1]
     for row in range(counts[DOFS]):
         for c in range(columns):
@@ -167,7 +177,9 @@ def _solve(packed: PackedTruss, scratch: AnalysisScratch, areas: np.ndarray, wei
     for bar in range(counts[BARS] if weight > 0 else 0):
         for end in range(2):
             for row in range(first[ends[bar, end]], first[ends[bar, end] + 1]):
-                displacements[row, columns - 1] -= weight * areas[bar] * lengths[bar] / 2 * axes[row, up]
+                displacements[row, columns - 1] -= (
+                    weight * areas[bar] * lengths[bar] / 2 * axes[row, up] * materials[WEIGHT, bar]
+                )
     for row in range(counts[DOFS]):
         for c in range(columns):
             total = displacements[row, c]
@@ -204,7 +216,7 @@ def _envelope(response: np.ndarray, factors: np.ndarray, scales: np.ndarray, rot
 @inner_kernel
 def _find_forces(packed: PackedTruss, scratch: AnalysisScratch, areas: np.ndarray, table: CombinationTable) -> None:
     """Fill in each bar's least and greatest force over the strength combinations."""
-    counts, ends, directions, lengths, first, axes, _ = packed
+    counts, ends, directions, lengths, first, axes, _, materials = packed
     _, _, displacements, force, low, high = scratch
     for bar in range(counts[BARS]):
         x, y, z = directions[bar, 0], directions[bar, 1], directions[bar, 2]
@@ -213,7 +225,7 @@ def _find_forces(packed: PackedTruss, scratch: AnalysisScratch, areas: np.ndarra
         for end in range(2):
             for row in range(first[ends[bar, end]], first[ends[bar, end] + 1]):
                 along = axes[row, 0] * x + axes[row, 1] * y + axes[row, 2] * z
-                rate = (2 * end - 1) * along * areas[bar] / lengths[bar]
+                rate = (2 * end - 1) * along * areas[bar] * materials[MODULUS, bar] / lengths[bar]
                 for c in range(len(force) if rate != 0 else 0):
                     force[c] += rate * displacements[row, c]
         low[bar], high[bar] = _envelope(force, table.factors, table.strength, table.rotates)

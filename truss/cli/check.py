@@ -14,15 +14,23 @@ if TYPE_CHECKING:
 DesignPath = Annotated[Path, typer.Argument(metavar="DESIGN", help="A design.json, or its folder.", show_default=False)]
 
 
-def sound_design(path: Path) -> "Design":
-    """Load a stored design that passes the check; otherwise report its faults and end the command with status 1."""
+def sound_design(path: Path, or_withdrawn: bool = False) -> "Design":
+    """Load a stored design that passes the check; otherwise report its faults and end the command with status 1.
+
+    With `or_withdrawn`, a verdict that only newer checks overturn is told as a caution.
+    """
     from truss.design.checks import check
+    from truss.design.checks.verdict import WITHDRAWN
     from truss.design.storing import InconsistentDesignError, read_design
 
     try:
         design = read_design(path)
         with compile_notice():
-            faults = [f"{path}: {fault}" for fault in check(design)]
+            found = check(design)
+        withdrawn = [fault for fault in found if or_withdrawn and WITHDRAWN in fault]
+        for fault in withdrawn:
+            tell(f"Caution: {fault}")
+        faults = [f"{path}: {fault}" for fault in found if fault not in withdrawn]
     except InconsistentDesignError as error:
         faults = [str(error)]
     for fault in faults:

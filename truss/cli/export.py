@@ -38,6 +38,6 @@ def command(
 
     options = Options(width, labels or (), bare, style, show_as, title, math, thickness, trim)
     writer_for(file, options)
-    for caution in export(sound_design(path), file, options):
+    for caution in export(sound_design(path, or_withdrawn=True), file, options):
         tell(f"Caution: {caution}.")
     print(printable(f"Wrote {file}"))

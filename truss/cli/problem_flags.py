@@ -53,6 +53,7 @@ class ProblemFlags:
     combine: Annotated[str | None, option("HOW", "Compliance of several cases: worst (the default) or sum.")] = None
     joint_cost: Annotated[str | None, option("LENGTH", "Under volume: a length added to every bar.")] = None
     max_length: Annotated[str | None, option("LENGTH", "The longest bar.")] = None
+    material: Annotated[str | None, option("NAME", "A named material, such as S355, A992, 6061-T6 or C24.")] = None
     modulus: Annotated[str | None, option("STRESS", "Young's modulus. Default: 1.")] = None
     tension: Annotated[str | None, option("STRESS", "The limit in tension. Default: 1.")] = None
     compression: Annotated[str | None, option("STRESS", "The limit in compression. Default: 1.")] = None
@@ -208,5 +209,6 @@ FLAG_KEYS: dict[str, tuple[str, Callable[[Any], Any]]] = {
     "section": ("section", lambda text: dict(zip(("shape", "wall"), text.split(":", 1)))),
     "title": ("title", str),
     **{key: (f"design.{key}", str) for key in ("objective", "volume", "combine", "joint_cost", "max_length")},
+    "material": ("material", lambda name: {"name": name}),  # the file's numbers were those of another
     **{key: (f"material.{key}", str) for key in ("modulus", "tension", "compression", "weight")},
 }

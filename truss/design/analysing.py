@@ -9,14 +9,12 @@ import numpy as np
 from solvers.threads import one_blas_thread
 from truss.design.assembling import assemble_verdict
 from truss.design.given import GivenTruss, given_truss, require_rigid
-from truss.design.model import Design, assess, member_names
-from truss.ground.warnings import unit_hint
+from truss.design.model import Design, assess
 from truss.layout.bounding import lower_bound
 from truss.layout.monitor import Monitor, Progress, deadline_after
 from truss.mechanics.limit_states.assessment import Assessment
-from truss.mechanics.limit_states.local_buckling import LocalBuckling
 from truss.mechanics.statics import Layout
-from truss.problem.errors import ProblemError, quoted, within
+from truss.problem.errors import ProblemError, within
 from truss.problem.model import Problem
 
 
@@ -57,7 +55,7 @@ def judge(given: GivenTruss, monitor: Monitor, **run: Any) -> Design:
     """Assess a rigid truss whose bars have their sections, and find the lower bound to set it against."""
     assert given.sections is not None
     assessment = assess(given.ground, given.bars, given.sections)
-    _refuse_slender_struts(given, assessment)
+    require_verdict(assessment)
     run["cut_short"] = monitor.halted
     bound = lower_bound(given.ground, Layout(given.bars, assessment.model.areas, np.empty(0)), monitor)
     design = assemble_verdict(
@@ -67,17 +65,8 @@ def judge(given: GivenTruss, monitor: Monitor, **run: Any) -> Design:
     return design
 
 
-def _refuse_slender_struts(given: GivenTruss, assessment: Assessment) -> None:
-    problem, code = given.ground.problem, assessment.model.members.code
-    for member in assessment[LocalBuckling].slender_struts()[:1]:
-        section = assessment.model.sections[member]
-        name = member_names(assemble_verdict(given.ground, assessment, None, seconds=0.0))[member]
-        limit = code.width_to_thickness_limits()[section.diameter is None]
-        ratio = (section.diameter or section.width or 0) / (section.wall or 1)
-        called = f", {quoted(section.name)}," if section.name else ""
-        with within(problem.source):
-            raise ProblemError(
-                f"the section of member {quoted(name)}{called} is slender: its outer size is "
-                f"{ratio:.3g} times its wall, and the rule of {code.name} for struts ends at "
-                f"{limit:.3g}. Use a thicker wall." + (f" Note that {hint}." if (hint := unit_hint(problem)) else "")
-            )
+def require_verdict(assessment: Assessment) -> None:
+    """Refuse a truss that can be said neither to pass nor to fail."""
+    for reason in assessment.refusals[:1]:
+        with within(assessment.model.problem.source):
+            raise ProblemError(f"{reason}.")

@@ -24,7 +24,7 @@ def list_members(assessment: Assessment, forces: np.ndarray) -> tuple[Member, ..
     lengths = model.lengths * model.scales.length
     utilisations = [None] * len(forces) if used is None else used.tolist()
     euler = [load if math.isfinite(load) else None for load in analysis.euler_loads.tolist()]
-    bars, envelopes = model.bars.tolist(), (np.column_stack(analysis.envelope) + 0.0).tolist()
+    bars, envelopes = model.bars.tolist(), (np.column_stack(assessment.envelope) + 0.0).tolist()
     return tuple(
         Member(
             nodes=tuple(bars[k]),
@@ -41,11 +41,11 @@ def list_members(assessment: Assessment, forces: np.ndarray) -> tuple[Member, ..
     )
 
 
-def reactions_of(ground: GroundStructure, layout: statics.Layout) -> tuple[Reaction, ...]:
+def reactions_of(ground: GroundStructure, layout: statics.Layout, loads: np.ndarray) -> tuple[Reaction, ...]:
     """Return the reactions at every supported node that takes some force."""
-    net = statics.left_over(ground, layout)
+    net = statics.left_over(ground, layout, loads)
     forces = ground.free_part(net) - net
-    forces[abs(forces) < 1e-12 * abs(ground.loads).sum(axis=(1, 2), keepdims=True)] = 0.0
+    forces[abs(forces) < 1e-12 * abs(loads).sum(axis=(1, 2), keepdims=True)] = 0.0
     return tuple(
         Reaction(node, tuple(map(tuple, (ground.force * forces[:, node]).tolist())))
         for node in np.flatnonzero(forces.any(axis=(0, 2))).tolist()
@@ -90,7 +90,7 @@ def assemble_optimum(
         candidates=grid.candidates.count,
         nodes=ground.coordinates,
         members=members,
-        reactions=reactions_of(ground, layout),
+        reactions=reactions_of(ground, layout, assessment.model.applied_loads),
         certificate=certificate,
         patterns=() if grid.patterns == grid.loading.as_written else grid.patterns,
         **run,
@@ -130,7 +130,7 @@ def assemble_verdict(ground: GroundStructure, assessment: Assessment, bound: Bou
         candidates=bound.candidates if bound else 0,
         nodes=ground.coordinates,
         members=members,
-        reactions=reactions_of(ground, layout),
+        reactions=reactions_of(ground, layout, assessment.model.applied_loads),
         certificate=bound.certificate if bound else Certificate(np.zeros((1, 1, ground.points.shape[1])), np.ones(1)),
         patterns=bound.patterns if bound else (),
         **{"iterations": 0, "history": (), "changes": (), **run},

@@ -8,7 +8,7 @@ from truss.building.search.multistart import MultistartSearch
 from truss.building.search.search_problem import SearchProblem
 from truss.building.search.selection import CheckedTruss
 from truss.building.search.starts import MOST_JOINTS
-from truss.design.analysing import judge
+from truss.design.analysing import judge, require_verdict
 from truss.design.assembling import assemble_verdict
 from truss.design.given import GivenTruss, with_volume_objective
 from truss.design.model import TEXTBOOK, Design
@@ -38,7 +38,6 @@ def buildable_ground(problem: Problem) -> GroundStructure:
         notes += [Note("Caution", text) for text in formulation_of(ground_for(problem)).assumptions()]
         material = replace(material, tension=material.tension or 1.0, compression=material.compression or 1.0)
     problem = replace(problem, material=material)
-    require_limits(problem)
     if problem.build is None:
         notes.append(Note("Caution", "the rules above are the usual ones; a [build] table replaces them all"))
     return ground_for(with_notes(replace(problem, build=rules_for(ground_for(problem))), notes))
@@ -49,6 +48,9 @@ def buildable_design(ground: GroundStructure, effort: float, monitor: Monitor) -
     search_problem = SearchProblem(
         ground, rules, StressLimits(problem.material.tension, problem.material.compression), problem.domain.grid is None
     )
+    require_limits(search_problem.model)
+    with within(problem.source):
+        ground.loading.require_loads()
     if isinstance(refusal := carrying_layout(ground), InfeasibleError):
         raise refusal
 
@@ -111,6 +113,7 @@ def _refusal(search: MultistartSearch) -> str:
     nearest: CheckedTruss = selection.check_candidate(
         search, min(search.results, key=lambda each: (each.violation, each.rank))
     )
+    require_verdict(nearest.assessment)
     if not nearest.assessment.passes and (
         not nearest.breaches or max(nearest.assessment.utilisations.values(), default=0) > HOPELESS
     ):

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cache, partial
 
 import numpy as np
 
@@ -12,12 +13,12 @@ from truss.layout.formulations import ground_for
 from truss.mechanics.elastic import ElasticTruss
 from truss.mechanics.members import groups_of
 from truss.mechanics.model import build_model
-from truss.mechanics.sections import assign_sections, catalogue_for, section_of_area
+from truss.mechanics.sections import assign_sections, catalogue_for, section_named, section_of_area, sections_open_to
+from truss.mechanics.slack import SlackSolver
 from truss.mechanics.statics import BALANCED
-from truss.problem.catalogues import find_section, list_sections
 from truss.problem.cross_sections import CrossSection
 from truss.problem.errors import InfeasibleError, ProblemError, counted, point_text, quoted, source_prefix, within
-from truss.problem.model import Goal, Note, Problem, with_notes
+from truss.problem.model import Goal, Note, Problem, combinations_of, with_notes
 
 AGREEMENT = 0.02  # a table's area and its section's differ by rounding, and by the corners' radii
 
@@ -78,7 +79,8 @@ def _of_design(design: Design, problem: Problem) -> GivenTruss:
     notes, material = list(problem.notes), problem.material
     if not verdict_of(design):  # the limits that its optimum assumed are the ones to check it by
         tension, compression = formulation_in(design).stress_limits
-        notes += [Note("Caution", text) for text in formulation_in(design).assumptions()] * (problem == design.problem)
+        assumed = formulation_in(design).assumptions() if problem == design.problem else ()
+        notes += [Note("Caution", text) for text in assumed if "self-weight" not in text]
         material = replace(
             material, tension=material.tension or tension, compression=material.compression or compression
         )
@@ -99,20 +101,20 @@ def _given_sections(problem: Problem, bars: np.ndarray) -> list[CrossSection] | 
     areas, names = problem.domain.areas, problem.domain.sections
     if areas is None and names is None:
         return None
-    sections = []
+    sections, of_area = [], cache(partial(section_of_area, problem.section))
     for bar, group in enumerate(groups_of(problem, bars)):
         with within(f"[domain] {'sections' if names else 'areas'}"), within(bar_text(problem, bar)):
             catalogue, area = catalogue_for(problem, group), areas[bar] if areas else None
             if names and (catalogue is not None or area is None):
-                section = find_section(names[bar], catalogue, problem.units)
+                section = section_named(problem, group, names[bar])
                 if area and abs(area / (section.area or area) - 1) > AGREEMENT:
                     raise ProblemError(f"its area is {area:.4g}, but {quoted(section.name)} has {section.area:.4g}.")
                 sections.append(section)
                 continue
             assert area is not None
-            listed = list_sections(catalogue, problem.units) if catalogue is not None else ()
+            listed = sections_open_to(problem, group)
             same = (section for section in listed if abs((section.area or 0) / area - 1) < 1e-9)
-            sections.append(next(same, section_of_area(problem.section, area)))
+            sections.append(next(same, None) or of_area(area))
     return sections
 
 
@@ -129,7 +131,7 @@ def require_rigid(given: GivenTruss) -> None:
     works = modes.T @ (basis.T @ loads)
     unbalanced = abs(works).max(initial=0) > BALANCED
     if not (kinematics.mechanism_count or unbalanced or (ground.problem.supports and modes.size)):
-        return
+        return _require_taut(given, truss)
     # The way that the loads would drive it, or else any way.
     mode = modes @ works[:, abs(works).max(axis=0).argmax()] if unbalanced else modes[:, 0]
     motion = (basis @ mode).reshape(shape)
@@ -143,3 +145,22 @@ def require_rigid(given: GivenTruss) -> None:
     raise MechanismError(
         f"it has {counted(kinematics.mechanism_count, 'mechanism')}; {moves}. {remedy}.", given, motion
     )
+
+
+def _require_taut(given: GivenTruss, truss: ElasticTruss) -> None:
+    """Raise an error if, in some state of the loads, a tension-only member would have to push."""
+    if not truss.model.members.tension_only.any() or (truss.model.unit_weight and not given.sections):
+        return  # until the bars are sized, their weight may yet keep a member taut
+    model = truss.model.with_sections(given.sections) if given.sections else truss.model
+    solver = SlackSolver(ElasticTruss(model, truss.kinematics))
+    for combination in combinations_of(model.problem):
+        for response in map(solver.solve, solver.states_of(combination)):
+            pushes = np.where(solver.ties, -response.forces[:, 0], 0)
+            if pushes.max() > 0:
+                name = quoted(model.member_names[int(pushes.argmax())])
+                raise MechanismError(
+                    f"in {quoted(combination.name)} the tension-only member {name} goes slack, and nothing else can "
+                    "take its push. Add a crossing member, or let it take compression.",
+                    given,
+                    response.displacements.reshape(model.points.shape),
+                )

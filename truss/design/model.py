@@ -27,7 +27,7 @@ from truss.mechanics.overlaps import unstack
 from truss.mechanics.sections import assign_sections
 from truss.mechanics.stability import Stability
 from truss.problem.cross_sections import CrossSection
-from truss.problem.model import Problem
+from truss.problem.model import Problem, has_own_materials
 from truss.reading.design_formats import DESIGN_FORMAT
 
 if TYPE_CHECKING:
@@ -111,8 +111,8 @@ class Design:
 
     @property
     def mass(self) -> float | None:
-        """None without a density."""
-        return self.problem.material.density and self.problem.material.density * self.volume
+        """The members' mass; None unless each has a density."""
+        return total_of(self, "densities")
 
     @cached_property
     def displacements(self) -> np.ndarray:
@@ -250,15 +250,23 @@ def formulation_in(design: Design) -> Formulation:
     return formulation_of(ground_of(design))
 
 
+def has_modulus(design: Design) -> bool:
+    """Tell whether displacements have a size: a modulus is given, or the objective assumes one."""
+    return model_of(design).has_modulus or formulation_in(design).modulus is not None
+
+
 def member_names(design: Design) -> list[str | int]:
-    """Name each member by the user's id for its bar, or otherwise by its place in the list."""
-    domain = design.problem.domain
-    if not domain.bar_ids:
-        return list(range(len(design.members)))
-    if [member.nodes for member in design.members] == list(domain.bars or ()):
-        return list(domain.bar_ids)
-    known = dict(reversed(list(zip(map(frozenset, domain.bars or ()), domain.bar_ids))))
-    return [known.get(frozenset(member.nodes), f"new {number}") for number, member in enumerate(design.members)]
+    return model_of(design).member_names
+
+
+def total_of(design: Design, per_volume: Literal["densities", "weights"]) -> float | None:
+    """Return the members' mass or weight; None unless each one's material gives it."""
+    material = design.problem.material
+    if not has_own_materials(design.problem):
+        rate = material.density if per_volume == "densities" else material.weight
+        return rate * design.volume if rate else None
+    rates = getattr(model_of(design).members, per_volume)
+    return float(rates @ [member.area * member.length for member in design.members]) if rates.all() else None
 
 
 def member_arrays(design: Design) -> statics.Layout:

@@ -17,7 +17,8 @@ from truss.layout.monitor import Monitor, Progress, deadline_after
 from truss.layout.solver_choice import choose_solver
 from truss.problem import values
 from truss.problem.errors import ProblemError, TrussError, within
-from truss.problem.model import Problem, is_varying
+from truss.problem.loads import is_imposed
+from truss.problem.model import Problem, has_own_materials, is_varying
 
 
 @one_blas_thread()
@@ -62,10 +63,25 @@ def optimize(
     if buildable:
         return _search(problem, solver, finish, steps, watch)
     steps.require_possible(problem, finish)
-    design = _solve(watch(ground_for(problem)), solver, tol, finish, steps)
+    ground = ground_for(problem)
+    with within(problem.source):
+        _require_plain(problem)
+        ground.loading.require_loads()
+    design = _solve(watch(ground), solver, tol, finish, steps)
     if faults := check(design):
         raise TrussError(f"The design failed its own check, which is a bug in truss. {faults[0]}")
     return replace(design, seconds=time.perf_counter() - started)
+
+
+def _require_plain(problem: Problem) -> None:
+    """Refuse what the proven optimum, which has one material and only forces, would have to ignore."""
+    beyond = {
+        "a settlement or a temperature": any(map(is_imposed, problem.loads)),
+        "a material for some bars alone": has_own_materials(problem),
+        "a group of tension-only members": any(group.compression == 0 for group in problem.groups),
+    }
+    for what in (what for what, is_given in beyond.items() if is_given):
+        raise ProblemError(f"the proven optimum cannot take {what}. Use truss analyse, truss size or --buildable.")
 
 
 def _search(problem: Problem, solver: str, finish: bool, steps: Steps, watch: Callable[..., Monitor]) -> Design:

@@ -8,13 +8,13 @@ import numpy as np
 from solvers.threads import one_blas_thread
 from truss.building.rules import find_sizing_groups
 from truss.building.sizing.sizes import choose_sections
-from truss.design.analysing import judge
+from truss.design.analysing import judge, require_verdict
 from truss.design.given import GivenTruss, given_truss, require_rigid
 from truss.design.model import Design, assess
 from truss.design.obstacles import obstacle_text
 from truss.layout.monitor import Monitor, Progress, deadline_after
-from truss.mechanics.model import build_model
-from truss.mechanics.sections import can_buckle
+from truss.mechanics.magnitudes import query_materials
+from truss.mechanics.model import StructuralModel, build_model
 from truss.problem.errors import InfeasibleError, ProblemError, source_prefix, within
 from truss.problem.model import Problem, combinations_of
 
@@ -43,7 +43,7 @@ def size_given(
 ) -> Design:
     ground, problem = given.ground, given.ground.problem
     monitor = Monitor(ground, deadline_after(time_limit), progress, stop)
-    require_limits(problem)
+    require_limits(build_model(ground, given.bars))
     require_rigid(given)
     with within(problem.source):
         groups, most = (
@@ -52,6 +52,7 @@ def size_given(
         )
         sections = choose_sections(build_model(ground, given.bars), groups, monitor.is_late, most or None)
     assessment = assess(ground, given.bars, sections)
+    require_verdict(assessment)
     surplus = problem.build and len(set(sections)) > (problem.build.max_sections or np.inf)
     if not assessment.passes or surplus:
         cause = "no choice within max_sections was found" if assessment.passes else obstacle_text(assessment)
@@ -60,14 +61,21 @@ def size_given(
     return judge(replace(given, sections=sections), monitor, command="size")
 
 
-def require_limits(problem: Problem) -> None:
-    """Refuse a problem with no limits, whose lightest truss is no truss."""
-    material = problem.material
+def require_limits(model: StructuralModel) -> None:
+    """Refuse a problem with no limits, whose lightest truss is no truss, or with a material that cannot exist."""
+    problem, members = model.problem, model.members
     stiffness = any(combination.deflection for combination in combinations_of(problem))
+    has_shape = bool(problem.section and problem.section.shape and model.has_modulus)
+    strength = np.isfinite(members.tension_limits).all() and (
+        np.isfinite(members.compression_limits).all() or has_shape
+    )
     with within(problem.source):
-        if stiffness and material.modulus is None:
+        for query in query_materials(model):
+            if query.is_impossible:
+                raise ProblemError(f"{query.text}.")
+        if stiffness and not model.has_modulus:
             raise ProblemError('[material]: a limit on deflection needs the "modulus".')
-        if not (stiffness or (material.tension and (material.compression or can_buckle(problem)))):
+        if not (stiffness or strength):
             raise ProblemError(
                 '[material]: sizing needs limits. Give "tension" and "compression", or a deflection limit.'
             )

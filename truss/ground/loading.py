@@ -10,8 +10,8 @@ from scipy import sparse
 from truss.ground.places import Places
 from truss.ground.sharing import nodal_forces
 from truss.problem.errors import ProblemError, quoted, within
-from truss.problem.loads import SELF_WEIGHT, Combination
-from truss.problem.model import Problem, strength_combinations
+from truss.problem.loads import SELF_WEIGHT, Combination, is_imposed
+from truss.problem.model import Problem, has_self_weight, strength_combinations
 
 # The role of a column of loads: it always acts, it may be absent, or it is one of the two axes of a turning load.
 STEADY, OPTIONAL, ALONG, ACROSS = range(4)
@@ -41,17 +41,17 @@ class Loading:
 
     def __init__(self, problem: Problem, places: Places, free: np.ndarray) -> None:
         self.problem, self.dimension, self.strength = problem, places.points.shape[1], strength_combinations(problem)
-        self.applied = []
+        self.applied, nothing = [], Applied(np.empty(0, int), np.empty((0, self.dimension)))
         for number, load in enumerate(problem.loads, 1):
             with within(f"load {number}"):
-                self.applied.append(Applied(*nodal_forces(load, places)))
+                self.applied.append(nothing if is_imposed(load) else Applied(*nodal_forces(load, places)))
         self.columns, self.cases, self.roles = self._in_columns(len(places.points), places.space.up)
         self.optional = np.flatnonzero(self.roles == OPTIONAL)
         whole = self.loads(self.as_written, len(places.points))
         carried = np.einsum("nij,knj->kni", free, whole)
-        for index, combination in enumerate(self.strength):
-            self._require_a_load(combination, whole[index], carried[index])
-        self.force = float(np.linalg.norm(carried, axis=2).sum(axis=1).max())
+        self._totals = whole, carried
+        self.require_loads(or_other_actions=problem.domain.bars is not None)
+        self.force = float(np.linalg.norm(carried, axis=2).sum(axis=1).max()) or 1.0
         self.columns = sparse.csc_array(
             (self.columns.data / self.force, self.columns.indices, self.columns.indptr), self.columns.shape
         )
@@ -84,15 +84,34 @@ class Loading:
                 add(case, ACROSS, nodes, np.cross(vertical, forces))
             else:
                 add(case, STEADY, nodes, forces)
+        if not numbers:  # self-weight acts alone
+            add(0, STEADY, np.empty(0, int), np.empty(0))
         where = np.concatenate(rows), np.concatenate(columns)
         matrix = sparse.csc_array((np.concatenate(entries), where), (count * self.dimension, len(numbers)))
         case_of, role_of, _ = np.array(list(numbers)).T
         return matrix, case_of, role_of
 
+    def require_loads(self, or_other_actions: bool = False) -> None:
+        """Refuse a combination with no force to carry, unless self-weight or an imposed deformation may stand in."""
+        problem = self.problem
+        for combination, whole, carried in zip(self.strength, *self._totals):
+            acting = [load for load in problem.loads if combination.factors.get(load.case)]
+            is_heavy = has_self_weight(problem) and weight_factor(combination) > 0
+            if or_other_actions and (any(map(is_imposed, acting)) or (is_heavy and not acting)):
+                continue
+            if not problem.loads:
+                raise ProblemError("there is no load. Self-weight alone suits truss analyse and truss size.")
+            self._require_a_load(combination, whole, carried)
+
+    @property
+    def has_forces(self) -> np.ndarray:
+        """Whether each strength combination puts any force on a free joint."""
+        return self._totals[1].any(axis=(1, 2))
+
     def _require_a_load(self, combination: Combination, whole: np.ndarray, carried: np.ndarray) -> None:
         problem = self.problem
         numbers = [n for n, load in enumerate(problem.loads, 1) if combination.factors.get(load.case)]
-        largest = max((abs(self.applied[number - 1].forces).max() for number in numbers), default=0)
+        largest = max((abs(self.applied[number - 1].forces).max(initial=0) for number in numbers), default=0)
         name, what = f"combination {quoted(combination.name)}", "its load"
         if not problem.combinations:
             name = f"load {numbers[0]}"

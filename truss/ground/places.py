@@ -18,9 +18,9 @@ OF_DOMAIN, OF_SPACING = 1e-3, 5e-3
 
 
 def entries(problem: Problem) -> Iterator[tuple[str, Support | Load]]:
-    """Yield every support and load, with its name in messages."""
+    """Yield every support and load that has a place, with its name in messages."""
     yield from ((f"support {number}", support) for number, support in enumerate(problem.supports, 1))
-    yield from ((f"load {number}", load) for number, load in enumerate(problem.loads, 1))
+    yield from ((f"load {number}", load) for number, load in enumerate(problem.loads, 1) if load.temperature is None)
 
 
 def places_of(entry: Support | Load, space: Space) -> list[Place]:

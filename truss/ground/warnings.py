@@ -8,13 +8,10 @@ from truss.ground.places import entries, places_of
 from truss.ground.structure import GroundStructure
 from truss.problem import ids
 from truss.problem.errors import point_text, quoted
-from truss.problem.model import Problem, place_of
+from truss.problem.model import place_of
 from truss.problem.places import place_text
-from truss.problem.result_units import Shown
 from truss.problem.units import amount
 
-STRAINS = 2e-5, 0.2  # at the stress limit: those of all building materials lie well within
-MODULI = 1500, 1.2e6  # MPa, from plastics to diamond
 NEAR_MISS = 10  # times the tolerance: one more digit of rounding
 
 
@@ -52,23 +49,6 @@ def _about_checks(ground: GroundStructure) -> Iterator[str]:
             yield f"the case {quoted(case)} is only in combinations that limit movement, so no member is checked for it"
     if problem.section and (gamma := problem.section.gamma or 1) < 1:
         yield f"gamma divides the resistances, so {gamma:g} raises them; to multiply by it, write {1 / gamma:.3g}"
-    if hint := unit_hint(problem):
-        yield hint
-
-
-def unit_hint(problem: Problem) -> str:
-    """Warn of a modulus and a strength that no building material has, as when they are typed in other units."""
-    modulus, strength = problem.material.modulus, problem.material.compression or problem.material.tension
-    if not (modulus and strength and problem.units and problem.section):
-        return ""
-    megapascal, shown = problem.units.factor("MPa", "stress"), Shown(problem.units)
-    if STRAINS[0] < strength / modulus < STRAINS[1] and MODULI[0] < modulus / megapascal < MODULI[1]:
-        return ""
-    stiff, strong = (shown.text(value, "stress") for value in (modulus, strength))
-    return (
-        f"the modulus is read as {stiff} and the strength as {strong}, since a bare number is in "
-        f'{problem.units.label("stress")}; units may be written, as in "355 MPa"'
-    )
 
 
 def _looks_z_up(ground: GroundStructure) -> bool:

@@ -18,7 +18,7 @@ from truss.layout.monitor import Monitor
 from truss.mechanics.elastic import elastic_forces
 from truss.mechanics.statics import Layout
 from truss.problem.errors import TrussError
-from truss.problem.model import Goal
+from truss.problem.model import Goal, has_own_materials
 
 TOLERANCE = 2e-3  # the bound is quoted as a ratio, to two or three digits
 MOST_NODES = 1200  # past this, the bound would take far longer than the analysis
@@ -57,13 +57,19 @@ def bounding_ground(ground: GroundStructure, bars: np.ndarray, nodes: np.ndarray
     )
 
 
+def can_bound(ground: GroundStructure) -> bool:
+    """Tell whether the problem has stress limits, one material, and forces to carry in every combination."""
+    problem = ground.problem
+    has_limits = bool(problem.material.tension and problem.material.compression)
+    return has_limits and not has_own_materials(problem) and bool(ground.loading.has_forces.all())
+
+
 def lower_bound(ground: GroundStructure, layout: Layout, monitor: Monitor) -> Bound | None:
     """Return the proven least volume of any truss in the place of this one.
 
     It is None without stress limits, for a very large truss, or where no truss could carry its own weight.
     """
-    material = ground.problem.material
-    if not (material.tension and material.compression) or len(np.unique(layout.bars)) > MOST_NODES:
+    if not can_bound(ground) or len(np.unique(layout.bars)) > MOST_NODES:
         return None
     nodes = ground.space.world(_further_points(ground, np.unique(layout.bars)))
     wider = bounding_ground(ground, layout.bars, nodes)

@@ -1,6 +1,6 @@
 """Whether any truss can carry the loads and, if none can, how the structure gives way."""
 
-from itertools import islice
+from itertools import chain, islice
 
 import numpy as np
 from scipy import sparse
@@ -12,6 +12,7 @@ from truss.ground.pricing import StrainNorm
 from truss.ground.rigid import rigid_motions, turning_axes, unresisted_motions
 from truss.ground.structure import GroundStructure
 from truss.ground.warnings import input_warnings
+from truss.mechanics.magnitudes import query_material
 from truss.mechanics.statics import Layout, Springs, by_column
 from truss.problem.errors import InfeasibleError, point_text, quoted
 
@@ -27,7 +28,8 @@ def _source(ground: GroundStructure) -> str:
 def _refusal(ground: GroundStructure, case: int, reason: str, motion: np.ndarray) -> InfeasibleError:
     cases, noun = ground.case_names, "combination" if ground.problem.combinations else "case"
     what = f"{noun} {quoted(cases[case])}" if len(cases) > 1 or cases[0] != "main" else "the loads"
-    hints = "".join(f" Note that {doubt}." for doubt in islice(input_warnings(ground), MOST_HINTS))
+    queries = (query.text for query in query_material(ground.problem.material, ground.problem.units))
+    hints = "".join(f" Note that {doubt}." for doubt in islice(chain(input_warnings(ground), queries), MOST_HINTS))
     return InfeasibleError(f"{_source(ground)}No truss can carry {what}: {reason}{hints}", reason, motion)
 
 

@@ -7,11 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from truss.ground.loading import weight_factor
 from truss.mechanics.elastic import ElasticTruss
-from truss.mechanics.envelopes import Range, envelopes
+from truss.mechanics.envelopes import Range
 from truss.mechanics.model import StructuralModel
-from truss.mechanics.stability import Buckling, LinearBuckling, Stability
+from truss.mechanics.responses import LoadState, Response
+from truss.mechanics.slack import solver_for
+from truss.mechanics.stability import Buckling, BucklingMode, LinearBuckling, Stability
 from truss.problem.model import combinations_of
 
 IDLE = 1e-9  # of the largest force: less is rounding, and no compression
@@ -35,21 +36,28 @@ class Analysis:
 
     def __init__(self, model: StructuralModel) -> None:
         self.model, self.problem, self.truss = model, model.problem, ElasticTruss(model)
+        self.solver = solver_for(self.truss)
         self.combinations = combinations_of(self.problem)
         self.strength = [k for k, each in enumerate(self.combinations) if each in model.loading.strength]
 
     # Forces
 
-    def _forces_under(self, loads: np.ndarray) -> np.ndarray:
-        return self.model.scales.force * self.truss.forces(loads)
+    def _forces_of(self, response: Response) -> np.ndarray:
+        return self.model.scales.force * response.forces
+
+    @cached_property
+    def _cases(self) -> Response:
+        strength = self.model.loading.strength
+        states = [LoadState(strength[each.combination], each.absent, each.angle) for each in self.model.patterns]
+        return self.solver.respond(states, self.model.case_loads)
 
     @cached_property
     def case_forces(self) -> np.ndarray:
-        return self._forces_under(self.model.case_loads)
+        return self._forces_of(self._cases)
 
     @cached_property
     def forces(self) -> Range:
-        return envelopes(self.model, self.combinations, self._forces_under)
+        return self.solver.ranges(self.combinations, self._forces_of)
 
     @cached_property
     def envelope(self) -> Range:
@@ -84,15 +92,15 @@ class Analysis:
         """Return the sum of the reactions over each set of nodes."""
         model, parts = self.model, list(parts)
 
-        def respond(loads: np.ndarray) -> np.ndarray:
-            net = self.truss.reactions(loads, self.truss.forces(loads)).reshape(*model.points.shape, -1)
+        def totals_of(response: Response) -> np.ndarray:
+            net = self.truss.reactions(response.loads, response.forces).reshape(*model.points.shape, -1)
             totals = [((np.eye(model.dimension) - model.free[nodes]) @ net[nodes]).sum(axis=0) for nodes in parts]
-            return model.scales.force * np.reshape(totals, (-1, loads.shape[1]))
+            return model.scales.force * np.reshape(totals, (-1, net.shape[2]))
 
-        return self._by_node(envelopes(model, self.combinations, respond))
+        return self._by_node(self.solver.ranges(self.combinations, totals_of))
 
-    def _displacements_under(self, loads: np.ndarray) -> np.ndarray:
-        return self.model.scales.displacement * self.truss.displacements(loads)
+    def _displacements_of(self, response: Response) -> np.ndarray:
+        return self.model.scales.displacement * response.displacements
 
     def _by_node(self, found: Range) -> Range:
         return Range(*(each.reshape(-1, self.model.dimension, len(self.combinations)) for each in found))
@@ -100,11 +108,11 @@ class Analysis:
     @cached_property
     def case_displacements(self) -> np.ndarray:
         """The displacements as cases x nodes x dimension."""
-        return self._displacements_under(self.model.case_loads).T.reshape(self.model.loads.shape)
+        return self._displacements_of(self._cases).T.reshape(self.model.loads.shape)
 
     @cached_property
     def displacements(self) -> Range:
-        return self._by_node(envelopes(self.model, self.combinations, self._displacements_under))
+        return self._by_node(self.solver.ranges(self.combinations, self._displacements_of))
 
     def largest_displacement(self) -> Displacement:
         """Return the largest displacement that really occurs; in the combinations that limit it, if there are any."""
@@ -114,17 +122,17 @@ class Analysis:
 
     def _largest_in(self, index: int, sizes: np.ndarray) -> Displacement:
         combination, loading = self.combinations[index], self.model.loading
-        count, dimension = self.model.points.shape
-        joint = first_largest(sizes)
+        (count, dimension), joint = self.model.points.shape, first_largest(sizes)
         if not loading.varies(combination):
             return Displacement(float(sizes[joint]), joint, combination.name)
         # By reciprocity, unit loads on the joint give its displacement under every column at once.
-        influence = self._displacements_under(np.eye(count * dimension, dimension, -joint * dimension))
-        by_column, by_weight = loading.on(count).T @ influence, self.model.self_weight @ influence
+        influence = loading.on(count).T @ self.truss.displacements(
+            np.eye(count * dimension, dimension, -joint * dimension)
+        )
         vector = self.displacements.extreme[joint, :, index]
         for _ in range(10):
-            amounts = loading.amounts(combination, *loading.worst_for(combination, by_column @ vector))
-            vector = amounts @ by_column + weight_factor(combination) * by_weight
+            state = LoadState(combination, *loading.worst_for(combination, influence @ vector))
+            vector = self._displacements_of(self.solver.respond([state])).reshape(count, dimension)[joint]
         return Displacement(float(np.linalg.norm(vector)), joint, combination.name)
 
     # Stability
@@ -145,11 +153,16 @@ class Analysis:
         return forces
 
     @cached_property
+    def buckling_modes(self) -> list[BucklingMode]:
+        """The lowest mode of the whole truss in each case, under its `least_forces`."""
+        return LinearBuckling(self.truss).solve(self.least_forces / self.model.scales.force)
+
+    @cached_property
     def stability(self) -> Stability:
         kinematics, cases = self.truss.kinematics, []
         if self.can_buckle:
-            modes = LinearBuckling(self.truss).solve(self.least_forces / self.model.scales.force)
-            for (factor, shape), ratios in zip(modes, np.maximum(-self.least_forces.T, 0) / self.euler_loads):
+            member_ratios = np.maximum(-self.least_forces.T, 0) / self.euler_loads
+            for (factor, shape), ratios in zip(self.buckling_modes, member_ratios):
                 whole = (factor, kinematics.joints_moved_by(shape, 0.5)) if factor < math.inf else (None, ())
                 member = first_largest(ratios)
                 first = (float(1 / ratios[member]), member) if ratios[member] > 1e-12 else (None, None)

@@ -9,6 +9,8 @@ from scipy import sparse
 from truss.ground.bars import at_ends, directions_of, equilibrium_matrix, in_basis
 from truss.ground.boundary import basis_of
 
+MOST_DENSE_TANGENT = 200  # degrees of freedom
+
 
 class Assembly:
     """The degrees of freedom are the directions in which the joints are free; `basis` has a column for each.
@@ -23,9 +25,14 @@ class Assembly:
         self.size: int = self.basis.shape[1]
 
     @cached_property
+    def full_equilibrium(self) -> sparse.csc_array:
+        """B over every coordinate of every node, the held ones included."""
+        return equilibrium_matrix(self.points, self.bars)
+
+    @cached_property
     def equilibrium(self) -> sparse.csc_array:
         """B, which takes the bars' forces to the loads that they carry. Its transpose gives their elongations."""
-        return in_basis(self.basis, equilibrium_matrix(self.points, self.bars))
+        return in_basis(self.basis, self.full_equilibrium)
 
     @cached_property
     def transverse(self) -> list[sparse.csc_array]:
@@ -40,6 +47,28 @@ class Assembly:
     def geometric_stiffness(self, force_densities: np.ndarray) -> sparse.csc_array:
         """Assemble the geometric stiffness matrix from each bar's N / L: tension resists its turning."""
         return sparse.csc_array(sum((across * force_densities) @ across.T for across in self.transverse))
+
+    @cached_property
+    def relative(self) -> Any:
+        """The matrix that gives, bar by bar, the displacement of the second end less that of the first.
+
+        It is dense where that is the quicker.
+        """
+        count, (nodes, dimension) = len(self.bars), self.points.shape
+        ends = sparse.csr_array(
+            (np.tile([-1.0, 1.0], count), self.bars.ravel(), 2 * np.arange(count + 1)), (count, nodes)
+        )
+        matrix = sparse.csr_array(sparse.kron(ends, sparse.eye_array(dimension)) @ self.basis)
+        return matrix.toarray() if self.size <= MOST_DENSE_TANGENT else matrix
+
+    def tangent_stiffness(self, directions: np.ndarray, axial: np.ndarray, force_densities: np.ndarray) -> Any:
+        """Assemble the elastic and the geometric stiffness together, for bars that have turned to these directions."""
+        count, dimension = directions.shape
+        along = directions[:, :, None] * directions[:, None, :]
+        blocks = axial[:, None, None] * along + force_densities[:, None, None] * (np.eye(dimension) - along)
+        if isinstance(self.relative, np.ndarray):
+            return self.relative.T @ (blocks @ self.relative.reshape(count, dimension, -1)).reshape(-1, self.size)
+        return self.relative.T @ (sparse.bsr_array((blocks, np.arange(count), np.arange(count + 1))) @ self.relative)
 
 
 def _normals(directions: np.ndarray) -> list[np.ndarray]:

@@ -1,67 +1,44 @@
-"""The design codes: each gives a resistance factor, a column curve, and the thinnest walls that the curve covers."""
-
-import math
+"""The design codes: each gives a factor on resistances, a column curve, and its rule for second-order effects."""
 
 import numpy as np
 
 from truss.problem.model import Problem
-from truss.problem.sections import AISC, CURVES, EULER, EUROCODE
+from truss.problem.sections import AISC, EULER, EUROCODES
 
-STEEL_STRAIN = 235 / 210_000  # EN 1993's reference stress over its modulus, for a problem with no units
+FIRST_ORDER_FACTOR = 10.0  # from this linear buckling factor on, first-order forces suffice: EN 1993-1-1, 5.2.1
 
 
 class DesignCode:
-    """The rules that apply when no code is named: an ideal strut, which squashes or else buckles at Euler's load."""
+    """What all codes share. By itself it stands for no code: an ideal strut, which squashes or buckles as Euler's."""
 
-    name = EULER
-    factor = 1.0  # the code's own, on every resistance
+    own_factor = 1.0  # on every resistance, besides the user's gamma
+    sway_imperfection = 1 / 200  # a slope
 
-    def __init__(self, problem: Problem) -> None:
-        self.problem, self.section = problem, problem.section
-        self.resistance_factor = self.factor / ((self.section and self.section.gamma) or 1.0)
+    def __init__(self, name: str, gamma: float, megapascal: float | None) -> None:
+        self.name, self.resistance_factor = name, self.own_factor / gamma
+        self.megapascal = megapascal  # in the problem's units, if it has any
+
+    @property
+    def is_named(self) -> bool:
+        """Whether a real code is in force, with its rules for slender walls and for the deformed shape."""
+        return self.name != EULER
 
     def reduction(self, slenderness: np.ndarray) -> np.ndarray:
-        """Return χ, the fraction of its squash load that a strut of this relative slenderness λ resists."""
+        """Return χ at a relative slenderness λ, for a member that has no Eurocode curve."""
         return 1 / np.maximum(slenderness**2, 1)
 
     def reduction_text(self) -> str:
         return "By Euler: χ = 1 / λ², at most 1. Without a limit in compression, a strut resists N_cr."
 
-    def width_to_thickness_limits(self) -> tuple[float, float]:
-        """Return the greatest outer size over wall that the column curve covers, for a round and a square tube."""
-        return math.inf, math.inf
-
 
 class Eurocode(DesignCode):
-    """EN 1993-1-1, 6.2.3 and 6.3.1."""
-
-    name = EUROCODE
-
-    @property
-    def imperfection(self) -> float:
-        return CURVES[str(self.section and self.section.curve)].imperfection
-
-    def reduction(self, slenderness: np.ndarray) -> np.ndarray:
-        phi = (1 + self.imperfection * (slenderness - 0.2) + slenderness**2) / 2
-        return np.minimum(1, 1 / (phi + np.sqrt(phi**2 - slenderness**2)))
-
-    def reduction_text(self) -> str:
-        return (
-            f"By EN 1993-1-1, 6.3.1: Φ = (1 + {self.imperfection} (λ − 0.2) + λ²) / 2, "
-            "and χ = 1 / (Φ + √(Φ² − λ²)), at most 1."
-        )
-
-    def width_to_thickness_limits(self) -> tuple[float, float]:
-        units, material = self.problem.units, self.problem.material
-        assert material.modulus and material.compression
-        reference = 235 * units.factor("MPa", "stress") if units else STEEL_STRAIN * material.modulus
-        return 90 * reference / material.compression, 42 * math.sqrt(reference / material.compression) + 3  # Table 5.2
+    """Part 1-1 of EN 1993, EN 1995 and EN 1999. Under these, every member has a `ColumnCurve` of its own."""
 
 
 class Aisc(DesignCode):
     """AISC 360, D2 and E3, in LRFD."""
 
-    name, factor = AISC, 0.9
+    own_factor, sway_imperfection = 0.9, 1 / 500
 
     def reduction(self, slenderness: np.ndarray) -> np.ndarray:
         return np.where(slenderness <= 1.5, 0.658**slenderness**2, 0.877 / np.maximum(slenderness**2, 1))
@@ -69,13 +46,9 @@ class Aisc(DesignCode):
     def reduction_text(self) -> str:
         return "By AISC 360, E3: χ = 0.658^(λ²) up to λ = 1.5, and 0.877 / λ² beyond."
 
-    def width_to_thickness_limits(self) -> tuple[float, float]:
-        material = self.problem.material
-        assert material.modulus and material.compression
-        ratio = material.modulus / material.compression
-        return 0.11 * ratio, 1.40 * math.sqrt(ratio) + 3  # Table B4.1a; a flat is the width less three walls
-
 
 def code_for(problem: Problem) -> DesignCode:
-    codes = {code.name: code for code in (DesignCode, Eurocode, Aisc)}
-    return codes[(problem.section and problem.section.code) or EULER](problem)
+    name = (problem.section and problem.section.code) or EULER
+    kind = Eurocode if name in EUROCODES else Aisc if name == AISC else DesignCode
+    megapascal = problem.units.factor("MPa", "stress") if problem.units and problem.section else None
+    return kind(name, (problem.section and problem.section.gamma) or 1.0, megapascal)

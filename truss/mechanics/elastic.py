@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from solvers.cholesky import NormalEquations
-from truss.ground.bars import at_ends, equilibrium_matrix, in_basis
+from truss.ground.bars import at_ends, in_basis
 from truss.ground.boundary import basis_of
 from truss.ground.structure import GroundStructure
 from truss.mechanics.assembly import Assembly
@@ -27,7 +27,7 @@ class ElasticTruss:
         self.model = model
         self.kinematics = kinematics or Kinematics(Assembly(model.points, model.free, model.bars))
         self.assembly = self.kinematics.assembly
-        self.stiffness = model.areas / model.lengths
+        self.stiffness = model.areas * model.relative_moduli / model.lengths
 
     @cached_property
     def springs(self) -> Springs:
@@ -41,7 +41,7 @@ class ElasticTruss:
 
     def reactions(self, loads: np.ndarray, forces: np.ndarray) -> np.ndarray:
         """Return what the loads and the forces leave for the supports to take, which is zero along a free direction."""
-        return equilibrium_matrix(self.model.points, self.model.bars) @ forces - loads
+        return self.assembly.full_equilibrium @ forces - loads
 
     def carries(self, loads: np.ndarray, forces: np.ndarray, tolerance: float) -> np.ndarray:
         """Tell for each column of loads whether these forces balance it."""
@@ -61,7 +61,7 @@ class ElasticTruss:
             return self.springs.equations
         points, bars = self.model.points, self.model.bars
         axes = [np.tile(axis, (len(bars), 1)) for axis in np.eye(points.shape[1])]
-        columns = sparse.hstack([equilibrium_matrix(points, bars), *(at_ends(points, bars, -a, a) for a in axes)])
+        columns = sparse.hstack([self.assembly.full_equilibrium, *(at_ends(points, bars, -a, a) for a in axes)])
         equations = NormalEquations(in_basis(self.assembly.basis, sparse.csc_array(columns)))
         equations.factorise(np.concatenate([self.stiffness, *[SIDEWAYS * self.stiffness] * len(axes)]))
         return equations

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +10,11 @@ import numpy as np
 from truss.ground.bars import bar_keys
 from truss.mechanics.codes import DesignCode, code_for
 from truss.problem.groups import Group, bar_positions
+from truss.problem.materials import MATERIAL_KEYS, Material, named_material, override, own_curve, strength_factor
 from truss.problem.model import Problem
+from truss.problem.sections import ALUMINIUM_CODE, CURVES, EUROCODE, EUROCODES, TIMBER_CODE, ColumnCurve, Section
+
+NO_CURVE = ColumnCurve("", 0.0)  # the member follows its code's own curve
 
 
 class StressLimits(NamedTuple):
@@ -20,39 +24,137 @@ class StressLimits(NamedTuple):
     compression: float | None
 
 
+class MemberKind(NamedTuple):
+    """What some members have in common: their group if any, their material, and the name of their column curve."""
+
+    group: Group | None
+    material: Material
+    curve: str | None
+
+
 @dataclass(frozen=True, eq=False)
 class MemberProperties:
-    """An entry for each member, in the user's units. A modulus or a limit that is not given is infinite."""
+    """An entry for each member, in the user's units.
+
+    A modulus or a stress limit that is not given is infinite, and a weight, density or expansion that is not is zero.
+    The arrays from `families` to `modulus_ratios` are those of each member's `ColumnCurve`.
+    """
 
     code: DesignCode
-    modulus: np.ndarray
-    tension: np.ndarray
-    compression: np.ndarray
+    kinds: Sequence[MemberKind]
+    kind_of: np.ndarray
     buckling_lengths: np.ndarray
+    moduli: np.ndarray
+    tension_limits: np.ndarray
+    compression_limits: np.ndarray
+    resistance_factors: np.ndarray
+    weights: np.ndarray
+    densities: np.ndarray
+    expansions: np.ndarray
+    families: np.ndarray
+    imperfections: np.ndarray
+    plateaus: np.ndarray
+    modulus_ratios: np.ndarray
+
+    @property
+    def tension_only(self) -> np.ndarray:
+        return self.compression_limits == 0
+
+    @property
+    def is_steel(self) -> np.ndarray:
+        """Whether each member is checked by rules for steel."""
+        return (self.families != TIMBER_CODE) & (self.families != ALUMINIUM_CODE)
 
     def euler_loads(self, inertias: np.ndarray) -> np.ndarray:
         """Return π² E I / L² for pinned ends, which is infinite without a modulus or an inertia."""
-        return math.pi**2 * self.modulus * inertias / self.buckling_lengths**2
+        return math.pi**2 * self.moduli * inertias / self.buckling_lengths**2
+
+
+def own_bar_numbers(problem: Problem, bars: np.ndarray) -> np.ndarray:
+    """Return where each bar is in the user's own list, or -1."""
+    own = np.array(problem.domain.bars or (), int).reshape(-1, 2)
+    if np.array_equal(own, bars):
+        return np.arange(len(bars))
+    numbers = dict(zip(bar_keys(own).tolist(), range(len(own))))
+    return np.array([numbers.get(key, -1) for key in bar_keys(bars).tolist()], int)
 
 
 def groups_of(problem: Problem, bars: np.ndarray) -> list[Group | None]:
     """Return the group that each bar is in, if any."""
     if not problem.groups:
         return [None] * len(bars)
-    keys = bar_keys(np.array(problem.domain.bars)).tolist()
-    owners = {keys[k]: group for group in problem.groups for k in bar_positions(group.bars, problem.domain)}
-    return [owners.get(key) for key in bar_keys(bars).tolist()]
+    owners = {k: group for group in problem.groups for k in bar_positions(group.bars, problem.domain)}
+    return [owners.get(number) for number in own_bar_numbers(problem, bars).tolist()]
+
+
+def kind_for(
+    problem: Problem, group: Group | None, name: str | None = None, modulus: float | None = None
+) -> MemberKind:
+    """Settle a member's material. Its own `name` and `modulus` go before its group's, and those before [material]."""
+    name = name or (group.material if group else None)
+    material = named_material(name, problem.units) if name else problem.material
+    given = {key: getattr(group, key) for key in MATERIAL_KEYS} if group else {}
+    given |= {"modulus": modulus} if modulus else {}
+    material = override(material, {key: value for key, value in given.items() if value is not None}, problem.units)
+    return MemberKind(group, material, (group and group.curve) or _curve_for(material, problem.section or Section()))
+
+
+def _curve_for(material: Material, section: Section) -> str | None:
+    """Return the curve that [section] gives, unless that is for another material than the one named."""
+    family = CURVES[own].code if (own := own_curve(material)) else EUROCODE
+    if section.curve and (material.name is None or CURVES[section.curve].code == family):
+        return section.curve
+    if own or section.code not in EUROCODES:
+        return own
+    lowest = {TIMBER_CODE: "timber", ALUMINIUM_CODE: "aluminium-b"}
+    return "c" if material.name else lowest.get(str(section.code), "c")
+
+
+def find_kinds(problem: Problem, bars: np.ndarray) -> tuple[list[MemberKind], np.ndarray]:
+    """Return the distinct kinds of member among these bars, and the number of each bar's."""
+    domain = problem.domain
+    if not (len(bars) and (problem.groups or domain.materials or domain.moduli)):
+        return [kind_for(problem, None)], np.zeros(len(bars), int)
+    kinds: list[MemberKind] = []
+    numbers: dict[tuple[object, ...], int] = {}
+    kind_of = []
+    for bar, group in zip(own_bar_numbers(problem, bars).tolist(), groups_of(problem, bars)):
+        name = domain.materials[bar] if domain.materials and bar >= 0 else None
+        modulus = domain.moduli[bar] if domain.moduli and bar >= 0 else None
+        kind_of.append(numbers.setdefault((id(group), name, modulus), len(kinds)))
+        if kind_of[-1] == len(kinds):
+            kinds.append(kind_for(problem, group, name, modulus))
+    return kinds, np.array(kind_of)
 
 
 def member_properties(
-    problem: Problem, groups: Sequence[Group | None], lengths: np.ndarray, limits: StressLimits
+    problem: Problem, kinds: Sequence[MemberKind], kind_of: np.ndarray, lengths: np.ndarray, limits: StressLimits
 ) -> MemberProperties:
-    """Give each member the problem's material and its own length, unless its group says otherwise."""
-    tension, compression = limits
+    """Tabulate members of these kinds and lengths. `limits` stand in where a material has none."""
+    code = code_for(problem)
+    materials = [_with_limits(kind.material, limits) for kind in kinds]
+    curves = [CURVES[kind.curve] if kind.curve else NO_CURVE for kind in kinds]
+
+    def column(key: str, missing: float) -> np.ndarray:
+        return np.array([missing if (x := getattr(each, key)) is None else x for each in materials], float)[kind_of]
+
+    given = np.array([(kind.group and kind.group.buckling_length) or 0.0 for kind in kinds])[kind_of]
     return MemberProperties(
-        code=code_for(problem),
-        modulus=np.full(len(groups), problem.material.modulus or math.inf),
-        tension=np.full(len(groups), tension or math.inf),
-        compression=np.array([(group and group.compression) or compression or math.inf for group in groups]),
-        buckling_lengths=np.array([(g and g.buckling_length) or own for g, own in zip(groups, lengths.tolist())]),
+        code,
+        kinds,
+        kind_of,
+        np.where(given > 0, given, lengths),
+        column("modulus", math.inf),
+        column("tension", math.inf),
+        column("compression", math.inf),
+        code.resistance_factor * np.array(list(map(strength_factor, materials)))[kind_of],
+        column("weight", 0.0),
+        column("density", 0.0),
+        column("expansion", 0.0),
+        *(np.array(each)[kind_of] for each in zip(*curves)),
     )
+
+
+def _with_limits(material: Material, limits: StressLimits) -> Material:
+    compression = limits.compression if material.compression is None else material.compression
+    return replace(material, tension=material.tension or limits.tension, compression=compression)

@@ -8,13 +8,15 @@ from typing import NamedTuple
 import numpy as np
 
 from truss.ground.bars import lengths_of, weight_matrix
-from truss.ground.loading import Loading
+from truss.ground.loading import Loading, Pattern
 from truss.ground.structure import GroundStructure
-from truss.mechanics.members import MemberProperties, StressLimits, groups_of, member_properties
+from truss.mechanics.imposed import Imposed, impose
+from truss.mechanics.members import MemberProperties, StressLimits, find_kinds, member_properties, own_bar_numbers
 from truss.mechanics.sections import SectionProperties, tabulate_sections
 from truss.mechanics.statics import by_column
 from truss.problem.cross_sections import CrossSection
 from truss.problem.domain import node_label
+from truss.problem.errors import ProblemError, printable, within
 from truss.problem.model import Problem
 
 
@@ -43,10 +45,10 @@ def scales_of(ground: GroundStructure) -> Scales:
 
 @dataclass(frozen=True, eq=False)
 class StructuralModel:
-    """A truss with its supports and loads. All is in local units but `coordinates`, `sections` and `limits`.
+    """A truss with its supports and loads, in local units but for `coordinates`, `limits`, `members` and `sections`.
 
     `free` holds, for each node, the projector onto the directions that no support holds. `loads` is cases x nodes x
-    dimension, and `weight_factors` gives the factor on self-weight in each case. Nodes that no bar reaches are ignored.
+    dimension, `weight_factors` gives the factor on self-weight in each case, and `patterns` the state that each is.
     """
 
     problem: Problem
@@ -57,10 +59,13 @@ class StructuralModel:
     loading: Loading
     loads: np.ndarray
     weight_factors: np.ndarray
+    patterns: tuple[Pattern, ...]
     unit_weight: float
     bars: np.ndarray
     areas: np.ndarray
     limits: StressLimits
+    members: MemberProperties
+    imposed: Imposed | None  # a column for each of the problem's load cases
     sections: Sequence[CrossSection] = ()
 
     @property
@@ -72,9 +77,18 @@ class StructuralModel:
         return lengths_of(self.points, self.bars)
 
     @cached_property
-    def members(self) -> MemberProperties:
-        groups = groups_of(self.problem, self.bars)
-        return member_properties(self.problem, groups, self.lengths * self.scales.length, self.limits)
+    def relative_moduli(self) -> np.ndarray:
+        moduli = self.members.moduli
+        return np.where(np.isfinite(moduli), moduli / self.scales.modulus, 1.0)
+
+    @cached_property
+    def relative_weights(self) -> np.ndarray:
+        """Each member's weight per volume, as a multiple of `unit_weight`."""
+        return self.members.weights / (self.problem.material.weight or 1.0)
+
+    @property
+    def has_modulus(self) -> bool:
+        return bool(np.isfinite(self.members.moduli).all())
 
     @cached_property
     def section_properties(self) -> SectionProperties:
@@ -83,13 +97,19 @@ class StructuralModel:
     @cached_property
     def self_weight(self) -> np.ndarray:
         """The members' weight as a load on every coordinate of every node: half of each member's at each end."""
-        return -self.unit_weight * (weight_matrix(self.points, self.bars, self.problem.domain.vertical) @ self.areas)
+        halves = weight_matrix(self.points, self.bars, self.problem.domain.vertical)
+        return -self.unit_weight * (halves @ (self.areas * self.relative_weights))
 
     @cached_property
     def case_loads(self) -> np.ndarray:
         """A column of loads for each case, with self-weight."""
         loads = by_column(self.loads)
         return loads + np.outer(self.self_weight, self.weight_factors) if self.unit_weight else loads
+
+    @property
+    def applied_loads(self) -> np.ndarray:
+        """The `case_loads` as cases x nodes x dimension."""
+        return self.case_loads.T.reshape(self.loads.shape)
 
     def with_areas(self, areas: np.ndarray) -> "StructuralModel":
         """Return the same truss with other local areas, and no sections."""
@@ -102,23 +122,46 @@ class StructuralModel:
     def joint_text(self, node: int) -> str:
         return node_label(self.problem.domain, node, self.coordinates[node])
 
+    @cached_property
+    def member_names(self) -> list[str | int]:
+        """The user's id for each member's bar, or otherwise its place in the list."""
+        if not (ids := self.problem.domain.bar_ids):
+            return list(range(len(self.bars)))
+        numbers = own_bar_numbers(self.problem, self.bars).tolist()
+        return [ids[number] if number >= 0 else f"new {member}" for member, number in enumerate(numbers)]
+
+    def member_text(self, member: int) -> str:
+        section = self.sections[member].name
+        return f"member {printable(str(self.member_names[member]))}" + (f" ({printable(section)})" if section else "")
+
 
 def build_model(
     ground: GroundStructure, bars: np.ndarray, areas: np.ndarray | None = None, limits: StressLimits | None = None
 ) -> StructuralModel:
     """Model these bars of a ground structure. Areas default to a local 1, and stress limits to the material's."""
-    material = ground.problem.material
+    problem, scales, lengths = ground.problem, scales_of(ground), lengths_of(ground.points, bars)
+    limits = limits or StressLimits(problem.material.tension, problem.material.compression)
+    members = member_properties(problem, *find_kinds(problem, bars), lengths * scales.length, limits)
+    # Where only groups or bars have a weight, the unit is a weight of 1 in the user's units.
+    other_weight = scales.length * scales.area / scales.force if members.weights.any() else 0.0
+    with within(problem.source):
+        if np.isinf(members.moduli).any() and np.isfinite(members.moduli).any():
+            raise ProblemError('[material]: some bars have a modulus of their own, so the others need a "modulus" too.')
+        imposed = impose(ground, bars, members, scales.displacement)
     return StructuralModel(
-        problem=ground.problem,
-        scales=scales_of(ground),
+        problem=problem,
+        scales=scales,
         coordinates=ground.coordinates,
         points=ground.points,
         free=ground.free,
         loading=ground.loading,
         loads=ground.loads,
         weight_factors=ground.weight_factors,
-        unit_weight=ground.pricing.weight,
+        patterns=ground.patterns,
+        unit_weight=ground.pricing.weight if problem.material.weight else other_weight,
         bars=bars,
         areas=np.ones(len(bars)) if areas is None else areas,
-        limits=limits or StressLimits(material.tension, material.compression),
+        limits=limits,
+        members=members,
+        imposed=imposed,
     )

@@ -2,36 +2,51 @@
 
 import math
 from collections.abc import Sequence
+from functools import cache, lru_cache, partial
 from typing import NamedTuple
 
 import numpy as np
 
 from truss.mechanics.members import groups_of
-from truss.problem.catalogues import Catalogue, find_section
+from truss.mechanics.walls import Walls, tabulate_walls
+from truss.problem.catalogues import Catalogue, find_section, list_sections
 from truss.problem.cross_sections import CrossSection
 from truss.problem.groups import Group
 from truss.problem.model import Problem
-from truss.problem.sections import Section
+from truss.problem.sections import CURVES, Section
 
 
 class SectionProperties(NamedTuple):
-    """An entry for each section. An inertia that is not known is infinite, and a wall ratio that is not is zero."""
+    """An entry for each section. An inertia that is not known is infinite."""
 
     areas: np.ndarray
     inertias: np.ndarray
-    round_wall_ratios: np.ndarray  # outer size over wall
-    flat_wall_ratios: np.ndarray
+    least_imperfections: np.ndarray  # of the kindest curve that EN 1993 allows the shape
+    walls: Walls
 
     def take(self, index: np.ndarray) -> "SectionProperties":
-        return SectionProperties(*(column[index] for column in self))
+        walls = Walls(*(column[index] for column in self.walls))
+        return SectionProperties(self.areas[index], self.inertias[index], self.least_imperfections[index], walls)
 
 
 def tabulate_sections(sections: Sequence[CrossSection]) -> SectionProperties:
-    rows = [
-        (s.area, s.inertia or math.inf, *((size or 0) / (s.wall or math.inf) for size in (s.diameter, s.width)))
-        for s in sections
-    ]
-    return SectionProperties(*np.array(rows, float).T.copy())
+    numbers: dict[int, int] = {}
+    index = np.array([numbers.setdefault(id(section), len(numbers)) for section in sections], int)
+    distinct = list({id(section): section for section in sections}.values())
+    curves = map(kindest_curve, distinct)
+    rows = [(s.area, s.inertia or math.inf, CURVES[c].imperfection if c else 0.0) for s, c in zip(distinct, curves)]
+    areas, inertias, imperfections = np.array(rows, float).T
+    return SectionProperties(areas, inertias, imperfections, tabulate_walls(distinct)).take(index)
+
+
+def kindest_curve(section: CrossSection) -> str | None:
+    """Return the highest curve that EN 1993-1-1, Table 6.2, allows for the weak axis; None if the user must say."""
+    if section.finish == "cold" or section.shape in ("rod", "rectangle", "channel", "tee"):
+        return "c"
+    if section.shape == "I" and section.height and section.width:
+        flange_is_wide = section.height <= 1.2 * section.width
+        return "c" if flange_is_wide else "b"
+    return "b" if section.shape in ("angle", "I") else None
 
 
 def can_buckle(problem: Problem) -> bool:
@@ -59,21 +74,40 @@ def section_of_area(family: Section | None, area: float) -> CrossSection:
 
 def properties_of_areas(family: Section | None, areas: np.ndarray) -> SectionProperties:
     """Do for a whole array what `section_of_area` does for one area."""
-    unit = tabulate_sections([section_of_area(family, 1.0)]).take(np.zeros(areas.shape, int))
+    unit = _unit_properties(family and Section(family.shape, family.wall), len(areas))
     return unit._replace(areas=areas, inertias=unit.inertias * areas**2)
+
+
+@lru_cache(4)
+def _unit_properties(family: Section | None, count: int) -> SectionProperties:
+    return tabulate_sections([section_of_area(family, 1.0)] * count)
 
 
 def catalogue_for(problem: Problem, group: Group | None) -> Catalogue | None:
     return (group and group.catalogue) or (problem.section and problem.section.catalogue) or None
 
 
+def _is_cold_formed(problem: Problem, group: Group | None) -> bool:
+    """Tell whether tubes have cold-formed corners, which curves c and d mean."""
+    return ((group and group.curve) or (problem.section and problem.section.curve)) in ("c", "d")
+
+
+def sections_open_to(problem: Problem, group: Group | None) -> tuple[CrossSection, ...]:
+    """Return the catalogue sections that a group's bars may have, lightest first; none if their area is free."""
+    catalogue = catalogue_for(problem, group)
+    return () if catalogue is None else list_sections(catalogue, problem.units, _is_cold_formed(problem, group))
+
+
+def section_named(problem: Problem, group: Group | None, name: str) -> CrossSection:
+    return find_section(name, catalogue_for(problem, group), problem.units, _is_cold_formed(problem, group))
+
+
 def assign_sections(
     problem: Problem, bars: np.ndarray, areas: Sequence[float], names: Sequence[str | None]
 ) -> list[CrossSection]:
     """Give each bar the section that it names, or else the problem's shape at its area."""
+    of_area = cache(partial(section_of_area, problem.section))
     return [
-        find_section(name, catalogue_for(problem, group), problem.units)
-        if name
-        else section_of_area(problem.section, area)
+        section_named(problem, group, name) if name else of_area(area)
         for area, name, group in zip(areas, names, groups_of(problem, bars))
     ]

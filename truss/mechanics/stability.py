@@ -53,7 +53,8 @@ class LinearBuckling:
 
     def __init__(self, truss: ElasticTruss) -> None:
         self.truss, self.assembly, self.kinematics = truss, truss.assembly, truss.kinematics
-        self.axial = truss.model.scales.stiffness * truss.stiffness
+        # Of two crossed tension-only members, one resists a sway.
+        self.axial = truss.model.scales.stiffness * truss.stiffness * np.where(truss.model.members.tension_only, 0.5, 1)
         self.trace, self.size = TRACE * self.axial.max(), truss.assembly.size
 
     def solve(self, forces: np.ndarray) -> list[BucklingMode]:
@@ -62,6 +63,10 @@ class LinearBuckling:
         compressed = np.flatnonzero((drives.max(axis=0) > NOISE * abs(drives).max(axis=0)) & (self.size > 0))
         shapes = dict(zip(compressed, self._shapes(drives[:, compressed]))) if len(compressed) else {}
         return [self._rayleigh_quotient(drive, shapes.get(column)) for column, drive in enumerate(drives.T)]
+
+    def softening_rates(self, shape: np.ndarray) -> np.ndarray:
+        """Return how much a unit of compression in each bar softens a mode: the square of its sway, over its length."""
+        return sum((across.T @ shape) ** 2 for across in self.assembly.transverse) / self.truss.model.lengths
 
     def _rayleigh_quotient(self, drive: np.ndarray, shape: np.ndarray | None) -> BucklingMode:
         if shape is None or not shape.any():

@@ -45,16 +45,20 @@ def applied_loads(ground: GroundStructure, layout: Layout) -> np.ndarray:
     return ground.loads + ground.weight_factors[:, None, None] * own_weight(ground, layout)
 
 
-def left_over(ground: GroundStructure, layout: Layout) -> np.ndarray:
-    """Return the net force of loads and bars on each node: what the supports must take, and zero elsewhere."""
+def left_over(ground: GroundStructure, layout: Layout, loads: np.ndarray | None = None) -> np.ndarray:
+    """Return the net force of loads and bars on each node: what the supports must take, and zero elsewhere.
+
+    `loads` stands in for `applied_loads`, where the members are not all of one material.
+    """
     carried = equilibrium_matrix(ground.points, layout.bars) @ layout.forces
-    return applied_loads(ground, layout) - carried.T.reshape(ground.loads.shape)
+    return (applied_loads(ground, layout) if loads is None else loads) - carried.T.reshape(ground.loads.shape)
 
 
-def imbalance(ground: GroundStructure, layout: Layout) -> np.ndarray:
+def imbalance(ground: GroundStructure, layout: Layout, loads: np.ndarray | None = None) -> np.ndarray:
     """Return, as cases x nodes, the unbalanced force over the case's total load."""
     totals = abs(ground.free_part(ground.loads)).sum(axis=(1, 2))
-    return abs(ground.free_part(left_over(ground, layout))).max(axis=2) / totals[:, None]
+    totals = np.where(totals > 0, totals, np.maximum(abs(layout.forces).max(axis=0), 1.0))
+    return abs(ground.free_part(left_over(ground, layout, loads))).max(axis=2) / totals[:, None]
 
 
 def plastic_areas(ground: GroundStructure, forces: np.ndarray) -> np.ndarray:

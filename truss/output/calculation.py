@@ -2,39 +2,28 @@
 
 import numpy as np
 
-from truss.design.model import Design, analysis_of, assessment_of, formulation_in, member_names, model_of
+from truss.design.model import Design, analysis_of, assessment_of, member_names, model_of
 from truss.mechanics.limit_states.base import SLACK
 from truss.mechanics.limit_states.deflection import Deflection
-from truss.mechanics.limit_states.flexural_buckling import relative_slenderness
+from truss.mechanics.limit_states.flexural_buckling import solve_struts
+from truss.mechanics.limit_states.second_order import SecondOrder
 from truss.output.tables import Columns, Table
 from truss.problem.errors import printable
 from truss.problem.result_units import Shown
-from truss.problem.units import amount
 
 
-def material_rows(design: Design) -> list[tuple[str, str]]:
-    problem, shown, formulation = design.problem, Shown(design.problem.units), formulation_in(design)
-    members, section = model_of(design).members, problem.section
-    stresses = {
-        "Modulus, E": formulation.modulus,
-        "Limit in tension, f_t": members.tension.max(),
-        "Limit in compression, f_c": problem.material.compression or members.compression.max(),
-    }
-    rows = [(name, shown.text(value, "stress", 6)) for name, value in stresses.items() if value and value < np.inf]
-    if weight := problem.material.weight:
-        rows.append(
-            ("Self-weight", f"{amount(weight, problem.units, 'weight')}, half of a member's at each of its ends")
-        )
-    else:
-        rows.append(("Self-weight", "not included"))
+def input_rows(design: Design) -> list[tuple[str, str]]:
+    """List what the checks rest on besides the materials and the loads."""
+    problem, model, shown = design.problem, model_of(design), Shown(design.problem.units)
+    rows = [("Self-weight", "half of a member's at each of its ends" if model.unit_weight else "not included")]
     for group in problem.groups:
-        own = [f"f_c = {shown.text(group.compression, 'stress')}"] if group.compression else []
-        own += [f"buckling length {shown.text(group.buckling_length, 'length')}"] if group.buckling_length else []
+        own = [f"buckling length {shown.text(group.buckling_length, 'length')}"] if group.buckling_length else []
+        own += [f"curve {group.curve}"] if group.curve else []
         if own:
             rows.append((printable(group.name), ", ".join(own)))
-    if section:
+    if section := problem.section:
         curve = f", curve {section.curve}" if section.curve else ""
-        rows.append(("Code", members.code.name.replace("euler", "Euler") + curve))
+        rows.append(("Code", model.members.code.name.replace("euler", "Euler") + curve))
     return rows
 
 
@@ -71,15 +60,20 @@ def check_table(design: Design) -> Table:
     names, forces, resistances = zip(*map(assessment.governing, range(count)))
     table.add("governed by", names)
     table.add("N", np.multiply(forces, np.abs(forces) > 1e-9 * np.abs(forces).max()), "force")
-    euler, slenderness = analysis.euler_loads, relative_slenderness(model.members, model.section_properties)
-    struts = (np.array(forces) < 0) & np.isfinite(euler)
-    limited = struts & np.isfinite(model.members.compression)
-    table.add("N_cr", (load if strut else None for load, strut in zip(euler.tolist(), struts)), "force")
-    for name, column in (("λ", slenderness), ("χ", model.members.code.reduction(slenderness))):
-        table.add(name, (value if used else None for value, used in zip(column.tolist(), limited)))
+    strut = solve_struts(assessment[SecondOrder].members, model.section_properties)
+    buckles = (np.array(forces) < 0) & np.isfinite(strut.critical_load)
+    limited = buckles & np.isfinite(model.members.compression_limits)
+    table.add("A_eff", _only(strut.area, limited & (strut.area < model.section_properties.areas)), "area")
+    table.add("N_cr", _only(strut.critical_load, buckles), "force")
+    table.add("λ", _only(strut.slenderness, limited))
+    table.add("χ", _only(strut.reduction, limited))
     table.add("R", (each if each < np.inf else None for each in resistances), "force")
     table.add("|N| / R", (f"{used:.3f}" + (" FAILS" if used > 1 + SLACK else "") for used in utilisations.tolist()))
     return table.rows()
+
+
+def _only(values: np.ndarray, shown: np.ndarray) -> list[float | None]:
+    return [value if is_shown else None for value, is_shown in zip(values.tolist(), shown)]
 
 
 def deflection_table(design: Design) -> Table:

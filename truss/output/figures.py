@@ -12,8 +12,9 @@ from matplotlib.figure import Figure
 from gallery import choices, curves, sheets, trusses
 from gallery.scene import Scene
 from gallery.style import image_bytes, use_look
+from truss.building.objective import objective_of
 from truss.design.given import MechanismError
-from truss.design.model import Design, analysis_of, assessment_of, member_arrays, verdict_of, visible_layout
+from truss.design.model import Design, analysis_of, assessment_of, member_arrays, model_of, verdict_of, visible_layout
 from truss.output import summary, verdict
 from truss.output.options import FIGURE_OPTIONS, Options
 from truss.output.scenes import (
@@ -153,13 +154,16 @@ def alternatives_figure(design: Design) -> Figure:
 
 
 def tradeoff_figure(design: Design) -> Figure:
-    material, shown = design.problem.material, Shown(design.problem.units)
+    shown, members = Shown(design.problem.units), model_of(design).members
     scale, label = 1.0, shown.heading("volume", "volume")
-    if material.density or material.weight:
-        scale = material.density or material.weight or 1.0
-        label = shown.heading("mass", "mass") if material.density else shown.heading("weight", "force")
+    if members.densities.all():
+        scale, label = members.densities.max(), shown.heading("mass", "mass")
+    elif members.weights.all():
+        scale, label = members.weights.max(), shown.heading("weight", "force")
     trusses = {"this design": design, **design.alternatives}
-    marked = {printable(name): (len(each.members), scale * each.volume) for name, each in trusses.items()}
+    marked = {
+        printable(name): (len(each.members), scale * objective_of(model_of(each))) for name, each in trusses.items()
+    }
     front = np.array(design.tradeoff) * [1, scale]
     return choices.tradeoff_figure(
         front, marked, label, summary.title_of(design), "The lightest truss found for each count of members"

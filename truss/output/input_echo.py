@@ -5,15 +5,17 @@ from itertools import islice
 
 import numpy as np
 
-from truss.design.model import Design, analysis_of, grid_of, ground_of, verdict_of
+from truss.design.model import Design, analysis_of, assessment_of, grid_of, ground_of, verdict_of
+from truss.design.older_rules import loads_differ_today
 from truss.ground.loading import Applied, weight_factor
 from truss.ground.structure import GroundStructure, node_text
 from truss.ground.warnings import input_warnings
-from truss.layout.formulations import formulation_of, ground_for
+from truss.layout.formulations import formulation_of
 from truss.mechanics.envelopes import Range
-from truss.problem.errors import ProblemError, counted, point_text, printable, quoted
+from truss.mechanics.magnitudes import query_materials
+from truss.problem.errors import counted, point_text, printable, quoted
 from truss.problem.loads import SELF_WEIGHT, Combination, Load
-from truss.problem.model import Support, place_of, strength_combinations
+from truss.problem.model import Support, has_self_weight, place_of, strength_combinations
 from truss.problem.places import place_text
 from truss.problem.result_units import Shown
 from truss.problem.units import Units, number_text
@@ -28,9 +30,8 @@ def problem_rows(ground: GroundStructure, most: int = MOST_ROWS) -> Rows:
     problem = ground.problem
     yield from (note for note in problem.notes if note.label != "Caution")
     yield from cap_rows("Support", [_support_text(ground, support) for support in problem.supports] or ["none"], most)
-    yield from cap_rows(
-        "Load", [_load_text(ground, *pair) for pair in zip(problem.loads, ground.loading.applied)], most
-    )
+    loads = [_load_text(ground, *pair) for pair in zip(problem.loads, ground.loading.applied)]
+    yield from cap_rows("Load", loads or ["self-weight alone"], most)
     yield from cap_rows("Combination", [_combination_text(ground, each) for each in problem.combinations], most)
 
 
@@ -40,10 +41,14 @@ def caution_rows(design: Design) -> Rows:
     yield from (("Caution", text) for text in [*read, *([] if verdict_of(design) else _unused_by_the_optimum(ground))])
     if any(combination.deflection for combination in strength_combinations(problem) if problem.combinations):
         yield "Caution", "every combination limits movement, so strength is checked under those same loads"
-    if not problem.material.weight and any(c.factors.get(SELF_WEIGHT) for c in problem.combinations):
+    if not has_self_weight(problem) and any(c.factors.get(SELF_WEIGHT) for c in problem.combinations):
         yield "Caution", 'a combination has a factor on self_weight, but [material] gives no "weight"'
-    yield from cap_rows("Caution", list(input_warnings(ground)))
-    if ground.places.exact and not _means_the_same_today(ground):
+    assessment = assessment_of(design)
+    # An optimum's hairlines and blocks are no slip, so only its material is queried.
+    queries = assessment.queries if verdict_of(design) else query_materials(assessment.model)
+    yield from cap_rows("Caution", [*input_warnings(ground), *(query.text for query in queries)])
+    yield from (("Caution", text) for text in (assessment.cautions() if verdict_of(design) else ()))
+    if loads_differ_today(design):
         yield "Caution", "an older release placed these loads and supports, and missed nodes; solve the problem again"
 
 
@@ -60,14 +65,6 @@ def _unused_by_the_optimum(ground: GroundStructure) -> Iterator[str]:
         yield f"this optimum chooses its areas freely, without {' or '.join(names)}; see truss analyse and truss size"
     if (bars := problem.domain.bars) and (count := ground.space.enters_a_box(ground.points[np.array(bars)]).sum()):
         yield f"{counted(int(count), 'bar')} of yours would enter a keep-out box, and cannot be used"
-
-
-def _means_the_same_today(old: GroundStructure) -> bool:
-    try:
-        new = ground_for(old.problem)
-    except ProblemError:
-        return False
-    return new.loads.shape == old.loads.shape and np.allclose(new.loads, old.loads) and np.allclose(new.free, old.free)
 
 
 def cap_rows(label: str, texts: list[str], most: int = MOST_ROWS) -> Rows:
@@ -100,16 +97,25 @@ def _support_text(ground: GroundStructure, support: Support) -> str:
 
 
 def _load_text(ground: GroundStructure, load: Load, applied: Applied) -> str:
+    case = f", in case {quoted(load.case)}" if len(ground.problem.cases) > 1 else ""
+    if load.temperature is not None:
+        bars = (
+            counted(len(load.bars), "bar") if load.bars else f"the group {quoted(load.group)}" if load.group else None
+        )
+        return f"a temperature change of {load.temperature:+.4g} K in {bars or 'every bar'}{case}"
+    if load.settlement is not None:
+        shown = Shown(ground.problem.units)
+        size = point_text(float(f"{x * shown.scale('movement'):.5g}") for x in load.settlement)
+        return f"a settlement of {size} {shown.label('movement')}".rstrip() + f" {_where(ground, load)}{case}"
     spread = len(ground.space.named_points(place := place_of(load))) != 1
     where = f"in all on {place_text(place)}, {counted(len(applied.nodes), 'node')}" if spread else _where(ground, load)
     varies = (", in any pattern" if load.pattern else "") + (", turning any way" if load.turning else "")
-    case = f", in case {quoted(load.case)}" if len(ground.problem.cases) > 1 else ""
     return f"{force_text(applied.forces.sum(axis=0), ground.problem.units)} {where}{varies}{case}"
 
 
 def _combination_text(ground: GroundStructure, combination: Combination) -> str:
     factors = {case: factor for case, factor in combination.factors.items() if case != SELF_WEIGHT}
-    own = weight_factor(combination) if ground.problem.material.weight else 0
+    own = weight_factor(combination) if has_self_weight(ground.problem) else 0
     terms = [f"{factor:g} {printable(case)}" for case, factor in (factors | {"self-weight": own}).items() if factor]
     limit = ""
     if combination.deflection is not None:

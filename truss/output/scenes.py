@@ -8,13 +8,22 @@ import shapely
 from shapely.geometry.polygon import orient
 
 from gallery.scene import LoadSymbol, Scene, SupportSymbol
-from truss.design.model import Design, analysis_of, ground_of, member_arrays, member_names, visible_layout
+from truss.design.model import (
+    Design,
+    analysis_of,
+    assessment_of,
+    ground_of,
+    member_arrays,
+    member_names,
+    visible_layout,
+)
 from truss.ground.boundary import held_directions
-from truss.ground.loading import Applied, weight_factor
+from truss.ground.loading import Applied
 from truss.ground.structure import GroundStructure
+from truss.mechanics.responses import LoadState
 from truss.problem.domain import node_name
 from truss.problem.errors import ProblemError, printable, quoted
-from truss.problem.loads import SELF_WEIGHT, Combination, Load
+from truss.problem.loads import SELF_WEIGHT, Combination, Load, is_imposed
 from truss.problem.model import Support, is_varying, place_of
 from truss.problem.places import Rim
 from truss.problem.result_units import Shown
@@ -55,7 +64,7 @@ def problem_scenes(ground: GroundStructure) -> list[Scene]:
 def _summed(ground: GroundStructure, loads: list[Applied]) -> list[LoadSymbol]:
     """Return the symbols for these loads, in which those on one place are summed."""
     sums: dict[tuple[int, ...], np.ndarray] = {}
-    for nodes, forces in loads:
+    for nodes, forces in (load for load in loads if len(load.nodes)):
         sums[tuple(nodes)] = sums.get(tuple(nodes), 0.0) + forces
     pushes = []
     for places, forces in sums.items():
@@ -105,7 +114,7 @@ def load_scenes(design: Design) -> list[Scene]:
     for case in design.problem.cases:
         places: dict[tuple[int, ...], list[tuple[Load, Applied]]] = {}
         for load, applied in zip(design.problem.loads, ground.loading.applied):
-            if load.case == case:
+            if load.case == case and not is_imposed(load):
                 places.setdefault(tuple(applied.nodes), []).append((load, applied))
         pushes = []
         for nodes, pairs in places.items():
@@ -149,7 +158,8 @@ def _hold(ground: GroundStructure, support: Support) -> SupportSymbol:
 
 def magnification(design: Design, displacements: np.ndarray) -> float:
     """Return a round factor that makes the largest displacement about a twelfth of the domain."""
-    return float(f"{ground_of(design).space.scale / 12 / np.linalg.norm(displacements, axis=-1).max():.1g}")
+    largest = np.linalg.norm(displacements, axis=-1).max()
+    return float(f"{ground_of(design).space.scale / 12 / largest:.1g}") if largest else 1.0
 
 
 def _followed(points: np.ndarray, moves: dict[tuple[float, ...], np.ndarray]) -> np.ndarray:
@@ -188,8 +198,8 @@ def _force_text(force: float) -> str:
 
 def envelope_scene(design: Design, labels: Sequence[str] = ()) -> Scene:
     """Return a scene with each member's largest force, and with the loads of all cases if they are few."""
-    layout, (low, high) = member_arrays(design), analysis_of(design).envelope
-    largest = analysis_of(design).envelope.extreme
+    layout, (low, high) = member_arrays(design), assessment_of(design).envelope
+    largest = assessment_of(design).envelope.extreme
     reverse = (np.minimum(-low, high) > REVERSAL * abs(largest)) & (abs(largest) > 1e-6 * abs(largest).max())
     cases = problem_scenes(ground_of(design))
     scene, pushes = cases[0], [push for case in cases for push in case.pushes]
@@ -235,10 +245,10 @@ def other_states(design: Design) -> dict[str, Combination]:
 
 def state_scene(design: Design, state: Combination, deflected: bool, labels: Sequence[str]) -> tuple[Scene, float]:
     """Return the scene of one of the `other_states`, and the magnification of its movements."""
-    ground, truss, layout = ground_of(design), analysis_of(design).truss, member_arrays(design)
-    loads = ground.loading.on(len(ground.points)) @ ground.loading.amounts(state)
-    loads = (loads + weight_factor(state) * truss.model.self_weight)[:, None]
-    if not truss.carries(loads, local := truss.forces(loads), 1e-6).all():
+    ground, analysis, layout = ground_of(design), analysis_of(design), member_arrays(design)
+    response = analysis.solver.respond([LoadState(state)])
+    local, truss = response.forces, analysis.truss
+    if truss.kinematics.mechanism_count and not truss.carries(response.loads, local, 1e-6).all():
         raise ProblemError(f"this truss is a mechanism under {quoted(state.name)} alone, so it has no forces to draw.")
     scene = replace(
         problem_scenes(ground)[0],
@@ -250,7 +260,7 @@ def state_scene(design: Design, state: Combination, deflected: bool, labels: Seq
     )
     scene, moves = (
         _named(scene, design, labels, ground.force * local),
-        truss.model.scales.displacement * truss.displacements(loads),
+        truss.model.scales.displacement * response.displacements,
     )
     if not deflected or not moves.any():
         return scene, 1.0

@@ -9,18 +9,20 @@ from truss.building.rules import breaches
 from truss.design.model import (
     TEXTBOOK,
     Design,
-    assessment_of,
     formulation_in,
     grid_of,
     ground_of,
     member_arrays,
     model_of,
     status_note,
+    total_of,
     verdict_of,
 )
+from truss.layout.bounding import can_bound
 from truss.layout.formulations import formulation_for
 from truss.output import verdict
 from truss.output.input_echo import Rows, caution_rows, problem_rows, reaction_rows
+from truss.output.materials import material_rows
 from truss.problem.build import Build
 from truss.problem.errors import counted, printable
 from truss.problem.model import Problem
@@ -71,8 +73,7 @@ def title_of(design: Design) -> str:
 def headline(design: Design) -> str:
     members = counted(len(design.members), "member")
     if stated := verdict_of(design):
-        utilisations = assessment_of(design).utilisations.values()
-        state = f"{stated.word}, at {max(utilisations):,.0%} of its limits" if utilisations else "rigid"
+        state = verdict.verdict_in_brief(design, stated)
         return " · ".join([_capital(weight_text(design, design.volume)), state, members])
     proof = {"stopped": "stopped early", "local": "local optimum", "bounded": "safe"}.get(design.status, design.status)
     if design.gap is not None and design.status != "local":
@@ -87,9 +88,10 @@ def _capital(text: str) -> str:
 
 def _weights(design: Design, volume: float) -> list[str]:
     """Describe the mass and the weight of a volume, as far as the material gives them."""
-    material, shown = design.problem.material, Shown(design.problem.units)
-    mass = [f"mass {shown.text(volume * material.density, 'mass')}"] if material.density else []
-    return mass + ([f"weight {shown.text(volume * material.weight, 'force')}"] if material.weight else [])
+    shown, part = Shown(design.problem.units), volume / design.volume
+    mass, weight = total_of(design, "densities"), total_of(design, "weights")
+    texts = [f"mass {shown.text(part * mass, 'mass')}"] if mass else []
+    return texts + ([f"weight {shown.text(part * weight, 'force')}"] if weight else [])
 
 
 def weight_text(design: Design, volume: float) -> str:
@@ -100,6 +102,7 @@ def weight_text(design: Design, volume: float) -> str:
 def summary_rows(design: Design) -> Rows:
     """Summarise a design as labels and sentences, for the terminal and for pages."""
     yield from problem_rows(grid_of(design))
+    yield from material_rows(design)
     if design.steps.get("buildable"):
         yield "Rules", _rules_text(design)
     elif design.problem.build and verdict_of(design):
@@ -109,6 +112,7 @@ def summary_rows(design: Design) -> Rows:
     yield from [("Verdict", verdict.verdict_text(design))] if verdict_of(design) else _optimum_rows(design)
     yield from _member_rows(design)
     yield from verdict.strength_rows(design)
+    yield from verdict.finding_rows(design)
     yield from verdict.deflection_rows(design)
     yield from reaction_rows(design)
     yield from verdict.stability_rows(design)
@@ -152,7 +156,6 @@ def _member_rows(design: Design) -> Rows:
 
 
 def _bound_rows(design: Design) -> Rows:
-    material = design.problem.material
     if design.lower_bound is not None:
         within = "its outline" if design.problem.domain.grid is None else "the domain"
         subject, least = "yours" if design.command == "analyse" else "it", weight_text(design, design.lower_bound)
@@ -161,7 +164,7 @@ def _bound_rows(design: Design) -> Rows:
             f"{subject} weighs {design.volume / design.lower_bound:.3g} times the bound: no truss on its joints and a "
             f"grid in {within} carries these loads with less than {least.partition(' ')[2]}",
         )
-    elif material.tension and material.compression:
+    elif can_bound(grid_of(design)):
         yield "Bound", "none was sought, as the truss is too large or too heavy for its span"
 
 

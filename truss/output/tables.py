@@ -11,11 +11,13 @@ from truss.design.model import (
     analysis_of,
     assessment_of,
     formulation_in,
+    has_modulus,
     member_arrays,
     member_names,
     verdict_of,
 )
 from truss.mechanics.envelopes import Range
+from truss.mechanics.limit_states.second_order import SecondOrder
 from truss.output.safe_saving import csv_text
 from truss.problem.domain import node_name
 from truss.problem.model import is_varying
@@ -82,9 +84,9 @@ def member_table(design: Design, customary: bool = False) -> Table:
     table.add_cases("stress", analysis.case_forces / analysis.model.section_properties.areas[:, None], "stress")
     _add_sizes(table)
     table.add("section", (member.section for member in design.members))
-    if len(design.cases) > 1 or is_varying(design.problem):
-        table.add("least force", analysis.envelope.low, "force")
-        table.add("greatest force", analysis.envelope.high, "force")
+    if len(design.cases) > 1 or is_varying(design.problem) or assessment_of(design)[SecondOrder].outcomes:
+        table.add("least force", assessment_of(design).envelope.low, "force")
+        table.add("greatest force", assessment_of(design).envelope.high, "force")
     if verdict_of(design) and assessment_of(design).member_utilisations is not None:
         names, _, resistances = zip(*map(assessment_of(design).governing, range(len(listed))))
         table.add("resistance", (each if each < np.inf else None for each in resistances), "force")
@@ -119,7 +121,7 @@ def displacement_table(design: Design) -> Table:
     table = _by_combination(
         design, joints, Range(*(each[joints] for each in analysis.displacements)), "movement", "movement"
     )
-    if not formulation_in(design).modulus:  # then only the list of joints means anything
+    if not has_modulus(design):  # then only the list of joints means anything
         del table.columns[2 + design.nodes.shape[1] :]
     if design.nodes.shape[1] == 2:
         held = np.where(np.isin(joints, analysis.joints_to_hold()), "yes", "no")
@@ -171,9 +173,9 @@ def cutting_list(design: Design, customary: bool = False) -> Table:
     table.add("width", (section.width for section in analysis.model.sections), "size")
     table.add("wall", (section.wall for section in analysis.model.sections), "size")
     if analysis.can_buckle:
-        table.add("compression_against_euler_load", np.maximum(-analysis.envelope.low, 0), "force")
+        table.add("compression_against_euler_load", np.maximum(-assessment_of(design).envelope.low, 0), "force")
     table.add("section", (member.section for member in design.members))
-    if density := design.problem.material.density:
-        table.add("mass", (density * member.area * member.length for member in design.members), "mass")
+    if (densities := analysis.model.members.densities).all():
+        table.add("mass", (rho * m.area * m.length for rho, m in zip(densities.tolist(), design.members)), "mass")
     heading, *rows = table.rows()
     return [heading, *(rows[k] for k in sorted(range(len(rows)), key=lambda k: kinds[k]))]

@@ -4,26 +4,33 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from truss.design.model import Design, analysis_of, assessment_of, formulation_in, ground_of, member_names, verdict_of
+from truss.design.claims import Verdict
+from truss.design.model import (
+    Design,
+    analysis_of,
+    assessment_of,
+    formulation_in,
+    ground_of,
+    has_modulus,
+    model_of,
+    verdict_of,
+)
+from truss.design.older_rules import assess_today, withdrawn_verdict
 from truss.ground.structure import node_text
 from truss.mechanics.analysis import Displacement, first_largest
 from truss.mechanics.limit_states.base import SLACK
 from truss.mechanics.limit_states.deflection import Deflection
 from truss.mechanics.limit_states.overall_buckling import OverallBuckling, buckling_utilisation
+from truss.mechanics.limit_states.second_order import SecondOrder
 from truss.mechanics.limit_states.yielding import Yielding
 from truss.mechanics.stability import Buckling
 from truss.output.input_echo import Rows, cap_rows
-from truss.problem.errors import counted, printable, quoted
+from truss.problem.errors import counted, quoted
 from truss.problem.model import is_varying
 from truss.problem.result_units import Shown
 from truss.problem.sections import EULER
 
 MOST_PLACES, MOST_CASES = 3, 3
-
-
-def member_text(design: Design, member: int) -> str:
-    section = design.members[member].section
-    return f"member {printable(str(member_names(design)[member]))}" + (f" ({printable(section)})" if section else "")
 
 
 def _places(design: Design, joints: Sequence[int]) -> str:
@@ -36,17 +43,41 @@ def _in_case(design: Design, name: str) -> str:
     return f", in {'' if design.problem.combinations else 'case '}{quoted(name)}" if several else ""
 
 
+def lateral_condition(design: Design) -> str:
+    """Return the words that qualify a plane truss's pass, or none if it has no strut to hold."""
+    joints = analysis_of(design).joints_to_hold().tolist() if design.problem.domain.dimension == 2 else []
+    if not joints:
+        return ""
+    if len(joints) == len(np.unique(model_of(design).bars)):
+        return f" if held laterally at {'both' if len(joints) == 2 else f'all {len(joints):,}'} joints"
+    return f" if held laterally at the {len(joints):,} ends of its struts"
+
+
 def verdict_text(design: Design) -> str:
-    assessment = assessment_of(design)
+    if reason := withdrawn_verdict(design):
+        return f"FAILS today's checks, though an older release passed it: {reason}"
+    assessment = assess_today(design)
     if not (utilisations := assessment.utilisations):
         return "it is rigid; the problem sets no limit to check it by"
-    if design.status == "passes":
-        governing = max(utilisations, key=lambda name: utilisations[name])
-        return f"PASSES; {governing} governs, at {utilisations[governing]:.0%}"
-    failing = [f"{name} at {used:,.1%}" for name, used in utilisations.items() if used > 1 + SLACK]
-    members = assessment.member_utilisations
-    over = 0 if members is None else int((members > 1 + SLACK).sum())
-    return f"FAILS: {' and '.join(failing)}" + (f", with {counted(over, 'member')} over the limit" if over else "")
+    if design.status != "passes":
+        return f"FAILS: {assessment.failure_text()}"
+    governing = max(utilisations, key=lambda name: utilisations[name])
+    return f"PASSES{lateral_condition(design)}; {governing} governs, at {utilisations[governing]:.0%}"
+
+
+def verdict_in_brief(design: Design, stated: Verdict) -> str:
+    if withdrawn_verdict(design):
+        return "FAILS today's checks"
+    if not (utilisations := assess_today(design).utilisations.values()):
+        return "rigid"
+    return (
+        f"{stated.word}{lateral_condition(design) if stated.passes else ''}, at {max(utilisations):,.0%} of its limits"
+    )
+
+
+def finding_rows(design: Design) -> Rows:
+    for state in assessment_of(design).limit_states:
+        yield from state.findings()
 
 
 def strength_rows(design: Design) -> Rows:
@@ -61,12 +92,13 @@ def strength_rows(design: Design) -> Rows:
         return
     combination, force, resistance = assessment.governing(member)
     start, end = map(assessment.model.joint_text, design.members[member].nodes)
-    rule = f" by {code}" if (code := assessment.model.members.code.name) != EULER else ""
+    code = assessment.model.members.families[member] or assessment.model.members.code.name
+    rule = f" by {code}" if code != EULER else ""
     if not rule and force < 0 and np.isclose(resistance, assessment.analysis.euler_loads[member], 1e-9, 0):
         rule = " by Euler"
     yield (
         "Utilisation",
-        f"{utilisations[member]:,.1%} in {member_text(design, member)} from {start} to {end}: "
+        f"{utilisations[member]:,.1%} in {model_of(design).member_text(member)} from {start} to {end}: "
         f"{shown.text(abs(force), 'force')} of "
         f"{'tension' if force > 0 else 'compression'} against {shown.text(resistance, 'force')}{rule}"
         + _in_case(design, combination),
@@ -82,7 +114,7 @@ def deflection_rows(design: Design) -> Rows:
         return f"{shown.text(found.size, 'movement', 5)}{along} {where}"
 
     limited = sorted(assessment[Deflection].nearest_to_limit, key=lambda each: -each.size / each.limit)
-    if not formulation_in(design).modulus and not limited:
+    if not has_modulus(design) and not limited:
         return
     yield "Deflection", text(assessment.analysis.largest_displacement())
     texts = []
@@ -127,7 +159,7 @@ def _buckling_text(design: Design, buckling: Buckling) -> str:
     parts = []
     if buckling.member is not None:
         when = f"at {buckling.member_factor:.3g} times the load"
-        parts.append(f"{member_text(design, buckling.member)} reaches its Euler load {when}")
+        parts.append(f"{model_of(design).member_text(buckling.member)} reaches its Euler load {when}")
     if buckling.factor is not None:
         least = " or more" if is_varying(design.problem) else ""
         when = f"at {buckling.factor:.3g} times the load{least}" if buckling.factor else "under any load"
@@ -140,9 +172,11 @@ def warnings_of(design: Design) -> list[str]:
     """Return the warnings for an optimum's headline, which a figure may carry far from the summary."""
     assessment = assessment_of(design)
     resists, squash = assessment.resistances.compression, assessment[Yielding].own_resistances.compression
-    overloaded = -assessment.analysis.envelope.low > resists * (1 + SLACK)
+    overloaded = -assessment.envelope.low > resists * (1 + SLACK)
     warnings = {
-        "NOT SAFE: it buckles": assessment[OverallBuckling].fails or (overloaded & (resists < 0.999 * squash)).any(),
+        "NOT SAFE: it buckles": assessment[OverallBuckling].fails
+        or assessment[SecondOrder].is_unstable
+        or (overloaded & (resists < 0.999 * squash)).any(),
         "relies on yielding": formulation_in(design).limits_stress and (assessment[Yielding].utilisation or 0) > 1.001,
         "deflects too far": assessment[Deflection].fails,
     }

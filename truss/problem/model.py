@@ -12,7 +12,7 @@ from truss.problem.domain import Domain, validate_domain
 from truss.problem.errors import ProblemError, quoted, within
 from truss.problem.groups import Group, validate_groups
 from truss.problem.loads import Combination, Load, validate_combinations, validate_deflection, validate_loads
-from truss.problem.materials import Material, own_curve, validate_material
+from truss.problem.materials import MATERIAL_KEYS, Material, own_curve, validate_material
 from truss.problem.places import At, Place, PlaceReader, Rim
 from truss.problem.result_units import validate_result_units
 from truss.problem.sections import CURVES, EULER, EUROCODE, EUROCODES, Section, validate_section
@@ -225,6 +225,13 @@ def _require_fitting_code(problem: Problem) -> None:
         if getattr(problem.material, key) is None and not problem.domain.materials:
             meaning = "" if key == "modulus" else ", as the yield stress"
             raise ProblemError(f'[material]: {section.code} needs "{key}"{meaning}.')
+
+
+def has_own_materials(problem: Problem) -> bool:
+    """Tell whether any bar differs from [material] by more than its limit in compression."""
+    keys = [key for key in (*MATERIAL_KEYS, "material") if key != "compression"]
+    groups = any(getattr(group, key) is not None for group in problem.groups for key in keys)
+    return bool(groups or problem.domain.materials or problem.domain.moduli)
 
 
 def has_self_weight(problem: Problem) -> bool:

@@ -71,7 +71,7 @@ class Answers:
     def value(self, ask: str, where: Mapping[str, Any]) -> float:
         if ask == "optimum":
             return optimize(self.problem, "interior", 1e-6).value
-        if ask == "movement" and self.problem.material.modulus is None:
+        if ask == "movement" and not self.analysis.model.has_modulus:
             raise ProblemError('a movement needs a "modulus" under [problem.material].')
         if ask in NEED_SIZES and not (self.problem.domain.areas or self.problem.domain.sections):
             raise ProblemError(f'to ask for the {ask}, give "areas" or "sections" under [problem.domain].')

@@ -12,6 +12,7 @@ from solvers.compiled import inner_kernel, lean_kernel
 from truss.building.objective import local_objective
 from truss.building.quick_analysis import (
     BARS,
+    DENSITY,
     DOFS,
     MECHANISM,
     AnalysisScratch,
@@ -26,12 +27,11 @@ from truss.building.search.moves import propose
 from truss.building.search.section_table import SectionTable, tabulated_utilisation
 from truss.building.search.shape import measure_irregularity, rule_penalty
 from truss.building.search.state import DesignSpace, Penalties, TrussState, copy_into
-from truss.mechanics.limit_states.overall_buckling import LEAST_BUCKLING_FACTOR
 
 RESERVE_STEP = 1.05  # of a bar's force
 STABILITY_MARGIN = 1.01  # on the least buckling factor
 ANALYSES = 4  # of one trial; new sections shift the forces, and the last analysis only checks
-OVERLOAD, OVERLOAD_SIZE, INSTABILITY = 0.01, 0.8, 0.3  # penalties
+OVERLOAD, OVERLOAD_SIZE, INSTABILITY, SOFTNESS = 0.01, 0.8, 0.3, 0.03125  # penalties
 HOPELESS = 0.08  # a trial whose penalty for its shape is this much higher than the present truss's is not analysed
 SETTLING = 0.02  # the most by which a further analysis is likely to lower the energy
 ENERGY, VOLUME, VIOLATION, IRREGULARITY = range(4)  # the columns of a chain's scores
@@ -93,7 +93,7 @@ def _volume(adjacency: np.ndarray, areas: np.ndarray, packed: PackedTruss, graph
     slots, ends = graph.slots, packed.ends
     for bar in range(packed.counts[BARS]):
         graph.areas[bar] = areas[adjacency[slots[ends[bar, 0]], slots[ends[bar, 1]]] - 1]
-    return local_objective(graph.areas, packed.lengths, packed.counts[BARS])
+    return local_objective(graph.areas, packed.lengths, packed.materials[DENSITY], packed.counts[BARS])
 
 
 @inner_kernel
@@ -129,6 +129,16 @@ def _size(
 
 
 @inner_kernel
+def _stability_penalty(table: SectionTable, workspace: Workspace) -> float:
+    """Return SOFTNESS for each of the table's buckling factors that is missed, or INSTABILITY if all are."""
+    packed, scratch, graph = workspace
+    for missed in range(len(table.buckling_factors)):
+        if is_stable(packed, scratch, graph.areas, STABILITY_MARGIN * table.buckling_factors[missed] / table.stiffness):
+            return SOFTNESS * missed
+    return INSTABILITY
+
+
+@inner_kernel
 def evaluate(
     truss: TrussState,
     inputs: PackedProblem,
@@ -139,7 +149,7 @@ def evaluate(
     scores: np.ndarray,
 ) -> bool:
     """Size the truss and fill in its `scores`. False as soon as it is clear that its energy is above `threshold`."""
-    (space, penalties, table, combinations), (packed, scratch, graph) = inputs, workspace
+    (space, penalties, table, combinations), (packed, _, graph) = inputs, workspace
     if not pack_truss(truss, space, packed, graph):
         return False
     violation = rule_penalty(truss, packed, graph, penalties)
@@ -155,9 +165,7 @@ def evaluate(
     violation += OVERLOAD + OVERLOAD_SIZE * math.log(worst) if worst > 1 else 0.0
     if math.log(volume) + penalty + penalty_factor * violation > threshold:
         return False
-    factor = STABILITY_MARGIN * LEAST_BUCKLING_FACTOR / table.stiffness
-    if factor > 0 and not is_stable(packed, scratch, graph.areas, factor):
-        violation += INSTABILITY
+    violation += _stability_penalty(table, workspace) if table.stiffness < np.inf else 0.0
     scores[ENERGY] = math.log(volume) + penalty + penalty_factor * violation
     scores[VOLUME], scores[VIOLATION], scores[IRREGULARITY] = volume, violation, irregularity
     return scores[ENERGY] <= threshold

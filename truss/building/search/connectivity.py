@@ -125,8 +125,9 @@ def _group_bars(truss: TrussState, space: DesignSpace, packed: PackedTruss, grap
             first = bar if first < 0 else first
             _unite(groups, first, bar)
     for bar in range(bars):
-        for other in range(bar if graph.kinds[bar] else 0):
-            if graph.kinds[other] == graph.kinds[bar]:
+        own = space.group_of_kind[graph.kinds[bar]]
+        for other in range(bar if own else 0):
+            if space.group_of_kind[graph.kinds[other]] == own:
                 _unite(groups, bar, other)
                 break
     for bar in range(bars):
@@ -137,7 +138,7 @@ def _group_bars(truss: TrussState, space: DesignSpace, packed: PackedTruss, grap
 @inner_kernel
 def _number_dofs(sites: np.ndarray, slots: np.ndarray, space: DesignSpace, packed: PackedTruss) -> None:
     """Number the joints' degrees of freedom, and resolve the loads along them."""
-    counts, _, _, _, first, axes, loads = packed
+    counts, _, _, _, first, axes, loads, _ = packed
     for joint in range(counts[JOINTS]):
         slot = slots[joint]
         first[joint + 1] = first[joint] + space.dof_counts[sites[slot]]
@@ -173,6 +174,8 @@ def _list_bars(truss: TrussState, space: DesignSpace, packed: PackedTruss, graph
                 return False
             ends[bars, 0], ends[bars, 1], packed.lengths[bars], graph.groups[bars] = other, joint, length, bars
             graph.kinds[bars] = kind
+            for row in range(3 if len(kinds) else 0):
+                packed.materials[row, bars] = space.materials[row, kind]
             for axis in range(3):
                 packed.directions[bars, axis] = (q[axis] - p[axis]) / length
             incident[joint, degrees[joint]] = incident[other, degrees[other]] = bars

@@ -10,7 +10,7 @@ import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
-from truss.building.quick_analysis import free_axes, tabulate_combinations
+from truss.building.quick_analysis import free_axes, tabulate_combinations, tabulate_materials
 from truss.building.rules import chord_ends, chord_tolerance
 from truss.building.search.chain import PackedProblem
 from truss.building.search.section_table import SAFETY, SectionTable, tabulate_resistances
@@ -29,12 +29,10 @@ from truss.building.sizing.sizes import area_ladder
 from truss.ground.boundary import free_projectors
 from truss.ground.candidates import OwnBars, walls_of
 from truss.ground.structure import GroundStructure
-from truss.mechanics.limit_states.local_buckling import is_slender
-from truss.mechanics.members import StressLimits, groups_of
+from truss.mechanics.members import StressLimits
 from truss.mechanics.model import StructuralModel, build_model
-from truss.mechanics.sections import tabulate_sections
+from truss.mechanics.sections import sections_open_to
 from truss.problem.build import Build
-from truss.problem.catalogues import list_sections
 from truss.problem.cross_sections import CrossSection
 from truss.problem.model import place_of
 
@@ -76,18 +74,16 @@ class SearchProblem:
         return self.ground.points.shape[1]
 
     @cached_property
-    def bare_model(self) -> StructuralModel:
-        """The supports, loads and limits, with no members yet."""
-        return build_model(self.ground, np.empty((0, 2), int), limits=self.limits)
+    def model(self) -> StructuralModel:
+        """The supports, loads and limits, with the user's own bars; without those, with one that stands for any."""
+        candidates = self.ground.candidates
+        bars = candidates.bars if isinstance(candidates, OwnBars) else np.array([[0, 1]])
+        return build_model(self.ground, bars, limits=self.limits)
 
     @cached_property
     def sections(self) -> tuple[CrossSection, ...]:
-        problem = self.ground.problem
-        if problem.section is None or problem.section.catalogue is None:
-            return area_ladder(problem, self.area * LADDER_RANGE[0], self.area * LADDER_RANGE[1], LADDER_STEP)
-        catalogue = list_sections(problem.section.catalogue, problem.units)
-        slender = is_slender(self.bare_model.members, tabulate_sections(catalogue))
-        return tuple(section for section, is_out in zip(catalogue, slender) if not is_out) or catalogue
+        problem, (least, most) = self.ground.problem, LADDER_RANGE
+        return sections_open_to(problem, None) or area_ladder(problem, self.area * least, self.area * most, LADDER_STEP)
 
     @cached_property
     def held(self) -> np.ndarray:
@@ -140,11 +136,10 @@ class SearchProblem:
     def _kinds(self) -> np.ndarray:
         """Return the kind of the user's own bar between each two sites; empty if any bar may be used."""
         if not isinstance(self.ground.candidates, OwnBars):
-            return np.zeros((0, 0), np.int16)
-        problem, bars = self.ground.problem, self.ground.candidates.bars
-        numbers = {id(group): number for number, group in enumerate((None, *problem.groups))}
-        kinds = np.full((len(self.sites),) * 2, NO_BAR, np.int16)
-        kinds[tuple(bars.T)] = kinds[tuple(bars.T[::-1])] = [numbers[id(group)] for group in groups_of(problem, bars)]
+            return np.zeros((0, 0), np.int32)
+        bars = self.model.bars
+        kinds = np.full((len(self.sites),) * 2, NO_BAR, np.int32)
+        kinds[tuple(bars.T)] = kinds[tuple(bars.T[::-1])] = self.model.members.kind_of
         return kinds
 
     def design_space(self, operations: np.ndarray) -> DesignSpace:
@@ -158,6 +153,7 @@ class SearchProblem:
         matrices[:, : self.dimension, : self.dimension] = operations
         loads = np.zeros((len(self.pinned(operations)), 3, self.loads.shape[2] + 1))
         loads[: len(self.loaded), : self.dimension, :-1] = self.loads[self.loaded]
+        members, groups = self.model.members, [None, *ground.problem.groups]
         return DesignSpace(
             dimension=self.dimension,
             half=in_3d(space.half),
@@ -175,13 +171,15 @@ class SearchProblem:
             dof_counts=dof_counts.astype(np.int64),
             on_sites=self.on_sites,
             kinds=self._kinds(),
+            group_of_kind=np.array([groups.index(kind.group) for kind in members.kinds], np.int64),
+            materials=np.ascontiguousarray(tabulate_materials(self.model)[:, np.unique(members.kind_of, True)[1]]),
             loads=loads,
             run=np.zeros((LONGEST_RUN + 1, 3)),
         )
 
     @cached_property
     def section_table(self) -> SectionTable:
-        return tabulate_resistances(self.bare_model, self.sections)
+        return tabulate_resistances(self.model, self.sections)
 
     def pack(self, operations: np.ndarray, count_weight: float, most_members: int | None = None) -> PackedProblem:
         """Gather one chain's inputs. They are copies, as threads that share an array contend for its refcount."""
@@ -195,7 +193,7 @@ class SearchProblem:
             count_weight=count_weight,
             regularity_weight=1.0,
         )
-        space, combinations = self.design_space(operations), tabulate_combinations(self.bare_model)
+        space, combinations = self.design_space(operations), tabulate_combinations(self.model)
         return copy.deepcopy(PackedProblem(space, penalties, self.section_table, combinations))
 
     def state_of(self, start: TrussGeometry, operations: np.ndarray) -> TrussState:

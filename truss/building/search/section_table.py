@@ -8,7 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.compiled import inner_kernel
+from truss.mechanics.codes import FIRST_ORDER_FACTOR
 from truss.mechanics.limit_states.assessment import axial_resistances
+from truss.mechanics.limit_states.overall_buckling import LEAST_BUCKLING_FACTOR
 from truss.mechanics.members import MemberProperties, member_properties
 from truss.mechanics.model import StructuralModel
 from truss.mechanics.sections import SectionProperties, tabulate_sections
@@ -23,7 +25,7 @@ UNLIMITED = 1e4  # times the other limit, or the modulus: a stress so high that 
 class SectionTable(NamedTuple):
     """What each section resists, lightest first, in local units.
 
-    A bar's `kind` is 0, or the number of its [[group]]. The arrays from `tension` to `curve_of` are kinds x sections.
+    A bar's `kind` numbers its `MemberKind`. The arrays from `tension` to `curve_of` are kinds x sections.
     """
 
     areas: np.ndarray
@@ -31,22 +33,26 @@ class SectionTable(NamedTuple):
     squash: np.ndarray
     steps_per_length: np.ndarray  # along a column curve
     curve_of: np.ndarray  # the row of `curves`
-    curves: np.ndarray  # a strut's resistance over its squash load, at each step of slenderness
+    curves: np.ndarray  # a strut's resistance, with every factor, over its squash load, at each step of slenderness
     buckling_lengths: np.ndarray  # of each kind; 0 where a bar's own length counts
     stiffness: float  # the EA of a local area of 1; infinite if nothing buckles
+    buckling_factors: np.ndarray  # that the whole truss should reach, and then lesser ones to grade a shortfall by
 
 
 def tabulate_resistances(model: StructuralModel, sections: Sequence[CrossSection]) -> SectionTable:
-    """Tabulate these sections for the problem of `model`, whose own bars play no part."""
+    """Tabulate these sections for each kind of member in `model`."""
     problem, scales, properties = model.problem, model.scales, tabulate_sections(sections)
-    kinds = [member_properties(problem, [g], np.array([scales.length]), model.limits) for g in (None, *problem.groups)]
+    one, length = np.zeros(1, int), np.array([scales.length])
+    kinds = [member_properties(problem, [kind], one, length, model.limits) for kind in model.members.kinds]
     highest = UNLIMITED * (model.limits.tension or problem.material.modulus or 1.0)
     tension, squash, slenderness, curves = map(np.array, zip(*(_tabulate(kind, properties, highest) for kind in kinds)))
     # Most sections share one curve, and a small table stays in the processor's cache.
     numbers: dict[bytes, int] = {}
     curves = curves.reshape(-1, len(SLENDERNESS))
     curve_of = np.array([numbers.setdefault(curve.round(7).tobytes(), len(numbers)) for curve in curves])
-    own_lengths = [(group.buckling_length or 0.0) / scales.length for group in problem.groups]
+    own_lengths = [(kind.group and kind.group.buckling_length) or 0.0 for kind in model.members.kinds]
+    # Under a code the search keeps to trusses so stiff that their first-order forces suffice.
+    factors = [FIRST_ORDER_FACTOR, 6.0, 3.0] if model.members.code.is_named else []
     return SectionTable(
         areas=properties.areas / scales.area,
         tension=(1 - SAFETY) * tension / scales.force,
@@ -54,20 +60,23 @@ def tabulate_resistances(model: StructuralModel, sections: Sequence[CrossSection
         steps_per_length=slenderness * scales.length / SLENDERNESS[1],
         curve_of=curve_of.reshape(squash.shape),
         curves=(1 - SAFETY) * curves[np.unique(curve_of, return_index=True)[1]],
-        buckling_lengths=np.array([0.0, *own_lengths]),
+        buckling_lengths=np.array(own_lengths) / scales.length,
+        buckling_factors=np.array([*factors, LEAST_BUCKLING_FACTOR]),
         stiffness=scales.stiffness if slenderness.any() else math.inf,
     )
 
 
 def _tabulate(member: MemberProperties, sections: SectionProperties, highest: float) -> tuple[np.ndarray, ...]:
     """Return each section's resistance in tension, squash load, slenderness per unit of length, and column curve."""
-    squash = sections.areas * np.where(np.isfinite(member.compression), member.compression, highest)
-    slenderness = np.sqrt(squash / member.euler_loads(sections.inertias)) / member.buckling_lengths
-    lengths = np.maximum(SLENDERNESS, 1e-9)[:, None] / np.where(slenderness > 0, slenderness, 1.0)
+    limit = np.where(np.isfinite(member.compression_limits) & ~member.tension_only, member.compression_limits, highest)
+    squash = sections.areas * limit
+    per_length = np.sqrt(squash / member.euler_loads(sections.inertias)) / member.buckling_lengths
+    # The limit states are asked for each section's resistance at the length that gives each slenderness.
+    lengths = np.maximum(SLENDERNESS, 1e-9)[:, None] / np.where(per_length > 0, per_length, 1.0)
     tension, compression = axial_resistances(replace(member, buckling_lengths=lengths), sections)
-    curves = np.minimum(compression / squash, member.code.resistance_factor).T
-    curves = curves * (1 - TABLE_ERROR if slenderness.any() else 1.0)
-    return np.where(np.isfinite(tension[0]), tension[0], highest * sections.areas), squash, slenderness, curves
+    curves = np.minimum(compression / squash, member.resistance_factors).T  # `highest` caps an unlimited strut
+    curves = curves * (1 - TABLE_ERROR if per_length.any() else 1.0)
+    return np.where(np.isfinite(tension[0]), tension[0], highest * sections.areas), squash, per_length, curves
 
 
 @inner_kernel
@@ -82,8 +91,8 @@ def tabulated_utilisation(
     curves, row, last = table.curves, table.curve_of[kind, section], table.curves.shape[1] - 1
     position = length * table.steps_per_length[kind, section]
     if position >= last:  # so slender a strut resists as the inverse square
-        reduction = curves[row, last] * (last / position) ** 2
+        fraction = curves[row, last] * (last / position) ** 2
     else:
         k = int(position)
-        reduction = curves[row, k] + (position - k) * (curves[row, k + 1] - curves[row, k])
-    return max(in_tension, -low / (table.squash[kind, section] * reduction))
+        fraction = curves[row, k] + (position - k) * (curves[row, k + 1] - curves[row, k])
+    return max(in_tension, -low / (table.squash[kind, section] * fraction))

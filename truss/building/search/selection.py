@@ -8,6 +8,7 @@ from scipy.spatial import KDTree
 
 from truss.building.objective import objective_of
 from truss.building.rules import breaches, find_sizing_groups
+from truss.building.search.chain import SOFTNESS
 from truss.building.search.multistart import Candidate, MultistartSearch
 from truss.building.search.search_problem import TrussGeometry
 from truss.building.sizing.sizes import choose_sections
@@ -16,7 +17,7 @@ from truss.mechanics.limit_states.assessment import Assessment
 from truss.mechanics.model import StructuralModel, build_model
 from truss.problem.cross_sections import CrossSection
 
-MOST_ALTERNATIVES, MOST_TRIED = 3, 12
+MOST_ALTERNATIVES, MOST_TRIED, MOST_SOFT = 3, 12, 3
 HEAVIEST = 1.3  # times the best: a heavier truss is no alternative
 ALIKE_WITHIN = 0.25  # of a member's length: another whose ends are this near is the same member
 FAR_FEWER = 0.9
@@ -69,8 +70,12 @@ def check_candidate(search: MultistartSearch, candidate: Candidate) -> CheckedTr
 
 
 def check_candidates(search: MultistartSearch, candidates: list[Candidate]) -> Iterator[tuple[Candidate, CheckedTruss]]:
-    """Yield those of the first few candidates that pass the full analysis."""
-    for candidate in [each for each in candidates if not each.violation][:MOST_TRIED]:
+    """Yield those of the first few candidates that pass the full analysis.
+
+    A truss whose only fault in the search was a low buckling factor may yet pass on its deformed shape.
+    """
+    only_soft = [each for each in candidates if each.violation in (SOFTNESS, 2 * SOFTNESS, 3 * SOFTNESS)]
+    for candidate in [each for each in candidates if not each.violation][:MOST_TRIED] + only_soft[:MOST_SOFT]:
         if (truss := check_candidate(search, candidate)).passes:
             yield candidate, truss
 

@@ -31,6 +31,8 @@ class DesignSpace(NamedTuple):
     dof_counts: np.ndarray  # likewise
     on_sites: bool
     kinds: np.ndarray  # sites x sites, for the user's own bars: each one's kind, or NO_BAR; otherwise empty
+    group_of_kind: np.ndarray  # the number of its [[group]], or 0
+    materials: np.ndarray  # 3 x kinds, as in `PackedTruss`
     loads: np.ndarray  # pinned joints x 3 x columns; they are the first joints, and never move
     run: np.ndarray  # working space for a run of points
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from solvers.compiled import inner_kernel, kernel
 from truss.building.objective import local_objective
-from truss.building.quick_analysis import MECHANISM, AnalysisScratch, CombinationTable, PackedTruss, analyse
+from truss.building.quick_analysis import DENSITY, MECHANISM, AnalysisScratch, CombinationTable, PackedTruss, analyse
 from truss.building.random_state import random_index, uniform
 
 # The energy is the logarithm of the volume, plus penalties. That of overload rises while the chain fails and
@@ -53,12 +53,12 @@ def _propose(choices: np.ndarray, options: SectionOptions, rng: np.ndarray) -> N
 
 
 @inner_kernel
-def _assign(choices: np.ndarray, options: SectionOptions, lengths: np.ndarray, areas: np.ndarray) -> float:
+def _assign(choices: np.ndarray, options: SectionOptions, packed: PackedTruss, areas: np.ndarray) -> float:
     """Fill in each bar's area, and return the objective."""
     for bar in range(len(areas)):
         group = options.groups[bar]
         areas[bar] = options.areas[group, choices[group]]
-    return local_objective(areas, lengths, len(areas))
+    return local_objective(areas, packed.lengths, packed.materials[DENSITY], len(areas))
 
 
 @kernel
@@ -79,13 +79,13 @@ def anneal(
     choices, areas, seen = chain[0].copy(), np.empty(len(groups)), np.zeros(section_ids.max() + 1, np.int64)
     lightest, cost, overload, penalty_factor = np.inf, np.inf, 0.0, FIRST_FACTOR
     if chain[1, 0] >= 0:
-        lightest = _assign(chain[1], options, packed.lengths, areas)
+        lightest = _assign(chain[1], options, packed, areas)
     for trial in range(len(temperatures)):
         for k in range(len(choices)):
             choices[k] = chain[0, k]
         if trial > 0:
             _propose(choices, options, rng)
-        volume, sections = _assign(choices, options, packed.lengths, areas), 0
+        volume, sections = _assign(choices, options, packed, areas), 0
         for k in range(len(choices)):
             if seen[section_ids[k, choices[k]]] <= trial:
                 sections += 1

@@ -5,13 +5,16 @@ from functools import cached_property
 import numpy as np
 
 from truss.building.objective import Objective
-from truss.ground.bars import equilibrium_matrix, weight_matrix
+from truss.ground.bars import weight_matrix
+from truss.ground.loading import weight_factor
 from truss.mechanics.elastic import ElasticTruss
-from truss.mechanics.envelopes import envelopes, load_factors
+from truss.mechanics.envelopes import load_factors
 from truss.mechanics.limit_states.assessment import LIMIT_STATES, axial_resistances, displacement_limits
-from truss.mechanics.limit_states.base import Constraint, SystemLimitState
+from truss.mechanics.limit_states.base import Constraint, Margins, SystemLimitState
 from truss.mechanics.model import StructuralModel
+from truss.mechanics.responses import Response
 from truss.mechanics.sections import SectionProperties
+from truss.mechanics.slack import SlackSolver, solver_for
 from truss.problem.model import combinations_of
 
 
@@ -24,7 +27,7 @@ class Constraints:
 
     def __init__(self, model: StructuralModel) -> None:
         self.model, self.objective, self.kinematics = model, Objective(model), ElasticTruss(model).kinematics
-        self.equilibrium = equilibrium_matrix(model.points, model.bars)
+        self.equilibrium = self.kinematics.assembly.full_equilibrium
         self.free_coordinates = np.flatnonzero(abs(self.kinematics.assembly.basis).sum(axis=1))
         self.combinations = combinations_of(model.problem)
         self.strength = [k for k, each in enumerate(self.combinations) if each in model.loading.strength]
@@ -33,6 +36,7 @@ class Constraints:
         self.scale = np.concatenate([scales, -scales])  # to the user's force, or to a fraction of the limit
         self.members = np.where(self.response < len(model.bars), self.response, -1)  # whose resistance is the capacity
         self.active: list[type[SystemLimitState]] = []
+        self.margins, self.offsets = Margins(*np.zeros((2, len(model.bars)))), np.zeros(len(self.scale))
 
     def _table(self, index: int) -> np.ndarray:
         """Return the responses that one combination limits, as three rows: response, combination and scale."""
@@ -56,6 +60,11 @@ class Constraints:
                     self.members = np.append(self.members, np.full(len(constraints), -1))
         return len(self.active) > before
 
+    def set_margins(self, margins: Margins) -> None:
+        members = self.members[: len(self.scale)]
+        added = np.where(self.scale > 0, margins.tension[members], margins.compression[members])
+        self.margins, self.offsets = margins, np.where(members >= 0, added, 0.0)
+
     def capacities(self, sections: SectionProperties) -> np.ndarray:
         """Return each constraint's capacity: its member's resistance, or else 1."""
         tension, compression = axial_resistances(self.model.members, sections)
@@ -70,18 +79,19 @@ class Demands:
         self.constraints, self.areas = constraints, areas
         self.model = constraints.model.with_areas(areas / constraints.model.scales.area)
         self.truss = ElasticTruss(self.model, constraints.kinematics)
-        self.range = envelopes(self.model, constraints.combinations, self._respond)
+        self.solver = solver_for(self.truss)
+        self.range = self.solver.ranges(constraints.combinations, self._pick)
         low, high = (each[constraints.response, constraints.combination] for each in self.range)
-        linear = constraints.scale * np.where(constraints.scale > 0, high, low)
+        linear = constraints.scale * np.where(constraints.scale > 0, high, low) + constraints.offsets
         self.values = np.append(linear, [each.utilisation for each in self._system])
 
-    def _respond(self, loads: np.ndarray) -> np.ndarray:
-        displacements = self.truss.displacements(loads)
-        forces = self.truss.stiffness[:, None] * (self.constraints.equilibrium.T @ displacements)
-        return np.vstack([forces, displacements[self.constraints.free_coordinates]])
+    def _pick(self, response: Response) -> np.ndarray:
+        return np.vstack([response.quick_forces, response.displacements[self.constraints.free_coordinates]])
 
     def constraints_of(self, state: type[SystemLimitState]) -> list[Constraint]:
-        return state.constraints(self.truss, self.range.low[: len(self.areas), self.constraints.strength])
+        return state.constraints(
+            self.truss, self.range.low[: len(self.areas), self.constraints.strength], self.constraints.margins
+        )
 
     @cached_property
     def _system(self) -> list[Constraint]:
@@ -91,38 +101,63 @@ class Demands:
         """Return the derivative of each chosen demand by each member's area."""
         count = len(self.constraints.response)
         linear, found = chosen < count, np.empty((len(chosen), len(self.areas)))
-        found[linear] = self._adjoint_sensitivities(chosen[linear]) if linear.any() else 0
+        differentiate = self._with_slack if isinstance(self.solver, SlackSolver) else self._by_superposition
+        found[linear] = differentiate(chosen[linear]) if linear.any() else 0
         for position in np.flatnonzero(~linear):
             found[position] = self._system[chosen[position] - count].sensitivities() / self.areas
         return found
 
-    def _adjoint_sensitivities(self, chosen: np.ndarray) -> np.ndarray:
-        """Differentiate linear constraints by the adjoint method, each in the state of the loads worst for it."""
-        constraints, model, count = self.constraints, self.model, len(self.areas)
-        responses, which = np.unique(constraints.response[chosen], return_inverse=True)
-        adjoint, columns = self._adjoint_displacements(responses), model.loading.on(len(model.points))
-        amounts = self._worst_amounts(chosen, (columns.T @ adjoint).T[which])
+    def _by_superposition(self, chosen: np.ndarray) -> np.ndarray:
+        """Differentiate constraints on responses, each in the state of the loads that is worst for it."""
+        constraints, model = self.constraints, self.model
+        adjoint, columns = self._adjoint_displacements(self.truss, chosen), model.loading.on(len(model.points))
+        amounts = self._worst_amounts(chosen, (columns.T @ adjoint).T)
+        forces = amounts @ Response(self.truss, np.column_stack([columns.toarray(), model.self_weight])).quick_forces.T
+        if imposed := self.solver.respond_to_imposed(constraints.combinations):
+            forces += imposed.quick_forces.T[constraints.combination[chosen]]
+        return self._adjoint_sensitivities(chosen, adjoint, forces, amounts[:, -1:])
 
-        loads = np.column_stack([columns.toarray(), model.self_weight])
-        stresses = amounts @ self._respond(loads)[:count].T / model.areas
-        found = -(constraints.equilibrium.T @ adjoint).T[which] * stresses
+    def _with_slack(self, chosen: np.ndarray) -> np.ndarray:
+        """Differentiate each constraint on the truss that is left in the state that governs it."""
+        assert isinstance(self.solver, SlackSolver)
+        constraints, found = self.constraints, np.empty((len(chosen), len(self.areas)))
+        for index in np.unique(constraints.combination[chosen]):
+            combination, rows = (
+                constraints.combinations[index],
+                np.flatnonzero(constraints.combination[chosen] == index),
+            )
+            states, own = self.solver.states_of(combination), chosen[rows]
+            demands = constraints.scale[own, None] * self._pick(self.solver.respond(states))[constraints.response[own]]
+            for worst in np.unique(governing := demands.argmax(axis=1)):
+                response, these = self.solver.solve(states[worst]), own[governing == worst]
+                forces, factor = response.forces.T.repeat(len(these), axis=0), np.array(weight_factor(combination))
+                adjoint = self._adjoint_displacements(response.truss, these)
+                found[rows[governing == worst]] = self._adjoint_sensitivities(these, adjoint, forces, factor)
+        return found
+
+    def _adjoint_sensitivities(
+        self, chosen: np.ndarray, adjoint: np.ndarray, forces: np.ndarray, weight_factors: np.ndarray
+    ) -> np.ndarray:
+        """Differentiate by the adjoint method, given each constraint's adjoint displacements and the forces with it."""
+        constraints, model, stresses = self.constraints, self.model, forces / self.model.areas
+        found = -(constraints.equilibrium.T @ adjoint).T * stresses
         if model.unit_weight:
             sinking = weight_matrix(model.points, model.bars, model.problem.domain.vertical).T @ adjoint
-            found -= model.unit_weight * amounts[:, -1:] * sinking.T[which]
-        rows = np.flatnonzero(constraints.response[chosen] < count)
+            found -= model.unit_weight * weight_factors * sinking.T * model.relative_weights
+        rows = np.flatnonzero(constraints.response[chosen] < len(self.areas))
         own = rows, constraints.response[chosen][rows]
         found[own] += stresses[own]
         return found * constraints.scale[chosen, None] / model.scales.area
 
-    def _adjoint_displacements(self, responses: np.ndarray) -> np.ndarray:
-        """Return, for each response, the displacements whose work with any load is that response to the load."""
-        count = len(self.areas)
+    def _adjoint_displacements(self, truss: ElasticTruss, chosen: np.ndarray) -> np.ndarray:
+        """Return, for each constraint, the displacements whose work with any load is its response to that load."""
+        count, (responses, which) = len(self.areas), np.unique(self.constraints.response[chosen], return_inverse=True)
         members = responses[responses < count]
         coordinates = self.constraints.free_coordinates[responses[responses >= count] - count]
         loads = np.zeros((self.model.points.size, len(responses)))
-        loads[:, : len(members)] = (self.constraints.equilibrium[:, members] * self.truss.stiffness[members]).toarray()
+        loads[:, : len(members)] = (self.constraints.equilibrium[:, members] * truss.stiffness[members]).toarray()
         loads[coordinates, len(members) + np.arange(len(coordinates))] = 1
-        return self.truss.displacements(loads)
+        return truss.displacements(loads)[:, which]
 
     def _worst_amounts(self, chosen: np.ndarray, by_column: np.ndarray) -> np.ndarray:
         """Return the amount of each column of loads, and last of self-weight, that is worst for each constraint."""

@@ -1,7 +1,6 @@
 """The lightest choice from catalogues: fully stressed, then stiffened by its sensitivities, then annealed."""
 
 from collections.abc import Iterator, Sequence
-from functools import cached_property
 
 import numpy as np
 from scipy import sparse
@@ -14,12 +13,14 @@ from truss.building.quick_analysis import (
     free_axes,
     new_packed_truss,
     tabulate_combinations,
+    tabulate_materials,
 )
 from truss.building.random_state import new_random_state
 from truss.building.sizing.annealing import SectionOptions, anneal
 from truss.building.sizing.constraints import Constraints, Demands
 from truss.ground.bars import directions_of, lengths_of
 from truss.layout.solution import Stop
+from truss.mechanics.envelopes import force_envelope
 from truss.mechanics.limit_states.assessment import axial_resistances
 from truss.mechanics.model import StructuralModel
 from truss.mechanics.sections import SectionProperties, tabulate_sections
@@ -95,7 +96,8 @@ class DiscreteSizer:
             best, self.choice(self.counts - 1), *([] if start is None else [self.choice(start)]), key=lambda c: c.rank
         )
         if self.constraints.kinematics.assembly.size <= MOST_UNKNOWNS and not self.stop():
-            found = run_in_parallel([self._chain(best, seed) for seed in range(chains)], self.stop)
+            options = self._options(best)
+            found = run_in_parallel([self._chain(best, options, seed) for seed in range(chains)], self.stop)
             best = min(best, *(self._repair(self.choice(picks)) for picks in found), key=lambda each: each.rank)
         return [self.options[k][best.picks[k]] for k in self.groups]
 
@@ -143,13 +145,9 @@ class DiscreteSizer:
             choice, best = following, min(best, following, key=lambda each: each.rank)
         return best
 
-    def _chain(self, start: _Choice, seed: int) -> Iterator[np.ndarray]:
+    def _chain(self, start: _Choice, options: SectionOptions, seed: int) -> Iterator[np.ndarray]:
         """Anneal, yielding the best picks after each chunk. The first chain stays cold, and so polishes the start."""
-        (packed, scratch), options, loads = (
-            pack_model(self.constraints.model),
-            self._options,
-            tabulate_combinations(self.constraints.model),
-        )
+        (packed, scratch), loads = pack_model(self.constraints.model), tabulate_combinations(self.constraints.model)
         trials = int(min(TRIALS_PER_GROUP * len(self.every), WORK / max(packed.counts[2], 1)))
         cooling = np.geomspace(HOT if seed else COLD, COLD, max(trials, 1000)) / len(self.every)
         chain, rng = np.array([start.picks, start.picks * 0 - 1]), new_random_state(seed)
@@ -157,11 +155,27 @@ class DiscreteSizer:
             anneal(packed, scratch, loads, options, chain, cooling[first : first + CHUNK], rng)
             yield chain[int(chain[1, 0] >= 0)].copy()
 
-    @cached_property
-    def _options(self) -> SectionOptions:
+    def _missed_forces(self, choice: _Choice) -> np.ndarray:
+        """Return each member's tension and compression beyond those of a plain linear truss under the loads."""
+        constraints, demands = self.constraints, choice.demands
+        missed = np.array([constraints.margins.tension, constraints.margins.compression])
+        if constraints.model.imposed is not None or constraints.model.members.tension_only.any():
+            low, high = (each[: len(choice.areas), constraints.strength] for each in demands.range)
+            plain = force_envelope(demands.truss)
+            missed += constraints.model.scales.force * np.array([high.max(1) - plain.high, plain.low - low.min(1)])
+        return missed
+
+    def _options(self, start: _Choice) -> SectionOptions:
+        """Tabulate the resistances, less whatever the quick analysis leaves out of the forces at the start."""
         model = self.constraints.model
         resistances = axial_resistances(model.members, self.table.take(self.section_ids[self.groups].T))
-        tension, compression = (each.T / model.scales.force for each in resistances)
+        missed = self._missed_forces(start) / model.scales.force
+        # A tension-only member goes slack, so the push that the quick analysis finds in it is no overload.
+        resistances = resistances._replace(compression=np.where(model.members.tension_only, np.inf, resistances[1]))
+        tension, compression = (
+            np.maximum(each.T / model.scales.force - margin[:, None], 1e-12)
+            for each, margin in zip(resistances, missed)
+        )
         tables = self.areas / model.scales.area, self.section_ids.astype(np.int64), tension, compression
         most = int(min(self.most_sections, len(self.every)))
         return SectionOptions(self.groups.astype(np.int64), self.counts, *map(np.ascontiguousarray, tables), most)  # type: ignore[call-arg,arg-type]
@@ -184,6 +198,7 @@ def pack_model(model: StructuralModel) -> tuple[PackedTruss, AnalysisScratch]:
         counts.cumsum(),
     )
     packed.directions[:, :dimension] = directions_of(model.points, model.bars)
+    packed.materials[:] = tabulate_materials(model)
     packed.lengths[:] = lengths_of(model.points, model.bars)
     packed.axes[: free.sum()], packed.loads[: free.sum(), :-1] = (
         axes[free],

@@ -6,11 +6,11 @@ import numpy as np
 
 from truss.building.sizing import continuous, discrete
 from truss.building.sizing.constraints import Constraints
+from truss.building.sizing.margins import meet_by_margins
 from truss.layout.solution import Stop
 from truss.mechanics.members import groups_of
 from truss.mechanics.model import StructuralModel
-from truss.mechanics.sections import catalogue_for, section_of_area, tabulate_sections
-from truss.problem.catalogues import list_sections
+from truss.mechanics.sections import section_of_area, sections_open_to, tabulate_sections
 from truss.problem.cross_sections import CrossSection
 from truss.problem.errors import ProblemError
 from truss.problem.model import Problem
@@ -26,10 +26,14 @@ def choose_sections(
     Bars in one of the `sizing_groups` get one section. If the model has sections already, they are only polished.
     """
     constraints = Constraints(model)
-    while True:
-        sections = _optimise(constraints, sizing_groups, stop, most_sections, model.sections)
-        if not constraints.activate_failing(tabulate_sections(sections)):
-            return sections
+
+    def optimise(start: Sequence[CrossSection]) -> Sequence[CrossSection]:
+        while True:
+            sections = _optimise(constraints, sizing_groups, stop, most_sections, start)
+            if not constraints.activate_failing(tabulate_sections(sections)):
+                return sections
+
+    return meet_by_margins(constraints, optimise(model.sections), optimise)
 
 
 def _optimise(
@@ -38,8 +42,9 @@ def _optimise(
     problem, options = constraints.model.problem, _catalogues(constraints.model, groups)
     most_sections = most_sections if most_sections and most_sections <= groups.max() else None
     if not all(options):
+        starts = 2 if constraints.model.members.tension_only.any() else continuous.STARTS  # each analysis is dearer
         sizer = continuous.ContinuousSizer(constraints, groups, stop)
-        areas = sizer.minimise(tabulate_sections(start).areas, 1) if start else sizer.minimise(None, continuous.STARTS)
+        areas = sizer.minimise(tabulate_sections(start).areas, 1) if start else sizer.minimise(None, starts)
         if not any(options) and not most_sections:
             return [section_of_area(problem.section, area) for area in areas.tolist()]
         ladder = area_ladder(problem, areas.min(), 3 * areas.max(), LADDER_STEP)
@@ -63,8 +68,7 @@ def _catalogues(model: StructuralModel, sizing_groups: np.ndarray) -> list[tuple
     """Return the sections open to each sizing group, which are none where its area is free."""
     found: dict[int, tuple[CrossSection, ...]] = {}
     for number, group in zip(sizing_groups.tolist(), groups_of(model.problem, model.bars)):
-        catalogue = catalogue_for(model.problem, group)
-        listed = () if catalogue is None else list_sections(catalogue, model.problem.units)
+        listed = sections_open_to(model.problem, group)
         if found.setdefault(number, listed) is not listed:
             raise ProblemError(
                 "[build]: a chord or the mirror ties together bars whose groups have different catalogues."

@@ -12,11 +12,13 @@ from truss.design.model import (
     grid_of,
     verdict_of,
 )
+from truss.design.older_rules import members_differ_today
 from truss.ground.bars import bar_keys, lengths_of
 from truss.ground.candidates import OwnBars
 from truss.ground.structure import GroundStructure
 from truss.layout.formulations import formulation_of
 from truss.mechanics import statics
+from truss.mechanics.model import build_model
 from truss.mechanics.statics import Layout
 from truss.problem.errors import ProblemError, point_text, quoted
 
@@ -62,13 +64,15 @@ def member_faults(design: Design, ground: GroundStructure, layout: Layout) -> It
 
 
 def force_faults(design: Design, ground: GroundStructure, layout: Layout) -> Iterator[str]:
-    net = statics.left_over(ground, layout)
+    # The stated areas give the weight, since a section that is named may be wrong, or unknown.
+    loads = build_model(ground, layout.bars, layout.areas).applied_loads
+    net = statics.left_over(ground, layout, loads)
     reactions = np.zeros(net.shape)
     for reaction in design.reactions:
         reactions[:, reaction.node] += np.array(reaction.forces) / ground.force
-    totals = abs(ground.loads).sum(axis=(1, 2))[:, None]
+    totals = np.maximum(abs(ground.loads).sum(axis=(1, 2)), 1e-3 * abs(layout.forces).max(axis=0) + 1e-300)[:, None]
     wrong_reactions = abs(net - ground.free_part(net) + reactions).max(axis=2) / totals
-    for case, unbalanced, wrong in zip(design.cases, statics.imbalance(ground, layout), wrong_reactions):
+    for case, unbalanced, wrong in zip(design.cases, statics.imbalance(ground, layout, loads), wrong_reactions):
         if not unbalanced.max() <= statics.BALANCED:
             node = int(unbalanced.argmax())
             yield (
@@ -101,6 +105,8 @@ def section_faults(design: Design) -> Iterator[str]:
         assessment = assessment_of(design)
     except ProblemError as error:
         yield f"Its sections are not the problem's: {error}"
+        return
+    if members_differ_today(design):
         return
     analysis, areas = assessment.analysis, assessment.model.section_properties.areas
     true = list_members(assessment, analysis.case_forces)

@@ -9,6 +9,7 @@ from truss.design.checks.comparing import ROUNDING, are_alike, member_text
 from truss.design.claims import Verdict
 from truss.design.given import given_truss
 from truss.design.model import Design, assessment_of, ground_of, local_layout, model_of
+from truss.design.older_rules import members_differ_today, withdrawn_verdict
 from truss.ground.bars import bar_keys
 from truss.ground.candidates import OwnBars
 from truss.ground.structure import GroundStructure
@@ -18,18 +19,22 @@ from truss.mechanics.statics import Layout
 from truss.problem.build import Build
 from truss.problem.errors import ProblemError
 
+WITHDRAWN = "An older release passed this truss, but it does not pass today's checks"
+
 
 def faults(design: Design, verdict: Verdict) -> Iterator[str]:
     try:
         passes = assessment_of(design).passes
     except ProblemError:
         return  # its sections, which are a fault already
-    if passes != verdict.passes:
-        found = "passes" if passes else "fails"
+    if reason := withdrawn_verdict(design):
+        yield f"{WITHDRAWN}: {reason}. Do not build from it; analyse it again."
+    elif passes != verdict.passes:
+        found = "passes" if passes else f"fails: {assessment_of(design).failure_text()}"
         yield f'The status is "{design.status}", but an elastic analysis shows that it {found}.'
     if verdict.chose_sections:
         yield from _rule_faults(design, verdict, ground_of(design), local_layout(design))
-    elif design.problem.domain.areas or design.problem.domain.sections:
+    elif (design.problem.domain.areas or design.problem.domain.sections) and not members_differ_today(design):
         given = given_truss(design.problem, "analyse")
         stated, areas = (tuple(each.area for each in listed or ()) for listed in (design.members, given.sections))
         if not np.array_equal(given.bars, model_of(design).bars) or not are_alike(stated, areas, 0):

@@ -13,6 +13,7 @@ from truss.layout.load_patterns.stiffness import CompliancePatternCheck
 from truss.mechanics.elastic import elastic_forces
 from truss.mechanics.statics import Layout
 from truss.problem.model import Problem, no_effect
+from truss.problem.parts import Implied
 from truss.problem.units import amount
 
 
@@ -23,7 +24,7 @@ class Compliance(Formulation):
 
     @staticmethod
     def terms(problem: Problem, length: float, force: float) -> FormulationTerms:
-        if problem.material.weight is not None:
+        if problem.material.weight is not None and not isinstance(problem.material.weight, Implied):
             raise no_effect("[material]", "weight", "compliance")
         return FormulationTerms(StrainNorm(), (problem.goal.volume or 1.0) / length)
 
@@ -72,3 +73,5 @@ class Compliance(Formulation):
             yield f"no modulus is given, so it is taken as {amount(1, units, 'stress')}"
         if units and self.problem.goal.volume is None:
             yield f"no volume is given, so it is taken as {amount(1, units, 'volume')}"
+        if self.problem.material.weight:
+            yield f'the self-weight of {self.problem.material.name} is left out; the objective "volume" includes it'

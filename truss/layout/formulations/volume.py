@@ -13,6 +13,7 @@ from truss.mechanics import statics
 from truss.mechanics.codes import code_for
 from truss.mechanics.members import StressLimits
 from truss.mechanics.statics import Layout, Springs
+from truss.problem.materials import strength_factor
 from truss.problem.model import Problem
 from truss.problem.units import amount
 
@@ -27,7 +28,8 @@ class LeastVolume(Formulation):
 
     @staticmethod
     def terms(problem: Problem, length: float, force: float) -> FormulationTerms:
-        material, tension = problem.material, (problem.material.tension or 1.0) * code_for(problem).resistance_factor
+        factor = code_for(problem).resistance_factor * strength_factor(problem.material)
+        material, tension = problem.material, (problem.material.tension or 1.0) * factor
         pricing = PlasticWork(
             compression=(material.compression or 1.0) / (material.tension or 1.0),
             joint_cost=(problem.goal.joint_cost or 0.0) / length,

@@ -9,7 +9,9 @@ from typing import TypeVar
 import numpy as np
 
 from truss.mechanics.analysis import Analysis
+from truss.mechanics.envelopes import Range
 from truss.mechanics.limit_states.base import (
+    SLACK,
     DisplacementLimitState,
     LimitState,
     MemberLimitState,
@@ -20,13 +22,23 @@ from truss.mechanics.limit_states.deflection import Deflection
 from truss.mechanics.limit_states.flexural_buckling import FlexuralBuckling
 from truss.mechanics.limit_states.local_buckling import LocalBuckling
 from truss.mechanics.limit_states.overall_buckling import OverallBuckling
+from truss.mechanics.limit_states.second_order import SecondOrder
 from truss.mechanics.limit_states.yielding import Yielding
+from truss.mechanics.magnitudes import Query, query_materials, query_sections
 from truss.mechanics.members import MemberProperties
 from truss.mechanics.model import StructuralModel
 from truss.mechanics.sections import SectionProperties
+from truss.problem.errors import counted
 from truss.problem.loads import Combination
 
-LIMIT_STATES: list[type[LimitState]] = [Yielding, FlexuralBuckling, LocalBuckling, Deflection, OverallBuckling]
+LIMIT_STATES: list[type[LimitState]] = [
+    Yielding,
+    FlexuralBuckling,
+    LocalBuckling,
+    Deflection,
+    OverallBuckling,
+    SecondOrder,
+]
 NEVER_CHECKED = "connections, bending, fatigue and fire"
 
 Kind = TypeVar("Kind", bound=LimitState)
@@ -49,24 +61,29 @@ class Assessment:
 
     def __init__(self, model: StructuralModel) -> None:
         self.model, self.analysis = model, Analysis(model)
-        self.limit_states = [state(self.analysis) for state in LIMIT_STATES]
+        resistances = axial_resistances(model.members, model.section_properties)
+        self.limit_states = [state(self.analysis, resistances) for state in LIMIT_STATES]
 
     def __getitem__(self, kind: type[Kind]) -> Kind:
         return next(state for state in self.limit_states if isinstance(state, kind))
 
-    @cached_property
+    @property
     def resistances(self) -> Resistances:
-        return axial_resistances(self.model.members, self.model.section_properties)
+        return self[SecondOrder].resistances
+
+    @property
+    def envelope(self) -> Range:
+        """Each member's least and greatest force, which are second-order ones where those count."""
+        return self[SecondOrder].envelope
 
     @cached_property
     def member_utilisations(self) -> np.ndarray | None:
         """Each member's greatest utilisation under any limit state; None if no member has a limit."""
-        states = (state for state in self.limit_states if isinstance(state, MemberLimitState))
-        found = [state.member_utilisations for state in states if state.member_utilisations is not None]
+        found = [state.member_utilisations for state in self.limit_states if state.member_utilisations is not None]
         return np.max(found, axis=0) if found else None
 
     def governing(self, member: int) -> tuple[str, float, float]:
-        return governing_combination(self.analysis, self.resistances, member)
+        return governing_combination(self.analysis, self[SecondOrder].forces, self.resistances, member)
 
     @cached_property
     def utilisations(self) -> dict[str, float]:
@@ -77,15 +94,43 @@ class Assessment:
                 found[state.name] = max(found.get(state.name, 0.0), state.utilisation)
         return found
 
+    @cached_property
+    def queries(self) -> list[Query]:
+        return [*query_materials(self.model), *query_sections(self.model)]
+
+    @cached_property
+    def refusals(self) -> list[str]:
+        """The reasons why no verdict can be given."""
+        impossible = [query.text for query in self.queries if query.is_impossible]
+        return impossible + [reason for state in self.limit_states for reason in state.refusals()]
+
+    @property
+    def within_limits(self) -> bool:
+        return self.analysis.truss.kinematics.mechanism_count == 0 and not any(s.fails for s in self.limit_states)
+
     @property
     def passes(self) -> bool:
-        return self.analysis.truss.kinematics.mechanism_count == 0 and not any(s.fails for s in self.limit_states)
+        return not self.refusals and self.within_limits
+
+    def failure_text(self) -> str:
+        """Say in brief why the truss does not pass."""
+        if self.refusals:
+            return self.refusals[0]
+        failing = [f"{name} at {used:,.1%}" for name, used in self.utilisations.items() if used > 1 + SLACK]
+        over = 0 if self.member_utilisations is None else int((self.member_utilisations > 1 + SLACK).sum())
+        text = " and ".join(failing) or "it is a mechanism"
+        return f"{text}, with {counted(over, 'member')} over the limit" if over else text
+
+    def cautions(self) -> list[str]:
+        return [text for state in self.limit_states for text in state.cautions()]
 
     def unchecked(self) -> list[str]:
         return [NEVER_CHECKED, *(phrase for state in self.limit_states for phrase in state.unchecked())]
 
     def obstacle(self) -> str:
         """Say why the truss fails. Of the limit states that share the first failing name, the worst speaks."""
+        if self.refusals:
+            return self.refusals[0]
         if not (failing := [state for state in self.limit_states if state.fails]):
             return "it is a mechanism"
         alike = (state for state in failing if state.name == failing[0].name)

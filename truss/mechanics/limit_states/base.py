@@ -9,6 +9,7 @@ import numpy as np
 
 from truss.mechanics.analysis import Analysis
 from truss.mechanics.elastic import ElasticTruss
+from truss.mechanics.envelopes import Range
 from truss.mechanics.members import MemberProperties
 from truss.mechanics.sections import SectionProperties
 from truss.problem.errors import point_text, quoted
@@ -16,6 +17,26 @@ from truss.problem.loads import Combination
 from truss.problem.result_units import Shown
 
 SLACK = 1e-6  # a limit passed by less than this fraction is met, since an optimum sits on its limits up to rounding
+NOMINAL = 1e-9  # of a resistance: next to nothing, though not zero, which would leave no ratio to steer by
+
+
+class Resistances(NamedTuple):
+    """The axial forces that members resist, both positive. Each is infinite where there is no limit."""
+
+    tension: np.ndarray
+    compression: np.ndarray
+
+    def utilisations(self, low: np.ndarray, high: np.ndarray) -> np.ndarray:
+        """Return the utilisations under a range of force, which may have a column for each combination."""
+        return np.maximum(high.T / self.tension, -low.T / self.compression).T + 0.0
+
+
+class Margins(NamedTuple):
+    """What sizing adds to each member's linear tension and compression, and a buckling factor for it to reach."""
+
+    tension: np.ndarray
+    compression: np.ndarray
+    buckling_factor: float = 0.0
 
 
 class LimitState(ABC):
@@ -23,7 +44,8 @@ class LimitState(ABC):
 
     name: ClassVar[str]  # as in "PASSES; strength governs". Several limit states may share one.
 
-    def __init__(self, analysis: Analysis) -> None:
+    def __init__(self, analysis: Analysis, resistances: Resistances) -> None:
+        self.resistances_in_force = resistances  # the least under any `MemberLimitState`
         self.analysis, self.model, self.shown = analysis, analysis.model, Shown(analysis.problem.units)
 
     @property
@@ -34,6 +56,26 @@ class LimitState(ABC):
     @property
     def fails(self) -> bool:
         return self.utilisation is not None and not self.utilisation <= 1 + SLACK
+
+    @cached_property
+    def member_utilisations(self) -> np.ndarray | None:
+        """Each member's utilisation, if this is a check of members."""
+        return None
+
+    def tighten(self, margins: Margins) -> Margins:
+        """Return the margins with which sizing would meet this check, if it gives sizing no constraints of its own."""
+        return margins
+
+    def refusals(self) -> Iterator[str]:
+        """Yield each reason why no verdict can be given, with its remedy."""
+        yield from ()
+
+    def findings(self) -> Iterator[tuple[str, str]]:
+        """Yield rows for the summary, each a label and a text."""
+        yield from ()
+
+    def cautions(self) -> Iterator[str]:
+        yield from ()
 
     def unchecked(self) -> Iterator[str]:
         """Yield a phrase for the row "Not checked" for each part of this check that could not be made."""
@@ -46,17 +88,6 @@ class LimitState(ABC):
     @abstractmethod
     def obstacle(self) -> str:
         """Say what fails and where, when sizing or the search could find nothing better."""
-
-
-class Resistances(NamedTuple):
-    """The axial forces that members resist, both positive. Each is infinite where there is no limit."""
-
-    tension: np.ndarray
-    compression: np.ndarray
-
-    def utilisations(self, low: np.ndarray, high: np.ndarray) -> np.ndarray:
-        """Return the utilisations under a range of force, which may have a column for each combination."""
-        return np.maximum(high.T / self.tension, -low.T / self.compression).T + 0.0
 
 
 class MemberLimitState(LimitState):
@@ -84,7 +115,7 @@ class MemberLimitState(LimitState):
         return None if self.member_utilisations is None else float(self.member_utilisations.max())
 
     def governing(self, member: int) -> tuple[str, float, float]:
-        return governing_combination(self.analysis, self.own_resistances, member)
+        return governing_combination(self.analysis, self.analysis.forces, self.own_resistances, member)
 
     def obstacle(self) -> str:
         assert self.member_utilisations is not None
@@ -101,9 +132,11 @@ class MemberLimitState(LimitState):
         )
 
 
-def governing_combination(analysis: Analysis, resistances: Resistances, member: int) -> tuple[str, float, float]:
+def governing_combination(
+    analysis: Analysis, forces: Range, resistances: Resistances, member: int
+) -> tuple[str, float, float]:
     """Return the combination that uses most of a member, its force then, and the resistance to that force."""
-    low, high = (each[member, analysis.strength] for each in analysis.forces)
+    low, high = (each[member, analysis.strength] for each in forces)
     tension, compression = (float(each[member]) for each in resistances)
     names = [analysis.combinations[index].name for index in analysis.strength]
     if (high / tension).max() >= (-low / compression).max():
@@ -132,5 +165,5 @@ class SystemLimitState(LimitState):
 
     @staticmethod
     @abstractmethod
-    def constraints(truss: ElasticTruss, least_forces: np.ndarray) -> list[Constraint]:
+    def constraints(truss: ElasticTruss, least_forces: np.ndarray, margins: Margins) -> list[Constraint]:
         """Return the same number of constraints for any areas, given each strength combination's least local forces."""

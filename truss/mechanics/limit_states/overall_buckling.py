@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from truss.mechanics.elastic import ElasticTruss
-from truss.mechanics.limit_states.base import Constraint, SystemLimitState
+from truss.mechanics.limit_states.base import Constraint, Margins, SystemLimitState
 from truss.mechanics.stability import LinearBuckling
 
 LEAST_BUCKLING_FACTOR = 1.0
@@ -27,10 +27,10 @@ class OverallBuckling(SystemLimitState):
         return f"the truss as a whole sways at {self.analysis.buckling_factor:.3g} times the load"
 
     @staticmethod
-    def constraints(truss: ElasticTruss, least_forces: np.ndarray) -> list[Constraint]:
+    def constraints(truss: ElasticTruss, least_forces: np.ndarray, margins: Margins) -> list[Constraint]:
         found = []
         for factor, shape in LinearBuckling(truss).solve(least_forces):
-            utilisation = buckling_utilisation(max(factor, 1e-9))
+            utilisation = max(LEAST_BUCKLING_FACTOR, margins.buckling_factor) / max(factor, 1e-9)
             found.append(Constraint(utilisation, partial(_sensitivities, truss, shape, utilisation)))
         return found
 

@@ -4,11 +4,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from truss.design.model import Design, analysis_of, formulation_in, member_arrays, member_names
-from truss.ground.loading import weight_factor
+from truss.design.model import Design, analysis_of, assessment_of, has_modulus, member_arrays, member_names, model_of
+from truss.mechanics.limit_states.second_order import SecondOrder
+from truss.mechanics.model import StructuralModel
+from truss.mechanics.responses import LoadState, imposed_in, loads_in
 from truss.output import summary
 from truss.output.options import Options
 from truss.problem.errors import counted, printable
+from truss.problem.loads import Combination
 from truss.problem.model import is_varying
 
 NOISE = 1e-12
@@ -26,14 +29,19 @@ def _number(value: float) -> str:
 def deck_text(design: Design, options: Options) -> str:
     """Return the input deck, whose nodes and elements are those of design.json, counted from 1."""
     analysis, layout, units = analysis_of(design), member_arrays(design), design.problem.units
-    modulus, joints = formulation_in(design).modulus, np.unique(layout.bars)
+    joints = np.unique(layout.bars)
     if design.stability.mechanisms or analysis.truss.kinematics.rigid_body_modes.size:
         what = counted(design.stability.mechanisms, "mechanism") if design.stability.mechanisms else "a free motion"
         options.cautions.append(f"this truss has {what}, so its stiffness is singular; brace or hold it for a checker")
-    if modulus is None:
+    if not has_modulus(design):
         options.cautions.append("the problem gives no modulus, so the deck has 1")
     if is_varying(design.problem):
         options.cautions.append("each step has every share of a pattern, and no load turned; our envelope covers more")
+    if analysis.model.members.tension_only.any():
+        options.cautions.append("the deck is linear, so its tension-only members do not go slack")
+    if assessment_of(design)[SecondOrder].outcomes:
+        options.cautions.append("the steps are linear; add NLGEOM to each for the deformed shape that was checked")
+    steps = list(_steps(design, joints, options))
     lines = [
         "*HEADING",
         "A pin-jointed truss",
@@ -43,26 +51,34 @@ def deck_text(design: Design, options: Options) -> str:
         *map(_comment, options.cautions),
         "*NODE, NSET=JOINTS",
         *(f"{j + 1}, {', '.join(map(_number, [*design.nodes[j], 0][:3]))}" for j in joints),
-        "*MATERIAL, NAME=MATERIAL",
-        "*ELASTIC",
-        f"{_number(modulus or 1.0)}, 0.",
         *_elements(design),
         *_supports(design, joints),
-        *_steps(design, joints),
+        *steps,
     ]
     return "\n".join(lines) + "\n"
 
 
 def _elements(design: Design) -> Iterator[str]:
-    sets: dict[tuple[float, str], list[int]] = {}
-    for number, member in enumerate(design.members):
-        sets.setdefault((member.area, member.section or ""), []).append(number)
-    names = member_names(design)
-    for count, ((area, section), numbers) in enumerate(sets.items(), 1):
+    """Yield the materials, and a set of elements for each section and material."""
+    model, names = model_of(design), member_names(design)
+    moduli = np.where(np.isfinite(model.members.moduli), model.members.moduli, 1.0)
+    materials: dict[tuple[float, float], str] = {}
+    sets: dict[tuple[float, str, str], list[int]] = {}
+    for number, (member, *material) in enumerate(zip(design.members, moduli, model.members.expansions)):
+        name = materials.setdefault(tuple(material), f"MATERIAL{len(materials) + 1}" if materials else "MATERIAL")
+        sets.setdefault((member.area, member.section or "", name), []).append(number)
+    for (modulus, expansion), name in materials.items():
+        yield from (f"*MATERIAL, NAME={name}", "*ELASTIC", f"{_number(modulus)}, 0.")
+        yield from ("*EXPANSION", _number(expansion)) if _is_heated(model) else ()
+    for count, ((area, section, name), numbers) in enumerate(sets.items(), 1):
         yield _comment(f"{section or 'Members'}: {', '.join(str(names[k]) for k in numbers[:30])}")
         yield f"*ELEMENT, TYPE=T3D2, ELSET=S{count}"
         yield from (f"{k + 1}, {design.members[k].nodes[0] + 1}, {design.members[k].nodes[1] + 1}" for k in numbers)
-        yield from (f"*SOLID SECTION, ELSET=S{count}, MATERIAL=MATERIAL", _number(area))
+        yield from (f"*SOLID SECTION, ELSET=S{count}, MATERIAL={name}", _number(area))
+
+
+def _is_heated(model: StructuralModel) -> bool:
+    return any(load.temperature is not None for load in model.problem.loads)
 
 
 def _supports(design: Design, joints: np.ndarray) -> Iterator[str]:
@@ -95,13 +111,33 @@ def _supports(design: Design, joints: np.ndarray) -> Iterator[str]:
         yield from ["*EQUATION", *equations]
 
 
-def _steps(design: Design, joints: np.ndarray) -> Iterator[str]:
-    analysis = analysis_of(design)
-    model, weight = analysis.model, analysis.model.self_weight.reshape(analysis.model.points.shape)
-    for combination in analysis.combinations:
-        loads = (model.loading.on(len(model.points)) @ model.loading.amounts(combination)).reshape(weight.shape)
-        loads = model.scales.force * (loads + weight_factor(combination) * weight)[joints]
+def _steps(design: Design, joints: np.ndarray, options: Options) -> Iterator[str]:
+    model = model_of(design)
+    if _is_heated(model):
+        yield from ("*INITIAL CONDITIONS, TYPE=TEMPERATURE", "JOINTS, 0.")
+    if any(load.bars or load.group for load in model.problem.loads):
+        options.cautions.append("a deck heats nodes, and not bars, so a temperature of only some bars is left out")
+    for combination in analysis_of(design).combinations:
+        loads = model.scales.force * loads_in(model, [LoadState(combination)]).reshape(model.points.shape)[joints]
         yield from (_comment(f"Combination: {combination.name}"), "*STEP", "*STATIC", "*CLOAD, OP=NEW")
         for row, axis in np.argwhere(abs(loads) > NOISE * model.scales.force):
             yield f"{joints[row] + 1}, {axis + 1}, {_number(loads[row, axis])}"
+        yield from _imposed(model, combination, joints, options)
         yield from ("*NODE PRINT, NSET=JOINTS", "U", "*NODE FILE", "U, RF", "*EL FILE", "S", "*END STEP")
+
+
+def _imposed(model: StructuralModel, combination: Combination, joints: np.ndarray, options: Options) -> Iterator[str]:
+    """Yield a step's temperature and settlements. Each is given in every step, since a step inherits the last one's."""
+    if model.imposed is None or (imposed := imposed_in(model, [combination])) is None:
+        return
+    if _is_heated(model):
+        whole = (load for load in model.problem.loads if load.temperature and not (load.bars or load.group))
+        change = sum((load.temperature or 0) * combination.factors.get(load.case, 0.0) for load in whole)
+        yield from ("*TEMPERATURE", f"JOINTS, {_number(change)}")
+    settles = abs(model.imposed.settlements).sum(axis=1).reshape(model.points.shape)[joints] > 0
+    sizes = model.scales.displacement * imposed.settlements.reshape(model.points.shape)[joints]
+    for row, axis in np.argwhere(settles):
+        if model.free[joints[row], axis, axis] < NOISE:
+            yield from ("*BOUNDARY", f"{joints[row] + 1}, {axis + 1}, {axis + 1}, {_number(sizes[row, axis])}")
+        elif (caution := "the settlement of an inclined roller is left out") not in options.cautions:
+            options.cautions.append(caution)

@@ -5,20 +5,21 @@ from collections.abc import Sequence
 from gallery import pages
 from gallery.pages import Markup, tag
 from truss.design.checks import check
-from truss.design.model import Design, assessment_of, formulation_in, grid_of, verdict_of
+from truss.design.model import Design, assessment_of, formulation_in, grid_of, has_modulus, verdict_of
 from truss.mechanics.limit_states.assessment import NEVER_CHECKED
 from truss.output import calculation, figures, summary, tables
 from truss.output.input_echo import problem_rows
+from truss.output.materials import material_rows
 from truss.output.toml_text import toml_text
 
 CAVEAT = (
-    "This is a concept design. It assumes pin joints, small displacements, and exactly the loads and factors given. "
+    "This is a concept design. It assumes pin joints, and exactly the loads and factors given. "
     "Connections, bending, fatigue and fire are not checked. Have an engineer verify it before it is built."
 )
 MOST_ROWS = 2000
 ASSUMPTIONS = (
     "Joints are pins, and loads act only at them. Members are straight and carry only axial force.",
-    "The material is linear and elastic, and displacements are small. Tension is positive.",
+    'Materials are linear and elastic. Displacements are small, unless a row says "Second order". Tension is positive.',
     "A member's envelope covers every strength combination, and every pattern and direction of its loads.",
 )
 LAST = ("Out of plane", "Not checked")
@@ -64,13 +65,14 @@ def report_html(design: Design) -> str:
     )
     # A summary caps its lists, but a calculation must state every input.
     inputs = list(problem_rows(grid_of(design), most=MOST_ROWS)) + [row for row in rows if row[0] == "Rules"]
+    inputs += material_rows(design, MOST_ROWS)
     results = [row for row in rows if row[0] not in {*LAST, *(label for label, _ in inputs)}]
     combinations = [text for label, text in inputs if label == "Combination"]
     loads = pages.embed_figure(figures.figure_of(design, "loads"), kind, "The loads")
     sections = {
         "Result": [pages.embed_figure(figures.truss_figure(design), kind, "The truss"), pages.facts(results)],
         "Inputs": [
-            pages.facts([*calculation.material_rows(design), *(row for row in inputs if row[0] != "Combination")]),
+            pages.facts([*calculation.input_rows(design), *(row for row in inputs if row[0] != "Combination")]),
             loads,
         ],
         "Combinations": [_list(combinations or ["Each load case acts alone, with no factor."])],
@@ -89,7 +91,7 @@ def report_html(design: Design) -> str:
             *_table(calculation.check_table(design)),
         ],
         "Deflections": _table(calculation.deflection_table(design))
-        if formulation_in(design).modulus
+        if has_modulus(design)
         else [tag("p", "None can be found without a modulus.")],
         "Reactions": _table(tables.reaction_table(design)),
         "What is not checked": [

@@ -10,6 +10,7 @@ from scipy import linalg
 from shapely.geometry.polygon import orient
 
 from truss.design.model import Design, ground_of, visible_layout
+from truss.ground.places import entries
 from truss.ground.structure import GroundStructure
 from truss.mechanics.statics import Layout
 from truss.output.options import Options
@@ -70,7 +71,7 @@ def _plate(ground: GroundStructure, layout: Layout, options: Options) -> tuple[A
 
 def _with_bosses(solid: Any, ground: GroundStructure, layout: Layout, radii: np.ndarray, height: float) -> Any:
     """Add a ring around each bolt's hole, as wide as the thickest member that meets it, and leave the hole clear."""
-    for place in dict.fromkeys([*map(place_of, ground.problem.supports), *map(place_of, ground.problem.loads)]):
+    for place in dict.fromkeys(place_of(entry) for _, entry in entries(ground.problem)):
         if isinstance(place, Rim):
             hole = shapely.Polygon(ground.space.rim(place))
             meets = np.isin(layout.bars, ground.places.nodes_on(place, ground.points)).any(axis=1)

@@ -1,0 +1,62 @@
+"""Meeting a limit state that gives sizing no constraints, as second order does not: size, check, tighten, repeat."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from truss.building.objective import objective_of
+from truss.building.sizing.constraints import Constraints
+from truss.mechanics.codes import FIRST_ORDER_FACTOR
+from truss.mechanics.limit_states.assessment import Assessment
+from truss.mechanics.limit_states.base import Margins
+from truss.problem.cross_sections import CrossSection
+
+Sections = Sequence[CrossSection]
+MOST_ROUNDS, FREE_ROUNDS = 10, 2  # margins follow the last design in the free rounds, and after them only grow
+EXCESS = 1.03  # on the margins, since thicker members draw a little more force
+CHEAP = 1.03  # times the first design: margins that cost no more leave nothing for a stiffer truss to gain
+
+
+def meet_by_margins(constraints: Constraints, first: Sections, optimise: Callable[[Sections], Sections]) -> Sections:
+    """Return the lightest sections found that pass every limit state, or else the last that were tried.
+
+    There are two ways: stronger members on a soft truss, and a truss so stiff that first-order forces suffice.
+    """
+    start, none = Assessment(constraints.model.with_sections(first)), constraints.margins
+    if not _needs_margins(start, none):
+        return first
+    found = _tighten_until_met(constraints, start, optimise)
+    if not found.within_limits or objective_of(found.model) > CHEAP * objective_of(start.model):
+        constraints.set_margins(none._replace(buckling_factor=EXCESS * FIRST_ORDER_FACTOR))
+        stiff = _tighten_until_met(constraints, Assessment(start.model.with_sections(optimise(first))), optimise)
+        found = min(found, stiff, key=_rank)
+    return found.model.sections
+
+
+def _needs_margins(assessment: Assessment, margins: Margins) -> bool:
+    """Tell whether the truss fails, and only in limit states that margins can mend."""
+    failing = [state for state in assessment.limit_states if state.fails]
+    return bool(failing) and all(state.tighten(margins) is not margins for state in failing)
+
+
+def _rank(assessment: Assessment) -> tuple[float, float]:
+    worst = 0.0 if assessment.within_limits else max(assessment.utilisations.values())
+    return worst, objective_of(assessment.model)
+
+
+def _tighten_until_met(
+    constraints: Constraints, latest: Assessment, optimise: Callable[[Sections], Sections]
+) -> Assessment:
+    best = latest
+    for number in range(MOST_ROUNDS):
+        before = margins = constraints.margins
+        if not (_needs_margins(latest, margins) or (latest.within_limits and 0 < number < FREE_ROUNDS)):
+            break
+        for state in latest.limit_states:
+            margins = state.tighten(margins)
+        forces = EXCESS ** (number + 1) * np.array(margins[:2]) if margins.tension is not before.tension else before[:2]
+        tension, compression = np.maximum(forces, before[:2]) if number >= FREE_ROUNDS else forces
+        constraints.set_margins(Margins(tension, compression, margins.buckling_factor))
+        latest = Assessment(latest.model.with_sections(optimise(latest.model.sections)))
+        best = min(best, latest, key=_rank)
+    return best

@@ -1,0 +1,247 @@
+"""Second-order effects: under a code, a truss that is soft against buckling is checked on its deformed shape.
+
+A snap-through fails. The linear buckling factor is no resistance, so the struts that drive the mode also follow the
+code's column curve, at the slenderness that this factor gives them.
+"""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from truss.mechanics.codes import FIRST_ORDER_FACTOR
+from truss.mechanics.deformed import SMALLEST_STEP, LoadPath
+from truss.mechanics.envelopes import Range
+from truss.mechanics.limit_states.base import LimitState, Margins, Resistances
+from truss.mechanics.limit_states.flexural_buckling import FlexuralBuckling
+from truss.mechanics.members import MemberProperties
+from truss.mechanics.responses import LoadState, imposed_in, list_states, member_weights, worst_states
+from truss.mechanics.stability import AMPLE, MOST_DENSE, BucklingMode, LinearBuckling
+from truss.problem.errors import quoted
+from truss.problem.loads import Combination
+
+ALLOWANCE = 1.1  # a code lets first-order forces stand where they are about a tenth too low
+MOST_LISTED, ANGLES = 16, 24
+MOST_MEMBERS, FEWEST_MEMBERS = 60, 6  # the most utilised, each of whose worst states is tried
+DRIVING = 0.5  # of the most that any strut softens the mode
+
+
+class Outcome(NamedTuple):
+    """What one combination does on the deformed shape. `fraction` is that of its loads under which it stays stable."""
+
+    column: int
+    buckling_factor: float
+    fraction: float
+    low: np.ndarray
+    high: np.ndarray
+    critical_loads: np.ndarray  # of the struts that drive a mode; infinite for the others
+
+
+class SecondOrder(LimitState):
+    @property
+    def name(self) -> str:  # type: ignore[override]
+        return "stability on the deformed shape" if self.is_unstable else "second-order strength"
+
+    # Which combinations count
+
+    @cached_property
+    def outcomes(self) -> list[Outcome]:
+        """The combinations in which second-order effects count."""
+        analysis, members = self.analysis, self.model.members
+        has_slack, is_small = bool(members.tension_only.any()), analysis.truss.assembly.size <= MOST_DENSE
+        is_rigid = analysis.truss.assembly.size > 0 and analysis.truss.kinematics.mechanism_count == 0
+        if not (is_rigid and self.model.has_modulus and (members.code.is_named or has_slack)):
+            return []
+        if not is_small and self.resistances_in_force.utilisations(*analysis.envelope).max() > ALLOWANCE:
+            return []  # it fails already, and the answer would take long
+        found = []
+        for column, mode in zip(analysis.strength, analysis.buckling_modes):
+            # Above the code's factor this is only a safety net, which a large truss gets where it is near that.
+            if is_small or has_slack or mode.factor < AMPLE:
+                found.append(self._deform(column, mode, thorough=has_slack or mode.factor < AMPLE))
+        return list(filter(self._counts, found))
+
+    def _counts(self, outcome: Outcome) -> bool:
+        if outcome.fraction < 1 or not self.model.members.code.is_named:
+            return outcome.fraction < 1
+        first = self.resistances_in_force.utilisations(*(each[:, outcome.column] for each in self.analysis.forces))
+        second = self.resistances_in_force.utilisations(outcome.low, outcome.high)
+        return outcome.buckling_factor < FIRST_ORDER_FACTOR or bool((second > ALLOWANCE * np.maximum(first, 1)).any())
+
+    # One combination
+
+    def _states(self, column: int, mode: BucklingMode, thorough: bool) -> list[LoadState]:
+        """List the usual states, each member's worst, and the one that softens the buckling mode most."""
+        combination, truss = self.analysis.combinations[column], self.analysis.truss
+        if not self.model.loading.varies(combination):
+            return [LoadState(combination)]
+        states = list_states(self.model, combination, MOST_LISTED, ANGLES)[0] if thorough else [LoadState(combination)]
+        used = self.resistances_in_force.utilisations(*(each[:, column] for each in self.analysis.forces))
+        members = np.argsort(-used.round(9), kind="stable")[: MOST_MEMBERS if thorough else FEWEST_MEMBERS]
+        softening = -LinearBuckling(truss).softening_rates(mode.shape)
+        states += worst_states(truss, combination, np.column_stack([softening, member_weights(len(used), members)]))
+        return list(dict.fromkeys(state._replace(angle=float(round(state.angle) % 360)) for state in states))
+
+    def _sways(self, loads: np.ndarray, few: bool) -> list[np.ndarray]:
+        """Return the code's imperfection along the horizontal resultant and against it; in 3D, across it too."""
+        model = self.model
+        up = np.eye(model.dimension)[model.problem.domain.vertical]
+        along = loads.reshape(model.points.shape).sum(axis=0) * (1 - up)
+        has_resultant = np.linalg.norm(along) > 1e-6 * abs(loads).sum()
+        ways = [along / np.linalg.norm(along) if has_resultant else np.eye(model.dimension)[0]]
+        if model.dimension == 3 and not (few and has_resultant):
+            ways.append(np.cross(up, ways[0]))
+        return [sign * model.members.code.sway_imperfection * way for way in ways for sign in (1, -1)]
+
+    def _deform(self, column: int, mode: BucklingMode, thorough: bool) -> Outcome:
+        analysis, force = self.analysis, self.model.scales.force
+        states, buckling = self._states(column, mode, thorough), LinearBuckling(analysis.truss)
+        linear, imposed = analysis.solver.respond(states), imposed_in(self.model, [analysis.combinations[column]])
+        modes = buckling.solve(linear.forces) if thorough and len(states) > 1 else [mode] * len(states)
+        low, high = (each[:, column].copy() for each in analysis.forces)
+        fraction, critical = 1.0, np.full(len(low), np.inf)
+        for loads, forces, (factor, shape) in zip(linear.loads.T, linear.forces.T, modes):
+            for sway in self._sways(loads, len(states) > MOST_LISTED) if thorough else [np.zeros(self.model.dimension)]:
+                step = float(np.clip(factor / 6, SMALLEST_STEP, 1))
+                reached, deformed = LoadPath(analysis.truss, sway, loads, imposed).follow(step)
+                fraction = min(fraction, reached)
+                low, high = np.minimum(low, force * deformed), np.maximum(high, force * deformed)
+            if factor < FIRST_ORDER_FACTOR:
+                drive = -forces * buckling.softening_rates(shape)
+                drives = drive > DRIVING * drive.max()
+                critical[drives] = np.minimum(critical, -force * forces * max(factor, 1e-9))[drives]
+            if fraction < 1 and len(states) > MOST_LISTED:
+                break
+        return Outcome(column, min(each.factor for each in modes), fraction, low, high, critical)
+
+    # The check
+
+    @property
+    def _fraction(self) -> float:
+        return min((outcome.fraction for outcome in self.outcomes), default=1.0)
+
+    @property
+    def is_unstable(self) -> bool:
+        return self._fraction < 1
+
+    @cached_property
+    def forces(self) -> Range:
+        """Each member's range of force in each combination: on the deformed shape, where that counts."""
+        low, high = (each.copy() for each in self.analysis.forces)
+        for outcome in self.outcomes:
+            low[:, outcome.column], high[:, outcome.column] = outcome.low, outcome.high
+        return Range(low, high)
+
+    @cached_property
+    def envelope(self) -> Range:
+        low, high = (each[:, self.analysis.strength] for each in self.forces)
+        return Range(low.min(axis=1), high.max(axis=1))
+
+    @cached_property
+    def members(self) -> MemberProperties:
+        """The members, each driving strut with the buckling length at which its critical load is that of the whole."""
+        members, euler = self.model.members, self.analysis.euler_loads
+        if not (self.outcomes and members.code.is_named):
+            return members
+        critical = np.min([outcome.critical_loads for outcome in self.outcomes], axis=0)
+        ratios = np.divide(euler, critical, where=np.isfinite(critical) & np.isfinite(euler), out=np.ones(len(euler)))
+        return replace(members, buckling_lengths=members.buckling_lengths * np.sqrt(np.maximum(ratios, 1)))
+
+    @cached_property
+    def resistances(self) -> Resistances:
+        if not self.outcomes:
+            return self.resistances_in_force
+        lowered = FlexuralBuckling.resistances(self.members, self.model.section_properties)
+        return Resistances(*np.minimum(self.resistances_in_force, lowered))
+
+    @cached_property
+    def member_utilisations(self) -> np.ndarray | None:
+        if not self.outcomes:
+            return None
+        found = np.maximum(self.resistances.utilisations(*self.envelope), 0)
+        for outcome in self.outcomes:
+            if outcome.fraction < 1:  # the struts that give way
+                drives = np.isfinite(outcome.critical_loads)
+                found[drives] = np.maximum(found[drives], _overload(outcome.fraction))
+        return found
+
+    @property
+    def utilisation(self) -> float | None:
+        if self.member_utilisations is None:
+            return None
+        return _overload(self._fraction) if self.is_unstable else float(self.member_utilisations.max())
+
+    def tighten(self, margins: Margins) -> Margins:
+        if self.is_unstable:
+            needed = self.analysis.buckling_factor * min(1.1 * _overload(self._fraction), 3)
+            factor = needed if 0 < needed < math.inf else FIRST_ORDER_FACTOR
+            return margins._replace(buckling_factor=max(margins.buckling_factor, factor))
+        (low, high), weakening = self.analysis.envelope, np.ones(len(self.model.bars))
+        own, lowered = self.resistances_in_force.compression, self.resistances.compression
+        np.divide(own, lowered, where=lowered < own, out=weakening)
+        thrust = np.where(self.envelope.low < 0, weakening, 1) * self.envelope.low
+        return margins._replace(tension=self.envelope.high - high, compression=low - thrust)
+
+    # In words
+
+    def _combination(self, outcome: Outcome) -> Combination:
+        return self.analysis.combinations[outcome.column]
+
+    def obstacle(self) -> str:
+        assert self.member_utilisations is not None
+        if self.is_unstable:
+            return f"on its deformed shape {self._collapse_text()}"
+        member = int(self.member_utilisations.argmax())
+        return f"on the deformed shape {self.model.member_text(member)} is at {self.member_utilisations[member]:.0%}"
+
+    def _collapse_text(self) -> str:
+        worst = min(self.outcomes, key=lambda outcome: outcome.fraction)
+        when = (
+            f"at {math.floor(100 * worst.fraction)}% of the loads" if worst.fraction else "under any part of the loads"
+        )
+        how = (
+            "sways over once members go slack," if self.model.members.tension_only.any() else "snaps through or buckles"
+        )
+        return f"it {how} {when} of {quoted(self._combination(worst).name)}"
+
+    def findings(self) -> Iterator[tuple[str, str]]:
+        if not self.outcomes:
+            return
+        assert self.member_utilisations is not None
+        factor, sway = min(each.buckling_factor for each in self.outcomes), self.model.members.code.sway_imperfection
+        why = f"the buckling factor is {factor:.3g}, below {FIRST_ORDER_FACTOR:g}"
+        why = why if factor < FIRST_ORDER_FACTOR else "first-order forces would be unsafe"
+        text = f"{why}, so it is checked on its deformed shape, with a sway of 1/{1 / sway:.0f}: "
+        if self.is_unstable:
+            yield "Second order", text + self._collapse_text()
+            return
+        first = self.resistances_in_force.utilisations(*self.analysis.envelope).max()
+        yield "Second order", text + f"the greatest utilisation goes from {first:.1%} to {self.utilisation:.1%}"
+
+    def cautions(self) -> Iterator[str]:
+        analysis = self.analysis
+        if self.model.members.code.is_named or not self.model.has_modulus:
+            return
+        if analysis.can_buckle or (self.model.problem.units and analysis.truss.assembly.size <= MOST_DENSE):
+            factor = min(mode.factor for mode in analysis.buckling_modes)
+            if factor < FIRST_ORDER_FACTOR:
+                yield (
+                    f"the buckling factor of the whole truss is {factor:.3g}, below {FIRST_ORDER_FACTOR:g}, so its "
+                    "true forces may be much larger, and it may snap through; with a [section] code, its deformed "
+                    "shape is checked"
+                )
+
+    def formulas(self) -> Iterator[str]:
+        if self.outcomes:
+            names = ", ".join(quoted(self._combination(outcome).name) for outcome in self.outcomes)
+            yield (
+                f"In {names}, N is the greater of the linear force and that on the deformed shape. For the struts that "
+                "drive the buckling of the whole, N_cr is at most the buckling factor times their linear force."
+            )
+
+
+def _overload(fraction: float) -> float:
+    return 1 / max(fraction, SMALLEST_STEP)

@@ -1,0 +1,87 @@
+"""Numbers that no real material or member has, as when they are typed in other units than the problem's."""
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from truss.mechanics.model import StructuralModel
+from truss.problem.errors import printable
+from truss.problem.materials import MATERIAL_KEYS, Material
+from truss.problem.result_units import Shown
+from truss.problem.units import Units
+
+
+class Plausible(NamedTuple):
+    """The range of a property among building materials, in a `unit`, and the value above which nothing exists."""
+
+    unit: str
+    least: float
+    most: float
+    impossible: float
+    example: str
+
+
+PLAUSIBLE = {
+    "modulus": Plausible("MPa", 1500, 5e5, 1.3e6, "210 GPa"),  # from plastics to carbon fibre; diamond
+    "tension": Plausible("MPa", 2, 2500, 1e4, "355 MPa"),
+    "compression": Plausible("MPa", 2, 2500, 1e4, "355 MPa"),
+    "density": Plausible("kg/m^3", 100, 12_000, 23_000, "7850 kg/m^3"),
+    "weight": Plausible("kN/m^3", 1, 250, math.inf, "77 kN/m^3"),  # it may be raised, to allow for fittings
+}
+MOST_EXPANSION = 3e-4
+STOCKY, IMPOSSIBLY_STOCKY = 0.5, 2.0  # a section's size over its member's length
+
+
+class Query(NamedTuple):
+    text: str
+    is_impossible: bool = False
+
+
+def query_material(material: Material, units: Units | None, owner: str = "") -> Iterator[Query]:
+    """Yield a query for each number that is out of the ordinary. Without units, none has a meaning."""
+    if (material.expansion or 0) > MOST_EXPANSION:
+        yield Query(f"the expansion{owner} is read as {material.expansion:g} per kelvin, where steel's is 1.2e-5")
+    for key, usual in PLAUSIBLE.items() if units else ():
+        assert units is not None
+        value, kind = getattr(material, key), MATERIAL_KEYS[key]
+        size = (value or 0) / units.factor(usual.unit, kind)
+        if value and not usual.least <= size <= usual.most:
+            noun = f"the limit in {key}" if key in ("tension", "compression") else f"the {key}"
+            yield Query(
+                f"{noun}{owner} is read as {Shown(units).text(value, kind)}, which no "
+                f"{'' if size > usual.impossible else 'usual '}material has. A bare number is in {units.label(kind)}; "
+                f'units may be written, as in "{usual.example}"',
+                size > usual.impossible,
+            )
+
+
+def query_materials(model: StructuralModel) -> list[Query]:
+    own, units = model.problem.material, model.problem.units
+    found: dict[tuple[Query, ...], list[Query]] = {}
+    for group, material, _ in model.members.kinds:
+        owner = f" of {printable(group.name)}" if group else ""
+        queries = tuple(query_material(material, units))
+        same = queries == tuple(query_material(own, units))
+        found.setdefault(queries, list(queries if same else query_material(material, units, owner)))
+    return [query for queries in found.values() for query in queries]
+
+
+def query_sections(model: StructuralModel) -> Iterator[Query]:
+    """Yield a query if the sections are as large as the members are long. One short stub among them is no cause."""
+    if (units := model.problem.units) is None:
+        return
+    properties, lengths = model.section_properties, model.lengths * model.scales.length
+    # The side of a solid square with that area, or with that radius of gyration.
+    gyration = np.where(np.isfinite(properties.inertias), properties.inertias / properties.areas, 0)
+    sizes = np.sqrt(np.maximum(properties.areas, 12 * gyration))
+    ratios = sizes / np.maximum(lengths, np.median(lengths))
+    if ratios[member := int(ratios.argmax())] > STOCKY:
+        own = Shown(units, customary=False)
+        yield Query(
+            f"{model.member_text(member)} is {own.text(lengths[member], 'length')} long, and its section is read as "
+            f"{properties.areas[member]:.4g} {units.label('area')}, about {own.text(sizes[member], 'length', 2)} "
+            f'across. A bare area is in {units.label("area")}; units may be written, as in "150 mm^2"',
+            bool(ratios[member] > IMPOSSIBLY_STOCKY),
+        )

@@ -1,15 +1,16 @@
-"""Catalogues of sections: the user's rows, bare areas, and the shipped hollow sections."""
+"""Catalogues of sections: the user's rows, bare areas, and the shipped series."""
 
-import re
+import math
 import tomllib
-from collections.abc import Sequence
-from fractions import Fraction
-from functools import cache
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from functools import cache, lru_cache
 from importlib.resources import files
 from typing import Any
 
 from truss.problem import limits, parts, values
-from truss.problem.cross_sections import CrossSection, derive_properties, round_tube, square_tube
+from truss.problem.cross_sections import DIMENSIONS, CrossSection, derive_properties, find_misfit, form_cold, name_shape
+from truss.problem.designations import describe_section, name_key
 from truss.problem.errors import ProblemError, quoted, suggestion, within
 from truss.problem.units import Kind, Units
 
@@ -20,6 +21,11 @@ _SIZES: dict[str, Kind] = {
     "diameter": "length",
     "width": "length",
     "wall": "length",
+    "height": "length",
+    "major_inertia": "inertia",
+    "torsion_constant": "inertia",
+    "flange": "length",
+    "root_radius": "length",
 }
 
 
@@ -32,50 +38,41 @@ def shipped_name(written: str) -> str | None:
     return next((name for name in _shipped() if values.key_name(name) == values.key_name(written)), None)
 
 
-def _shipped_section(family: str, name: str, size: float, wall: float, units: Units) -> CrossSection:
+def _list_series(family: str, units: Units, cold: bool) -> Iterator[CrossSection]:
     series = _shipped()[family]
-    scale = units.factor(series["unit"], "length")
-    size, wall = scale * size, scale * wall * series.get("design_wall", 1)
-    return square_tube(name, size, wall, *series["corners"]) if "corners" in series else round_tube(name, size, wall)
+    for size, walls in series["walls"].items():
+        for wall in walls.split():
+            section = describe_section(series["name"].format(size=size, wall=wall), units, cold)
+            assert section is not None
+            if root := series.get("root_radii", {}).get(size):
+                section = replace(section, root_radius=root * units.factor("mm", "length"))
+            yield section
 
 
 @cache
-def list_sections(catalogue: Catalogue, units: Units | None, cold: bool = False) -> tuple[CrossSection, ...]:
-    """Return the sections of a validated catalogue, lightest first."""
+def _list_sections(catalogue: Catalogue, units: Units | None, cold: bool) -> tuple[CrossSection, ...]:
     if isinstance(catalogue, str):
         assert units is not None
-        series = _shipped()[catalogue]
-        rows = [
-            _shipped_section(
-                catalogue, series["name"].format(size=size, wall=wall), float(size), float(Fraction(wall)), units
-            )
-            for size, walls in series["walls"].items()
-            for wall in walls.split()
-        ]
+        rows = list(_list_series(catalogue, units, cold))
     else:
-        rows = [
-            derive_properties(row) if isinstance(row, CrossSection) else CrossSection(f"{row:.10g}", row)
-            for row in catalogue
-        ]
+        rows = [row if isinstance(row, CrossSection) else CrossSection(f"{row:.10g}", row) for row in catalogue]
+    rows = [derive_properties(form_cold(row) if cold else row, units) for row in rows]
     return tuple(sorted(rows, key=lambda row: (row.area, -(row.inertia or 0))))
 
 
-def _name_key(name: str) -> str:
-    """Normalise a name, so that both "CHS 60.3 x 4.0" and "60.3x4 CHS" become "chs60.3x4"."""
-    plain = re.sub(r"\s", "", name.casefold().replace("×", "x").replace(",", "."))
-    plain = re.sub(r"^([\d.x]+)(chs|shs)$", r"\2\1", plain)
-    return re.sub(r"(\.\d*?)0+(?!\d)", r"\1", plain).replace(".x", "x").removesuffix(".")
+def list_sections(catalogue: Catalogue, units: Units | None, cold: bool = False) -> tuple[CrossSection, ...]:
+    """Return the sections of a validated catalogue, lightest first. If `cold`, tubes are cold-formed by default."""
+    return _list_sections(catalogue, units, cold)
 
 
 def find_section(name: str, catalogue: Catalogue | None, units: Units | None, cold: bool = False) -> CrossSection:
-    """Find a section in the catalogue; without one, in any that is shipped, or as a CHS or SHS of any size."""
-    sources = [catalogue] if catalogue is not None else list(_shipped()) if units else []
-    for source in sources:
-        if found := _by_name(source, units).get(_name_key(name)):
-            return found
-    match = re.fullmatch(r"(chs|shs)(\d+\.?\d*)(?:x\2)?x(\d+\.?\d*)", _name_key(name))
-    if match and units and not isinstance(catalogue, tuple) and 0 < 2 * float(match[3]) < float(match[2]):
-        return _shipped_section(match[1].upper(), name, float(match[2]), float(match[3]), units)
+    """Find a section in the user's catalogue; without one, in those that are shipped, or else by what its name says."""
+    if isinstance(catalogue, str):
+        cold = cold or _shipped()[catalogue].get("finish") == "cold"
+    if catalogue is not None and (found := _by_name(catalogue, units, cold).get(name_key(name))):
+        return found
+    if units and not isinstance(catalogue, tuple) and (found := _find_by_description(name, units, cold)):
+        return found
     if catalogue is None:
         raise ProblemError(
             f"the section {quoted(name)} is unknown. Name its table in [section] catalogue"
@@ -86,9 +83,18 @@ def find_section(name: str, catalogue: Catalogue | None, units: Units | None, co
     raise ProblemError(f"the catalogue has no section {quoted(name)}. {hint if len(hint) < 200 else ''}".strip())
 
 
+@lru_cache(maxsize=1024)
+def _find_by_description(name: str, units: Units, cold: bool) -> CrossSection | None:
+    for family in _shipped():
+        if found := _by_name(family, units, cold).get(name_key(name)):
+            return found
+    section = describe_section(name, units, cold)
+    return section and derive_properties(section, units)
+
+
 @cache
-def _by_name(catalogue: Catalogue, units: Units | None) -> dict[str, CrossSection]:
-    return {_name_key(row.name): row for row in list_sections(catalogue, units)}
+def _by_name(catalogue: Catalogue, units: Units | None, cold: bool) -> dict[str, CrossSection]:
+    return {name_key(row.name): row for row in list_sections(catalogue, units, cold)}
 
 
 def validate_catalogue(written: Any, units: Units | None) -> Catalogue | None:
@@ -112,7 +118,7 @@ def validate_catalogue(written: Any, units: Units | None) -> Catalogue | None:
     sections: dict[str, CrossSection] = {}
     for number, row in enumerate(rows, 1):
         section = _validate_section(parts.part(row, CrossSection, f"row {number}"), units)
-        if sections.setdefault(_name_key(section.name), section) != section:
+        if sections.setdefault(name_key(section.name), section) != section:
             raise ProblemError(f"two different sections are named {quoted(section.name)}.")
     if len({section.inertia is None for section in sections.values()}) > 1:
         lacking = next(section.name for section in sections.values() if section.inertia is None)
@@ -123,14 +129,24 @@ def validate_catalogue(written: Any, units: Units | None) -> Catalogue | None:
 def _validate_section(row: CrossSection, units: Units | None) -> CrossSection:
     """Validate a catalogue's row. Its area and inertia stand if given; otherwise the dimensions give them."""
     name = values.text(row.name)
-    sizes = parts.quantities(row, f"section {quoted(name)},", _SIZES, units)
-    outer = sizes.get("diameter") or sizes.get("width")
+    given = parts.quantities(row, f"section {quoted(name)},", _SIZES, units, zeros=["root_radius"])
     with within(f"section {quoted(name)}"):
-        if outer and "wall" in sizes:
-            if sizes["wall"] > outer / 2:
-                raise ProblemError("its wall is more than half of its outer size.")
-            computed = derive_properties(CrossSection(name, **sizes))
-            sizes = {"area": computed.area, "inertia": computed.inertia} | sizes
-        if "area" not in sizes:
-            raise ProblemError('give "diameter" and "wall", or "area" and the least "inertia".')
-    return CrossSection(name, **sizes)
+        if row.shape is not None:
+            shape = values.choice(row.shape, map(str.lower, DIMENSIONS), "shape")
+            given["shape"] = "I" if shape == "i" else shape
+        if row.finish is not None:
+            given["finish"] = values.choice(row.finish, ["hot", "cold"], "finish")
+        section = CrossSection(name, **given)
+        if misfit := find_misfit(name_shape(section)):
+            raise ProblemError(misfit)
+        computed = derive_properties(section, units)
+        if computed.area is None and section.shape:
+            needed = ", ".join(map(quoted, DIMENSIONS[section.shape]))
+            raise ProblemError(f'give its {needed}, or "area" and the least "inertia".')
+        if computed.area is None:
+            raise ProblemError(
+                'give "diameter" and "wall", a "shape" with its dimensions, or "area" and the least "inertia".'
+            )
+        if (section.major_inertia or math.inf) < 0.95 * (computed.inertia or 0):
+            raise ProblemError('its "inertia" is above its "major_inertia". Give the least as "inertia".')
+    return replace(section, area=computed.area, inertia=computed.inertia)

@@ -166,3 +166,50 @@ def test_a_margin_with_a_stamp_on_its_side(sheet):
     sheet.box(*BOX)
     assert sheet.outline().region().bounds == BOX
     assert sheet.said.startswith("outline 80 × 40 mm, no holes, 2 sheet borders")
+
+
+def drill(sheet, *centres, radius=2, **attributes):
+    for centre in centres:
+        sheet.space.add_circle(centre, radius, attributes)
+
+
+@pytest.mark.parametrize("has_bolts", [True, False])
+def test_a_panel_with_fold_lines_is_not_taken_for_a_sheet(sheet, has_bolts):
+    for box in [(0, 0, 40, 130), (1, 1, 39, 129), (1.5, 12, 38.5, 118)]:
+        sheet.box(*box)
+    drill(sheet, (20, 40), (20, 90), *([(8, 5), (32, 125)] if has_bolts else []))
+    with pytest.raises(truss.ProblemError, match=r"40 × 130 mm .* border, or the edge of a panel.*layer ="):
+        sheet.outline()
+
+
+@pytest.mark.parametrize(("size", "layer"), [((297, 210), "Edge"), ((300, 200), "Sheet metal"), ((300, 200), "Frame")])
+@pytest.mark.parametrize("holes", ["window and bolts", "window and slots", "one round"])
+def test_a_panel_s_cut_out_is_not_taken_for_the_part(sheet, size, layer, holes):
+    sheet.box(0, 0, *size, layer=layer)
+    if holes == "one round":
+        drill(sheet, (150, 100), radius=40)
+    else:
+        sheet.box(60, 50, 240, 150)
+    for x in (10, 280):
+        if holes == "window and bolts":
+            drill(sheet, (x, 10))
+        elif holes == "window and slots":
+            sheet.box(x, 10, x + 8, 13)
+    with pytest.raises(truss.ProblemError, match="edge of a panel"):
+        sheet.outline()
+    domain = sheet.outline(load=[size[0], 0])
+    assert (domain.region().bounds, len(domain.holes)) == ((0, 0, *size), 1 if holes == "one round" else 3)
+
+
+@pytest.mark.parametrize("has_title", [True, False])
+def test_a_border_with_no_title_block_gets_a_caution(sheet, has_title):
+    sheet.box(-100, -100, 320, 197)
+    sheet.box(-80, -90, 310, 187)
+    if has_title:
+        sheet.lines((130, -90), (130, -50), (310, -50))
+        drill(sheet, (150, -70))  # the symbol of the projection
+    sheet.box(*BOX)
+    drill(sheet, (10, 10), (70, 10), (40, 30))
+    domain = sheet.outline()
+    assert (domain.region().bounds, len(domain.holes)) == (BOX, 3)
+    assert ("420 × 297 mm" in sheet.cautions) != has_title

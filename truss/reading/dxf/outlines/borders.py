@@ -1,17 +1,22 @@
 """Telling a sheet's border with a part in it from a plate with a hole. No one sign settles that."""
 
 import re
+from collections import Counter
 
 import numpy as np
 import shapely
 
+from truss.problem.errors import ProblemError, counted
 from truss.reading.dxf.outlines.joining import ROUNDING, OutlineEdge, chains
 from truss.reading.dxf.outlines.parts import Part
+from truss.reading.dxf.remarks import Remarks
 from truss.reading.findings import ReaderHints
 
 ENOUGH_SIGNS = 2
 # So many lines joined to a frame are its tables, which may also stick out of the rectangle.
 RULED_LINES = 10
+# Of a frame's width or height. A part that spans more leaves no room for dimensions, as one on a sheet does.
+FILLING = 0.9
 # A0 to A4 in mm, and ANSI A to E in inches.
 _ISO_SHEETS = [(841, 1189), (594, 841), (420, 594), (297, 420), (210, 297)]
 _ANSI_SHEETS = [(8.5, 11), (11, 17), (17, 22), (22, 34), (34, 44)]
@@ -48,7 +53,7 @@ def border_signs(frame: Part, hints: ReaderHints, edges: list[OutlineEdge]) -> i
     inner = next((part for part in candidates if part.suits(hints)), None)
     if inner is None or any(map(_HOLE_LAYER.search, inner.rim.layers)):
         return 0
-    is_located = bool(hints.points or hints.line_ends or len(hints.in_holes) > 1)
+    is_located = _is_located(hints)
     is_all_there = is_located and not hints.names
     is_ruled = frame.rim.dividers >= RULED_LINES
     if frame.rim.shape.area < (0.9 if is_ruled else 0.999) * frame.rim.shape.envelope.area:
@@ -57,6 +62,45 @@ def border_signs(frame: Part, hints: ReaderHints, edges: list[OutlineEdge]) -> i
     is_named = has_own_layer and any(map(_BORDER_LAYER.search, frame.rim.layers))
     looks = [is_named, _is_sheet_size(frame), is_ruled or _has_title_block(frame, edges), bool(margins)]
     return sum([*looks, any(looks) and has_own_layer, is_located, is_all_there, _has_holes_of_its_own(inner)])
+
+
+def check_borders(
+    borders: list[Part], part: Part, hints: ReaderHints, edges: list[OutlineEdge], remarks: Remarks
+) -> None:
+    """Queries a border that could be the edge of a panel, with the part as a cut-out or a pocket in it."""
+    around = [border for border in borders if border.rim.shape.covers(part.rim.shape.representative_point())]
+    if not around or (_is_located(hints) and not hints.names):
+        return
+    frame, sign = around[0], _sign_of_a_panel(around, part)
+    is_titled = any(border.rim.dividers >= RULED_LINES or _has_title_block(border, edges) for border in around)
+    is_sheet = _is_sheet_size(frame) and len(around) > 1
+    if is_titled and (is_sheet or not sign):
+        return
+    remedy = "If it is the part's edge, give a support or a load on it by its coordinates."
+    if sign and not is_titled:
+        raise ProblemError(
+            f"the rectangle of {frame.text(remarks)} could be a sheet's border, or the edge of a panel, since {sign}. "
+            f"{remedy} If it is a border, remove it, or put the part on its own layer and set "
+            'layer = "NAME" in [domain]. Remove any lines that only mark a fold or a pocket.'
+        )
+    remarks.cautions.append(
+        f"The rectangle of {frame.text(remarks)} is taken as the sheet's border, and the part is the shape of "
+        f"{part.text(remarks)} inside it. {remedy}"
+    )
+
+
+def _sign_of_a_panel(borders: list[Part], part: Part) -> str:
+    """Says what makes these frames look like a panel's edge, or returns "" if nothing does."""
+    others = [shape for border in borders for shape in _contents(border) if shape is not part and shape not in borders]
+    # Arrowheads are triangles; holes are round, or come in patterns.
+    areas = Counter(f"{shape.rim.shape.area:.3g}" for shape in others if len(shape.rim.corners) > 3)
+    if holes := [shape for shape in others if _is_round(shape) or areas[f"{shape.rim.shape.area:.3g}"] > 1]:
+        return f"it seems to have {counted(len(holes), 'hole')} of its own"
+    if _is_round(part) and len(part.holes) < 2 and not (len(borders) > 1 and _is_sheet_size(borders[0])):
+        return "the shape inside it looks like a hole"
+    if (np.ptp(part.rim.corners, axis=0) > FILLING * np.ptp(borders[0].rim.corners, axis=0)).any():
+        return "the shape inside it reaches almost from side to side"
+    return ""
 
 
 def apart_from(borders: list[Part], loose: list[OutlineEdge]) -> list[OutlineEdge]:
@@ -71,6 +115,14 @@ def apart_from(borders: list[Part], loose: list[OutlineEdge]) -> list[OutlineEdg
         if not rims.intersects(shapely.MultiLineString([edge.points for edge in run]))
         for edge in run
     ]
+
+
+def _is_located(hints: ReaderHints) -> bool:
+    return bool(hints.points or hints.line_ends or len(hints.in_holes) > 1)
+
+
+def _is_round(part: Part) -> bool:
+    return bool(part.rim.shape.length**2 < 1.02 * 4 * np.pi * part.rim.shape.area)
 
 
 def _contents(frame: Part) -> list[Part]:
@@ -94,9 +146,8 @@ def _is_margin(inner: Part, frame: Part) -> bool:
 def _has_holes_of_its_own(inner: Part) -> bool:
     """Tells whether a part has holes other than a counterbore or a chamfer, which is centred in it."""
     centre = inner.rim.shape.centroid
-    is_round = inner.rim.shape.length**2 < 1.02 * 4 * np.pi * inner.rim.shape.area
     if len(inner.holes) == 1 and inner.holes[0].rim.shape.centroid.distance(centre) < 0.01 * inner.rim.size:
-        return not is_round and inner.holes[0].rim.shape.area < inner.rim.shape.area / 2
+        return not _is_round(inner) and inner.holes[0].rim.shape.area < inner.rim.shape.area / 2
     return bool(inner.holes)
 
 

@@ -9,7 +9,7 @@ from truss.problem.errors import ProblemError, counted
 from truss.reading.dxf.curves import Stroke, size_of
 from truss.reading.dxf.layers import DOMAIN_LAYERS, is_own_export, on_layers, without_aid_layers, without_dashes
 from truss.reading.dxf.opening import open_drawing
-from truss.reading.dxf.outlines.borders import apart_from, within_borders
+from truss.reading.dxf.outlines.borders import apart_from, check_borders, within_borders
 from truss.reading.dxf.outlines.choosing import choose_part
 from truss.reading.dxf.outlines.joining import join_edges
 from truss.reading.dxf.outlines.loops import find_loops
@@ -82,6 +82,7 @@ def _part(strokes: list[Stroke], hints: ReaderHints, remarks: Remarks) -> Part:
         raise NoOutline('the drawing has no closed shape. If its lines are bars, name it under "bars".')
     parts, borders = within_borders(nest_parts(loops), hints, edges)
     part = choose_part(parts, hints, edges, remarks)
+    check_borders(borders, part, hints, edges, remarks)
     check_loose_lines(apart_from(borders, loose), part, hints, remarks)
     remarks.ignored["sheet border"] += len(borders)
     remarks.ignored["other shape"] += len(loops) - part.count() - len(borders)

@@ -47,10 +47,8 @@ class PlaceReader:
             return _name(value, self.dimension)
         if not values.is_list(value):
             return self._node(value)
-        if len(value) == 2 and all(self._is_named_node(part) for part in value):
+        if self._lists_nodes(value):
             value = [[part] for part in value]
-        if len(value) > 2 and all(self._is_named_node(part) for part in value):
-            raise ProblemError("a list of two ids is the line between them. For several nodes, give an entry for each.")
         if not any(values.is_list(part) for part in value):
             return values.vector(value, self.dimension, "length", self.units)
         if len(value) != 2:
@@ -58,12 +56,37 @@ class PlaceReader:
         start, end = map(self._end, value)
         return start if start == end else (start, end)
 
-    def _is_named_node(self, part: Any) -> bool:
-        """Return whether this is a node's id that starts with a letter.
+    def _lists_nodes(self, parts: Any) -> bool:
+        """Return whether a list names a segment's two nodes. Bare numbers are a point, but quoted ones may be ids."""
+        if len(parts) < 2 or not any(isinstance(part, str) for part in parts) or not all(map(self._is_node, parts)):
+            return False
+        if self._is_point(parts):
+            if len(set(map(ids.id_key, parts))) < len(parts):
+                return False
+            texts = [str(part).strip() for part in parts]
+            raise ProblemError(
+                f"[{', '.join(map(quoted, texts))}] is ambiguous: it could be a point, or name nodes. Write the point "
+                f"without quotes, as [{', '.join(texts)}], or the line between two nodes as "
+                f"[[{quoted(texts[0])}], [{quoted(texts[1])}]]. For several nodes, give an entry for each."
+            )
+        if len(parts) > 2:
+            raise ProblemError("a list of two ids is the line between them. For several nodes, give an entry for each.")
+        return True
 
-        Two numbers are a point, so only such ids can be the bare ends of a segment.
-        """
-        return isinstance(part, str) and part.strip()[:1].isalpha() and ids.id_key(part) in self.positions
+    def _is_node(self, part: Any) -> bool:
+        """Return whether this is a node's id, or its number where there are no ids. "2.0" is a coordinate."""
+        key = ids.id_key(part)
+        if not isinstance(part, str | int) or (key.isdecimal() and not str(part).strip().isdecimal()):
+            return False
+        if self.positions:
+            return key in self.positions
+        return key.isdecimal() and int(key) < len(self.domain.nodes or ())
+
+    def _is_point(self, parts: Any) -> bool:
+        try:
+            return bool(values.vector(parts, self.dimension, "length", self.units))
+        except ProblemError:
+            return False
 
     def _end(self, part: Any) -> Vector:
         if self.domain.nodes is not None and values.is_list(part) and len(part) == 1:

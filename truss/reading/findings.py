@@ -14,7 +14,7 @@ from truss.problem.values import Vector
 
 @dataclass
 class ReaderHints:
-    """What the supports and loads say, which may settle a doubt about a file. Points are in the problem's units."""
+    """What the rest of the problem says, which may settle a doubt about a file. Points are in the problem's units."""
 
     units: Units | None = None
     dimension: int | None = None
@@ -22,6 +22,7 @@ class ReaderHints:
     line_ends: list[Vector] = field(default_factory=list)  # in the domain too, but own nodes need not be there
     in_holes: list[Vector] = field(default_factory=list)
     names: list[str] = field(default_factory=list)  # of nodes, or of sides such as "left"
+    has_material: bool = False  # whether [material] gives a name or a strength
 
 
 @dataclass
@@ -44,6 +45,8 @@ def find_hints(tables: Mapping[str, Any], units: Units | None) -> ReaderHints:
     """Gathers hints from the supports and loads. Whatever is wrong in them is passed over here, and refused later."""
     hints = ReaderHints(units)
     for key, entries in tables.items():
+        if values.key_name(key) == "material" and isinstance(entries, Mapping):
+            hints.has_material = not {"name", "tension", "compression"}.isdisjoint(map(values.key_name, entries))
         if values.key_name(key) in ("support", "load"):
             for entry in entries if values.is_list(entries) else [entries]:
                 for name, value in entry.items() if isinstance(entry, Mapping) else ():
@@ -56,7 +59,11 @@ def _add_hint(hints: ReaderHints, key: str, value: Any) -> None:
     def point(written: Any) -> Vector:
         return values.vector(written, len(values.listed(written, "")), "length", hints.units)
 
-    if key in ("force", "normal", "per_length", "per_area") and values.is_list(value) and len(value) in (2, 3):
+    if (
+        key in ("force", "normal", "per_length", "per_area", "settlement")
+        and values.is_list(value)
+        and len(value) in (2, 3)
+    ):
         hints.dimension = len(value[0] if values.is_list(value[0]) else value)
     elif key == "around":
         hints.in_holes.append(point(value))

@@ -1,49 +1,51 @@
-"""The areas and sections in a table of bars."""
+"""The properties in a table of bars: the columns that the problem names, and the areas and sections."""
 
+import contextlib
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
 from truss.problem import limits
 from truss.problem.errors import ProblemError, quoted, within
+from truss.problem.materials import grade_name
 from truss.problem.units import Units
+from truss.reading.findings import ReaderHints
 from truss.reading.tables import headings
-from truss.reading.tables.numbers import why_unreadable
-from truss.reading.tables.table import SheetTable
+from truss.reading.tables.bar_materials import find_materials, read_materials, read_moduli
+from truss.reading.tables.material_headings import split_heading
+from truss.reading.tables.numbers import is_quantity, why_unreadable
+from truss.reading.tables.table import Properties, SheetTable
 
 # A column that matches the bars' lengths as closely as three digits can is not one of areas.
 _ROUNDED = 1e-2
-
-
-@dataclass
-class Properties:
-    values: dict[str, list[Any]] = field(default_factory=dict)  # by their key in [domain]
-    columns: dict[str, int] = field(default_factory=dict)
-    cautions: list[str] = field(default_factory=list)
-
-
-def named_columns(table: SheetTable, domain: Mapping[str, Any]) -> dict[str, int]:
-    """Finds the columns that `areas` and `sections` name, by their heading or as "column 3"."""
-    found = {}
-    for key in ("areas", "sections"):
-        if isinstance(name := domain.get(key), str):
-            with within(f"[domain] {key}"):
-                found[key] = _column_named(table, name.strip())
-    return found
+_ONE_FOR_ALL = {"areas": "800 mm^2", "sections": "CHS 60.3x4", "moduli": "210 GPa", "materials": "S355"}
 
 
 def read_properties(
-    table: SheetTable, spare: list[int], domain: Mapping[str, Any], lengths: np.ndarray, units: Units | None
+    table: SheetTable, spare: list[int], domain: Mapping[str, Any], lengths: np.ndarray, hints: ReaderHints
 ) -> Properties:
-    """Reads the areas and sections. A faulty column is refused if the problem names it, and else left out."""
-    found = Properties(columns=named_columns(table, domain))
-    for key, column in found.columns.items():
-        found.values[key] = _read(table, key, column, units)
-    if "areas" in domain or "sections" in domain:
-        return found
+    """Reads the bars' properties. A faulty column is refused if the problem names it, and else left out."""
+    found = Properties()
+    for key in _ONE_FOR_ALL:
+        if isinstance(text := domain.get(key), str):
+            with within(f"[domain] {key}"):
+                column = _column_named(table, key, text.strip(), found.cautions)
+            if column is not None:
+                found.values[key], found.columns[key] = _read(table, key, column, hints.units), column
+    spare = [column for column in spare if column not in found.columns.values()]
+    of_materials = find_materials(table, spare, domain.keys(), hints, found)
+    if "areas" not in domain and "sections" not in domain:
+        spare = [column for column in spare if column not in (*of_materials, *found.columns.values())]
+        sizes = _find_sizes(table, spare, lengths, hints.units)
+        return Properties(sizes.values | found.values, sizes.columns | found.columns, sizes.cautions + found.cautions)
+    return found
+
+
+def _find_sizes(table: SheetTable, spare: list[int], lengths: np.ndarray, units: Units | None) -> Properties:
+    """Looks for the areas and the sections among the spare columns."""
+    found = Properties()
     areas = [column for column in spare if headings.is_area(table.heading(column))]
     sections = [column for column in spare if column not in areas and _holds_sections(table, column)]
     for key, columns in [("areas", areas or _unheaded_areas(table, spare, lengths)), ("sections", sections)]:
@@ -59,26 +61,44 @@ def read_properties(
                 found.cautions.append(f"the {key} in {table.columns_text(columns)} are left out: {fault}")
     if not found.columns and not found.cautions and (likely := [c for c in spare if _might_be_areas(table, c)]):
         example = next((column for column in likely if not table.keys(column)[0].isdigit()), likely[0])
-        name = quoted(table.heading(example) or f"column {example + 1}")
+        name = table.name(example)
         found.cautions.append(f"no areas were read. If a column holds them, name it, as in [domain] areas = {name}.")
     return found
 
 
-def _column_named(table: SheetTable, name: str) -> int:
+def _column_named(table: SheetTable, key: str, name: str, cautions: list[str]) -> int | None:
+    """Finds a column by its heading, or as "column 3". Returns None if the text is one value for all the bars."""
     cells = table.headings
     exact = [column for column, cell in enumerate(cells) if cell.casefold() == name.casefold()]
-    alike = [c for c, cell in enumerate(cells) if cell and headings.heading(cell).name == headings.heading(name).name]
+    alike = [c for c, cell in enumerate(cells) if cell and split_heading(cell).name == split_heading(name).name]
     if len(matches := exact or alike) == 1:
         return matches[0]
     if (numbered := re.fullmatch(r"(?i)column\s*(\d{1,5})", name)) and int(numbered[1]) - 1 in table.columns:
         return int(numbered[1]) - 1
+    if not matches and not numbered and _is_value(key, name):
+        if key == "sections" and not re.search(r"\d", name):
+            cautions.append(f"no column is headed {quoted(name)}, so that is taken as the section of every bar.")
+        return None
     raise ProblemError(
         f"{'more than one' if matches else 'no'} column is headed {quoted(name)}. The bars have "
-        f'{table.columns_text(table.columns)}. Give a heading, or a number as in "column 3".'
+        f'{table.columns_text(table.columns)}. Give a heading, a number as in "column 3", '
+        f"or one value for all bars, such as {quoted(_ONE_FOR_ALL[key])}."
     )
 
 
+def _is_value(key: str, text: str) -> bool:
+    if key != "materials":
+        return bool(text) if key == "sections" else is_quantity(text)
+    with contextlib.suppress(ProblemError):
+        return bool(grade_name(text))
+    return bool(re.search(r"\d", text))  # an unknown grade, which is refused with a list of the known ones
+
+
 def _read(table: SheetTable, key: str, column: int, units: Units | None) -> list[Any]:
+    if key == "moduli":
+        return read_moduli(table, column, units)
+    if key == "materials":
+        return read_materials(table, column, units)
     if key == "sections":
         for row in table.rows:
             if fault := why_unreadable(cell := row.cell(column)):

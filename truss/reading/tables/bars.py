@@ -9,7 +9,7 @@ from truss.problem import values
 from truss.problem.errors import ProblemError, quoted
 from truss.problem.ids import id_key
 from truss.reading.findings import ReaderHints
-from truss.reading.tables import headings
+from truss.reading.tables import headings, material_headings
 from truss.reading.tables.nodes import NodeReading
 from truss.reading.tables.numbers import why_unreadable
 from truss.reading.tables.table import SheetTable
@@ -26,6 +26,9 @@ class BarReading:
     counted_from: int | None = None  # None where they name ids or points
     inferred: list[str] = field(default_factory=list)  # for the note
     cautions: list[str] = field(default_factory=list)
+
+    def joins_all(self, nodes: NodeReading) -> bool:
+        return len({node for pair in self.pairs for node in pair}) == len(nodes.points)
 
 
 def read_bars(table: SheetTable, nodes: NodeReading, hints: ReaderHints) -> BarReading:
@@ -50,8 +53,12 @@ def bar_id_column(table: SheetTable, used: list[int]) -> int | None:
     if headed := [column for column in sorted(ranks, key=ranks.__getitem__) if not table.id_fault(column)]:
         return headed[0]
     first = table.columns[0]
-    is_property = headings.is_area(table.heading(first)) or headings.is_section(table.heading(first))
+    is_property = _is_property(table.heading(first)) or headings.is_section(table.heading(first))
     return first if first in others and not is_property and table.could_be_ids(first) else None
+
+
+def _is_property(heading: str) -> bool:
+    return headings.is_area(heading) or material_headings.is_of_material(heading)
 
 
 def written_bars(bars: Any, by_id: dict[str, int], count: int) -> list[list[int]] | None:
@@ -114,10 +121,9 @@ def _from_likeliest_columns(table: SheetTable, nodes: NodeReading, hints: Reader
     """Reads the bars from the two neighbouring columns that make a truss of these nodes."""
     bar_id = bar_id_column(table, [])
     is_headed = bar_id is not None and headings.id_rank(table.heading(bar_id), "bars") is not None
-    columns = [c for c in table.columns if not headings.is_area(table.heading(c)) and not (is_headed and c == bar_id)]
+    columns = [c for c in table.columns if not _is_property(table.heading(c)) and not (is_headed and c == bar_id)]
     neighbours = [list(pair) for pair in pairwise(columns)]
-    known = nodes.by_id.keys() | map(str, range(len(nodes.points) + 1))
-    shares = [_share_of_bars(table, pair, known) for pair in neighbours]
+    shares = [share_of_bars(table, pair, nodes) for pair in neighbours]
     readings, faults = [], []
     for pair, share in zip(neighbours, shares):
         if share >= _DISTINCT_SHARE or share == max(shares) > 0.5:
@@ -125,17 +131,14 @@ def _from_likeliest_columns(table: SheetTable, nodes: NodeReading, hints: Reader
                 readings.append(_from_columns(table, pair, nodes, hints))
             except ProblemError as fault:
                 faults.append(fault)
-
-    def joins_all(bars: BarReading) -> bool:
-        return len({node for pair in bars.pairs for node in pair}) == len(nodes.points)
-
-    readings = list(filter(joins_all, readings)) or ([] if faults else readings)
+    readings = [bars for bars in readings if bars.joins_all(nodes)] or ([] if faults else readings)
     if len(readings) == 1:
         return readings[0]
     raise faults[0] if len(faults) == 1 and not readings else ProblemError(_WHICH_COLUMNS)
 
 
-def _share_of_bars(table: SheetTable, columns: list[int], known: set[str]) -> float:
+def share_of_bars(table: SheetTable, columns: list[int], nodes: NodeReading) -> float:
     """Returns the share of the rows in which these columns name a new pair of two nodes."""
+    known = nodes.by_id.keys() | map(str, range(len(nodes.points) + 1))
     ends = zip(*map(table.keys, columns))
     return len({(i, j) if i < j else (j, i) for i, j in ends if i != j and i in known and j in known}) / len(table.rows)

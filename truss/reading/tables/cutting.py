@@ -6,7 +6,7 @@ from dataclasses import replace
 from itertools import pairwise
 
 from truss.problem.ids import id_key
-from truss.reading.tables import headings
+from truss.reading.tables import headings, material_headings
 from truss.reading.tables.cells import Row, Sheet
 from truss.reading.tables.numbers import is_number, is_quantity
 from truss.reading.tables.table import SheetTable
@@ -39,7 +39,8 @@ def _only(row: Row, columns: range) -> Row:
     return Row(row.line, [""] * columns.start + row.cells[columns.start : columns.stop])
 
 
-def _within(rows: list[Row], columns: range) -> list[Row]:
+def rows_within(rows: list[Row], columns: range) -> list[Row]:
+    """Returns the rows that have something in these columns, with their other cells emptied."""
     return [_only(row, columns) for row in rows if any(row.cells[columns.start : columns.stop])]
 
 
@@ -51,10 +52,10 @@ def _panels(rows: list[Row], holds_both: bool) -> list[list[Row]]:
     edges, end = [0], max((len(row.cells) for row in rows), default=0)
     for before, column in pairwise(used):
         if column > before + 1 and sum(edges[-1] <= other < column for other in used) > 1 and column != used[-1]:
-            left, right = _within(rows, range(edges[-1], column)), _within(rows, range(column, end))
+            left, right = rows_within(rows, range(edges[-1], column)), rows_within(rows, range(column, end))
             if _are_two_tables(left, right, holds_both):
                 edges.append(column)
-    return [rows] if len(edges) == 1 else [_within(rows, range(*span)) for span in pairwise([*edges, end])]
+    return [rows] if len(edges) == 1 else [rows_within(rows, range(*span)) for span in pairwise([*edges, end])]
 
 
 def _are_two_tables(left: list[Row], right: list[Row], holds_both: bool) -> bool:
@@ -83,7 +84,7 @@ def _nodes_apart_from_bars(table: SheetTable, holds_both: bool) -> list[SheetTab
     )
     edge = next(starts, between.stop)
     return [
-        replace(table, title="", header=_only(table.header, columns), rows=_within(table.rows, columns))
+        replace(table, title="", header=_only(table.header, columns), rows=rows_within(table.rows, columns))
         for columns in (range(edge), range(edge, max(len(row.cells) for row in [table.header, *table.rows])))
     ]
 
@@ -202,7 +203,8 @@ class _Cutter:
 
     def _is_unit_row(self, row: Row) -> bool:
         is_bar = sum(map(self._is_known, row.cells)) >= 2
-        return any(map(headings.is_unit, row.cells)) and not is_bar and not any(map(is_quantity, row.cells))
+        has_unit = any(headings.is_unit(cell) or material_headings.is_stress_unit(cell) for cell in row.cells)
+        return has_unit and not is_bar and not any(map(is_quantity, row.cells))
 
     def _as_header(self, row: Row, below: list[Row], after_gap: bool) -> Row | None:
         table, following = self.tables[-1], below[0] if below else _NO_ROW

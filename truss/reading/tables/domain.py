@@ -15,8 +15,10 @@ from truss.reading.tables.bars import BarReading, bar_id_column, read_bars, writ
 from truss.reading.tables.end_points import bars_by_end_points
 from truss.reading.tables.files import file_and_sheet, read_sheets
 from truss.reading.tables.nodes import NodeReading, describe_nodes, read_nodes
+from truss.reading.tables.side_by_side import find_side_by_side, refuse_bars_beside
 from truss.reading.tables.source import Source
 from truss.reading.tables.table import SheetTable
+from truss.reading.tables.unheaded_ends import ends_at_nodes, ends_without_nodes
 
 
 def read_tables(domain: dict[str, Any], hints: ReaderHints, folder: Path) -> list[Note]:
@@ -24,6 +26,8 @@ def read_tables(domain: dict[str, Any], hints: ReaderHints, folder: Path) -> lis
     sources, notes = _open(domain, folder)
     nodes = None
     if "nodes" in sources:
+        if sources["nodes"].holds_both:
+            _settle_unmarked(sources["nodes"], hints)
         nodes = _take_nodes(domain, sources, hints, notes)
     elif "bars" in sources and "nodes" in domain:
         nodes = _written_nodes(domain, hints)
@@ -49,6 +53,25 @@ def _open(domain: dict[str, Any], folder: Path) -> tuple[dict[str, Source], list
     return dict.fromkeys(names, sources["nodes"]) if holds_both else sources, notes
 
 
+def _settle_unmarked(source: Source, hints: ReaderHints) -> None:
+    """Looks in a file of both, with no headers, for nodes and bars side by side, or for bars by their end points."""
+    if not (sheets := source.unmarked_sheets()):
+        return
+    with within(source.name):
+        layout, table = find_side_by_side(sheets, hints), source.only_table()
+        ends = ends_without_nodes(table, hints) if table and not table.header and table.titled_as != "nodes" else None
+        is_of_ends = ends is not None and not ends[1].cautions
+        if layout and ends:
+            raise ProblemError(
+                "the columns could be nodes beside bars, or the bars' end points. "
+                'Add a header, such as "x", "y", "from", "to", or x1, y1, x2, y2.'
+            )
+    if layout:
+        source.settle({"nodes": layout[0], "bars": layout[1]})
+    elif table and is_of_ends:
+        source.settle({"bars": table})
+
+
 def _take_nodes(
     domain: dict[str, Any], sources: dict[str, Source], hints: ReaderHints, notes: list[Note]
 ) -> NodeReading | None:
@@ -66,12 +89,14 @@ def _take_nodes(
                     written_bars(domain["bars"], nodes.by_id, len(nodes.points)) or not nodes.ids
                 )
             bar_table = sources["bars"].table("bars", nodes.ids or ())
-            return bool(bar_table and not read_bars(bar_table, nodes, hints).cautions)
+            return bool(bar_table and not _nodes_and_bars(bar_table, nodes, hints)[1].cautions)
         except ProblemError:
             return False
 
     with source.reading(table):
         nodes = read_nodes(table, hints, suits_bars)
+        if source.holds_both:
+            refuse_bars_beside(table, [nodes.id_column, *nodes.axes], nodes)
     domain["nodes"] = nodes.points.tolist()
     if "node_ids" in domain:
         nodes = NodeReading(nodes.points, _written_ids(domain), None, nodes.axes, nodes.inferred, nodes.cautions)
@@ -121,7 +146,7 @@ def _take_bars(
         id_column = None if "bar_ids" in domain else bar_id_column(table, bars.columns)
         spare = table.others([id_column, *bars.columns])
         ends = nodes.points[np.array(bars.pairs)]
-        properties = read_properties(table, spare, domain, np.linalg.norm(ends[:, 0] - ends[:, 1], axis=1), hints.units)
+        properties = read_properties(table, spare, domain, np.linalg.norm(ends[:, 0] - ends[:, 1], axis=1), hints)
 
     domain.update(properties.values, bars=bars.pairs)
     said = [counted(len(bars.pairs), "bar"), *bars.inferred]
@@ -139,15 +164,19 @@ def _take_bars(
 
 
 def _nodes_and_bars(table: SheetTable, nodes: NodeReading | None, hints: ReaderHints) -> tuple[NodeReading, BarReading]:
-    end_points = headings.end_point_columns(table.headings)
-    if nodes and (headings.end_columns(table.headings) or not end_points):
+    names_nodes = headings.end_columns(table.headings)
+    if nodes and names_nodes:
         return nodes, read_bars(table, nodes, hints)
-    if not end_points:
+    if end_points := headings.end_point_columns(table.headings):
+        return bars_by_end_points(table, end_points, nodes, hints)
+    if nodes:
+        return nodes, ends_at_nodes(table, nodes, hints) or read_bars(table, nodes, hints)
+    if names_nodes or not (reading := ends_without_nodes(table, hints)):
         raise ProblemError(
             'found bars, but no nodes for them to join. Give [domain] nodes a table with the columns "x" and "y", '
-            "or give the bars' ends as x1, y1, x2, y2."
+            "or give the bars' ends under a header such as x1, y1, x2, y2."
         )
-    return bars_by_end_points(table, end_points, nodes, hints)
+    return reading
 
 
 def _notes(label: str, understood: str, table: SheetTable, unused: list[int], cautions: list[str]) -> list[Note]:

@@ -12,6 +12,14 @@ from truss.reading.tables.table import SheetTable
 _SAME_JOINT = 1e-3
 
 
+def read_ends(
+    table: SheetTable, columns: tuple[list[int], list[int]], hints: ReaderHints
+) -> tuple[np.ndarray, list[str]]:
+    """Reads each bar's start and then its end, as rows of coordinates. Returns them, and words for the note."""
+    ends = np.array(table.numbers([*columns[0], *columns[1]], "length", hints.units)).T.reshape(-1, len(columns[0]))
+    return in_plane(ends, "xyz"[: len(columns[0])], hints)
+
+
 def bars_by_end_points(
     table: SheetTable, columns: tuple[list[int], list[int]], nodes: NodeReading | None, hints: ReaderHints
 ) -> tuple[NodeReading, BarReading]:
@@ -20,8 +28,7 @@ def bars_by_end_points(
 
     table.refuse_totals("bar")
     used = [*columns[0], *columns[1]]
-    ends = np.array(table.numbers(used, "length", hints.units)).T.reshape(-1, len(columns[0]))
-    ends, inferred = in_plane(ends, "xyz"[: len(columns[0])], hints)
+    ends, inferred = read_ends(table, columns, hints)
     lengths = np.linalg.norm(ends[::2] - ends[1::2], axis=1)
     if lengths.min() == 0:
         raise ProblemError(f"line {table.rows[lengths.argmin()].line}: the bar's two ends are the same point.")

@@ -38,10 +38,15 @@ class NodeReading:
 
     def at(self, hints: ReaderHints) -> list[int | None]:
         """Finds the node at each point that a support or load names, where there is one."""
-        reach = _NEAR * np.ptp(self.points, axis=0).max()
-        points = [point for point in hints.points[:_MOST_HINTS] if len(point) == self.points.shape[1]]
-        distances = (np.abs(self.points - point).max(axis=1) for point in points)
-        return [int(gaps.argmin()) if gaps.min() <= reach else None for gaps in distances]
+        return [self.node_at(point) for point in hints.points[:_MOST_HINTS] if len(point) == self.points.shape[1]]
+
+    def node_at(self, point: Sequence[float] | np.ndarray) -> int | None:
+        gaps = np.abs(self.points - point).max(axis=1)
+        return int(gaps.argmin()) if gaps.min() <= self._reach else None
+
+    @cached_property
+    def _reach(self) -> float:
+        return float(_NEAR * np.ptp(self.points, axis=0).max())
 
 
 def read_nodes(table: SheetTable, hints: ReaderHints, suits_bars: Callable[[NodeReading], bool]) -> NodeReading:

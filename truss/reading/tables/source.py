@@ -9,7 +9,7 @@ from truss.problem.model import Note
 from truss.reading.tables.cells import Sheet
 from truss.reading.tables.choosing import choose_table
 from truss.reading.tables.cutting import cut_into_tables
-from truss.reading.tables.headings import Content
+from truss.reading.tables.headings import Content, content_of
 from truss.reading.tables.table import SheetTable, listing
 
 
@@ -23,13 +23,33 @@ class Source:
         self._cuts: dict[frozenset[str], list[SheetTable]] = {}
         self._chosen: dict[Content, SheetTable] = {}
         self._last_cut: list[SheetTable] = []
+        self._is_settled = False
 
-    def table(self, content: Content, node_ids: Collection[str] = ()) -> SheetTable | None:
-        """Finds the table of nodes or of bars. In a file of both, ask for the nodes first."""
+    def unmarked_sheets(self) -> list[Sheet]:
+        """Returns the sheets with something in them, unless a header or a sheet's name says where nodes or bars are."""
+        named = any(content_of(sheet.name) in ("nodes", "bars") for sheet in self.sheets)
+        is_marked = named or any(table.headed_as for table in self._cut(()))
+        return [] if is_marked else [sheet for sheet in self.sheets if sheet.rows and not content_of(sheet.name)]
+
+    def only_table(self) -> SheetTable | None:
+        tables = self._cut(())
+        return tables[0] if len(tables) == 1 and tables[0].rows else None
+
+    def settle(self, tables: dict[Content, SheetTable]) -> None:
+        """Fixes which tables hold the nodes and the bars, where their numbers showed it."""
+        self._chosen, self._last_cut, self._is_settled = tables, list(tables.values()), True
+
+    def _cut(self, node_ids: Collection[str]) -> list[SheetTable]:
         names = frozenset(name for name in node_ids if not name.isdigit())  # numbers are never taken for headings
         if names not in self._cuts:
             self._cuts[names] = [t for sheet in self.sheets for t in cut_into_tables(sheet, self.holds_both, names)]
-        self._last_cut = self._cuts[names]
+        return self._cuts[names]
+
+    def table(self, content: Content, node_ids: Collection[str] = ()) -> SheetTable | None:
+        """Finds the table of nodes or of bars. In a file of both, ask for the nodes first."""
+        if self._is_settled:
+            return self._chosen.get(content)
+        self._last_cut = self._cut(node_ids)
         nodes = self._chosen.get("nodes") if content == "bars" else None
         free = [table for table in self._last_cut if not (nodes and _overlap(table, nodes))]
         with within(self.name):

@@ -3,6 +3,7 @@
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Any
 
 from truss.problem.errors import ProblemError, quoted
 from truss.problem.ids import id_key
@@ -13,6 +14,15 @@ from truss.reading.tables.headings import Content
 from truss.reading.tables.numbers import NumberReader, is_number, why_unreadable
 
 _MOST_NAMED = 6  # columns in one note
+
+
+@dataclass
+class Properties:
+    """What the further columns of a table of bars give, by the keys of [domain]."""
+
+    values: dict[str, list[Any]] = field(default_factory=dict)
+    columns: dict[str, int] = field(default_factory=dict)
+    cautions: list[str] = field(default_factory=list)
 
 
 @dataclass(eq=False)
@@ -57,9 +67,15 @@ class SheetTable:
     def heading(self, column: int) -> str:
         return self.header.cell(column) if self.header else ""
 
+    def name(self, column: int) -> str:
+        """Returns the text, in quotes, by which a problem file names a column."""
+        return quoted(self.heading(column) or f"column {column + 1}")
+
+    def unit_below(self, column: int) -> str:
+        return self.unit_row.cell(column).strip("([])-") if self.unit_row else ""
+
     def unit(self, column: int) -> str:
-        below = self.unit_row.cell(column).strip("([])-") if self.unit_row else ""
-        return below or headings.heading(self.heading(column)).unit
+        return self.unit_below(column) or headings.heading(self.heading(column)).unit
 
     def cells(self, column: int) -> list[str]:
         if column not in self._cells:
@@ -85,21 +101,23 @@ class SheetTable:
     def others(self, used: Collection[int | None]) -> list[int]:
         return [column for column in self.columns if column not in used]
 
-    def numbers(self, columns: list[int], kind: Kind, units: Units | None) -> list[list[float]]:
-        """Reads the values of each of these columns, in the problem's units."""
+    def numbers(
+        self, columns: list[int], kind: Kind, units: Units | None, unit: str | None = None
+    ) -> list[list[float]]:
+        """Reads the values of each of these columns, in the problem's units. `unit` replaces the headings' own."""
         for row in self.rows if self.header and self.sheet.separator == "," else ():
             if any(row.cells[len(self.headings) :]):
                 raise ProblemError(f"line {row.line}: more cells than the header has. Is there a comma in a number?")
-        if self.unit_row and units is None and (unit := next(filter(None, map(self.unit, columns)), "")):
+        if self.unit_row and units is None and (stated := next(filter(None, map(self.unit, columns)), "")):
             raise ProblemError(
-                f"line {self.unit_row.line}: this row of units gives {quoted(unit)}, but the problem has no units. "
+                f"line {self.unit_row.line}: this row of units gives {quoted(stated)}, but the problem has no units. "
                 'Add [units] with length = "m" and force = "kN", say, or remove the row.'
             )
         reader = NumberReader((cell for column in columns for cell in self.cells(column)), self.sheet.separator, units)
         if not reader.is_proven and not reader.mark:  # other columns may show the decimal mark
             numeric = (cell for row in self.rows for cell in row.cells if is_number(cell))
             reader = NumberReader(numeric, self.sheet.separator, units)
-        return [reader.column(self.rows, column, self.unit(column), kind) for column in columns]
+        return [reader.column(self.rows, c, self.unit(c) if unit is None else unit, kind) for c in columns]
 
     def id_fault(self, column: int) -> str:
         """Says why a column cannot be the ids, or returns "" if it can."""

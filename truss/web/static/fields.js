@@ -7,17 +7,18 @@ import { edit, work } from "./store.js";
 
 export const refreshers = [];
 
-// `get` and `set` take the problem, as undo replaces it. `id` also names the cause of an error.
+// `get`, `set` and a `placeholder` that is a function take the problem, as undo replaces it. `id` also names the cause of an error.
 export function field(id, label, get, set, { options, wide, placeholder, check, context = "" } = {}) {
   const onchange = () => edit((problem) => set(problem, check ? input.checked : input.value));
   const attributes = { id: id.replaceAll(" ", "-"), onchange, "aria-label": context ? `${context}: ${label}` : undefined };
   const input = options
     ? html("select", attributes, Object.entries(options).map(([value, text]) => html("option", { value }, text)))
-    : html("input", { ...attributes, type: check ? "checkbox" : "text", placeholder, autocomplete: "off", spellcheck: "false" });
+    : html("input", { ...attributes, type: check ? "checkbox" : "text", autocomplete: "off", spellcheck: "false" });
   let last;
   refreshers.push(() => {
     const value = get(work.problem) ?? "";
     if (value !== last || document.activeElement !== input) input[check ? "checked" : "value"] = last = value;
+    if (placeholder) input.placeholder = typeof placeholder === "function" ? placeholder(work.problem) : placeholder;
     input.setAttribute("aria-invalid", cause() !== "" && `${id} `.startsWith(`${cause()} `));
   });
   return check ? html("label", { class: "switch" }, input, label) : html("label", { class: wide && (wide === true ? "wide" : wide) }, label, input);
@@ -27,6 +28,16 @@ export function errorFor(...causes) {
   const message = html("p", { class: "error" });
   refreshers.push(() => (message.textContent = causes.includes(cause()) ? run.error.message : ""));
   return message;
+}
+
+// Words on what the problem has and the form cannot edit. `get` takes the problem.
+export function note(get) {
+  const words = html("p", { class: "note" });
+  refreshers.push(() => {
+    words.textContent = get(work.problem);
+    words.hidden = !words.textContent;
+  });
+  return words;
 }
 
 export const row = (...parts) => html("div", { class: "row" }, parts);

@@ -4,6 +4,7 @@ import { byId, html, refill } from "./dom.js";
 import { button, errorFor, field, group, placeField, quantity, refreshers, row } from "./fields.js";
 import { asNumber, asText, boxOf, casesOf, fromText, isSolid, outlineOf, placeKey, placeOf, resize, tidy } from "./geometry.js";
 import { loadGroups } from "./panel_loads.js";
+import { materialGroup } from "./panel_material.js";
 import { buildGroups } from "./panel_sections.js";
 import { changed, view, work } from "./store.js";
 
@@ -59,39 +60,25 @@ function supportRow(support, k) {
 function setObjective(problem, objective) {
   // The keys of the other objective would be refused.
   for (const key of ["volume", "combine", "joint_cost"]) delete problem.design[key];
-  delete problem.material.weight;
+  if (problem.load.length) delete problem.material.weight; // else it is the only load
   problem.design.objective = objective;
 }
 
-function goalGroups(problem, locked) {
+function goalGroup(problem, locked) {
   const lightest = problem.design.objective === "volume";
   const objectives = { compliance: "stiffest", volume: "lightest" };
   const combine = field("design combine", "Cases count", (p) => p.design.combine ?? "worst", (p, how) => (p.design.combine = how), { options: { worst: "at worst", sum: "summed" }, wide: true });
-  const setUnits = (p, text) => (text.trim() ? (p.units = { length: text.split(",")[0], force: text.split(",")[1] ?? "" }) : delete p.units);
-  return [
-    group(
-      "Objective",
-      locked,
-      row(
-        field("design objective", "Find the", (p) => p.design.objective ?? "compliance", setObjective, { options: objectives, wide: true }),
-        lightest ? quantity("design", "joint_cost", "Joint cost", "0") : quantity("design", "volume", "Volume"),
-        quantity("design", "max_length", "Longest bar", "any"),
-        !lightest && casesOf(problem).length > 1 && combine,
-        errorFor("design", "design volume", "design joint_cost", "design max_length"),
-      ),
+  return group(
+    "Objective",
+    locked,
+    row(
+      field("design objective", "Find the", (p) => p.design.objective ?? "compliance", setObjective, { options: objectives, wide: true }),
+      lightest ? quantity("design", "joint_cost", "Joint cost", "0") : quantity("design", "volume", "Volume"),
+      quantity("design", "max_length", "Longest bar", "any"),
+      !lightest && casesOf(problem).length > 1 && combine,
+      errorFor("design", "design volume", "design joint_cost", "design max_length"),
     ),
-    group(
-      "Material",
-      locked,
-      row(quantity("material", "modulus", "Modulus"), quantity("material", "tension", "Tension limit"), quantity("material", "compression", "Compression")),
-      row(
-        field("units", "Units (numbers stay as typed)", (p) => p.units && `${p.units.length},${p.units.force}`, setUnits, { placeholder: "none, or m,kN" }),
-        lightest && quantity("material", "weight", "Weight per volume", "0"),
-        quantity("material", "density", "Density", "none"),
-        errorFor("material", "units length", "units force", ...["modulus", "tension", "compression", "weight", "density"].map((key) => `material ${key}`)),
-      ),
-    ),
-  ];
+  );
 }
 
 function build(problem) {
@@ -111,7 +98,8 @@ function build(problem) {
     domainGroup(problem, locked),
     group("Supports", locked, problem.support.map(supportRow), row(button("Add support", (p) => p.support.push({ at: "bottom-left" })), errorFor("support"))),
     loadGroups(problem, locked),
-    goalGroups(problem, locked),
+    goalGroup(problem, locked),
+    materialGroup(problem, locked),
     buildGroups(problem),
     group("Title", locked, row(field("title", "Shown on downloads", (p) => p.title, (p, text) => (p.title = text)))),
   ];
@@ -119,7 +107,7 @@ function build(problem) {
 
 export function drawPanel() {
   const { domain, support, load, design, combination, section, build: rules } = work.problem;
-  const now = JSON.stringify([isSolid(work.problem), domain.nodes?.length, domain.holes?.length, support.map((s) => Boolean(s.normal)), load.map((each) => Object.keys(each).sort()), combination?.length, typeof section?.catalogue, section?.shape, section?.code, Boolean(rules), design.objective, casesOf(work.problem).length > 1, work.simplify]);
+  const now = JSON.stringify([isSolid(work.problem), domain.nodes?.length, domain.holes?.length, support.map((s) => Boolean(s.normal)), load.map((each) => Object.keys(each).sort()), combination?.length, section?.shape, section?.code, section?.curve, Array.isArray(section?.catalogue) || section?.catalogue, "weight" in work.problem.material, Boolean(rules), design.objective, casesOf(work.problem).length > 1, work.simplify]);
   if (now !== shape) {
     [shape, refreshers.length] = [now, 0];
     refill(byId("panel"), build(work.problem));

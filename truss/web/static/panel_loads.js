@@ -1,13 +1,15 @@
 // The form's loads and combinations.
 
 import { html } from "./dom.js";
-import { button, errorFor, field, group, placeField, quantity, row } from "./fields.js";
+import { button, errorFor, field, group, note, placeField, quantity, row } from "./fields.js";
 import { asNumber, casesOf } from "./geometry.js";
 import { view } from "./store.js";
 import { addLoad } from "./tools.js";
 
 const KINDS = { force: "force", per_length: "per length", pressure: "pressure" };
-const kindOf = (load) => [...Object.keys(KINDS), "per_area"].find((kind) => kind in load);
+const IMPOSED = ["settlement", "temperature"];
+const LABELS = { force: "Force", settlement: "Settlement" };
+const kindOf = (load) => [...Object.keys(KINDS), "per_area", ...IMPOSED].find((kind) => kind in load);
 const setOrDrop = (entry, key, value) => (value === "" || value === false ? delete entry[key] : (entry[key] = value));
 // A value at each end of a line is written "2 to 5".
 const endsText = (ends) => ends.join(" to ");
@@ -21,6 +23,9 @@ function setKind(load, kind) {
 
 function sizeFields(load, k, context) {
   const kind = kindOf(load);
+  if (kind === "temperature") {
+    return field(`${context} temperature`, "Temperature change, K", (p) => p.load[k].temperature, (p, text) => (p.load[k].temperature = asNumber(text)), { wide: true, context });
+  }
   if (kind === "pressure") {
     const set = (p, text) => (p.load[k].pressure = endsFrom(text).length > 1 ? endsFrom(text) : asNumber(text));
     return field(`${context} pressure`, "Pressure", (p) => endsText([p.load[k].pressure].flat()), set, { context });
@@ -32,8 +37,13 @@ function sizeFields(load, k, context) {
       p.load[k][kind] = `${first}` === `${last}` ? first : [first, last];
     };
     const get = (p) => endsText([...new Set(vectors(p).map((vector) => vector[axis]))]);
-    return field(`${context} ${"xyz"[axis]}`, `${kind === "force" ? "Force" : "Load"} ${"xyz"[axis]}`, get, set, { context });
+    return field(`${context} ${"xyz"[axis]}`, `${LABELS[kind] ?? "Load"} ${"xyz"[axis]}`, get, set, { context });
   });
+}
+
+function heatedText({ group: name, bars }) {
+  if (!bars) return name ? `Of the group ${name}.` : "Of every bar.";
+  return bars.length > 8 ? `Of ${bars.length} bars.` : `Of the bar${bars.length > 1 ? "s" : ""} ${bars.join(", ")}.`;
 }
 
 function loadRow(load, k) {
@@ -44,13 +54,14 @@ function loadRow(load, k) {
     "div",
     { class: "entry" },
     row(
-      placeField("load", k),
+      kindOf(load) !== "temperature" && placeField("load", k),
       sizeFields(load, k, context),
       field(`${context} case`, "Case", (p) => p.load[k].case ?? "main", (p, text) => (p.load[k].case = text.trim()), { context }),
       button("×", (p) => p.load.splice(k, 1), `Remove ${context}`),
       errorFor(context),
     ),
-    row(
+    kindOf(load) === "temperature" && row(note((p) => heatedText(p.load[k]))),
+    !IMPOSED.includes(kindOf(load)) && row(
       field(`${context} kind`, "Given as", (p) => kindOf(p.load[k]), (p, kind) => setKind(p.load[k], kind), { options: kinds, wide: true, context }),
       field(`${context} points`, "Purlins", (p) => p.load[k].points, (p, text) => setOrDrop(p.load[k], "points", asNumber(text)), { context }),
       kindOf(load).startsWith("per_") && flag("on_plan", "On plan"),
@@ -97,13 +108,13 @@ function combinationRow(_, k) {
 
 function addCombination(problem) {
   const { deflection } = problem.design;
-  const factors = () => Object.fromEntries(casesOf(problem).map((name) => [name, 1]));
+  const factors = () => Object.fromEntries((problem.load.length ? casesOf(problem) : ["self_weight"]).map((name) => [name, 1]));
   (problem.combination ??= []).push({ factors: factors() }, ...(deflection ? [{ factors: factors(), deflection }] : []));
   delete problem.design.deflection;
 }
 
 export const loadGroups = (problem, locked) => [
-  group("Loads", locked, problem.load.map(loadRow), row(button("Add load", (p) => addLoad(p, "top-right")), button("Add case", addCase), errorFor("load"))),
+  group("Loads", locked, problem.load.map(loadRow), !problem.load.length && row(note(() => "None, apart from any weight of the bars themselves.")), row(button("Add load", (p) => addLoad(p, "top-right")), button("Add case", addCase), errorFor("load"))),
   group(
     "Combinations",
     locked,

@@ -10,7 +10,7 @@ const madeAs = ({ section }) => section?.shape ?? (Array.isArray(section?.catalo
 
 function setMadeAs(problem, choice) {
   if (choice === "own") return;
-  const keys = { catalogue: CATALOGUES.includes(choice) ? choice : "", shape: ["rod", "tube"].includes(choice) ? choice : "", wall: choice === "tube" ? 0.05 : "", min_area: "" };
+  const keys = { catalogue: ["rod", "tube"].includes(choice) ? "" : choice, shape: ["rod", "tube"].includes(choice) ? choice : "", wall: choice === "tube" ? 0.05 : "", min_area: "" };
   for (const [key, value] of Object.entries(keys)) setKey(problem, "section", key, value);
 }
 
@@ -20,15 +20,15 @@ function setCode(problem, code) {
 }
 
 function sectionGroup({ section }) {
-  const options = { "": "bare areas", ...named(CATALOGUES), tube: "any tube", rod: "any rod", ...(madeAs({ section }) === "own" && { own: "your catalogue" }) };
+  const options = { "": "bare areas", ...named([...CATALOGUES, ...(typeof section?.catalogue === "string" ? [section.catalogue] : [])]), tube: "any tube", rod: "any rod", ...(madeAs({ section }) === "own" && { own: "your catalogue" }) };
   return group(
     "Sections",
     false,
     row(
       field("section catalogue", "Members are", madeAs, setMadeAs, { options, wide: true }),
       section?.shape === "tube" && quantity("section", "wall", "Wall over Ø"),
-      field("section code", "Code", (p) => p.section?.code ?? "euler", setCode, { options: { euler: "Euler", ...named(["EN 1993", "AISC 360"]) }, wide: true }),
-      section?.code === "EN 1993" && field("section curve", "Curve", (p) => p.section.curve, (p, curve) => (p.section.curve = curve), { options: named(["a0", "a", "b", "c", "d"]) }),
+      field("section code", "Code", (p) => p.section?.code ?? "euler", setCode, { options: { euler: "Euler", ...named(["EN 1993", "AISC 360", ...(section?.code && section.code !== "euler" ? [section.code] : [])]) }, wide: true }),
+      section?.code === "EN 1993" && field("section curve", "Curve", (p) => p.section.curve, (p, curve) => setKey(p, "section", "curve", curve), { options: { ...named(["a0", "a", "b", "c", "d"]), [section.curve ?? ""]: section.curve ?? "its own" } }),
       errorFor("section", ...["catalogue", "wall", "code", "curve"].map((key) => `section ${key}`)),
     ),
   );

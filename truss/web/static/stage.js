@@ -116,7 +116,22 @@ const arrow = (length, start = 0) => svg("path", { d: `M${start} 0h${length - 9}
 // The loads as the server applies them in the case on view; none while it has yet to say.
 const applied = () => (run.fresh ? (run.design ?? run.ground).loads[view.case] : undefined);
 
+// A settlement is no force, so it has a dashed arrow and its length, in every case.
+function drawSettlement(load) {
+  const ends = endsOf(work.problem, placeOf(load));
+  if (!ends.length || !isPoint(load.settlement)) return null;
+  const [middle, size] = [between(ends[0], ends.at(-1), 0.5), Math.hypot(...load.settlement)];
+  return svg(
+    "g",
+    { class: "load settlement" },
+    size > 0 && svg("g", { transform: placed(middle, stage.camera.angle(load.settlement)), "stroke-dasharray": "3 2" }, arrow(36)),
+    svg("text", { transform: placed(middle), y: 50, "text-anchor": "middle" }, `settles ${short(size)} ${work.problem.units?.length ?? ""}`),
+  );
+}
+
 function drawLoad(load, index) {
+  if ("settlement" in load) return drawSettlement(load);
+  if ("temperature" in load) return null;
   const ends = endsOf(work.problem, placeOf(load));
   const faulty = cause() === `load ${index + 1}`;
   // A point load that is being dragged, or is refused, is drawn where it was put.

@@ -51,7 +51,7 @@ export const undo = () => travel(past, future);
 export const redo = () => travel(future, past);
 
 export function load(problem, notes = []) {
-  const copy = { support: [], material: {}, design: {}, ...structuredClone(problem) };
+  const copy = { support: [], load: [], material: {}, design: {}, ...structuredClone(problem) };
   const { domain } = copy;
   // With its size stated, a box stays the same when its grid changes.
   if (domain.grid && !domain.outline) domain.size ??= domain.grid.map((count) => count - 1);

@@ -106,6 +106,11 @@ def test_bars_beside_the_nodes_are_never_left_out(read, text):
         read(BOTH.format("t.csv"), places([(0, 0), (4, 3)]), t_csv=text)
 
 
+def test_the_last_row_of_a_table_is_not_all_the_bars(read):
+    with pytest.raises(truss.ProblemError, match="join only 2 of the 5 nodes"):
+        read(BOTH.format("t.csv"), t_csv="1 0 0\n2 4 0\n3 8 0\n4 4 3\n5 4 6\n1 3")
+
+
 def test_a_slip_in_an_end_point_is_named(read):
     bars = saved([*KING_POST[:4], (4, 0, 4, 2)], ",")[1]
     with pytest.raises(truss.ProblemError, match=r"line 5: there is no node at \(4, 2\)"):

@@ -15,7 +15,7 @@ from truss.reading.tables.bars import BarReading, bar_id_column, read_bars, writ
 from truss.reading.tables.end_points import bars_by_end_points
 from truss.reading.tables.files import file_and_sheet, read_sheets
 from truss.reading.tables.nodes import NodeReading, describe_nodes, read_nodes
-from truss.reading.tables.side_by_side import find_side_by_side, refuse_bars_beside
+from truss.reading.tables.side_by_side import find_side_by_side, refuse_bars_beside, refuse_remnant
 from truss.reading.tables.source import Source
 from truss.reading.tables.table import SheetTable
 from truss.reading.tables.unheaded_ends import ends_at_nodes, ends_without_nodes
@@ -143,6 +143,8 @@ def _take_bars(
         limits.at_most(len(table.rows), limits.OWN_BARS, "bars")
         had_nodes = nodes is not None
         nodes, bars = _nodes_and_bars(table, nodes, hints)
+        if source.holds_both:
+            refuse_remnant(table, bars, nodes)
         id_column = None if "bar_ids" in domain else bar_id_column(table, bars.columns)
         spare = table.others([id_column, *bars.columns])
         ends = nodes.points[np.array(bars.pairs)]

@@ -9,7 +9,7 @@ import numpy as np
 from truss.problem.errors import ProblemError
 from truss.reading.findings import ReaderHints
 from truss.reading.tables import headings
-from truss.reading.tables.bars import read_bars, share_of_bars
+from truss.reading.tables.bars import BarReading, read_bars, share_of_bars
 from truss.reading.tables.cells import Row, Sheet
 from truss.reading.tables.cutting import rows_within
 from truss.reading.tables.nodes import NodeReading, read_nodes
@@ -39,6 +39,13 @@ def refuse_bars_beside(table: SheetTable, used: list[int | None], nodes: NodeRea
                 f"{table.columns_text(pair)} of {table.place} look like bars, but it is not clear where the tables "
                 f"begin and end. {_ADVICE}"
             )
+
+
+def refuse_remnant(table: SheetTable, bars: BarReading, nodes: NodeReading) -> None:
+    """Refuses unmarked bars that leave most nodes out, since they may be only the last rows of another table."""
+    joined = len({node for pair in bars.pairs for node in pair})
+    if not table.header and not table.titled_as and 2 * joined < len(nodes.points):
+        raise ProblemError(f"the bars in {table.place} join only {joined} of the {len(nodes.points)} nodes. {_ADVICE}")
 
 
 def _possible_layouts(sheet: Sheet) -> Iterator[Layout]:

@@ -24,6 +24,7 @@ SECTIONS = [
     Section(catalogue="HSS square", code="AISC 360"),
     Section(catalogue="HSS round"),
     Section("tube", 0.02, code="EN 1993", curve="b"),
+    Section(catalogue="RHS", code="EN 1993", curve="a"),
     Section("rod"),
     Section(),
 ]
@@ -55,16 +56,18 @@ def model_for(problem):
 
 @pytest.mark.parametrize("family", SECTIONS)
 def test_a_tabulated_resistance_is_a_little_below_the_true_one(family):
-    problem = frame(family, [Group([0], buckling_length=6.5), Group([1], compression=200e3)])
+    problem = frame(
+        family, [Group([0], buckling_length=6.5), Group([1], compression=200e3), Group([2], material="6061-T6")]
+    )
     model, rng = model_for(problem), np.random.default_rng(0)
     sections = (
         list_sections(family.catalogue, problem.units) if family.catalogue else area_ladder(problem, 1e-5, 0.1, 1.1)
     )
     table = tabulate_resistances(model, sections)
     for _ in range(400):
-        kind, pick, length = rng.integers(3), rng.integers(len(sections)), 10 ** rng.uniform(-1, 1.3)
+        kind, pick, length = rng.integers(4), rng.integers(len(sections)), 10 ** rng.uniform(-1, 1.3)
         low, high = np.sort(rng.normal(size=2) * 200)
-        member = member_properties(problem, [(None, *problem.groups)[kind]], np.array([length]), model.limits)
+        member = member_properties(problem, model.members.kinds, np.array([kind]), np.array([length]), model.limits)
         (true,) = axial_resistances(member, tabulate_sections([sections[pick]])).utilisations(low, high)
         forces = low / model.scales.force, high / model.scales.force
         quick = quick_utilisation(table, kind, pick, length / model.scales.length, *forces)

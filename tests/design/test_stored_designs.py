@@ -137,3 +137,26 @@ def test_a_failed_write_leaves_the_old_file(tmp_path, monkeypatch):
 
 def test_text_in_a_table_is_never_a_formula():
     assert csv_text([["=1+1", "a;@b", -2.5]]) == "'=1+1,a;'@b,-2.5\n"
+
+
+@pytest.mark.parametrize(
+    ("name", "why"),
+    [
+        ("snap-through", "stability on the deformed shape"),
+        ("cold-formed", "strength at 10"),
+        ("no-inertia", "without its least inertia"),
+        ("angle-as-tube", "is an angle"),
+        ("cambered-chord", "strength at 1"),
+    ],
+)
+def test_a_wrong_verdict_of_an_older_release_opens_exports_and_is_withdrawn(cli, name, why):
+    path = SAMPLES / "withdrawn" / f"{name}.json"
+    stored, design = json.loads(path.read_text()), truss.read_design(path)
+    del stored["stability"]
+    assert stored["status"] == "passes" and json.loads(design_json(design)).items() >= stored.items()
+    status, _, errors = cli("check", path)
+    assert status == 1 and errors.count("Fault") == 1 and "older release passed" in errors and why in errors
+    for ending in ("json", "csv", "dxf", "svg", "html"):
+        status, _, errors = cli("export", path, f"out.{ending}")
+        assert status == 0 and "does not pass today's checks" in errors
+    assert "PASSES" not in Path("out.html").read_text("utf-8") + Path("out.dxf").read_text("utf-8")

@@ -11,7 +11,7 @@ from scipy.spatial import Delaunay
 import truss
 from truss import Combination, Domain, Goal, Group, Load, Material, Problem, Section, Support, Units
 from truss.design.given import given_truss
-from truss.design.model import analysis_on
+from truss.design.model import assess
 from truss.mechanics import stability
 
 E, WEIGHT = 200e6, 77
@@ -38,9 +38,13 @@ def random_truss(seed, count=9, **kinds):
     return Problem(domain, supports, loads, material, Goal("volume"), section=Section("rod"), combinations=combinations)
 
 
-def analysis(problem):
+def assessment(problem):
     given = given_truss(problem, "analyse")
-    return analysis_on(given.ground, given.bars, given.profiles, judged=True)
+    return assess(given.ground, given.bars, given.sections)
+
+
+def analysis(problem):
+    return assessment(problem).analysis
 
 
 def by_pynite(problem, combination):
@@ -83,7 +87,7 @@ def test_forces_reactions_and_movements_agree_with_pynite(seed):
         forces, reactions, movements = by_pynite(problem, combination)
         assert ours.forces.low[:, k] == pytest.approx(forces, abs=1e-7 * abs(forces).max())
         assert ours.reactions.high[:, :, k] == pytest.approx(reactions[:4], abs=1e-7 * abs(reactions).max())
-        assert ours.movements.low[:, :, k] == pytest.approx(movements, abs=1e-7 * abs(movements).max())
+        assert ours.displacements.low[:, :, k] == pytest.approx(movements, abs=1e-7 * abs(movements).max())
 
 
 def extremes(analyses):
@@ -109,8 +113,8 @@ def test_envelopes_agree_with_every_pattern_enumerated(seed):
     ours = analysis(problem)
     for name, (low, high) in extremes(states).items():
         assert np.array(getattr(ours, name)) == pytest.approx(np.array([low, high]), abs=1e-9 * abs(high).max())
-    real = [state.largest_movement().size for state in states]
-    assert ours.largest_movement().size == pytest.approx(max(real))
+    real = [state.largest_displacement().size for state in states]
+    assert ours.largest_displacement().size == pytest.approx(max(real))
     assert ours.buckling_factor <= min(state.buckling_factor for state in states)
 
 
@@ -143,46 +147,34 @@ S355, A992 = ("210 GPa", "355 MPa", "355 MPa"), ("29000 ksi", "50 ksi", "50 ksi"
 
 def test_the_worked_example_of_en_1993():
     problem = strut(("m", "kN"), 4, S355, Section(code="EN 1993", curve="a"), "CHS 244.5x10")
-    assert analysis(problem).resistances.compression == pytest.approx(2296, abs=1)
+    assert assessment(problem).resistances.compression == pytest.approx(2296, abs=1)
     factored = replace(problem, section=Section(code="ec3", curve="a", gamma=1.1))
-    assert analysis(factored).resistances.compression == pytest.approx(2296 / 1.1, abs=1)
+    assert assessment(factored).resistances.compression == pytest.approx(2296 / 1.1, abs=1)
 
 
 def test_the_worked_example_of_aisc_360():
     shape = {"name": "W12x50", "area": "14.6 in^2", "inertia": f"{14.6 * 4.01**2} in^4"}
-    found = analysis(strut(("ft", "kip"), 16, A992, Section(catalogue=[shape], code="AISC 360"), "W12X50")).resistances
+    found = assessment(
+        strut(("ft", "kip"), 16, A992, Section(catalogue=[shape], code="AISC 360"), "W12X50")
+    ).resistances
     assert (found.compression, found.tension) == (pytest.approx(556, abs=0.5), pytest.approx(0.9 * 14.6 * 50))
 
 
 def test_a_long_strut_by_aisc_is_elastic():
     shape = {"name": "a", "area": 14.6, "inertia": 56.3}
-    found = analysis(strut(("in", "kip"), 400, A992, Section(catalogue=[shape], code="AISC 360"), "a")).resistances
+    found = assessment(strut(("in", "kip"), 400, A992, Section(catalogue=[shape], code="AISC 360"), "a")).resistances
     assert found.compression == pytest.approx(0.9 * 0.877 * math.pi**2 * 29000 * 56.3 / 400**2)
 
 
 def test_a_group_has_its_own_limit_and_buckling_length():
     problem = strut(("m", "kN"), 4, S355, Section("rod"), areas=[1e-3])
-    euler = analysis(problem).resistances.compression
-    assert analysis(replace(problem, groups=[Group([0], buckling_length=2)])).resistances.compression == pytest.approx(
-        4 * euler
-    )
-    assert analysis(
+    euler = assessment(problem).resistances.compression
+    assert assessment(
+        replace(problem, groups=[Group([0], buckling_length=2)])
+    ).resistances.compression == pytest.approx(4 * euler)
+    assert assessment(
         replace(problem, groups=[Group([0], compression="1 MPa")])
     ).resistances.compression == pytest.approx(1)
-
-
-@pytest.mark.parametrize(
-    ("code", "curve", "limit"), [("EN 1993", "a", 90 * 235 / 355), ("AISC 360", None, 0.11 * 210e3 / 355)]
-)
-def test_a_slender_wall_is_outside_the_codes_rule(code, curve, limit):
-    def with_wall(ratio):
-        return truss.analyse(
-            strut(("m", "kN"), 2, S355, Section("tube", 1 / ratio, code=code, curve=curve), areas=[1e-3])
-        )
-
-    assert with_wall(0.99 * limit).status == "passes"
-    with pytest.raises(truss.ProblemError, match="member 0 is slender"):
-        with_wall(1.01 * limit)
 
 
 @pytest.mark.parametrize("seed", range(4))

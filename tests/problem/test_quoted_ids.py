@@ -43,3 +43,11 @@ def test_ids_that_can_be_no_point_are_a_line(at, node_ids):
 
 def test_two_ids_in_3d_are_a_line():
     assert place(["2", "4"], nodes=[[*node, 0] for node in NODES]) == ((2, 0, 0), (4, 0, 0))
+
+
+def test_a_flag_s_numbers_are_a_point(cli):
+    with open("p.toml", "w") as file:
+        file.write(f"[domain]\nnodes = {NODES}\nnode_ids = [0, 1, 2, 4]")
+    cli("design p.toml --support 0,0 --support 4,0 --load 2,4:0,-1 --out out --no-figures")
+    problem = truss.read("out/design.json")
+    assert (problem.loads[0].at, problem.supports[1].at) == ((2, 4), (4, 0))

@@ -158,7 +158,10 @@ def _place(text: str) -> dict[str, Any]:
         return {"around": _numbers(text.partition("=")[2])}
     if ".." in text:
         return {"at": [_numbers(end) for end in text.split("..")]}
-    return {"at": _numbers(text) if "," in text else text}
+    if "," not in text:
+        return {"at": text}
+    # As text, whole numbers could be the ids of nodes; in a flag they are always a point.
+    return {"at": [int(part) if re.fullmatch(r"\s*\d{1,15}\s*", part) else part for part in _numbers(text)]}
 
 
 def _supports(texts: list[str]) -> list[dict[str, Any]]:

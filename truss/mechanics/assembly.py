@@ -40,6 +40,14 @@ class Assembly:
         normals = _normals(directions_of(self.points, self.bars))
         return [in_basis(self.basis, at_ends(self.points, self.bars, -normal, normal)) for normal in normals]
 
+    @cached_property
+    def _deformations(self) -> sparse.csr_array:
+        return sparse.csr_array(sparse.hstack([self.equilibrium, *self.transverse]).T)
+
+    def deform(self, shape: np.ndarray) -> np.ndarray:
+        """Return a row of the bars' elongations in a shape, and then a row of their sway in each direction across."""
+        return (self._deformations @ shape).reshape(-1, len(self.bars))
+
     def stiffness(self, axial: np.ndarray) -> sparse.csc_array:
         """Assemble the elastic stiffness matrix from each bar's EA / L."""
         return sparse.csc_array((self.equilibrium * axial) @ self.equilibrium.T)

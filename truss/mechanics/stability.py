@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -64,16 +65,26 @@ class LinearBuckling:
         shapes = dict(zip(compressed, self._shapes(drives[:, compressed]))) if len(compressed) else {}
         return [self._rayleigh_quotient(drive, shapes.get(column)) for column, drive in enumerate(drives.T)]
 
+    def solve_several(self, forces: np.ndarray, count: int) -> list[list[BucklingMode]]:
+        """Return the lowest `count` modes for each column of forces; of a large truss, only the lowest."""
+        if not 0 < self.size <= MOST_DENSE:
+            return [[mode] for mode in self.solve(forces)]
+        drives, count = -forces / self.truss.model.lengths[:, None], min(count, self.size)
+        return [
+            [self._rayleigh_quotient(drive, shape) for shape in self._dense_shapes(drive, count).T]
+            for drive in drives.T
+        ]
+
     def softening_rates(self, shape: np.ndarray) -> np.ndarray:
         """Return how much a unit of compression in each bar softens a mode: the square of its sway, over its length."""
-        return sum((across.T @ shape) ** 2 for across in self.assembly.transverse) / self.truss.model.lengths
+        return (self.assembly.deform(shape)[1:] ** 2).sum(axis=0) / self.truss.model.lengths
 
     def _rayleigh_quotient(self, drive: np.ndarray, shape: np.ndarray | None) -> BucklingMode:
         if shape is None or not shape.any():
             return BucklingMode(math.inf, np.zeros(self.size))
         shape = shape / np.linalg.norm(shape)
-        energy = self.axial @ (self.assembly.equilibrium.T @ shape) ** 2
-        work = sum(drive @ (across.T @ shape) ** 2 for across in self.assembly.transverse)
+        elongations, *sways = self.assembly.deform(shape)
+        energy, work = self.axial @ elongations**2, sum(drive @ sway**2 for sway in sways)
         if not work > NOISE * abs(drive).max():
             return BucklingMode(math.inf, shape)
         return BucklingMode(0.0 if energy < 10 * self.trace else float(energy / work), shape)
@@ -87,17 +98,22 @@ class LinearBuckling:
 
     def _shapes(self, drives: np.ndarray) -> list[np.ndarray]:
         if self.size <= MOST_DENSE:
-            return list(map(self._dense_shape, drives.T))
+            return [self._dense_shapes(drive, 1)[:, 0] for drive in drives.T]
         if self.kinematics.mechanism_count:
             return list(map(self._shape_with_mechanisms, drives.T))
         return list(self._lanczos(drives, factorise(self._stiffness())[0].solve).T)
 
-    def _dense_shape(self, drive: np.ndarray) -> np.ndarray:
-        rigid, flexible, last = self.kinematics.rigid_body_modes, self.kinematics.without_rigid_body, self.size - 1
-        stiffness = self._stiffness().toarray() + self.axial.max() * rigid @ rigid.T
+    @cached_property
+    def _dense_stiffness(self) -> np.ndarray:
+        rigid = self.kinematics.rigid_body_modes
+        return self._stiffness().toarray() + self.axial.max() * rigid @ rigid.T
+
+    def _dense_shapes(self, drive: np.ndarray, count: int) -> np.ndarray:
+        """Return the lowest modes as columns, the lowest first; a column is zero if that mode does not buckle."""
+        flexible, wanted = self.kinematics.without_rigid_body, [self.size - count, self.size - 1]
         softening = flexible(flexible(self._softening(drive).toarray()).T)
-        sizes, shapes = linalg.eigh(softening, stiffness, subset_by_index=[last, last])
-        return flexible(shapes[:, 0]) if sizes[0] > 0 else np.zeros(self.size)
+        sizes, shapes = linalg.eigh(softening, self._dense_stiffness, subset_by_index=wanted)
+        return np.where(sizes > 0, flexible(shapes), 0.0)[:, ::-1]
 
     def _lanczos(self, drives: np.ndarray, solve: Callable[[np.ndarray], np.ndarray]) -> np.ndarray:
         flexible = self.kinematics.without_rigid_body

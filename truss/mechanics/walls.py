@@ -22,7 +22,7 @@ ALUMINIUM_LIMITS = np.array([18, 18, 5, 5, 5])
 
 
 class Plate(NamedTuple):
-    """A `number` of alike flat parts of a section. The Eurocodes measure the clear width, and AISC an outstand's full one."""
+    """A `number` of alike flat parts of a section. The Eurocodes take the clear width, and AISC the full one."""
 
     kind: int = TUBE_WALL
     number: int = 0

@@ -1,6 +1,6 @@
 """The limit states of a rigid truss as constraints on its areas, each a demand over a capacity, with sensitivities."""
 
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 
@@ -16,6 +16,8 @@ from truss.mechanics.responses import Response
 from truss.mechanics.sections import SectionProperties
 from truss.mechanics.slack import SlackSolver, solver_for
 from truss.problem.model import combinations_of
+
+MOST_REDISTRIBUTED = 1000  # members, up to which a system constraint allows for the shift of the forces
 
 
 class Constraints:
@@ -101,11 +103,24 @@ class Demands:
         """Return the derivative of each chosen demand by each member's area."""
         count = len(self.constraints.response)
         linear, found = chosen < count, np.empty((len(chosen), len(self.areas)))
-        differentiate = self._with_slack if isinstance(self.solver, SlackSolver) else self._by_superposition
-        found[linear] = differentiate(chosen[linear]) if linear.any() else 0
+        found[linear] = self._response_sensitivities(chosen[linear]) if linear.any() else 0
+        of_least_forces = cache(self._least_force_sensitivities)
         for position in np.flatnonzero(~linear):
-            found[position] = self._system[chosen[position] - count].sensitivities() / self.areas
+            constraint = self._system[chosen[position] - count]
+            by_area, by_force = constraint.sensitivities()
+            found[position] = by_area / self.areas
+            if len(self.areas) <= MOST_REDISTRIBUTED:
+                found[position] += by_force @ of_least_forces(self.constraints.strength[constraint.combination])
         return found
+
+    def _least_force_sensitivities(self, combination: int) -> np.ndarray:
+        constraints = self.constraints
+        in_compression = (constraints.scale < 0) & (constraints.response < len(self.areas))
+        rows = np.flatnonzero(in_compression & (constraints.combination == combination))
+        return -self._response_sensitivities(rows) / self.model.scales.force
+
+    def _response_sensitivities(self, chosen: np.ndarray) -> np.ndarray:
+        return self._with_slack(chosen) if isinstance(self.solver, SlackSolver) else self._by_superposition(chosen)
 
     def _by_superposition(self, chosen: np.ndarray) -> np.ndarray:
         """Differentiate constraints on responses, each in the state of the loads that is worst for it."""

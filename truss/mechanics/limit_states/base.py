@@ -154,10 +154,14 @@ class DisplacementLimitState(LimitState):
 
 
 class Constraint(NamedTuple):
-    """A utilisation, and a function that gives its derivative by the logarithm of each member's area."""
+    """A utilisation in one strength combination, and a function that gives its derivatives.
+
+    Those are by the logarithm of each member's area, with the forces fixed; and by each member's least local force.
+    """
 
     utilisation: float
-    sensitivities: Callable[[], np.ndarray]
+    combination: int
+    sensitivities: Callable[[], tuple[np.ndarray, np.ndarray]]
 
 
 class SystemLimitState(LimitState):

@@ -10,6 +10,7 @@ from truss.mechanics.limit_states.base import Constraint, Margins, SystemLimitSt
 from truss.mechanics.stability import LinearBuckling
 
 LEAST_BUCKLING_FACTOR = 1.0
+MODES = 8  # that sizing watches, since an optimum brings several to the limit at once
 
 
 def buckling_utilisation(factor: float) -> float:
@@ -28,14 +29,19 @@ class OverallBuckling(SystemLimitState):
 
     @staticmethod
     def constraints(truss: ElasticTruss, least_forces: np.ndarray, margins: Margins) -> list[Constraint]:
-        found = []
-        for factor, shape in LinearBuckling(truss).solve(least_forces):
-            utilisation = max(LEAST_BUCKLING_FACTOR, margins.buckling_factor) / max(factor, 1e-9)
-            found.append(Constraint(utilisation, partial(_sensitivities, truss, shape, utilisation)))
+        buckling, required, found = LinearBuckling(truss), max(LEAST_BUCKLING_FACTOR, margins.buckling_factor), []
+        for combination, modes in enumerate(buckling.solve_several(least_forces, MODES)):
+            for factor, shape in modes:
+                utilisation = required / max(factor, 1e-9)
+                sensitivities = partial(_sensitivities, buckling, shape, required, utilisation)
+                found.append(Constraint(utilisation, combination, sensitivities))
         return found
 
 
-def _sensitivities(truss: ElasticTruss, shape: np.ndarray, utilisation: float) -> np.ndarray:
-    """A thicker bar stiffens the mode by its part of the strain energy. How it shifts the forces is left out."""
-    energies = truss.stiffness * (truss.assembly.equilibrium.T @ shape) ** 2
-    return -utilisation * energies / (energies.sum() or 1)
+def _sensitivities(
+    buckling: LinearBuckling, shape: np.ndarray, required: float, utilisation: float
+) -> tuple[np.ndarray, np.ndarray]:
+    """Differentiate Rayleigh's quotient: a bar stiffens a mode by its strain energy, and softens it by its thrust."""
+    energies = buckling.axial * buckling.assembly.deform(shape)[0] ** 2
+    total = energies.sum() or 1.0
+    return -utilisation * energies / total, -required * buckling.softening_rates(shape) / total

@@ -85,14 +85,14 @@ class SecondOrder(LimitState):
         states += worst_states(truss, combination, np.column_stack([softening, member_weights(len(used), members)]))
         return list(dict.fromkeys(state._replace(angle=float(round(state.angle) % 360)) for state in states))
 
-    def _sways(self, loads: np.ndarray, few: bool) -> list[np.ndarray]:
+    def _sways(self, loads: np.ndarray) -> list[np.ndarray]:
         """Return the code's imperfection along the horizontal resultant and against it; in 3D, across it too."""
         model = self.model
         up = np.eye(model.dimension)[model.problem.domain.vertical]
         along = loads.reshape(model.points.shape).sum(axis=0) * (1 - up)
         has_resultant = np.linalg.norm(along) > 1e-6 * abs(loads).sum()
         ways = [along / np.linalg.norm(along) if has_resultant else np.eye(model.dimension)[0]]
-        if model.dimension == 3 and not (few and has_resultant):
+        if model.dimension == 3:
             ways.append(np.cross(up, ways[0]))
         return [sign * model.members.code.sway_imperfection * way for way in ways for sign in (1, -1)]
 
@@ -104,11 +104,11 @@ class SecondOrder(LimitState):
         low, high = (each[:, column].copy() for each in analysis.forces)
         fraction, critical = 1.0, np.full(len(low), np.inf)
         for loads, forces, (factor, shape) in zip(linear.loads.T, linear.forces.T, modes):
-            for sway in self._sways(loads, len(states) > MOST_LISTED) if thorough else [np.zeros(self.model.dimension)]:
-                step = float(np.clip(factor / 6, SMALLEST_STEP, 1))
-                reached, deformed = LoadPath(analysis.truss, sway, loads, imposed).follow(step)
-                fraction = min(fraction, reached)
-                low, high = np.minimum(low, force * deformed), np.maximum(high, force * deformed)
+            sways = self._sways(loads) if thorough else [np.zeros(self.model.dimension)]
+            step = float(np.clip(factor / 6, SMALLEST_STEP, 1))
+            reached, deformed = zip(*(LoadPath(analysis.truss, sway, loads, imposed).follow(step) for sway in sways))
+            fraction, (least, greatest) = min(fraction, *reached), _over_all_sways(force * np.array(deformed))
+            low, high = np.minimum(low, least), np.maximum(high, greatest)
             if factor < FIRST_ORDER_FACTOR:
                 drive = -forces * buckling.softening_rates(shape)
                 drives = drive > DRIVING * drive.max()
@@ -241,6 +241,15 @@ class SecondOrder(LimitState):
                 f"In {names}, N is the greater of the linear force and that on the deformed shape. For the struts that "
                 "drive the buckling of the whole, N_cr is at most the buckling factor times their linear force."
             )
+
+
+def _over_all_sways(forces: np.ndarray) -> Range:
+    """Return the range of the forces that `_sways` give. In 3D a sway between two of those may be worse than either."""
+    oblique = 0.0
+    if len(forces) == 4:
+        along, across = abs(forces[0] - forces[1]) / 2, abs(forces[2] - forces[3]) / 2
+        oblique = np.hypot(along, across) - np.maximum(along, across)
+    return Range(forces.min(axis=0) - oblique, forces.max(axis=0) + oblique)
 
 
 def _overload(fraction: float) -> float:

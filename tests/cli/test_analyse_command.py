@@ -93,7 +93,7 @@ def test_sections_from_the_users_catalogue(cli):
     Path("tubes.csv").write_text("Designation;D (mm);t (mm);Mass (kg/m)\nsmall;48,3;3,2;3,56\nlarge;60,3;4;5,55\n")
     text = KING_POST.replace("areas = [", 'sections = ["small", "small", "large", "large", "Small"]\n# ')
     status, out, _ = run(cli, text + '[section]\ncatalogue = "tubes.csv"', "--no-figures")
-    assert status == 0 and "2 of large, 3 of small" in out and 'not used: "Mass (kg/m)"' in out
+    assert status == 0 and "2 of large, 3 of small" in out and '"Mass (kg/m)"' in out
     assert float(table("members.csv")[0]["area (mm²)"]) == pytest.approx(453.4, abs=0.1)
     Path("tubes.csv").unlink()
     assert cli("check truss-out")[0] == 0

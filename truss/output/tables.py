@@ -170,8 +170,9 @@ def cutting_list(design: Design, customary: bool = False) -> Table:
     table.add("pieces_with_this_mark", (alike[kind] for kind in kinds))
     _add_members(table, with_points=False)
     _add_sizes(table)
-    table.add("width", (section.width for section in analysis.model.sections), "size")
-    table.add("wall", (section.wall for section in analysis.model.sections), "size")
+    for dimension in ("width", "wall", "height", "flange"):
+        table.add(dimension, (getattr(section, dimension) for section in analysis.model.sections), "size")
+    table.add("shape", (section.shape for section in analysis.model.sections))
     if analysis.can_buckle:
         table.add("compression_against_euler_load", np.maximum(-assessment_of(design).envelope.low, 0), "force")
     table.add("section", (member.section for member in design.members))

@@ -4,6 +4,8 @@ import math
 from dataclasses import dataclass, replace
 from typing import Any, Literal
 
+import numpy as np
+
 from truss.problem import section_geometry as geometry
 from truss.problem.units import Units
 
@@ -130,3 +132,26 @@ def form_cold(row: CrossSection) -> CrossSection:
     hot = _measure(row)._asdict() if has_dimensions(row) else {}
     derived: dict[str, Any] = {key: None for key in hot if math.isclose(getattr(row, key) or 0, hot[key])}
     return replace(row, finish="cold", **derived)
+
+
+def trace_outline(section: CrossSection, steps: int = 24) -> list[np.ndarray]:
+    """Return the outline of a section that has dimensions, about its centroid, and then that of its hole, if any.
+
+    The outline runs anticlockwise with the height along y, and the hole clockwise. A quarter turn has `steps` pieces.
+    """
+    plates = list_plates(section)
+    width, height, wall = plates[:3]
+    if section.shape in ("round tube", "rod"):
+        radius = (section.diameter or 0) / 2
+        radii = [radius, radius - wall] if section.shape == "round tube" and wall < radius else [radius]
+        rings = [geometry.trace_circle(each, 4 * steps) for each in radii]
+    elif section.shape in ("rectangle", "rectangular tube"):
+        outer, inner = find_corner_radii(section) if section.shape in TUBES else (0, 0)
+        boxes = [geometry.list_box_corners(width, height, outer)]
+        if section.shape in TUBES and 2 * wall < min(width, height):
+            boxes.append(geometry.list_box_corners(width - 2 * wall, height - 2 * wall, inner))
+        rings = [geometry.trace_corners(box, steps) for box in boxes]
+    else:
+        outline = geometry.trace_corners(geometry.list_corners(str(section.shape), plates), steps)
+        rings = [outline - geometry.find_centroid(outline)[1]]
+    return [rings[0], *(hole[::-1] for hole in rings[1:])]

@@ -129,6 +129,13 @@ def trace_corners(corners: Sequence[Corner], steps: int = 24) -> np.ndarray:
     return np.array(points, float)
 
 
+def trace_circle(radius: float, sides: int) -> np.ndarray:
+    """Return the regular polygon that has a circle's area."""
+    turn = 2 * math.pi / sides
+    angles = turn * np.arange(sides)
+    return radius * math.sqrt(turn / math.sin(turn)) * np.column_stack([np.cos(angles), np.sin(angles)])
+
+
 def find_centroid(outline: np.ndarray) -> tuple[float, np.ndarray]:
     """Return the area within an anticlockwise outline, and its centroid."""
     following = np.roll(outline, -1, axis=0)

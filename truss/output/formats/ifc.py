@@ -10,8 +10,9 @@ from truss.design.model import Design, member_names, model_of
 from truss.output import summary
 from truss.output.options import Options
 from truss.output.tables import marks_of
-from truss.problem.cross_sections import CrossSection
+from truss.problem.cross_sections import CrossSection, find_corner_radii, has_dimensions, list_plates, trace_outline
 from truss.problem.errors import counted, missing_extra, printable
+from truss.problem.section_geometry import Plates, find_toe_radius
 
 
 def ifc_text(design: Design, options: Options) -> str:
@@ -24,7 +25,7 @@ def ifc_text(design: Design, options: Options) -> str:
     metres = 1 / units.factor("m", "length") if units else 1.0
     if units is None:
         options.cautions.append("the problem has no units, so its lengths are taken as metres")
-    if shapeless := sum(not (section.diameter or section.width) for section in sections):
+    if shapeless := sum(not has_dimensions(section) for section in sections):
         options.cautions.append(
             f"the shape of {counted(shapeless, 'member')} is not known, so each is a rod of its area"
         )
@@ -70,21 +71,43 @@ def ifc_text(design: Design, options: Options) -> str:
 
 
 def _shape(model: Any, section: CrossSection, metres: float) -> Any:
-    area, wall = metres**2 * (section.area or 0), metres * (section.wall or 0)
-    name = printable(section.name)[:255] or f"{1e6 * area:.4g} mm2"
-    if section.width and 2 * wall < (width := metres * section.width):
-        # With an inner radius of one wall, as the standards have, the outer one follows from the area.
-        inner = min(wall, width / 2 - wall)
-        outer = math.sqrt(max((4 * wall * (width - wall) - area) / (4 - math.pi) + inner**2, 0))
-        radii = (inner, min(outer, width / 2)) if outer > inner else (None, None)
-        return model.createIfcRectangleHollowProfileDef("AREA", name, None, width, width, wall, *radii)
-    if section.diameter and 0 < 2 * wall < metres * section.diameter:
-        return model.createIfcCircleHollowProfileDef("AREA", name, None, metres * section.diameter / 2, wall)
-    return model.createIfcCircleProfileDef("AREA", name, None, math.sqrt(area / math.pi))
+    """Return a section's profile, with its centroid on the member's axis."""
+    area = metres**2 * (section.area or 0)
+    head = "AREA", printable(section.name)[:255] or f"{1e6 * area:.4g} mm2", None
+    if not has_dimensions(section):
+        return model.createIfcCircleProfileDef(*head, math.sqrt(area / math.pi))
+    width, height, wall, _, _ = (metres * size for size in list_plates(section))
+    radius = metres * (section.diameter or 0) / 2
+    if section.shape == "round tube" and wall < radius:
+        return model.createIfcCircleHollowProfileDef(*head, radius, wall)
+    if section.shape in ("round tube", "rod"):
+        return model.createIfcCircleProfileDef(*head, radius)
+    if section.shape == "rectangular tube" and 2 * wall < min(width, height):
+        outer, inner = (metres * size for size in find_corner_radii(section))
+        return model.createIfcRectangleHollowProfileDef(*head, width, height, wall, inner, outer)
+    if section.shape in ("rectangular tube", "rectangle"):
+        return model.createIfcRectangleProfileDef(*head, width, height)
+    return _open_shape(model, section, metres, head[1])
+
+
+def _open_shape(model: Any, section: CrossSection, metres: float, name: str) -> Any:
+    plates = Plates(*(metres * size for size in list_plates(section)))
+    width, height, wall, flange, root = plates
+    outline = metres * trace_outline(section)[0]
+    middle = (outline.min(axis=0) + outline.max(axis=0)) / 2  # IFC places a profile by the middle of its bounds
+    head = "AREA", name, model.createIfcAxis2Placement2D(model.createIfcCartesianPoint(middle.tolist()))
+    if section.shape == "angle":
+        return model.createIfcLShapeProfileDef(
+            *head, height, width, wall, root or None, find_toe_radius(plates) or None
+        )
+    if section.shape == "I":
+        return model.createIfcIShapeProfileDef(*head, width, height, wall, flange, root or None)
+    create = model.createIfcUShapeProfileDef if section.shape == "channel" else model.createIfcTShapeProfileDef
+    return create(*head, height, width, wall, flange, root or None)
 
 
 def _placement(model: Any, start: np.ndarray, end: np.ndarray) -> Any:
-    """Return a placement along the member, with two of a square's faces upright."""
+    """Return a placement along the member, with the section's height upright."""
     along = (end - start) / np.linalg.norm(end - start)
     level = np.cross([0, 0, 1], along) if abs(along[2]) < 1 - 1e-9 else np.array([1.0, 0, 0])
     directions = (model.createIfcDirection((each / np.linalg.norm(each)).tolist()) for each in (along, level))

@@ -9,30 +9,35 @@ import shapely
 from scipy import linalg
 from shapely.geometry.polygon import orient
 
-from truss.design.model import Design, ground_of, visible_layout
+from truss.design.model import Design, ground_of, model_of, visible_layout
 from truss.ground.places import entries
 from truss.ground.structure import GroundStructure
 from truss.mechanics.statics import Layout
 from truss.output.options import Options
 from truss.problem import values
+from truss.problem.cross_sections import DIMENSIONS, CrossSection, has_dimensions, trace_outline
 from truss.problem.errors import ProblemError, missing_extra, within
 from truss.problem.model import place_of
 from truss.problem.places import Rim
 from truss.problem.result_units import Shown
 
 SIDES = 16
+SLIGHT = 0.02  # the greatest twist, in radians, of a section that is not round
 THINNEST = 2e-4  # of the domain: STL's single precision cannot hold a closed surface much finer
 
 
 def stl_bytes(design: Design, options: Options) -> bytes:
-    """Return an STL of rods, or of a flat plate, in which each member has its area. The units are the problem's."""
+    """Return an STL of the members' shapes, or of a flat plate with their areas. The units are the problem's."""
     try:
         import manifold3d  # noqa: F401
     except ImportError:
         raise missing_extra("cad", "Writing STL") from None
 
     ground, layout = ground_of(design), visible_layout(design)
-    solid, radii, height = _rods(ground, layout) if options.thickness is None else _plate(ground, layout, options)
+    if options.thickness is None:
+        solid, radii, height = _members(ground, layout, _list_shapes(design, layout))
+    else:
+        solid, radii, height = _plate(ground, layout, options)
     solid = _with_bosses(solid, ground, layout, radii, height)
     solid = _against_the_domain(solid, ground, radii, options)
     return _triangles(solid.as_original().simplify(1e-6).to_mesh(), ground)
@@ -40,10 +45,10 @@ def stl_bytes(design: Design, options: Options) -> bytes:
 
 def _prism(shape: Any, height: float) -> Any:
     """Extrude a shape of the x-y plane, equally far on either side of it."""
-    from manifold3d import CrossSection
+    import manifold3d
 
     rings = [shapely.get_coordinates(ring)[:-1] for ring in shapely.get_rings([*map(orient, shapely.get_parts(shape))])]
-    return CrossSection(rings).extrude(height).translate((0, 0, -height / 2))
+    return manifold3d.CrossSection(rings).extrude(height).translate((0, 0, -height / 2))
 
 
 def _outlines(ground: GroundStructure, layout: Layout, radii: np.ndarray) -> np.ndarray:
@@ -115,20 +120,53 @@ def _against_the_domain(solid: Any, ground: GroundStructure, radii: np.ndarray, 
     return solid
 
 
-def _rods(ground: GroundStructure, layout: Layout) -> tuple[Any, np.ndarray, float]:
-    """Return the truss as rods with a ball at each joint, with the rods' radii and the solid's height."""
+def _list_shapes(design: Design, layout: Layout) -> list[CrossSection | None]:
+    """Return each visible member's section, or None for one that is drawn as a rod of its area."""
+    if design.problem.goal.joint_cost:  # members that lie along one another are merged
+        return [None] * len(layout.bars)
+    finest = THINNEST / 10 * ground_of(design).space.scale
+    return [
+        section
+        if has_dimensions(section)
+        and section.shape != "rod"
+        and min(getattr(section, key) for key in DIMENSIONS[section.shape or "rod"]) > finest
+        else None
+        for section in model_of(design).sections
+    ]
+
+
+def _turn_upright(span: np.ndarray, vertical: int) -> np.ndarray:
+    """Return the directions of a section's width and height across a member, the width being level."""
+    along, up = span / np.linalg.norm(span), np.eye(3)[vertical]
+    level = np.cross(up, along) if abs(along[vertical]) < 1 - 1e-9 else np.eye(3)[0]
+    level /= np.linalg.norm(level)
+    return np.column_stack([level, np.cross(along, level)])
+
+
+def _members(
+    ground: GroundStructure, layout: Layout, sections: list[CrossSection | None]
+) -> tuple[Any, np.ndarray, float]:
+    """Return the members with a ball at each joint, with how far each reaches from its axis and the solid's height."""
+    import manifold3d
     from manifold3d import Manifold, OpType
 
     points = np.pad(ground.points, ((0, 0), (0, 3 - ground.points.shape[1])))
     polygon = SIDES / 2 * math.sin(2 * math.pi / SIDES)  # its area at a radius of 1
     radii = np.maximum(np.sqrt(layout.areas / polygon) / ground.space.scale, THINNEST)
     rod, parts, rng = Manifold.cylinder(1, 1, 1, SIDES), [], np.random.default_rng(0)
-    for (i, j), radius in zip(layout.bars, radii):
+    for member, ((i, j), section) in enumerate(zip(layout.bars, sections)):
         span = points[j] - points[i]
-        # A different twist for each rod keeps faces from coinciding, which would leave edges that only touch.
-        across = linalg.null_space(span[None]) @ linalg.expm(rng.uniform(0, 1) * np.array([[0, -1], [1, 0]]))
-        across[:, 0] *= np.sign(np.linalg.det(np.column_stack([across, span])))
-        parts.append(rod.transform(np.column_stack([radius * across, span, points[i]])))
+        # A different twist for each member keeps faces from coinciding, which would leave edges that only touch.
+        twist = rng.uniform(0, 1) * np.array([[0, -1], [1, 0]])
+        if section is None:
+            prism, across = rod, radii[member] * linalg.null_space(span[None]) @ linalg.expm(twist)
+            across[:, 0] *= np.sign(np.linalg.det(np.column_stack([across, span])))
+        else:
+            rings = [ring / ground.space.scale for ring in trace_outline(section, SIDES // 4)]
+            prism, radii[member] = manifold3d.CrossSection(rings).extrude(1), np.linalg.norm(rings[0], axis=1).max()
+            across = _turn_upright(span, ground.problem.domain.vertical)
+            across = across @ linalg.expm(twist if section.diameter else SLIGHT * twist)
+        parts.append(prism.transform(np.column_stack([across, span, points[i]])))
     balls = np.zeros(len(points))
     np.maximum.at(balls, layout.bars.ravel(), np.repeat(radii, 2))
     ball = Manifold.sphere(1.08, SIDES)

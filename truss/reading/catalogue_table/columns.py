@@ -44,8 +44,9 @@ _THICKNESS = "thickness|thick|thk|dicke|starke|epaisseur|espesor|spessore"
 # Headings in lower case, without accents, spaces or units. The first that fits decides.
 _ROLES = {
     "label": "aiscmanuallabel|full(?:section)?(?:designation|name)",
-    "name": "(?:section|profile?|shape)?(?:name|designation|label|size)|sections?|profile?|serialsize|id|nps|description"
-    "|(?:profil|kurz)?bezeichnung|kurzzeichen|querschnitt|nom|nome|nombre|perfil|profilo|profiel|edistdnomenclature",
+    "name": "(?:section|profile?|shape)?(?:name|designation|label|size)|sections?|profile?|serialsize|id|nps"
+    "|description|edistdnomenclature"
+    "|(?:profil|kurz)?bezeichnung|kurzzeichen|(?:nenn)?gro(?:ss|ß)e|querschnitt|nom|nome|nombre|perfil|profilo|profiel",
     "type": "(?:sec|section|profile?|shape)?(?:type?|shape|family|series)|form|forme|famille|reihe|tipo|kind",
     "finish": "finish|manufacture|process|forming|herstellung",
     "slope": "(?:flange)?(?:slope|taper)(?:deg)?",
@@ -55,7 +56,8 @@ _ROLES = {
     "|aire(?:delasection)?",
     "torsion": "it|jt?|torsion(?:al)?constant(?:it|j)?",
     "product": "[ij](?:xy|yz|zy)|productofinertia",
-    "diameter": "(?:outer|outside|external)?dia(?:meter)?|od|do|ø|φ|(?:au(?:ss|ß)en)?durchmesser|diametre(?:exterieur)?",
+    "diameter": "(?:outer|outside|external)?dia(?:meter)?|od|do|ø|φ|(?:au(?:ss|ß)en)?durchmesser"
+    "|diametre(?:exterieur)?",
     "bore": "(?:inner|inside|internal)dia(?:meter)?|di|innendurchmesser",
     "height": "(?:overall|section)?(?:height|depth)(?:ofsection)?|ht?|hohe|hoehe|hauteur|altura|leg(?:length|a|1)?",
     "width": "(?:overall|section|flange)?width(?:ofsection)?|side|bf?|breite|largeur|ancho|leg[b2]",

@@ -80,6 +80,8 @@ def _choose_name_columns(table: Table) -> list[Column]:
         if column.label:
             break
         chosen.append(column)
+    if all(is_number(row.cell(chosen[0].position)) for row in table.rows):  # "IPE" in one column and "200" in the next
+        chosen[:0] = [column for column in table.columns[: chosen[0].position] if column.role == "type"][-1:]
     return chosen
 
 
@@ -104,8 +106,8 @@ def _list_names(rows: list[Row], naming: list[Column], columns: list[Column]) ->
     """Name each row. Where a name covers several thicknesses, or there is none, the dimensions complete it."""
 
     def join(row: Row, parts: list[Column], mark: str) -> str:
-        cells = (row.cell(column.position) for column in parts)
-        return mark.join(cell for cell in cells if not _NOTHING.fullmatch(cell) and cell not in ("+", "#"))
+        cells = (re.sub(r"(?:^|\s)[*#†‡+]+$", "", row.cell(column.position)) for column in parts)
+        return mark.join(cell for cell in cells if not _NOTHING.fullmatch(cell))
 
     walls = [column for column in columns if column.role in ("t", "wall", "T")][:1]
     outer = [column for column in columns if column.role in OUTER][:2]
@@ -168,6 +170,10 @@ def _find_family(entry: Entry, columns: list[Column], surroundings: list[str]) -
         found += map(families.find_family, surroundings)
         found = [family for family in found if family.endswith("tube")] or ["hollow"]
     entry.family = found[0] if found else ""
+    roles = {column.role for column in entry.numbers}
+    is_round = roles & {"diameter", "d"} and not roles & {"height", "width", "web", "flange"}
+    if not entry.family and is_round and roles & {"t", "wall", "s", "T", "e", "bore"}:  # only a tube has just those
+        entry.family = "round tube"
     if entry.family in ("I", "channel", "tee") and any(_clean(cell) not in ("", "0", "90") for cell in cells["slope"]):
         entry.family = f"tapered {entry.family}"
     texts = [*cells["finish"], re.sub(r"[\d.]+", " ", entry.name), *cells["type"], *surroundings]

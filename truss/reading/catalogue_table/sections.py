@@ -94,14 +94,9 @@ def _choose_draft(entry: Entry, units: Units | None) -> tuple[CrossSection | Non
         return named[0], ""
     if entry.family and not drawn:  # the name may be in either unit, or nominal, so the area must bear it out
         named = [d for shape in shapes for unit in ("mm", "in") if (d := draft_from_name(entry, shape, units, unit))]
-        fitting = {draft for draft in named if agree(derive_properties(draft, units).area, area, 1.06)}
-        return (fitting.pop() if len(fitting) == 1 else None), ""
+        borne_out = {draft for draft in named if agree(derive_properties(draft, units).area, area, 1.06)}
+        return (borne_out.pop() if len(borne_out) == 1 else None), ""
     fitting = {draft.shape for draft in list_drafts(entry, units) if _fits(entry, draft, units)}
-    if not entry.list_numbers("height", "width") and (tube := draft_section(entry, "round tube")) and shapes:
-        if misfit := find_misfit(tube):
-            raise ProblemError(f"{_describe(entry, tube)} is impossible: {misfit} {_MEND}")
-        fitting = fitting if fitting and not entry.list_numbers("diameter") else {"round tube"}
-        fitting = {"round tube"} if "round tube" in fitting else fitting
     if len(fitting) == 1:
         return next(draft for draft in drawn if draft.shape in fitting), ""
     if {column.role for column in entry.numbers} == {"width", "wall"} and "rectangular tube" in shapes:

@@ -59,6 +59,9 @@ def read(tmp_path):
         ("name,A (cm2),Iy (cm4),Iz (cm4)\nL 100x10,19,180,180", "L 100x10", "angle", ANGLE),
         ("name,A (cm2),I (cm4)\nL100x100x10,19,180", "L100x100x10", "angle", ANGLE),
         ("name,b (mm),t (mm),A (cm2),Iy=Iz (cm4),Iv (cm4)\nL 100,100,10,19,180,73.4", "L 100", "angle", ANGLE),
+        ("name,h (mm),b (mm),t (mm),A (cm2),Iy (cm4),Iz (cm4)\nP,100,100,10,19,180,180", "P", "angle", ANGLE),
+        ("name,h (mm),b (mm),t (mm)\nL 100x10 St37,100,100,10", "L 100x10 St37", "angle", ANGLE),
+        ("name,b (mm),t (mm),A (cm2),I (cm4)\nP,100,10,19,180", "P", "angle", ANGLE),
         ("Winkel;a (mm);s (mm)\nL 100x10;100;10", "L 100x10", "angle", ANGLE),
         ("name,shape,width (mm),wall (mm)\nP,angle,100,10", "P", "angle", ANGLE),
         ("name,width (mm),wall (mm)\nFlat 100x10,100,10", "Flat 100x10", "rectangle", FLAT),
@@ -115,6 +118,11 @@ def test_the_files_name_and_subheadings_give_the_shape(read):
     assert found == {"P": pytest.approx(ANGLE, 1e-3), "Q": pytest.approx(FLAT, 1e-3)}
 
 
+def test_a_language_code_in_the_files_name_is_no_shape(read):
+    with pytest.raises(ProblemError, match="shape is not known"):
+        read("name,b (mm),t (mm)\nP,100,10", "sections_pl.csv")
+
+
 def test_a_tube_by_dimensions_alone_can_be_cold_formed(read):
     text = "name,b (mm),t (mm)\nSHS 180x12.5,180,12.5"
     assert read(text, cold=True)[0]["SHS 180x12.5"] == pytest.approx((7700, 3.41e7), rel=0.005)
@@ -149,6 +157,7 @@ def test_a_scale_that_the_other_columns_prove_is_corrected_with_a_caution(read, 
         ("name,h (mm),b (mm),t (mm),mass (kg/m)\nP,75,50,8,7.3", "m", "shape is not known"),  # an angle, or a tee
         ("name,d (mm)\nP,20", "m", "shape is not known"),
         ("name,type,A (cm2),Iy (cm4),Iz (cm4)\nP,angle,19,180,180", "m", "weakest axis"),
+        ("name,A (cm2),Iy (cm4),Iz (cm4)\n100x100x10,19,180,180", "m", "weakest axis"),
         ("name,A (cm2),Ix (cm4)\nP,30.8,2098", "m", "weakest axis"),
         ("name,A (mm2),I (mm4)\nP,1386,2.111", "m", "impossible"),
         ("name,A (mm2),I (cm4)\nP,1386,2111000", "m", "impossible"),

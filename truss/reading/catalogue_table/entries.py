@@ -165,9 +165,9 @@ def _find_family(entry: Entry, columns: list[Column], surroundings: list[str]) -
     }
     own = [families.find_family_of_type(cell) for cell in cells["type"] if cell != entry.name]
     own.append(families.find_family_of_name(entry.name))
-    found = [family for family in own if family] or list(filter(None, map(families.find_family, surroundings)))
+    found = [family for family in own if family] or list(filter(None, map(families.find_family_of_title, surroundings)))
     if found[:1] == ["hollow"]:
-        found += map(families.find_family, surroundings)
+        found += map(families.find_family_of_title, surroundings)
         found = [family for family in found if family.endswith("tube")] or ["hollow"]
     entry.family = found[0] if found else ""
     roles = {column.role for column in entry.numbers}

@@ -89,6 +89,12 @@ def find_family(text: str) -> str:
     return max(found, key=len) if set(found) - {"hollow"} else "hollow" if is_hollow else ""
 
 
+@lru_cache(maxsize=256)
+def find_family_of_title(text: str) -> str:
+    """Return the family that a title or a file's name gives. There most codes of two letters mean something else."""
+    return find_family(re.sub(r"(?<![^\W\d_])(?!u[bc])[a-z]{2}(?![^\W\d_])", " ", text, flags=re.IGNORECASE))
+
+
 def find_family_of_type(cell: str) -> str:
     return _TYPE_LETTERS.get(cell.lower()) or find_family(cell)
 
@@ -98,7 +104,7 @@ def find_family_of_name(name: str) -> str:
     plain = _normalise(name)
     lettered = next((family for family, known in _LETTERS.items() if re.match(known, plain)), "")
     worded = find_family(re.sub(r"(?<=\d)\s*[xX×]|[\d.]+", " ", name))
-    return worded or lettered
+    return worded if worded in ("other", "zed", "tee") else lettered or worded
 
 
 @lru_cache(maxsize=256)

@@ -38,7 +38,7 @@ def find_table(sheet: Sheet) -> Table | None:
             continue
         above, start = sheet.rows[start:first], first + 1
         if header := _choose_header(above):
-            titles = " ".join(cell for each in sheet.rows[:first] if each not in header for cell in each.filled)
+            titles = " ".join(cell for each in sheet.rows[: sheet.rows.index(header[0])] for cell in each.filled)
             columns = settle_roles(_read_header(header))
             body = [each for each in sheet.rows if each.line > header[-1].line]
             return _gather_rows(Table(sheet, titles, columns, [], [], []), header, body)

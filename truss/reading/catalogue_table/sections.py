@@ -50,6 +50,8 @@ def make_section(entry: Entry, units: Units | None) -> Reading:
         )
     shapes, size = list_shapes(entry), area or (computed and computed.area) or 0.0
     section = draft or CrossSection(entry.name, shape=shapes[0] if len(shapes) == 1 else None)
+    if not entry.family and section.shape:
+        entry = replace(entry, family=section.shape)
     _check_mass(entry, section, size, units)
     inertias = _list_inertias(entry, size)
     least, inertia_remark = _choose_least(entry, inertias, computed, size, units)
@@ -122,8 +124,20 @@ def _fits(entry: Entry, draft: CrossSection, units: Units | None) -> bool:
         fits = agree(area, draft.area, 1.07)
     else:
         fits = any(agree(find_density(mass or 0, draft.area, units), metal, 1.07) for metal in (STEEL, ALUMINIUM))
-    least = min(_list_inertias(entry, area or draft.area or 0).values(), default=None) if fits else None
-    return fits and (not least or agree(least, draft.inertia, 1.12) or agree(least, draft.major_inertia, 1.12))
+    inertias = _list_inertias(entry, area or draft.area or 0) if fits else {}
+    least = min(inertias.values(), default=None)
+    if least and draft.shape == "angle":  # it may be about a leg, between the principal axes
+        return 0.88 * (draft.inertia or 0) < least < 1.12 * (draft.major_inertia or 0)
+    is_alone = len(inertias) == 1 and agree(least, draft.major_inertia, 1.12)
+    return fits and (not least or is_alone or agree(least, draft.inertia, 1.12))
+
+
+def _may_be_angle(entry: Entry, units: Units | None) -> bool:
+    """Tell whether an entry of no known family has the area of the angle that its dimensions or its name give."""
+    angle = replace(entry, family="angle")
+    drafts = [draft_section(angle, "angle"), *(draft_from_name(angle, "angle", units, unit) for unit in ("mm", "in"))]
+    areas = [derive_properties(draft).area for draft in drafts if draft and not find_misfit(draft)]
+    return not entry.family and any(agree(entry.find_least("area"), area, 1.07) for area in areas)
 
 
 def _check_mass(entry: Entry, section: CrossSection, area: float, units: Units | None) -> None:
@@ -199,7 +213,8 @@ def _choose_least(
         if is_stated or least <= 1.05 * computed.inertia:
             return least, ""
         return None, TAPERED if is_tapered else COMPUTED
-    if not is_stated and (_is_skew(entry) or not inertias.keys() & {"", "z"}):
+    is_doubtful = _may_be_angle(entry, units) and not _states_least(replace(entry, family="angle"), inertias)
+    if is_doubtful or (not is_stated and (_is_skew(entry) or not inertias.keys() & {"", "z"})):
         raise ProblemError(
             f'{cells} may not be about its weakest axis. Add its dimensions, or its least principal inertia as "I min".'
         )

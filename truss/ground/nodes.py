@@ -7,9 +7,11 @@ import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
-from truss.ground.places import entries, grid_tolerance, places_of
+from truss.ground.places import entries, grid_tolerance, spaced_points
 from truss.ground.space import Space
+from truss.problem import limits
 from truss.problem.errors import ProblemError, point_text, quoted, within
+from truss.problem.loads import Load
 from truss.problem.model import Problem, place_of
 from truss.problem.places import Place, Rim, hole_at, place_text
 
@@ -25,11 +27,14 @@ class Nodes:
     cells: np.ndarray
 
 
-def build_nodes(problem: Problem, space: Space, exact: bool) -> Nodes:
+def build_nodes(problem: Problem, space: Space, format: int) -> Nodes:
     """Make nodes at the domain's grid points and corners, and at the points and lines of loads and supports.
 
-    With `exact`, the rule of format 1, nothing is taken to be rounded and lines get no points but their ends.
+    In format 1, nothing is taken to be rounded and lines get no points but their ends.
     """
+    exact = format == 1
+    if format >= 3:  # earlier formats had no such limits, and their designs must open
+        _limit_spaced_points(problem, space)
     if problem.domain.grid is None:
         return _own_nodes(np.array(problem.domain.nodes), space)
     if space.spacing.min() < 10 * space.near:
@@ -42,21 +47,32 @@ def build_nodes(problem: Problem, space: Space, exact: bool) -> Nodes:
     nodes, corners = Nodes(coordinates, points[inside], cells[inside]), _corners(space)
 
     finder = _PointFinder(space, nodes.coordinates, corners, 0.0 if exact else grid_tolerance(space))
-    named = []
+    named, places = [], []
     for name, entry in entries(problem):
         with within(name):
             named.append(finder.points_for(place_of(entry)))
-            if len(spaced := places_of(entry, space)) > 1:
-                named += [finder.points_for(point, typed=False) for point in spaced]
+            if isinstance(entry, Load) and entry.points:
+                named.append(finder.points_for_spaced(spaced_points(entry, space)))
+            else:
+                places.append(place_of(entry))
     nodes = _with_added(nodes, np.vstack([corners, *named]), space, space.near)
     if exact:
         return nodes
 
     on_box = (cells[:, :2] % (grid[:2] - 1) == 0).any(axis=1)
     nodes = _with_added(nodes, _just_inside(points[on_box & ~inside], space), space, grid_tolerance(space))
-    places = dict.fromkeys(place for _, entry in entries(problem) for place in places_of(entry, space))
-    along = [_along(*ends, nodes.points, space) for place in places for ends in _lines_of(place, space)]
+    along = [_along(*ends, nodes.points, space) for place in dict.fromkeys(places) for ends in _lines_of(place, space)]
     return _with_added(nodes, np.vstack([corners[:0], *along]), space, grid_tolerance(space))
+
+
+def _limit_spaced_points(problem: Problem, space: Space) -> None:
+    loads = [load for load in problem.loads if load.points]
+    total = sum(load.points or 0 for load in loads)
+    limits.at_most(total, limits.LOAD_POINTS, '"points" of all loads together')
+    if problem.domain.grid is not None and total > limits.GRID_LOAD_POINTS:
+        points = space.local(np.vstack([spaced_points(load, space) for load in loads]))
+        different = len(np.unique(points.round(9), axis=0))
+        limits.at_most(different, limits.GRID_LOAD_POINTS, 'different "points" of loads, each a node of its own,')
 
 
 def _at_each_layer(flat: np.ndarray, space: Space) -> np.ndarray:
@@ -82,6 +98,7 @@ def _with_added(nodes: Nodes, added: np.ndarray, space: Space, apart: float) -> 
         added = added[KDTree(nodes.points).query(space.local(added))[0] > apart]
     if len(added) == 0:
         return nodes
+    added = added[np.sort(np.unique(added, axis=0, return_index=True)[1])]  # copies would make the search quadratic
     added = np.delete(added, KDTree(space.local(added)).query_pairs(apart, output_type="ndarray")[:, 1], axis=0)
     # Rounding must not put a kink into a straight run of bars along a grid line.
     local, gaps = space.local(added), np.array(space.domain.grid) - 1
@@ -97,11 +114,21 @@ class _PointFinder:
         self.space, self.reach = space, tolerance * space.scale
         drawn = space.domain.outline is not None or space.domain.holes is not None
         self.known, self.drawn = np.vstack([corners, grid]), len(corners) if drawn else 0
-        self.tree = KDTree(self.known)
+        self.tree, self.corners = KDTree(self.known), KDTree(corners)
 
-    def points_for(self, at: Place, typed: bool = True) -> np.ndarray:
+    def points_for(self, at: Place) -> np.ndarray:
         named = self.space.named_points(at)
-        return np.array([self._meant(point, at, typed) for point in named]).reshape(named.shape)
+        return np.array([self._meant(point, at, typed=True) for point in named]).reshape(named.shape)
+
+    def points_for_spaced(self, points: np.ndarray) -> np.ndarray:
+        """Return the nodes for computed points, which move only if they are outside or beside a drawn corner."""
+        doubtful = ~self.space.holds(self.space.local(points))
+        if self.drawn:
+            doubtful |= self.corners.query(points)[0] <= 2 * self.reach
+        found = points.copy()
+        for index in np.flatnonzero(doubtful):
+            found[index] = self._meant(points[index], tuple(points[index].tolist()), typed=False)
+        return found
 
     def _meant(self, point: np.ndarray, at: Place, typed: bool) -> np.ndarray:
         space = self.space

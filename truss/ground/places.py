@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 from scipy.spatial import KDTree
 
+from truss.ground.chords import Chords
 from truss.ground.space import Space
 from truss.problem.errors import ProblemError, point_text
 from truss.problem.loads import Load
@@ -27,8 +28,13 @@ def places_of(entry: Support | Load, space: Space) -> list[Place]:
     """Return the place of a support or load; for a load on evenly spaced points, each of those."""
     if not isinstance(entry, Load) or entry.points is None:
         return [place_of(entry)]
-    start, end = space.ends_of(place_of(entry))
-    return list(map(tuple, np.linspace(start, end, entry.points).tolist()))
+    return list(map(tuple, spaced_points(entry, space).tolist()))
+
+
+def spaced_points(load: Load, space: Space) -> np.ndarray:
+    """Return the coordinates of a load's evenly spaced `points`."""
+    start, end = space.ends_of(place_of(load))
+    return np.linspace(start, end, load.points or 0)
 
 
 def grid_tolerance(space: Space) -> float:
@@ -38,15 +44,13 @@ def grid_tolerance(space: Space) -> float:
 class Places:
     """This settles once which of the ground's nodes are on each place. Any other point must be on it exactly.
 
-    With `exact`, the rule of format 1, the ground's nodes must be too.
+    In format 1 the ground's nodes must be `exact` too. From format 3, line loads follow the user's `chords`.
     """
 
-    def __init__(self, problem: Problem, space: Space, points: np.ndarray, exact: bool) -> None:
-        self.space, self.points, self.exact = space, points, exact
-        wanted = dict.fromkeys(
-            place for _, entry in entries(problem) for place in (place_of(entry), *places_of(entry, space))
-        )
-        self._strays = {place: self._strays_of(place) for place in wanted}
+    def __init__(self, space: Space, points: np.ndarray, format: int) -> None:
+        self.space, self.points, self.exact = space, points, format == 1
+        self.chords = Chords(space, points) if format >= 3 and space.domain.bars is not None else None
+        self._strays: dict[Place, np.ndarray] = {}
 
     @cached_property
     def _tree(self) -> KDTree:
@@ -76,6 +80,8 @@ class Places:
 
     def strays(self, place: Place, points: np.ndarray) -> np.ndarray:
         """Return the indices of the points that are on a place only within the tolerance."""
+        if place not in self._strays:
+            self._strays[place] = self._strays_of(place)
         if len(self._strays[place]) == 0:
             return np.empty(0, dtype=int)
         return np.flatnonzero(KDTree(self._strays[place]).query(points)[0] <= self.space.near)
@@ -87,6 +93,14 @@ class Places:
         if len(self.space.named_points(place)) == 1:
             near = min(near, distances.min())
         return np.union1d(np.flatnonzero(distances <= near), self.strays(place, points))
+
+    def spaced_nodes(self, load: Load) -> np.ndarray:
+        """Return the node at each of a load's evenly spaced points, or refuse a point that has none."""
+        coordinates = spaced_points(load, self.space)
+        distances, nodes = self._tree.query(self.space.local(coordinates))
+        for point in coordinates[distances > self.tolerances(nodes)]:
+            self.require_nodes(tuple(point.tolist()))
+        return np.asarray(nodes)
 
     def require_nodes(self, place: Place) -> None:
         if len(self.nodes_on(place)):

@@ -14,12 +14,13 @@ from truss.ground.boundary import basis_of, free_projectors
 from truss.ground.candidates import AllPairs, Candidates, OwnBars
 from truss.ground.loading import Loading, Pattern, case_names, weight_factor
 from truss.ground.nodes import build_nodes
-from truss.ground.places import Places, entries, places_of
+from truss.ground.places import Places, entries
 from truss.ground.pricing import Pricing
 from truss.ground.space import Space
 from truss.problem.domain import node_label
 from truss.problem.errors import ProblemError, within
-from truss.problem.model import Problem
+from truss.problem.loads import Load
+from truss.problem.model import Problem, place_of
 
 
 class FormulationTerms(NamedTuple):
@@ -100,20 +101,23 @@ class GroundStructure:
 
 
 def build_ground(
-    problem: Problem, terms: Callable[[Problem, float, float], FormulationTerms], exact: bool
+    problem: Problem, terms: Callable[[Problem, float, float], FormulationTerms], format: int
 ) -> GroundStructure:
     """Build the ground structure of a problem.
 
-    `terms` gets the problem, and the user's length and force that count as 1. `exact` is as in `Places`.
+    `terms` gets the problem, and the user's length and force that count as 1. Nodes and loads are placed by
+    the rules of that `format` of design.json.
     """
     with within(problem.source):
         space = Space(problem)
-        nodes = build_nodes(problem, space, exact)
-        places = Places(problem, space, nodes.points, exact)
+        nodes = build_nodes(problem, space, format)
+        places = Places(space, nodes.points, format)
         for name, entry in entries(problem):
             with within(name):
-                for place in places_of(entry, space):
-                    places.require_nodes(place)
+                if isinstance(entry, Load) and entry.points:
+                    places.spaced_nodes(entry)
+                else:
+                    places.require_nodes(place_of(entry))
         free = free_projectors(problem, places, nodes.points)
         loading = Loading(problem, places, free)
         pricing, area_unit = terms(problem, space.scale, loading.force)

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from truss.ground.line_loads import chord_warnings
 from truss.ground.places import entries, places_of
 from truss.ground.structure import GroundStructure
 from truss.problem import ids
@@ -16,6 +17,7 @@ NEAR_MISS = 10  # times the tolerance: one more digit of rounding
 
 
 def input_warnings(ground: GroundStructure) -> Iterator[str]:
+    yield from chord_warnings(ground.problem, ground.places)
     yield from _about_places(ground)
     yield from _about_checks(ground)
     if _looks_z_up(ground):

@@ -9,6 +9,8 @@ CORNERS = 10_000
 SECTIONS = 5_000
 BOXES = CHORDS = 100
 ENTRIES = 10_000
+# The evenly spaced `points` of all loads together, and the different ones on a grid, where each becomes a node.
+LOAD_POINTS, GRID_LOAD_POINTS = 200_000, 20_000
 PROBLEM_BYTES = 32 * 2**20
 DESIGN_BYTES = 512 * 2**20
 # Compliance multiplies six quantities, which must stay within floating point.

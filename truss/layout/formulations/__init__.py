@@ -20,7 +20,7 @@ def formulation_for(problem: Problem) -> type[Formulation]:
 
 def ground_for(problem: Problem, format: int = DESIGN_FORMAT) -> GroundStructure:
     """Return the problem's ground structure, in the terms of its formulation and by the rules of a format."""
-    return build_ground(problem, formulation_for(problem).terms, exact=format == 1)
+    return build_ground(problem, formulation_for(problem).terms, format)
 
 
 def formulation_of(ground: GroundStructure) -> Formulation:

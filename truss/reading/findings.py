@@ -7,6 +7,7 @@ from typing import Any
 
 from truss.problem import values
 from truss.problem.errors import ProblemError
+from truss.problem.materials import grade_name, named_material
 from truss.problem.model import Note
 from truss.problem.units import Units
 from truss.problem.values import Vector
@@ -23,6 +24,8 @@ class ReaderHints:
     in_holes: list[Vector] = field(default_factory=list)
     names: list[str] = field(default_factory=list)  # of nodes, or of sides such as "left"
     has_material: bool = False  # whether [material] gives a name or a strength
+    has_modulus: bool = False  # the material or a group gives one, by a number or a name
+    modulus: float | None = None  # that of the material
 
 
 @dataclass
@@ -52,7 +55,21 @@ def find_hints(tables: Mapping[str, Any], units: Units | None) -> ReaderHints:
                 for name, value in entry.items() if isinstance(entry, Mapping) else ():
                     with contextlib.suppress(ProblemError):
                         _add_hint(hints, values.key_name(name), value)
+        elif values.key_name(key) in ("material", "group"):
+            for entry in entries if values.is_list(entries) else [entries]:
+                with contextlib.suppress(ProblemError):
+                    _add_modulus(hints, values.key_name(key), entry if isinstance(entry, Mapping) else {})
     return hints
+
+
+def _add_modulus(hints: ReaderHints, table: str, entry: Mapping[str, Any]) -> None:
+    given = {values.key_name(key): value for key, value in entry.items()}
+    name = given.get("name" if table == "material" else "material")
+    hints.has_modulus |= "modulus" in given or name is not None
+    if table == "material" and "modulus" in given:
+        hints.modulus = values.positive(given["modulus"], "stress", hints.units)
+    elif table == "material" and name is not None:
+        hints.modulus = named_material(grade_name(name), hints.units).modulus
 
 
 def _add_hint(hints: ReaderHints, key: str, value: Any) -> None:

@@ -17,7 +17,8 @@ from truss.problem.errors import ProblemError, quoted, within
 from truss.problem.model import TABLES, Note, validate_units
 from truss.reading.catalogue_table import read_catalogues
 from truss.reading.design_formats import design_data
-from truss.reading.findings import ReaderHints, find_hints
+from truss.reading.findings import find_hints
+from truss.reading.models.domain import list_included
 from truss.reading.named_files import read_named_files
 from truss.reading.text_files import decode_with_notes, parse_toml
 from truss.web.solving import Event, page_problem
@@ -28,7 +29,7 @@ KEPT = "units", "material", "section", "design"  # of the present problem, when 
 
 
 def open_files(request: Any) -> Event:
-    """Reads a problem file with the files that it names, or a drawing, tables or a catalogue for the present one."""
+    """Reads a problem file with the files that it names, or a domain or a catalogue for the present one."""
     request = values.table(request, ["files", "present", "holds"], ["files"])
     files = values.listed(request["files"], "[{name, content}]")
     limits.at_most(len(files), MOST_FILES, "files")
@@ -89,7 +90,7 @@ def _problem_with_its_files(own: str, names: list[str], folder: Path) -> tuple[d
             if (name := known.get(_plain_name(file).casefold())) is None:
                 raise ProblemError(f"it names {quoted(file)}. The page opens no file by name, so choose that one too.")
             holder[key] = name + sheet
-            used.add(name)
+            used.update([name, *list_included(name, folder)])
         units = validate_units(tables.get("units"))
         tables["domain"], said = read_named_files(tables.get("domain"), find_hints(tables, units), folder)
         notes += said + read_catalogues(tables, units, folder)
@@ -105,9 +106,11 @@ def _into_the_present(
         validate_units(present.get("units")),
         values.choice(holds or "outline", ["outline", "bars", "sections"], "content"),
     )
+    included = {other for name in names for other in _included_by(name, folder)}
+    names = [name for name in names if name not in included] or names
     is_drawing = names[0].lower().endswith(".dxf")
     if len(names) > (1 if is_drawing or holds == "sections" else 2):
-        raise ProblemError("Choose one drawing, one catalogue, or the tables of nodes and bars.")
+        raise ProblemError("Choose one drawing, one model, one catalogue, or the tables of nodes and bars.")
     if holds == "sections":
         kept = {
             key: value for key, value in dict(present.get("section") or {}).items() if key in ("code", "curve", "gamma")
@@ -117,7 +120,8 @@ def _into_the_present(
         return present | read, notes
     ordered = sorted(names, key=lambda name: bool(re.search("(?i)bar|member|elem|edge|conn", name)))
     written = {"outline": names[0]} if is_drawing and holds == "outline" else {"nodes": ordered[0], "bars": ordered[-1]}
-    domain, notes = read_named_files(written, ReaderHints(units), folder)
+    hints = find_hints({"material": present.get("material")}, units)
+    domain, notes = read_named_files(written, hints, folder)
     points = np.array(domain.get("outline") or validate_domain(Domain(**domain), units).nodes)
     if "outline" in domain:
         sizes = np.ptp(points, axis=0)
@@ -125,6 +129,14 @@ def _into_the_present(
     tables = {key: present[key] for key in KEPT if key in present} | _first_guess(points)
     notes.append(Note("Caution", "the supports and the load are only placeholders; set your own"))
     return tables | {"domain": domain, "title": Path(names[0]).stem}, notes
+
+
+def _included_by(name: str, folder: Path) -> list[str]:
+    """Return the files that this one includes. One that is itself included may not be readable alone."""
+    try:
+        return list_included(name, folder)
+    except ProblemError:
+        return []
 
 
 def _first_guess(points: np.ndarray) -> dict[str, Any]:

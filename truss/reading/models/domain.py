@@ -52,7 +52,7 @@ def list_included(name: str, folder: Path) -> list[str]:
 def read_models(domain: dict[str, Any], hints: ReaderHints, folder: Path) -> list[Note]:
     """Put plain lists in place of a model's name, and say what was taken from it and what was not."""
     of_bars = find_reader(domain.get("bars"), folder)
-    name, nodes = domain["bars"] if of_bars else domain.get("nodes"), domain.get("nodes", domain.get("bars"))
+    name, nodes = domain["bars"] if of_bars else domain.get("nodes", ""), domain.get("nodes", domain.get("bars"))
     if (reader := of_bars or find_reader(name, folder)) is None:
         return []
     with within(name):

@@ -111,6 +111,8 @@ def test_every_released_format_opens_whole(path):
     assert replace(design.problem, goal=problem.goal) == problem  # an analysis sets the objective to volume
     stored = json.loads(path.read_text())
     del stored["stability"]  # analysed anew, so its last digits vary between machines
+    for other in stored.get("alternatives", ()):
+        other["volume"] = pytest.approx(other["volume"], rel=1e-12)  # likewise
     assert json.loads(design_json(design)).items() >= stored.items()
 
 

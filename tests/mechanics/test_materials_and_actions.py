@@ -7,9 +7,10 @@ import subprocess
 from dataclasses import replace
 from pathlib import Path
 
+import clarabel
 import numpy as np
 import pytest
-from scipy.optimize import lsq_linear
+from scipy import sparse
 
 import truss
 from truss import Combination, Domain, Goal, Group, Load, Material, Problem, Section, Support, Units
@@ -160,9 +161,15 @@ def least_complementary_energy(problem, acting):
         B[i, :, k], B[j, :, k] = -spans[k] / lengths[k], spans[k] / lengths[k]
     for load in acting:
         f[np.linalg.norm(nodes - load.at, axis=1).argmin()] += load.force
-    matrix = np.vstack([1e7 * B[2:].reshape(-1, len(bars)), np.diag(np.sqrt(lengths / problem.domain.areas))])
-    least = [0 if any(k in group.bars for group in problem.groups) else -np.inf for k in range(len(bars))]
-    return lsq_linear(matrix, np.append(1e7 * f[2:], np.zeros(len(bars))), (least, np.inf), "bvls", tol=1e-15).x
+    rods, settings = [bar for group in problem.groups for bar in group.bars], clarabel.DefaultSettings()
+    settings.verbose, settings.tol_gap_rel, settings.tol_gap_abs = False, 1e-14, 1e-14
+    rows = sparse.csc_matrix(np.vstack([B[2:].reshape(-1, len(bars)), -np.eye(len(bars))[rods]]))
+    cones = [clarabel.ZeroConeT(f[2:].size), clarabel.NonnegativeConeT(len(rods))]
+    energy, right = (
+        sparse.diags(1e-4 * lengths / problem.domain.areas, format="csc"),
+        np.append(f[2:], np.zeros(len(rods))),
+    )
+    return clarabel.DefaultSolver(energy, np.zeros(len(bars)), rows, right, cones, settings).solve().x
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -210,14 +217,16 @@ def test_sizing_lets_slack_rods_be_thin(section):
     assert all(rod.area < 1.6e-4 or rod.utilisation > 0.7 for rod in rods)
 
 
-def test_sizing_carries_a_settlement_and_minimises_mass():
-    groups = [Group([0, 2], material="6061-T6", weight=0)]
-    problem = fan([Load(3, [0, -300])], groups=groups)
-    design = truss.size(problem)
-    # By volume the steel hanger wins, and by mass too: 7850 * 3 / 355 against 2700 * 5 / 0.6 / 218.
-    assert design.mass == pytest.approx(300 / 355e3 * 3 * 7850, rel=1e-3)
-    light = truss.size(replace(problem, groups=[replace(groups[0], density=1000)]))
-    assert light.members[0].area > 100 * light.members[1].area
+def test_sizing_minimises_mass_and_not_volume():
+    # Under one limit on deflection, each of two like bars gets an area in proportion to 1 / sqrt(E rho).
+    domain = Domain(nodes=[[0, 3], [8, 3], [4, 0]], bars=[[0, 2], [1, 2]], materials=["S355", "6061-T6"])
+    goal, groups = Goal("volume", deflection=[1, 1e-4]), [Group([k], weight=0) for k in (0, 1)]
+    problem = Problem(domain, [Support(0), Support(1)], [Load(2, [0, -10])], goal=goal, units=METRES, groups=groups)
+    steel, aluminium = (member.area for member in truss.size(problem).members)
+    assert aluminium / steel == pytest.approx(math.sqrt(210 * 7850 / (70 * 2700)), rel=1e-3)
+
+
+def test_sizing_carries_a_settlement():
     sunk = truss.size(fan([Load(3, [0, -300]), Load(1, settlement=[0, -0.002])]))
     assert truss.check(sunk) == [] and max(member.utilisation for member in sunk.members) == pytest.approx(1, abs=1e-4)
 

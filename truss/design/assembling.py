@@ -16,6 +16,7 @@ from truss.mechanics import statics
 from truss.mechanics.limit_states.assessment import Assessment
 from truss.mechanics.sections import section_of_area
 from truss.problem.model import Problem, is_varying
+from truss.reading.design_formats import DESIGN_FORMAT
 
 
 def list_members(assessment: Assessment, forces: np.ndarray) -> tuple[Member, ...]:
@@ -80,6 +81,7 @@ def assemble_optimum(
     status = _status(grid.problem, steps, value, bound, moved, cut_short, run["tol"])
     design = Design(
         problem=grid.problem,
+        format=DESIGN_FORMAT,
         status=status,
         seconds=0.0,
         value=value,
@@ -133,7 +135,7 @@ def assemble_verdict(ground: GroundStructure, assessment: Assessment, bound: Bou
         reactions=reactions_of(ground, layout, assessment.model.applied_loads),
         certificate=bound.certificate if bound else Certificate(np.zeros((1, 1, ground.points.shape[1])), np.ones(1)),
         patterns=bound.patterns if bound else (),
-        **{"iterations": 0, "history": (), "changes": (), **run},
+        **{"format": DESIGN_FORMAT, "iterations": 0, "history": (), "changes": (), **run},
     )
     vars(design).update(_ground=ground, _assessment=assessment)
     return design

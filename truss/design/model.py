@@ -28,7 +28,6 @@ from truss.mechanics.sections import assign_sections
 from truss.mechanics.stability import Stability
 from truss.problem.cross_sections import CrossSection
 from truss.problem.model import Problem, has_own_materials
-from truss.reading.design_formats import DESIGN_FORMAT
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -92,7 +91,7 @@ class Design:
     history: tuple[Progress, ...] = field(repr=False)
     changes: tuple[Change, ...] = field(repr=False)
     steps: Mapping[str, Any] = field(default_factory=dict, repr=False)
-    format: int = field(default=DESIGN_FORMAT, repr=False)  # whose rules placed its nodes and loads
+    format: int = field(default=2, repr=False)  # whose rules placed its nodes and loads
     command: str = field(default="design", repr=False)
     patterns: tuple[Pattern, ...] = field(default=(), repr=False)  # the certificate's cases, if not those as written
     alternatives: Mapping[str, "Design"] = field(default_factory=dict, repr=False)  # others that pass, by their names

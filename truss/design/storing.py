@@ -60,7 +60,9 @@ def _alternative(data: dict[str, Any], design: Design) -> Design:
     if areas.min() <= 0 or (bars[:, 0] == bars[:, 1]).any() or not len(bars) == len(areas) == len(data["sections"]):
         raise ValueError("an alternative's bars and sizes do not match")
     sections = assign_sections(design.problem, bars, areas.tolist(), data["sections"])
-    return assemble_verdict(ground, assess(ground, bars, sections), None, seconds=0.0, steps=design.steps)
+    return assemble_verdict(
+        ground, assess(ground, bars, sections), None, seconds=0.0, steps=design.steps, format=design.format
+    )
 
 
 def design_json(design: Design) -> str:

@@ -27,11 +27,13 @@ def input_warnings(ground: GroundStructure) -> Iterator[str]:
 def _about_places(ground: GroundStructure) -> Iterator[str]:
     space, places, domain = ground.space, ground.places, ground.problem.domain
     known = ids.positions(domain.node_ids or ())
+    reached = {id(load): applied.nodes for load, applied in zip(ground.problem.loads, ground.loading.applied)}
     for name, entry in entries(ground.problem):
         if len(places_of(entry, space)) > 1:
             continue
         place = place_of(entry)
         named, nodes = space.named_points(place), places.nodes_on(place)
+        followed = reached.get(id(entry), nodes)
         if isinstance(place, str) and place in known and nodes.tolist() != [known[place]]:
             yield f"{name} takes {quoted(place)} as the name of a place; for the node with that id, give its point"
         if len(named) == 0 and len(nodes) == 1:
@@ -39,7 +41,7 @@ def _about_places(ground: GroundStructure) -> Iterator[str]:
             yield f"{name} acts at {alone} alone, the only node on {place_text(place)}"
         if len(named) != 1 and domain.grid is None:
             distances = space.distances(place, places.points)
-            for node in np.setdiff1d(places.within_tolerance(distances, NEAR_MISS), nodes)[:1]:
+            for node in np.setdiff1d(places.within_tolerance(distances, NEAR_MISS), np.union1d(nodes, followed))[:1]:
                 off = amount(distances[node] * space.scale, ground.problem.units, "length", 2)
                 yield f"{name} leaves out the node at {point_text(ground.coordinates[node])}, which is {off} away"
 

@@ -18,7 +18,8 @@ SMALLEST_STEP = 2e-3  # of the loads: how closely the load is found at which sta
 NEARLY_LINEAR = 0.1  # of the first iteration's move: a step whose later ones add less cannot have leapt far
 MOST_ITERATIONS, MOST_WITH_SLACK = 12, 60
 LONGEST_TURN = 0.01  # radians in one iteration, while slack is being taken up
-SLACK_STIFFNESS = 1e-8, 0.5  # of a slack member in the tangent: next to none, or else that of one of a crossed pair
+# Of a slack member's stiffness, the tangent keeps the least of these that will do, up to that of one of a crossed pair.
+SLACK_STIFFNESS = 1e-8, 1e-5, 1e-4, 1e-3, 1e-2, 0.1, 0.5
 
 Solve = Callable[[np.ndarray], np.ndarray]
 

@@ -7,10 +7,12 @@ from typing import NamedTuple
 import numpy as np
 
 from truss.mechanics.model import StructuralModel
-from truss.problem.errors import printable
+from truss.problem.cross_sections import CrossSection
+from truss.problem.errors import printable, quoted
 from truss.problem.materials import MATERIAL_KEYS, Material
 from truss.problem.result_units import Shown
 from truss.problem.units import Units
+from truss.reading.catalogue_table.families import find_family_of_name
 
 
 class Plausible(NamedTuple):
@@ -32,6 +34,13 @@ PLAUSIBLE = {
 }
 MOST_EXPANSION = 3e-4
 STOCKY, IMPOSSIBLY_STOCKY = 0.5, 2.0  # a section's size over its member's length
+NO_TUBES = {
+    "angle": "an angle",
+    "rectangle": "a solid bar",
+    "channel": "a channel",
+    "tee": "a tee",
+    "I": "an I-section",
+}
 
 
 class Query(NamedTuple):
@@ -66,6 +75,17 @@ def query_materials(model: StructuralModel) -> list[Query]:
         same = queries == tuple(query_material(own, units))
         found.setdefault(queries, list(queries if same else query_material(material, units, owner)))
     return [query for queries in found.values() for query in queries]
+
+
+def query_shapes(model: StructuralModel) -> Iterator[Query]:
+    """Yield a query for a row that is taken as a tube for want of a shape, though its name says that it is none."""
+    problem, used = model.problem, {section.name for section in model.sections}
+    catalogues = (holder.catalogue for holder in (problem.section, *problem.groups) if holder)
+    for row in (row for rows in catalogues for row in rows or () if isinstance(row, CrossSection)):
+        if row.name in used and row.wall and not row.shape and (shape := NO_TUBES.get(find_family_of_name(row.name))):
+            yield Query(
+                f'{quoted(row.name)} is {shape} by its name, but has the sizes of a tube. Give its "shape"', True
+            )
 
 
 def query_sections(model: StructuralModel) -> Iterator[Query]:

@@ -26,7 +26,8 @@ def meet_by_margins(constraints: Constraints, first: Sections, optimise: Callabl
     if not _needs_margins(start, none):
         return first
     found = _tighten_until_met(constraints, start, optimise)
-    if not found.within_limits or objective_of(found.model) > CHEAP * objective_of(start.model):
+    is_dear = objective_of(found.model) > CHEAP * objective_of(start.model)
+    if not found.within_limits or (is_dear and found.analysis.buckling_factor > FIRST_ORDER_FACTOR / 2):
         constraints.set_margins(none._replace(buckling_factor=EXCESS * FIRST_ORDER_FACTOR))
         stiff = _tighten_until_met(constraints, Assessment(start.model.with_sections(optimise(first))), optimise)
         found = min(found, stiff, key=_rank)
@@ -54,9 +55,12 @@ def _tighten_until_met(
             break
         for state in latest.limit_states:
             margins = state.tighten(margins)
-        forces = EXCESS ** (number + 1) * np.array(margins[:2]) if margins.tension is not before.tension else before[:2]
-        tension, compression = np.maximum(forces, before[:2]) if number >= FREE_ROUNDS else forces
-        constraints.set_margins(Margins(tension, compression, margins.buckling_factor))
+        forces, factor = EXCESS * np.array(margins[:2]), margins.buckling_factor
+        if number >= FREE_ROUNDS and factor == before.buckling_factor:
+            forces = EXCESS * np.maximum(forces, before[:2])
+        if number >= MOST_ROUNDS // 2:  # stronger members alone are not doing it
+            factor = max(factor, min(1.2 * latest.analysis.buckling_factor, EXCESS * FIRST_ORDER_FACTOR))
+        constraints.set_margins(Margins(forces[0], forces[1], factor))
         latest = Assessment(latest.model.with_sections(optimise(latest.model.sections)))
         best = min(best, latest, key=_rank)
     return best

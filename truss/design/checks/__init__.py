@@ -7,6 +7,7 @@ import numpy as np
 from truss.design.checks import proof, record, verdict
 from truss.design.model import Design, ground_of, local_layout, verdict_of
 from truss.problem.errors import ProblemError, quoted
+from truss.reading.design_formats import DESIGN_FORMAT
 
 
 def check(design: Design) -> list[str]:
@@ -33,5 +34,6 @@ def check(design: Design) -> list[str]:
 
 def _alternative_faults(design: Design) -> Iterator[str]:
     for name, other in design.alternatives.items():
-        faults = check(other) if other.status == "passes" else ["It fails."]
+        failure = f"{verdict.WITHDRAWN}." if design.format < DESIGN_FORMAT else "It fails."
+        faults = check(other) if other.status == "passes" else [failure]
         yield from (f"The alternative {quoted(name)}: {fault}" for fault in faults[:1])

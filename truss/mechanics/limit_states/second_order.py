@@ -26,6 +26,7 @@ from truss.problem.loads import Combination
 ALLOWANCE = 1.1  # a code lets first-order forces stand where they are about a tenth too low
 MOST_LISTED, ANGLES = 16, 24
 MOST_MEMBERS, FEWEST_MEMBERS = 60, 6  # the most utilised, each of whose worst states is tried
+MUCH_AMPLIFIED = 1.25
 DRIVING = 0.5  # of the most that any strut softens the mode
 
 
@@ -108,6 +109,8 @@ class SecondOrder(LimitState):
             step = float(np.clip(factor / 6, SMALLEST_STEP, 1))
             reached, deformed = zip(*(LoadPath(analysis.truss, sway, loads, imposed).follow(step) for sway in sways))
             fraction, (least, greatest) = min(fraction, *reached), _over_all_sways(force * np.array(deformed))
+            if min(reached) < 1:  # those are the forces under a part of the loads, so only the larger ones tell
+                least, greatest = np.where(least < 0, least, low), np.where(greatest > 0, greatest, high)
             low, high = np.minimum(low, least), np.maximum(high, greatest)
             if factor < FIRST_ORDER_FACTOR:
                 drive = -forces * buckling.softening_rates(shape)
@@ -179,6 +182,9 @@ class SecondOrder(LimitState):
             needed = self.analysis.buckling_factor * min(1.1 * _overload(self._fraction), 3)
             factor = needed if 0 < needed < math.inf else FIRST_ORDER_FACTOR
             return margins._replace(buckling_factor=max(margins.buckling_factor, factor))
+        if (self.utilisation or 0) > MUCH_AMPLIFIED:  # a stiffer truss then gains more than stronger members
+            factor = min(MUCH_AMPLIFIED * self.analysis.buckling_factor, FIRST_ORDER_FACTOR)
+            margins = margins._replace(buckling_factor=max(margins.buckling_factor, factor))
         (low, high), weakening = self.analysis.envelope, np.ones(len(self.model.bars))
         own, lowered = self.resistances_in_force.compression, self.resistances.compression
         np.divide(own, lowered, where=lowered < own, out=weakening)

@@ -4,7 +4,7 @@ import { errorFor, field, group, quantity, row, setKey } from "./fields.js";
 import { asNumber, asText, fromText } from "./geometry.js";
 import { work } from "./store.js";
 
-const CATALOGUES = ["CHS", "SHS", "HSS round", "HSS square"];
+const CATALOGUES = ["CHS", "SHS", "RHS", "CFCHS", "CFSHS", "CFRHS", "L", "HSS round", "HSS square"];
 const named = (names) => Object.fromEntries(names.map((name) => [name, name]));
 const madeAs = ({ section }) => section?.shape ?? (Array.isArray(section?.catalogue) ? "own" : section?.catalogue) ?? "";
 

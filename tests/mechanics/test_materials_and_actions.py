@@ -140,6 +140,11 @@ def test_the_optimum_ignores_nothing(problem):
         truss.optimize(replace(problem, goal=Goal("volume")))
 
 
+def test_the_optimum_says_that_it_leaves_out_the_bars_own_moduli():
+    design = truss.optimize(replace(fan([Load(3, [0, -355])], moduli="11 GPa"), goal=Goal("volume")))
+    assert design.volume == pytest.approx(3e-3) and "without the bars' own" in dict(summary_rows(design))["Caution"]
+
+
 def braced_tower(seed, storeys=3, **more):
     rng = np.random.default_rng(seed)
     nodes = [[4 * side + rng.uniform(-0.4, 0.4), 3 * level] for level in range(storeys + 1) for side in (0, 1)]

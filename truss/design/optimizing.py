@@ -18,7 +18,7 @@ from truss.layout.solver_choice import choose_solver
 from truss.problem import values
 from truss.problem.errors import ProblemError, TrussError, within
 from truss.problem.loads import is_imposed
-from truss.problem.model import Problem, has_own_materials, is_varying
+from truss.problem.model import Note, Problem, has_own_materials, is_varying, with_notes
 
 
 @one_blas_thread()
@@ -63,9 +63,11 @@ def optimize(
     if buildable:
         return _search(problem, solver, finish, steps, watch)
     steps.require_possible(problem, finish)
+    with within(problem.source):
+        problem = _with_one_material(problem)
+        _require_plain(problem)
     ground = ground_for(problem)
     with within(problem.source):
-        _require_plain(problem)
         ground.loading.require_loads()
     design = _solve(watch(ground), solver, tol, finish, steps)
     if faults := check(design):
@@ -73,11 +75,20 @@ def optimize(
     return replace(design, seconds=time.perf_counter() - started)
 
 
+def _with_one_material(problem: Problem) -> Problem:
+    """Leave out the materials of single bars, which a table may bring unasked, as it does their sizes."""
+    if not (problem.domain.moduli or problem.domain.materials):
+        return problem
+    note = Note("Caution", "this optimum is all of [material], without the bars' own; see truss analyse and truss size")
+    plain = replace(problem, domain=replace(problem.domain, moduli=None, materials=None))
+    return with_notes(plain, [*problem.notes, note])
+
+
 def _require_plain(problem: Problem) -> None:
     """Refuse what the proven optimum, which has one material and only forces, would have to ignore."""
     beyond = {
         "a settlement or a temperature": any(map(is_imposed, problem.loads)),
-        "a material for some bars alone": has_own_materials(problem),
+        "a group's own material": has_own_materials(problem),
         "a group of tension-only members": any(group.compression == 0 for group in problem.groups),
     }
     for what in (what for what, is_given in beyond.items() if is_given):

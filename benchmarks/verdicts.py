@@ -20,6 +20,7 @@ import numpy as np
 import truss
 from truss import Build, Combination, Domain, Goal, Load, Material, Problem, Section, Support, Units
 from truss.building.sizing import continuous, discrete
+from truss.design import analysing
 
 MODULUS, YIELD, WEIGHT = 210e6, 355e3, 77
 ALLOWANCE = 1 / (1 - 1 / 10)  # the amplification that a code neglects, at a buckling factor of 10
@@ -185,11 +186,12 @@ def design_for(seed):
     """Return the design of a random job, or None if nothing passes."""
     problem, searched = random_job(seed)
     try:
-        # Fewer starts than usual, since the lightest truss is not what is asked here.
+        # Fewer starts than usual and no lower bound, since the lightest truss is not what is asked here.
         with (
             mock.patch.object(discrete, "CHAINS", 2),
             mock.patch.object(discrete, "WORK", 2e5),
             mock.patch.object(continuous, "STARTS", 1),
+            mock.patch.object(analysing, "lower_bound", lambda *_: None),
         ):
             return truss.optimize(problem, buildable=True, effort=0.02) if searched else truss.size(problem)
     except truss.InfeasibleError:

@@ -1,4 +1,4 @@
-"""Least volume with every member elastically within its resistance, buckling included.
+"""The step `--buckling`: least volume with every member elastically within its resistance.
 
 A strut's area grows as its length times the root of its force, which is not convex. So there are two tries: optima at
 other prices, thickened, which may be mechanisms; and the search among rigid trusses.

@@ -1,4 +1,4 @@
-"""The thesis's first-order methods, run on all candidates at once."""
+"""The thesis's first-order methods, IncDec among them, run on all candidates at once through `solvers.METHODS`."""
 
 import numpy as np
 from scipy import sparse

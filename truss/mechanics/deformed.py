@@ -29,6 +29,7 @@ class Equilibrium(NamedTuple):
 
     fraction: float
     forces: np.ndarray
+    position: np.ndarray  # the displacement of each degree of freedom
 
 
 class _Shape(NamedTuple):
@@ -68,7 +69,12 @@ class LoadPath:
                 step = (target - fraction) / 2
             else:
                 fraction, position, forces = target, found, self._shape(found, target).forces
-        return Equilibrium(fraction, forces)
+        return Equilibrium(fraction, forces, position)
+
+    def settle_near(self, other: Equilibrium) -> Equilibrium | None:
+        """Find the equilibrium under the whole loads from that of a truss with another sway; None if that fails."""
+        position = self._advance(other.position, 1.0, 1.0) if other.fraction == 1 else None
+        return None if position is None else Equilibrium(1.0, self._shape(position, 1.0).forces, position)
 
     def _shape(self, position: np.ndarray, fraction: float) -> _Shape:
         moved = (self.assembly.relative @ position).reshape(self.spans.shape) + fraction * self.settled
@@ -130,6 +136,17 @@ class LoadPath:
             if fall(times) <= 0:
                 return move * (brentq(fall, last, times, xtol=1e-12 * times) if fall(last) > 0 else last)
         return move * longest
+
+
+def follow_with_sways(
+    truss: ElasticTruss, sways: list[np.ndarray], loads: np.ndarray, imposed: Imposed | None, step: float
+) -> tuple[float, np.ndarray]:
+    """Return the least fraction of the loads that is reached with any of the sways, and a row of forces for each."""
+    paths = [LoadPath(truss, sway, loads, imposed) for sway in sways]
+    first = paths[0].follow(step)
+    # With slack members the path matters, since the truss may lean either way.
+    found = [first, *((not path.ties.any() and path.settle_near(first)) or path.follow(step) for path in paths[1:])]
+    return min(each.fraction for each in found), np.array([each.forces for each in found])
 
 
 def _factorise_if_definite(matrix: Any, diagonal: np.ndarray) -> Solve | None:

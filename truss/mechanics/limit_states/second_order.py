@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from truss.mechanics.codes import FIRST_ORDER_FACTOR
-from truss.mechanics.deformed import SMALLEST_STEP, LoadPath
+from truss.mechanics.deformed import SMALLEST_STEP, follow_with_sways
 from truss.mechanics.envelopes import Range
 from truss.mechanics.limit_states.base import LimitState, Margins, Resistances
 from truss.mechanics.limit_states.flexural_buckling import FlexuralBuckling
@@ -25,7 +25,7 @@ from truss.problem.loads import Combination
 
 ALLOWANCE = 1.1  # a code lets first-order forces stand where they are about a tenth too low
 MOST_LISTED, ANGLES = 16, 24
-MOST_MEMBERS, FEWEST_MEMBERS = 60, 6  # the most utilised, each of whose worst states is tried
+MOST_MEMBERS, FEWEST_MEMBERS = 60, 3  # the most utilised, each of whose worst states is tried
 MUCH_AMPLIFIED = 1.25
 DRIVING = 0.5  # of the most that any strut softens the mode
 
@@ -62,7 +62,7 @@ class SecondOrder(LimitState):
         for column, mode in zip(analysis.strength, analysis.buckling_modes):
             # Above the code's factor this is only a safety net, which a large truss gets where it is near that.
             if is_small or has_slack or mode.factor < AMPLE:
-                found.append(self._deform(column, mode, thorough=has_slack or mode.factor < AMPLE))
+                found.append(self._deform(column, mode, thorough=has_slack or mode.factor < FIRST_ORDER_FACTOR))
         return list(filter(self._counts, found))
 
     def _counts(self, outcome: Outcome) -> bool:
@@ -84,7 +84,10 @@ class SecondOrder(LimitState):
         members = np.argsort(-used.round(9), kind="stable")[: MOST_MEMBERS if thorough else FEWEST_MEMBERS]
         softening = -LinearBuckling(truss).softening_rates(mode.shape)
         states += worst_states(truss, combination, np.column_stack([softening, member_weights(len(used), members)]))
-        return list(dict.fromkeys(state._replace(angle=float(round(state.angle) % 360)) for state in states))
+        step = 360 / ANGLES
+        return list(
+            dict.fromkeys(state._replace(angle=step * (round(state.angle / step) % ANGLES)) for state in states)
+        )
 
     def _sways(self, loads: np.ndarray) -> list[np.ndarray]:
         """Return the code's imperfection along the horizontal resultant and against it; in 3D, across it too."""
@@ -102,23 +105,31 @@ class SecondOrder(LimitState):
         states, buckling = self._states(column, mode, thorough), LinearBuckling(analysis.truss)
         linear, imposed = analysis.solver.respond(states), imposed_in(self.model, [analysis.combinations[column]])
         modes = buckling.solve(linear.forces) if thorough and len(states) > 1 else [mode] * len(states)
-        low, high = (each[:, column].copy() for each in analysis.forces)
-        fraction, critical = 1.0, np.full(len(low), np.inf)
+        fraction, critical, ranges = 1.0, np.full(len(self.model.bars), np.inf), []
         for loads, forces, (factor, shape) in zip(linear.loads.T, linear.forces.T, modes):
-            sways = self._sways(loads) if thorough else [np.zeros(self.model.dimension)]
             step = float(np.clip(factor / 6, SMALLEST_STEP, 1))
-            reached, deformed = zip(*(LoadPath(analysis.truss, sway, loads, imposed).follow(step) for sway in sways))
-            fraction, (least, greatest) = min(fraction, *reached), _over_all_sways(force * np.array(deformed))
-            if min(reached) < 1:  # those are the forces under a part of the loads, so only the larger ones tell
-                least, greatest = np.where(least < 0, least, low), np.where(greatest > 0, greatest, high)
-            low, high = np.minimum(low, least), np.maximum(high, greatest)
+            reached, deformed = follow_with_sways(analysis.truss, self._sways(loads), loads, imposed, step)
+            fraction = min(fraction, reached)
+            ranges.append(_over_all_sways(force * deformed))
             if factor < FIRST_ORDER_FACTOR:
                 drive = -forces * buckling.softening_rates(shape)
                 drives = drive > DRIVING * drive.max()
                 critical[drives] = np.minimum(critical, -force * forces * max(factor, 1e-9))[drives]
             if fraction < 1 and len(states) > MOST_LISTED:
                 break
+        low, high = self._widen(column, ranges, force * linear.forces, fraction)
         return Outcome(column, min(each.factor for each in modes), fraction, low, high, critical)
+
+    def _widen(self, column: int, ranges: list[Range], tried: np.ndarray, fraction: float) -> Range:
+        """Widen a combination's exact linear range by the deformed forces. `tried` are the linear ones beside those."""
+        exact = Range(*(each[:, column] for each in self.analysis.forces))
+        low, high = np.min([each.low for each in ranges], axis=0), np.max([each.high for each in ranges], axis=0)
+        if fraction < 1:  # those are the forces under a part of the loads, so only the larger ones tell
+            low, high = np.where(low < 0, low, exact.low), np.where(high > 0, high, exact.high)
+        else:  # what the states that were not tried add to a linear force, they add to this one too
+            low, high = low + (exact.low - tried.min(axis=1)), high + (exact.high - tried.max(axis=1))
+        low = np.where(self.model.members.tension_only, np.maximum(low, 0), low)
+        return Range(np.minimum(low, exact.low), np.maximum(high, exact.high))
 
     # The check
 

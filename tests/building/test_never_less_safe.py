@@ -1,12 +1,15 @@
 """The compiled search reads tables and a quick analysis. Neither may pass what the full check would fail."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 import truss
+import verdicts
 from solvers.compiled import kernel
 from truss import Domain, Group, Load, Material, Problem, Section, Support, Units
-from truss.building.quick_analysis import analyse, is_stable, tabulate_combinations
+from truss.building.quick_analysis import analyse, is_stable, is_stable_in_each, tabulate_combinations
 from truss.building.search.section_table import tabulate_resistances, tabulated_utilisation
 from truss.building.sizing.discrete import pack_model
 from truss.building.sizing.sizes import area_ladder
@@ -15,7 +18,9 @@ from truss.design.model import assess, assessment_of
 from truss.mechanics.limit_states.assessment import axial_resistances
 from truss.mechanics.members import member_properties
 from truss.mechanics.model import build_model
+from truss.mechanics.responses import list_states
 from truss.mechanics.sections import tabulate_sections
+from truss.mechanics.stability import LinearBuckling
 from truss.problem.catalogues import list_sections
 
 SECTIONS = [
@@ -37,7 +42,12 @@ def quick_utilisation(table, kind, section, length, low, high):
 
 @kernel
 def quickly_stable(packed, scratch, areas, factor):
-    return is_stable(packed, scratch, areas, factor)
+    return is_stable(packed, scratch, areas, scratch.low, factor)
+
+
+@kernel
+def quickly_stable_in_each(packed, scratch, areas, table, factor):
+    return is_stable_in_each(packed, scratch, areas, table, factor)
 
 
 def frame(section, groups=()):
@@ -84,6 +94,21 @@ def test_the_quick_stability_test_is_never_kinder(seed):
     critical = analysis.buckling_factor / model.scales.stiffness
     assert quickly_stable(packed, scratch, model.areas, 0.999 * critical)
     assert not quickly_stable(packed, scratch, model.areas, 1.001 * critical)
+
+
+@pytest.mark.parametrize("seed", [4, 14, 24, 5, 15, 6])
+def test_the_quick_test_of_each_combination_covers_every_pattern_and_direction(seed):
+    problem, _ = verdicts.random_job(seed)
+    loads = [replace(load, force=20 * np.array(load.force)) if load.turning else load for load in problem.loads]
+    given = given_truss(replace(problem, loads=loads, section=Section("rod")), "size")
+    ladder, rng = area_ladder(given.ground.problem, 1e-4, 3e-3, 1.5), np.random.default_rng(seed)
+    analysis = assess(given.ground, given.bars, rng.choice(ladder, len(given.bars)).tolist()).analysis
+    model, (packed, scratch), table = analysis.model, pack_model(analysis.model), tabulate_combinations(analysis.model)
+    states = [state for each in analysis.combinations for state in list_states(model, each, 256, 36)[0]]
+    true = min(mode.factor for mode in LinearBuckling(analysis.truss).solve(analysis.solver.respond(states).forces))
+    analyse(packed, scratch, model.areas, table)
+    assert not quickly_stable_in_each(packed, scratch, model.areas, table, 1.001 * true / model.scales.stiffness)
+    assert quickly_stable_in_each(packed, scratch, model.areas, table, 0.5 * true / model.scales.stiffness)
 
 
 def test_the_search_itself_keeps_to_the_groups():

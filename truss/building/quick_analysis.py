@@ -53,6 +53,8 @@ class AnalysisScratch(NamedTuple):
     skyline: np.ndarray  # the first column in each row that is not zero
     displacements: np.ndarray
     response: np.ndarray
+    forces: np.ndarray  # bars x columns
+    state: np.ndarray  # the bars' forces in one state of the loads
     low: np.ndarray  # the results: each bar's least and greatest force
     high: np.ndarray
 
@@ -92,6 +94,8 @@ def new_packed_truss(joints: int, bars: int, columns: int) -> tuple[PackedTruss,
         np.zeros(size, whole),
         np.zeros((size, columns)),
         np.zeros(columns),
+        np.zeros((bars, columns)),
+        np.zeros(bars),
         np.zeros(bars),
         np.zeros(bars),
     )
@@ -159,11 +163,36 @@ def _cholesky(matrix: np.ndarray, skyline: np.ndarray, size: int, least_pivot: f
 
 
 @inner_kernel
-def is_stable(packed: PackedTruss, scratch: AnalysisScratch, areas: np.ndarray, factor: float) -> bool:
-    """Test whether the truss is stable with every bar at `factor` times the least force that `analyse` found."""
+def is_stable(
+    packed: PackedTruss, scratch: AnalysisScratch, areas: np.ndarray, forces: np.ndarray, factor: float
+) -> bool:
+    """Test whether the truss is stable under `factor` times these forces."""
     _clear_skyline(packed, scratch.matrix, scratch.skyline)
-    _assemble(packed, scratch.matrix, areas, scratch.low, factor)
+    _assemble(packed, scratch.matrix, areas, forces, factor)
     return _cholesky(scratch.matrix, scratch.skyline, packed.counts[DOFS], 1e-9 * areas[0])
+
+
+@inner_kernel
+def is_stable_in_each(
+    packed: PackedTruss, scratch: AnalysisScratch, areas: np.ndarray, table: CombinationTable, factor: float
+) -> bool:
+    """After `analyse`, test stability in each strength combination, with each bar's least force under its patterns.
+
+    A turning load is taken at the corners of a square around its circle. The stable states form a convex set, so
+    that covers every direction.
+    """
+    factors, forces, state = table.factors, scratch.forces, scratch.state
+    for k in range(len(factors)):
+        for corner in range((4 if table.rotates else 1) if table.strength[k] > 0 else 0):
+            along, across = 1.0 - 2 * (corner % 2), 1.0 - 2 * (corner // 2)
+            for bar in range(packed.counts[BARS]):
+                state[bar] = 0.0
+                for c in range(forces.shape[1]):
+                    steady = factors[k, 0, c] + along * factors[k, 2, c] + across * factors[k, 3, c]
+                    state[bar] += steady * forces[bar, c] - factors[k, 1, c] * abs(forces[bar, c])
+            if not is_stable(packed, scratch, areas, state, factor):
+                return False
+    return True
 
 
 @inner_kernel
@@ -217,9 +246,9 @@ def _envelope(response: np.ndarray, factors: np.ndarray, scales: np.ndarray, rot
 def _find_forces(packed: PackedTruss, scratch: AnalysisScratch, areas: np.ndarray, table: CombinationTable) -> None:
     """Fill in each bar's least and greatest force over the strength combinations."""
     counts, ends, directions, lengths, first, axes, _, materials = packed
-    _, _, displacements, force, low, high = scratch
+    _, _, displacements, _, forces, _, low, high = scratch
     for bar in range(counts[BARS]):
-        x, y, z = directions[bar, 0], directions[bar, 1], directions[bar, 2]
+        x, y, z, force = directions[bar, 0], directions[bar, 1], directions[bar, 2], forces[bar]
         for c in range(len(force)):
             force[c] = 0.0
         for end in range(2):

@@ -173,10 +173,10 @@ def warnings_of(design: Design) -> list[str]:
     assessment = assessment_of(design)
     resists, squash = assessment.resistances.compression, assessment[Yielding].own_resistances.compression
     overloaded = -assessment.envelope.low > resists * (1 + SLACK)
+    buckles = assessment[OverallBuckling].fails or (overloaded & (resists < 0.999 * squash)).any()
     warnings = {
-        "NOT SAFE: it buckles": assessment[OverallBuckling].fails
-        or assessment[SecondOrder].is_unstable
-        or (overloaded & (resists < 0.999 * squash)).any(),
+        "NOT SAFE: it buckles": buckles,
+        "NOT SAFE on its deformed shape": assessment[SecondOrder].fails and not buckles,
         "relies on yielding": formulation_in(design).limits_stress and (assessment[Yielding].utilisation or 0) > 1.001,
         "deflects too far": assessment[Deflection].fails,
     }

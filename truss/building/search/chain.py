@@ -20,6 +20,7 @@ from truss.building.quick_analysis import (
     PackedTruss,
     analyse,
     is_stable,
+    is_stable_in_each,
 )
 from truss.building.random_state import uniform
 from truss.building.search.connectivity import Connectivity, pack_truss
@@ -129,13 +130,21 @@ def _size(
 
 
 @inner_kernel
-def _stability_penalty(table: SectionTable, workspace: Workspace) -> float:
-    """Return SOFTNESS for each of the table's buckling factors that is missed, or INSTABILITY if all are."""
-    packed, scratch, graph = workspace
-    for missed in range(len(table.buckling_factors)):
-        if is_stable(packed, scratch, graph.areas, STABILITY_MARGIN * table.buckling_factors[missed] / table.stiffness):
-            return SOFTNESS * missed
-    return INSTABILITY
+def _stability_penalty(table: SectionTable, combinations: CombinationTable, workspace: Workspace) -> float:
+    """Return INSTABILITY if the truss sways, or else SOFTNESS for each of the table's higher factors that it misses."""
+    (packed, scratch, graph), factors = workspace, table.buckling_factors
+    unit = STABILITY_MARGIN / table.stiffness
+    # Every bar at its least force at once is safe for all states, and takes one test.
+    if is_stable(packed, scratch, graph.areas, scratch.low, unit * factors[0]):
+        return 0.0
+    if len(factors) == 1 or not is_stable(packed, scratch, graph.areas, scratch.low, unit * factors[-1]):
+        return INSTABILITY
+    missed = 0
+    while missed < len(factors) - 1 and not is_stable_in_each(
+        packed, scratch, graph.areas, combinations, unit * factors[missed]
+    ):
+        missed += 1
+    return SOFTNESS * missed
 
 
 @inner_kernel
@@ -165,7 +174,7 @@ def evaluate(
     violation += OVERLOAD + OVERLOAD_SIZE * math.log(worst) if worst > 1 else 0.0
     if math.log(volume) + penalty + penalty_factor * violation > threshold:
         return False
-    violation += _stability_penalty(table, workspace) if table.stiffness < np.inf else 0.0
+    violation += _stability_penalty(table, combinations, workspace) if table.stiffness < np.inf else 0.0
     scores[ENERGY] = math.log(volume) + penalty + penalty_factor * violation
     scores[VOLUME], scores[VIOLATION], scores[IRREGULARITY] = volume, violation, irregularity
     return scores[ENERGY] <= threshold

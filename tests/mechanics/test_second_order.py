@@ -9,7 +9,7 @@ from scipy.optimize import brentq, minimize_scalar
 
 import truss
 import verdicts
-from truss import Domain, Goal, Group, Load, Material, Problem, Section, Support, Units
+from truss import Combination, Domain, Goal, Group, Load, Material, Problem, Section, Support, Units
 from truss.mechanics import assembly
 from truss.output.summary import headline, summary_rows
 
@@ -68,9 +68,48 @@ def test_first_order_forces_stand_from_a_factor_of_ten():
 
 def test_without_a_code_a_low_factor_is_a_caution():
     for section, sizes in ((Section(catalogue="CHS"), {}), (None, {"sections": None, "areas": AREA})):
-        problem = rafters(55, section=section)
+        problem = rafters(27.5, section=section)
         design = truss.analyse(replace(problem, domain=replace(problem.domain, **sizes)))
-        assert "buckling factor of the whole truss is 3.48" in rows(design)["Caution"]
+        assert "buckling factor of the whole truss is 6.97" in rows(design)["Caution"]
+
+
+def test_without_a_code_real_sections_that_snap_fail():
+    assert truss.analyse(rafters(55, section=Section(catalogue="CHS"))).status == "fails"
+
+
+def test_nearness_to_a_snap_governs_and_the_supports_are_warned():
+    found = rows(truss.analyse(rafters(36)))
+    used = re.search(r"stability on the deformed shape governs, at (\d+)%", " ".join(found.values()))
+    assert float(used[1]) == pytest.approx(100 * 36 / -LIMIT.fun, abs=1)
+    assert "reactions are first-order" in found["Caution"]
+
+
+@pytest.mark.parametrize(("share", "status"), [(0.78, "passes"), (0.82, "fails")])
+def test_aisc_takes_four_fifths_of_the_stiffness(share, status):
+    problem = rafters(-LIMIT.fun * share, section=Section(catalogue="CHS", code="AISC 360"))
+    assert truss.analyse(problem).status == status
+
+
+def sag_under(load):
+    return RISE - brentq(lambda height: carried(height) - load, LIMIT.x, RISE)
+
+
+def with_limit(load, deflection):
+    strength, service = Combination({"main": 1.2}), Combination({"main": 1}, deflection=deflection)
+    return rafters(load, combinations=[strength, service])
+
+
+@pytest.mark.parametrize("load", [12, 24])
+@pytest.mark.parametrize(("share", "status"), [(1.01, "passes"), (0.99, "fails")])
+def test_a_deflection_limit_holds_on_the_deformed_shape(load, share, status):
+    assert truss.analyse(with_limit(load, share * sag_under(load))).status == status
+
+
+@pytest.mark.parametrize("section", [TUBES, Section("tube", 0.05, code="EN 1993", curve="a")])
+def test_sizing_meets_a_deflection_limit_on_the_deformed_shape(section):
+    problem = with_limit(24, 0.02)
+    design = truss.size(replace(problem, section=section, domain=replace(problem.domain, sections=None)))
+    assert 0.8 * 0.02 < sag_under(24 * AREA / design.members[0].area) <= 0.02
 
 
 def portal(bars, loads, code=TUBES, groups=()):
@@ -79,14 +118,17 @@ def portal(bars, loads, code=TUBES, groups=()):
     return Problem(domain, [Support(0), Support(1)], loads, **(REAL | {"section": code, "groups": groups}))
 
 
-@pytest.mark.parametrize(("code", "slope"), [(TUBES, 1 / 200), (Section(code="AISC 360"), 1 / 500)])
-def test_the_sway_imperfection_loads_an_idle_brace(code, slope):
+@pytest.mark.parametrize(
+    ("code", "slope", "stiffness"), [(TUBES, 1 / 200, 1), (Section(code="AISC 360"), 1 / 500, 0.8)]
+)
+def test_the_sway_imperfection_loads_an_idle_brace(code, slope, stiffness):
     # With stiff posts, the brace takes the weight times the lean, amplified by 1 / (1 - 1 / factor).
     design = truss.analyse(portal([[0, 3]], [Load(2, [0, -200]), Load(3, [0, -200])], code))
     factor, brace = design.stability.buckling[0].factor, design.members[3]
     natural = 200 * 4 / (210e6 * design.members[0].area) * 4 / 4  # the posts shorten, so the brace leans the frame
     assert 3 < factor < 10 and brace.forces[0] == pytest.approx(0, abs=1e-9)
-    assert brace.envelope[1] == pytest.approx(400 * (slope + natural) * math.sqrt(17) / (1 - 1 / factor), rel=0.02)
+    expected = 400 * (slope + natural / stiffness) * math.sqrt(17) / (1 - 1 / (stiffness * factor))
+    assert brace.envelope[1] == pytest.approx(expected, rel=0.02)
 
 
 @pytest.mark.parametrize("code", [TUBES, Section(catalogue="CHS")])

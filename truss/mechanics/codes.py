@@ -13,6 +13,7 @@ class DesignCode:
 
     own_factor = 1.0  # on every resistance, besides the user's gamma
     sway_imperfection = 1 / 200  # a slope
+    stiffness_factor = 1.0  # on every member, in an analysis of the deformed shape for strength
 
     def __init__(self, name: str, gamma: float, megapascal: float | None) -> None:
         self.name, self.resistance_factor = name, self.own_factor / gamma
@@ -36,9 +37,9 @@ class Eurocode(DesignCode):
 
 
 class Aisc(DesignCode):
-    """AISC 360, D2 and E3, in LRFD."""
+    """AISC 360, C2, D2 and E3, in LRFD."""
 
-    own_factor, sway_imperfection = 0.9, 1 / 500
+    own_factor, sway_imperfection, stiffness_factor = 0.9, 1 / 500, 0.8
 
     def reduction(self, slenderness: np.ndarray) -> np.ndarray:
         return np.where(slenderness <= 1.5, 0.658**slenderness**2, 0.877 / np.maximum(slenderness**2, 1))

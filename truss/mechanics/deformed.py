@@ -43,18 +43,20 @@ class _Shape(NamedTuple):
 class LoadPath:
     """One truss with an initial `sway`, which is a horizontal vector for each unit of height, under growing loads."""
 
-    def __init__(self, truss: ElasticTruss, sway: np.ndarray, loads: np.ndarray, imposed: Imposed | None) -> None:
+    def __init__(
+        self, truss: ElasticTruss, sway: np.ndarray, loads: np.ndarray, imposed: Imposed | None, stiffness: float = 1.0
+    ) -> None:
         model, self.assembly = truss.model, truss.assembly
         self.ties, self.loads = model.members.tension_only, self.assembly.basis.T @ loads
         spans = np.diff(model.points[model.bars], axis=1)[:, 0]
         self.spans = spans + np.outer(spans[:, model.problem.domain.vertical], sway)
         self.lengths = np.linalg.norm(self.spans, axis=1)
-        self.axial = model.scales.stiffness * truss.stiffness * model.members.modulus_ratios
-        self.settled, self.heated = np.zeros(spans.shape), np.zeros(len(spans))
+        self.axial = stiffness * model.scales.stiffness * truss.stiffness * model.members.modulus_ratios
+        self.settlements, self.heated = np.zeros(model.points.shape), np.zeros(len(spans))
         if imposed is not None:
-            settlements = imposed.settlements.reshape(model.points.shape) / model.scales.stiffness
-            self.settled = np.diff(settlements[model.bars], axis=1)[:, 0]
+            self.settlements = imposed.settlements.reshape(model.points.shape) / model.scales.stiffness
             self.heated = imposed.elongations[:, 0] / model.scales.stiffness
+        self.settled = np.diff(self.settlements[model.bars], axis=1)[:, 0]
         # A free body is held by a spring on as many degrees of freedom as it has rigid-body motions.
         rigid, self.springs = truss.kinematics.rigid_body_modes, np.zeros(self.assembly.size)
         if rigid.size:
@@ -62,9 +64,12 @@ class LoadPath:
 
     def follow(self, step: float) -> Equilibrium:
         """Raise the loads from zero, at first by `step` of them, and by less where no stable equilibrium is found."""
-        fraction, position, forces = 0.0, np.zeros(self.assembly.size), np.zeros(len(self.lengths))
-        while fraction < 1 and step >= SMALLEST_STEP:
-            target = min(fraction + step, 1.0)
+        return self.follow_from(Equilibrium(0.0, np.zeros(len(self.lengths)), np.zeros(self.assembly.size)), step, 1.0)
+
+    def follow_from(self, start: Equilibrium, step: float, end: float) -> Equilibrium:
+        fraction, forces, position = start
+        while fraction < end and step >= SMALLEST_STEP:
+            target = min(fraction + step, end)
             if (found := self._advance(position, fraction, target)) is None:
                 step = (target - fraction) / 2
             else:
@@ -75,6 +80,11 @@ class LoadPath:
         """Find the equilibrium under the whole loads from that of a truss with another sway; None if that fails."""
         position = self._advance(other.position, 1.0, 1.0) if other.fraction == 1 else None
         return None if position is None else Equilibrium(1.0, self._shape(position, 1.0).forces, position)
+
+    def displacements(self, reached: Equilibrium) -> np.ndarray:
+        """Return each node's displacement, in the units of the points."""
+        free = (self.assembly.basis @ reached.position).reshape(self.settlements.shape)
+        return free + reached.fraction * self.settlements
 
     def _shape(self, position: np.ndarray, fraction: float) -> _Shape:
         moved = (self.assembly.relative @ position).reshape(self.spans.shape) + fraction * self.settled
@@ -138,15 +148,18 @@ class LoadPath:
         return move * longest
 
 
-def follow_with_sways(
-    truss: ElasticTruss, sways: list[np.ndarray], loads: np.ndarray, imposed: Imposed | None, step: float
-) -> tuple[float, np.ndarray]:
-    """Return the least fraction of the loads that is reached with any of the sways, and a row of forces for each."""
-    paths = [LoadPath(truss, sway, loads, imposed) for sway in sways]
+def follow_together(paths: list[LoadPath], step: float, end: float) -> tuple[float, np.ndarray]:
+    """Follow paths that differ only in their sway. Return the least fraction reached, and a row of forces for each.
+
+    The forces are those under the whole loads. The first path then goes on to `end`, to find how near a collapse is.
+    """
     first = paths[0].follow(step)
     # With slack members the path matters, since the truss may lean either way.
     found = [first, *((not path.ties.any() and path.settle_near(first)) or path.follow(step) for path in paths[1:])]
-    return min(each.fraction for each in found), np.array([each.forces for each in found])
+    fraction = min(each.fraction for each in found)
+    if fraction == 1:
+        fraction = paths[0].follow_from(first, end - 1, end).fraction
+    return fraction, np.array([each.forces for each in found])
 
 
 def _factorise_if_definite(matrix: Any, diagonal: np.ndarray) -> Solve | None:

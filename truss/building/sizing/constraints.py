@@ -65,7 +65,7 @@ class Constraints:
     def set_margins(self, margins: Margins) -> None:
         members = self.members[: len(self.scale)]
         added = np.where(self.scale > 0, margins.tension[members], margins.compression[members])
-        self.margins, self.offsets = margins, np.where(members >= 0, added, 0.0)
+        self.margins, self.offsets = margins, np.where(members >= 0, added, margins.deflection)
 
     def capacities(self, sections: SectionProperties) -> np.ndarray:
         """Return each constraint's capacity: its member's resistance, or else 1."""

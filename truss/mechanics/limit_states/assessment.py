@@ -23,8 +23,9 @@ from truss.mechanics.limit_states.flexural_buckling import FlexuralBuckling
 from truss.mechanics.limit_states.local_buckling import LocalBuckling
 from truss.mechanics.limit_states.overall_buckling import OverallBuckling
 from truss.mechanics.limit_states.second_order import SecondOrder
+from truss.mechanics.limit_states.second_order_deflection import SecondOrderDeflection
 from truss.mechanics.limit_states.yielding import Yielding
-from truss.mechanics.magnitudes import Query, query_materials, query_sections, query_shapes
+from truss.mechanics.magnitudes import Query, list_queries
 from truss.mechanics.members import MemberProperties
 from truss.mechanics.model import StructuralModel
 from truss.mechanics.sections import SectionProperties
@@ -38,6 +39,7 @@ LIMIT_STATES: list[type[LimitState]] = [
     Deflection,
     OverallBuckling,
     SecondOrder,
+    SecondOrderDeflection,
 ]
 NEVER_CHECKED = "connections, bending, fatigue and fire"
 
@@ -96,7 +98,7 @@ class Assessment:
 
     @cached_property
     def queries(self) -> list[Query]:
-        return [*query_materials(self.model), *query_shapes(self.model), *query_sections(self.model)]
+        return list_queries(self.model)
 
     @cached_property
     def refusals(self) -> list[str]:

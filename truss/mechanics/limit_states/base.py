@@ -32,11 +32,15 @@ class Resistances(NamedTuple):
 
 
 class Margins(NamedTuple):
-    """What sizing adds to each member's linear tension and compression, and a buckling factor for it to reach."""
+    """What sizing adds to each member's linear tension and compression, and a buckling factor for it to reach.
+
+    `deflection` is the fraction of each limit on displacement that it leaves unused.
+    """
 
     tension: np.ndarray
     compression: np.ndarray
     buckling_factor: float = 0.0
+    deflection: float = 0.0
 
 
 class LimitState(ABC):

@@ -13,10 +13,11 @@ from typing import NamedTuple
 import numpy as np
 
 from truss.mechanics.codes import FIRST_ORDER_FACTOR
-from truss.mechanics.deformed import SMALLEST_STEP, follow_with_sways
+from truss.mechanics.deformed import SMALLEST_STEP, LoadPath, follow_together
 from truss.mechanics.envelopes import Range
-from truss.mechanics.limit_states.base import LimitState, Margins, Resistances
+from truss.mechanics.limit_states.base import SLACK, LimitState, Margins, Resistances
 from truss.mechanics.limit_states.flexural_buckling import FlexuralBuckling
+from truss.mechanics.limit_states.overall_buckling import buckling_utilisation
 from truss.mechanics.members import MemberProperties
 from truss.mechanics.responses import LoadState, imposed_in, list_states, member_weights, worst_states
 from truss.mechanics.stability import AMPLE, MOST_DENSE, BucklingMode, LinearBuckling
@@ -27,11 +28,12 @@ ALLOWANCE = 1.1  # a code lets first-order forces stand where they are about a t
 MOST_LISTED, ANGLES = 16, 24
 MOST_MEMBERS, FEWEST_MEMBERS = 60, 3  # the most utilised, each of whose worst states is tried
 MUCH_AMPLIFIED = 1.25
+NEAR_COLLAPSE = 1.5  # times the loads: a loss of stability before this counts in the utilisation
 DRIVING = 0.5  # of the most that any strut softens the mode
 
 
 class Outcome(NamedTuple):
-    """What one combination does on the deformed shape. `fraction` is that of its loads under which it stays stable."""
+    """What one combination does on the deformed shape. It loses stability at a `fraction` of its loads, or at inf."""
 
     column: int
     buckling_factor: float
@@ -44,7 +46,7 @@ class Outcome(NamedTuple):
 class SecondOrder(LimitState):
     @property
     def name(self) -> str:  # type: ignore[override]
-        return "stability on the deformed shape" if self.is_unstable else "second-order strength"
+        return "stability on the deformed shape" if self._collapse_governs else "second-order strength"
 
     # Which combinations count
 
@@ -54,7 +56,7 @@ class SecondOrder(LimitState):
         analysis, members = self.analysis, self.model.members
         has_slack, is_small = bool(members.tension_only.any()), analysis.truss.assembly.size <= MOST_DENSE
         is_rigid = analysis.truss.assembly.size > 0 and analysis.truss.kinematics.mechanism_count == 0
-        if not (is_rigid and self.model.has_modulus and (members.code.is_named or has_slack)):
+        if not (is_rigid and self.model.has_modulus and (members.code.is_named or has_slack or self._may_snap)):
             return []
         if not is_small and self.resistances_in_force.utilisations(*analysis.envelope).max() > ALLOWANCE:
             return []  # it fails already, and the answer would take long
@@ -64,6 +66,18 @@ class SecondOrder(LimitState):
             if is_small or has_slack or mode.factor < AMPLE:
                 found.append(self._deform(column, mode, thorough=has_slack or mode.factor < FIRST_ORDER_FACTOR))
         return list(filter(self._counts, found))
+
+    @property
+    def _may_snap(self) -> bool:
+        """Whether a real truss without a code is so soft that it may collapse below its linear buckling load."""
+        analysis = self.analysis
+        is_checked = self.model.problem.units is not None and analysis.can_buckle
+        return (
+            is_checked
+            and buckling_utilisation(analysis.buckling_factor)
+            <= 1 + SLACK
+            < FIRST_ORDER_FACTOR / analysis.buckling_factor
+        )
 
     def _counts(self, outcome: Outcome) -> bool:
         if outcome.fraction < 1 or not self.model.members.code.is_named:
@@ -105,11 +119,14 @@ class SecondOrder(LimitState):
         states, buckling = self._states(column, mode, thorough), LinearBuckling(analysis.truss)
         linear, imposed = analysis.solver.respond(states), imposed_in(self.model, [analysis.combinations[column]])
         modes = buckling.solve(linear.forces) if thorough and len(states) > 1 else [mode] * len(states)
-        fraction, critical, ranges = 1.0, np.full(len(self.model.bars), np.inf), []
+        fraction, critical, ranges = math.inf, np.full(len(self.model.bars), np.inf), []
+        is_soft = mode.factor < FIRST_ORDER_FACTOR
+        stiffness, end = (self.model.members.code.stiffness_factor, NEAR_COLLAPSE) if is_soft else (1.0, 1.0)
         for loads, forces, (factor, shape) in zip(linear.loads.T, linear.forces.T, modes):
             step = float(np.clip(factor / 6, SMALLEST_STEP, 1))
-            reached, deformed = follow_with_sways(analysis.truss, self._sways(loads), loads, imposed, step)
-            fraction = min(fraction, reached)
+            paths = [LoadPath(analysis.truss, sway, loads, imposed, stiffness) for sway in self._sways(loads)]
+            reached, deformed = follow_together(paths, step, end)
+            fraction = min(fraction, reached if reached < end else math.inf)
             ranges.append(_over_all_sways(force * deformed))
             if factor < FIRST_ORDER_FACTOR:
                 drive = -forces * buckling.softening_rates(shape)
@@ -135,11 +152,16 @@ class SecondOrder(LimitState):
 
     @property
     def _fraction(self) -> float:
-        return min((outcome.fraction for outcome in self.outcomes), default=1.0)
+        return min((outcome.fraction for outcome in self.outcomes), default=math.inf)
 
     @property
     def is_unstable(self) -> bool:
         return self._fraction < 1
+
+    @property
+    def _collapse_governs(self) -> bool:
+        used = self.member_utilisations
+        return self.is_unstable or (used is not None and _overload(self._fraction) > used.max())
 
     @cached_property
     def forces(self) -> Range:
@@ -186,7 +208,7 @@ class SecondOrder(LimitState):
     def utilisation(self) -> float | None:
         if self.member_utilisations is None:
             return None
-        return _overload(self._fraction) if self.is_unstable else float(self.member_utilisations.max())
+        return _overload(self._fraction) if self._collapse_governs else float(self.member_utilisations.max())
 
     def tighten(self, margins: Margins) -> Margins:
         if self.is_unstable:
@@ -231,24 +253,41 @@ class SecondOrder(LimitState):
         factor, sway = min(each.buckling_factor for each in self.outcomes), self.model.members.code.sway_imperfection
         why = f"the buckling factor is {factor:.3g}, below {FIRST_ORDER_FACTOR:g}"
         why = why if factor < FIRST_ORDER_FACTOR else "first-order forces would be unsafe"
-        text = f"{why}, so it is checked on its deformed shape, with a sway of 1/{1 / sway:.0f}: "
+        text = f"{why}, so it is checked on its deformed shape, with a sway of 1/{1 / sway:.0f}"
+        stiffness = self.model.members.code.stiffness_factor
+        text += f" and {stiffness:g} of its stiffness: " if stiffness < 1 and factor < FIRST_ORDER_FACTOR else ": "
         if self.is_unstable:
             yield "Second order", text + self._collapse_text()
             return
         first = self.resistances_in_force.utilisations(*self.analysis.envelope).max()
-        yield "Second order", text + f"the greatest utilisation goes from {first:.1%} to {self.utilisation:.1%}"
+        text += f"the greatest utilisation goes from {first:.1%} to {self.member_utilisations.max():.1%}"
+        yield "Second order", text + (f", and {self._collapse_text()}" if self._fraction < math.inf else "")
+
+    def _growth_at_supports(self) -> float:
+        """Return the most that the largest force in a member at any support grows by on the deformed shape."""
+        first, second, growth = abs(self.analysis.envelope.extreme), abs(self.envelope.extreme), 0.0
+        for support in self.analysis.supported:
+            meets = (self.model.bars == support).any(axis=1)
+            if first[meets].max(initial=0) > 0.1 * first.max():
+                growth = max(growth, second[meets].max() / first[meets].max() - 1)
+        return growth
 
     def cautions(self) -> Iterator[str]:
         analysis = self.analysis
-        if self.model.members.code.is_named or not self.model.has_modulus:
+        if self.outcomes and not self.is_unstable and (growth := self._growth_at_supports()) > 0.02:
+            yield (
+                f"the reactions are first-order; on the deformed shape the members at a support carry up to "
+                f"{growth:.0%} more, so allow for that in the supports"
+            )
+        if self.model.members.code.is_named or not self.model.has_modulus or self.is_unstable:
             return
         if analysis.can_buckle or (self.model.problem.units and analysis.truss.assembly.size <= MOST_DENSE):
             factor = min(mode.factor for mode in analysis.buckling_modes)
             if factor < FIRST_ORDER_FACTOR:
                 yield (
                     f"the buckling factor of the whole truss is {factor:.3g}, below {FIRST_ORDER_FACTOR:g}, so its "
-                    "true forces may be much larger, and it may snap through; with a [section] code, its deformed "
-                    "shape is checked"
+                    f"true forces may be much larger{'' if self._may_snap else ', and it may snap through'}; with a "
+                    "[section] code, its deformed shape is checked"
                 )
 
     def formulas(self) -> Iterator[str]:

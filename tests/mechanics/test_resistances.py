@@ -2,12 +2,14 @@
 
 import math
 from dataclasses import replace
+from pathlib import Path
 
 import pytest
 
 import truss
-from truss import Domain, Group, Load, Material, Problem, Section, Support, Units
+from truss import Combination, Domain, Group, Load, Material, Problem, Section, Support, Units
 from truss.output.summary import summary_rows
+from truss.output.toml_text import toml_text
 
 
 def strut(length, material, section, units=("m", "kN"), groups=(), **size):
@@ -27,6 +29,11 @@ def said(problem, label):
 
 def eurocode(curve, **more):
     return Section(code="EN 1993", curve=curve, **more)
+
+
+def braced_strut(buckling_length):
+    group = Group([0], "post", buckling_length=buckling_length)
+    return strut(5, "S355", eurocode("a"), groups=[group], sections="CHS 88.9x4")
 
 
 @pytest.mark.parametrize(
@@ -92,6 +99,18 @@ def test_timber_follows_en_1995(section):
     assert resistance(brief) == pytest.approx(1.5 * found)
 
 
+def test_another_timber_on_the_command_line_keeps_the_files_kmod(cli):
+    problem = strut(3, Material(name="C24", kmod=0.5), None, sections="timber 100x100")
+    Path("post.toml").write_text(toml_text(problem.to_dict()))
+    cli("analyse", "post.toml", "--material", "C30", "--out", "out")
+    assert truss.read_design("out/design.json").problem.material.kmod == 0.5
+
+
+def test_sizing_chooses_from_a_list_of_names():
+    rods = Section(catalogue=["rod 6", "rod 20", "rod 12"])  # 1 kN needs 1,930 mm⁴, which is 14.1 mm across
+    assert truss.size(strut(2, "S355", rods)).members[0].section == "rod 20"
+
+
 def test_aluminium_follows_en_1999():
     area, inertia = math.pi * 0.005 * 0.075, math.pi * (0.08**4 - 0.07**4) / 64
     slenderness = math.sqrt(area * 240e3 * 2**2 / (math.pi**2 * 70e6 * inertia))
@@ -107,6 +126,7 @@ def test_aluminium_follows_en_1999():
         (strut(2, Material("11 GPa", "14 MPa", "21 MPa"), eurocode("c", shape="rod"), areas=1e-2), "are for steel"),
         (strut(2, Material(210e9, 355e6, 355e6), None, areas=1e-3), "modulus is read as 2.1e\\+08 MPa"),
         (strut(5, "S355", None, areas=150), "150 m²"),
+        (braced_strut("2.5 mm"), "buckling_length is read as"),
     ],
 )
 def test_what_cannot_be_judged_is_refused(problem, says):
@@ -121,6 +141,9 @@ def test_what_cannot_be_judged_is_refused(problem, says):
         (strut(2, Material(name="S355", density=7.85), None, areas=1e-3), "density is read as 7.85 kg/m³"),
         (strut(2, "S355", None, groups=[Group([0], "post", modulus=11)], areas=1e-3), "modulus of post"),
         (strut(2, "S355", None, sections="CHS 88.9x4"), "Euler's load alone"),
+        (braced_strut(0.25), "buckling_length is read as 0.25 m"),
+        (replace(braced_strut(2), combinations=[Combination({"main": 1}, deflection=20)]), "is read as 20 m"),
+        (replace(braced_strut(2), loads=[Load(1, [0, -1]), Load(0, settlement=[0, -2])]), "settlement in load 2"),
     ],
 )
 def test_what_is_doubtful_is_queried(problem, says):

@@ -62,6 +62,14 @@ def read(tmp_path):
         ("name,h (mm),b (mm),t (mm),A (cm2),Iy (cm4),Iz (cm4)\nP,100,100,10,19,180,180", "P", "angle", ANGLE),
         ("name,h (mm),b (mm),t (mm)\nL 100x10 St37,100,100,10", "L 100x10 St37", "angle", ANGLE),
         ("name,b (mm),t (mm),A (cm2),I (cm4)\nP,100,10,19,180", "P", "angle", ANGLE),
+        ("name,Root radius (mm),A (cm2),Iy (cm4),Iz (cm4),Iv (cm4)\nP,12,19,180,180,73.4", "P", None, ANGLE),
+        (
+            'name,Area (cm2),"Second moment of area Axis y-y, z-z (cm4)",Second moment of area Axis v-v (cm4)\n'
+            "L 100x100x10,19,180,73.4",
+            "L 100x100x10",
+            "angle",
+            ANGLE,
+        ),
         ("Winkel;a (mm);s (mm)\nL 100x10;100;10", "L 100x10", "angle", ANGLE),
         ("name,shape,width (mm),wall (mm)\nP,angle,100,10", "P", "angle", ANGLE),
         ("name,width (mm),wall (mm)\nFlat 100x10,100,10", "Flat 100x10", "rectangle", FLAT),

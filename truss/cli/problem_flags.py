@@ -88,18 +88,22 @@ class ProblemFlags:
 
     def _apply_flags(self, tables: dict[str, Any]) -> dict[str, Any]:
         from truss.problem.keys import path_of
+        from truss.problem.materials import is_timber
         from truss.reading.design_formats import STEPS
-        from truss.reading.problem_file import with_key, without_key
+        from truss.reading.problem_file import value_of, with_key, without_key
 
         for key in self._omitted_keys():
             if key not in STEPS:
                 tables = without_key(tables, ".".join(path_of({"hole": "holes"}.get(key, key))))
         if self.units and "units" in tables:
             raise ProblemError("--units would change what the file's bare numbers mean. Edit its [units] instead.")
+        kmod = value_of(tables, "material.kmod")
         for key, (table, parse) in FLAG_KEYS.items():
             if (text := getattr(self, key)) is not None:
                 with within(f"--{key.replace('_', '-')}"):
                     tables = with_key(tables, table, parse(text))
+        if self.material and kmod is not None and is_timber(self.material):  # it describes the loads, not the grade
+            tables = with_key(tables, "material.kmod", kmod)
         return tables
 
     def _omitted_keys(self) -> list[str]:

@@ -52,6 +52,8 @@ def size_given(
         )
         sections = choose_sections(build_model(ground, given.bars), groups, monitor.is_late, most or None)
     assessment = assess(ground, given.bars, sections)
+    if assessment.refusals and not all(section.inertia for section in sections):
+        _require_choice(given)
     require_verdict(assessment)
     surplus = problem.build and len(set(sections)) > (problem.build.max_sections or np.inf)
     if not assessment.passes or surplus:
@@ -59,6 +61,16 @@ def size_given(
         early = " in the time allowed" if monitor.is_late() else ""
         raise InfeasibleError(f"{source_prefix(problem.source)}No sections pass{early}: {cause}.")
     return judge(replace(given, sections=sections), monitor, command="size")
+
+
+def _require_choice(given: GivenTruss) -> None:
+    """Say what sizing lacks, if the truss could be checked with the sections that it came with."""
+    if given.sections and not assess(given.ground, given.bars, given.sections).refusals:
+        raise ProblemError(
+            f"{source_prefix(given.ground.problem.source)}sizing chooses the sections anew, so it needs some to choose "
+            "from. Under [section] or in each group, give a shape, or a catalogue such as "
+            '"CHS" or ["rod 12", "rod 16"].'
+        )
 
 
 def require_limits(model: StructuralModel) -> None:

@@ -34,6 +34,8 @@ PLAUSIBLE = {
 }
 MOST_EXPANSION = 3e-4
 STOCKY, IMPOSSIBLY_STOCKY = 0.5, 2.0  # a section's size over its member's length
+SHORT_BUCKLING = 0.1  # of a member's length
+LARGE_MOVEMENT = 0.1  # of the truss's extent
 NO_TUBES = {
     "angle": "an angle",
     "rectangle": "a solid bar",
@@ -46,6 +48,11 @@ NO_TUBES = {
 class Query(NamedTuple):
     text: str
     is_impossible: bool = False
+
+
+def list_queries(model: StructuralModel) -> list[Query]:
+    finders = query_materials, query_shapes, query_sections, query_buckling_lengths, query_movements
+    return [query for find in finders for query in find(model)]
 
 
 def query_material(material: Material, units: Units | None, owner: str = "") -> Iterator[Query]:
@@ -105,3 +112,42 @@ def query_sections(model: StructuralModel) -> Iterator[Query]:
             f'across. A bare area is in {units.label("area")}; units may be written, as in "150 mm^2"',
             bool(ratios[member] > IMPOSSIBLY_STOCKY),
         )
+
+
+def query_buckling_lengths(model: StructuralModel) -> Iterator[Query]:
+    """Yield a query for a buckling length far below its member's. Under the radius of gyration, no bracing gives it."""
+    if (units := model.problem.units) is None:
+        return
+    properties, lengths, given = (
+        model.section_properties,
+        model.lengths * model.scales.length,
+        model.members.buckling_lengths,
+    )
+    ratios = np.where(np.isfinite(properties.inertias), given / lengths, 1)
+    if ratios[member := int(ratios.argmin())] < SHORT_BUCKLING:
+        own = Shown(units, customary=False)
+        yield Query(
+            f"{model.member_text(member)} is {own.text(lengths[member], 'length')} long, and its buckling_length is "
+            f'read as {own.text(given[member], "length")}. Units may be written, as in "2.5 m"',
+            bool(given[member] ** 2 < properties.inertias[member] / properties.areas[member]),
+        )
+
+
+def query_movements(model: StructuralModel) -> Iterator[Query]:
+    """Yield a query for a limit on deflection or a settlement that is large beside the truss."""
+    problem = model.problem
+    if problem.units is None:
+        return
+    extent, own = np.ptp(model.coordinates, axis=0).max(), Shown(problem.units, customary=False)
+    sizes = {
+        f"the deflection limit of {quoted(each.name)}": np.min(each.deflection or 0) for each in problem.combinations
+    }
+    sizes |= {
+        f"the settlement in load {k}": np.linalg.norm(load.settlement or 0) for k, load in enumerate(problem.loads, 1)
+    }
+    for name, size in sizes.items():
+        if size > LARGE_MOVEMENT * extent:
+            yield Query(
+                f"{name} is read as {own.text(size, 'length')}, on a truss of {own.text(extent, 'length')}. "
+                'Units may be written, as in "20 mm"'
+            )

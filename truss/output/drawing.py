@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from truss.design.model import Design, analysis_of, ground_of, member_arrays, verdict_of
+from truss.design.model import Design, analysis_of, ground_of, member_arrays, model_of, verdict_of
 from truss.output import summary, verdict
 from truss.output.options import Options
 from truss.output.tables import marks_of
@@ -80,10 +80,13 @@ def drawing_of(design: Design, options: Options) -> "Drawing":
         marks_of(design),
         [["mark", "pieces", "section" if any(m.section for m in design.members) else "area", "length"]],
     )
+    members = model_of(design).members
+    grades = {mark: members.kinds[kind].material.name for mark, kind in zip(marks, members.kind_of)}
     for mark, member in sorted(dict(zip(marks, design.members)).items()):
         section = printable(member.section or "") or shown.text(member.area, "area")
         if member.diameter and not member.section:
             section += f", Ø{shown.text(member.diameter, 'size', 3)}"
+        section += f", {grades[mark]}" if len(set(grades.values())) > 1 and grades[mark] else ""
         pieces.append([f"M{mark}", str(marks.count(mark)), section, f"{factor * member.length:.{digits}f}"])
     if len(corner) == 3:  # where members lie behind one another, only their joints tell them apart
         pairs = ["–".join(printable(str(node_name(design.problem.domain, k))) for k in m.nodes) for m in design.members]
@@ -98,6 +101,8 @@ def drawing_of(design: Design, options: Options) -> "Drawing":
         f"Dimensions are in {SPELT.get(size := shown.label('size'), size)}, from the lowest corner.",
         "Lengths run from centre to centre of the joints: allow for the connections.",
     ]
+    if len(set(grades.values())) == 1 and grades[marks[0]]:
+        notes.append(f"All members are of {grades[marks[0]]}.")
     if not verdict_of(design):
         notes.append("No elastic check has passed this design.")
     notes += [f"{label}: {text}." for label, text in verdict.assumption_rows(design)]

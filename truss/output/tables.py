@@ -14,6 +14,7 @@ from truss.design.model import (
     has_modulus,
     member_arrays,
     member_names,
+    model_of,
     verdict_of,
 )
 from truss.mechanics.envelopes import Range
@@ -141,7 +142,12 @@ def table_csv(design: Design, name: str) -> str:
 
 def marks_of(design: Design) -> list[int]:
     """Return each member's mark, from 1, thickest and longest first. Pieces alike to five digits share one."""
-    kinds = [(-float(f"{m.area:.5g}"), m.section or "", -float(f"{m.length:.5g}")) for m in design.members]
+    members = model_of(design).members
+    grades = [members.kinds[kind].material.name or "" for kind in members.kind_of]
+    kinds = [
+        (-float(f"{member.area:.5g}"), member.section or "", grade, -float(f"{member.length:.5g}"))
+        for member, grade in zip(design.members, grades)
+    ]
     numbers = {kind: number for number, kind in enumerate(sorted(set(kinds)), 1)}
     return [numbers[kind] for kind in kinds]
 

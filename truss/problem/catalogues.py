@@ -113,6 +113,8 @@ def validate_catalogue(written: Any, units: Units | None) -> Catalogue | None:
     limits.at_most(len(rows), limits.SECTIONS, "sections")
     if len(rows) == 0:
         raise ProblemError("it is empty.")
+    if isinstance(rows[0], str) and rows[0].strip()[:1].isalpha():  # names, such as "rod 12"
+        rows = [find_section(values.text(name), None, units) for name in rows]
     if not isinstance(rows[0], dict | CrossSection):
         return tuple(dict.fromkeys(values.positive(area, "area", units) for area in rows))
     sections: dict[str, CrossSection] = {}

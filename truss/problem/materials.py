@@ -106,6 +106,10 @@ def validate_numbers(holder: Any, name: str, units: Units | None, zeros: tuple[s
     return numbers
 
 
+def is_timber(written: str) -> bool:
+    return "kmod" in _grades().get(_spellings().get(_name_key(written), ""), {})
+
+
 def own_curve(material: Material) -> str | None:
     """Return the column curve that a named aluminium or timber brings. Steel's depends on the section."""
     return _grades()[material.name].get("curve") if material.name else None

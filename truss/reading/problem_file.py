@@ -60,6 +60,14 @@ def with_key(tables: Mapping[str, Any], path: str, value: Any) -> dict[str, Any]
     return others | {name: value}
 
 
+def value_of(tables: Any, path: str) -> Any:
+    """Returns the value of a key such as "material.kmod", or None."""
+    for name in path.split("."):
+        items = tables.items() if isinstance(tables, Mapping) else ()
+        tables = next((item for key, item in items if values.key_name(key) == name), None)
+    return tables
+
+
 def without_key(tables: Mapping[str, Any], path: str) -> dict[str, Any]:
     """Returns a copy of the tables that lacks a key such as "material.weight"."""
     name, _, rest = path.partition(".")

@@ -206,7 +206,11 @@ def _settle_role(column: Column, columns: Sequence[Column], roles: set[str]) -> 
                 f"{quoted(label)} may be an inertia or a radius of gyration. Give its unit, as cm4 or cm."
             )
         role = "inertia"
-    elif role == "i" or (role == "root" and label[1:2] != "1" and not roles & {"height", "width", "web", "flange"}):
+    elif role == "i" or (
+        role == "root"
+        and not re.match("r1|root|fillet", label.lower())
+        and not roles & {"height", "width", "web", "flange"}
+    ):
         role = "radius"
     elif role == "inertia" and label[0] == "i" and any(other.label == "I" + label[1:] for other in columns):
         return column._replace(role="radius", unit="")  # a radius that was given its inertia's unit

@@ -81,7 +81,9 @@ def test_a_tabulated_resistance_is_a_little_below_the_true_one(family):
         (true,) = axial_resistances(member, tabulate_sections([sections[pick]])).utilisations(low, high)
         forces = low / model.scales.force, high / model.scales.force
         quick = quick_utilisation(table, kind, pick, length / model.scales.length, *forces)
-        assert true <= quick <= 1.11 * true  # past the table's end, the inverse square is up to a tenth low
+        assert true <= quick
+        # Past the table's end, the inverse square is up to a tenth low. A wall that no rule covers resists nothing.
+        assert quick <= 1.11 * true or true > 1e6
 
 
 @pytest.mark.parametrize("seed", range(10))

@@ -33,7 +33,7 @@ def test_a_format_1_design_is_solved_again_by_todays_rules(cli):
     assert "solve the problem again" in cli("check", path.with_stem("rounded-nodes"))[1]
     assert "solve the problem again" not in cli("check", path.with_stem("own-nodes"))[1]
     assert cli("design --no-figures", path)[0] == 0
-    assert stored()["format"] == 2 and len(stored()["nodes"]) == len(truss.read_design(path).nodes) + 4
+    assert stored()["format"] == 3 and len(stored()["nodes"]) == len(truss.read_design(path).nodes) + 4
 
 
 def test_a_flag_removes_a_key(cli):

@@ -94,7 +94,7 @@ def extremes(analyses):
     """The least and greatest of each result over several steady problems."""
     return {
         name: [pick([getattr(each, name).low for each in analyses], axis=0) for pick in (np.min, np.max)]
-        for name in ("forces", "reactions", "movements")
+        for name in ("forces", "reactions", "displacements")
     }
 
 

@@ -23,7 +23,7 @@ SPAN = Problem(
 class NetSection(MemberLimitState):
     @staticmethod
     def resistances(members, sections):
-        tension = 0.5 * members.tension * sections.areas
+        tension = 0.5 * members.tension_limits * sections.areas
         return Resistances(tension, np.full(tension.shape, np.inf))
 
     def unchecked(self):

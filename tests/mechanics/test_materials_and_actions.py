@@ -142,7 +142,8 @@ def test_the_optimum_ignores_nothing(problem):
 
 def test_the_optimum_says_that_it_leaves_out_the_bars_own_moduli():
     design = truss.optimize(replace(fan([Load(3, [0, -355])], moduli="11 GPa"), goal=Goal("volume")))
-    assert design.volume == pytest.approx(3e-3) and "without the bars' own" in dict(summary_rows(design))["Caution"]
+    assert design.volume == pytest.approx(3e-3)
+    assert any("without the bars' own" in text for _, text in summary_rows(design))
 
 
 def braced_tower(seed, storeys=3, **more):

@@ -120,6 +120,6 @@ def test_pictures(cli, box, ending, start):
 def test_refusals(cli, box, words, says):
     box.save("d.json")
     Path("cut.json").write_text(Path("d.json").read_text()[:900])
-    Path("new.json").write_text(Path("d.json").read_text().replace('"format": 2', '"format": 7'))
+    Path("new.json").write_text(Path("d.json").read_text().replace('"format": 3', '"format": 7'))
     status, _, errors = cli(f"export {words}")
     assert status == 2 and says in errors and not list(Path().glob("a.*"))

@@ -249,7 +249,7 @@ def test_drawings_and_tables_are_uploaded(page, tmp_path):
     expect(page.locator("#file-error")).to_contain_text("choose that one too")
     page.set_input_files("#file", [tmp_path / name for name in files])
     tool(page, "Analyse")
-    expect(page.locator("#status")).to_contain_text("PASSES, at 50%")
+    expect(page.locator("#status")).to_contain_text("PASSES if held laterally at all 3 joints, at 50%")
 
 
 def test_a_link_carries_the_problem(page, browser):

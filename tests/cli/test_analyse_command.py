@@ -33,8 +33,9 @@ def run(cli, text, *flags):
 
 def test_a_truss_that_passes(cli):
     status, out, _ = run(cli, KING_POST)
-    assert status == 0 and "its struts; strength governs, at 60%" in out and "mass 33.6 kg" in out
-    assert "connections, bending, fatigue and fire; the buckling of 2 struts" in out
+    assert status == 0 and "PASSES if held laterally at the 3 ends of its struts; strength governs, at 60%" in out
+    assert "mass 33.6 kg" in out and "connections, bending, fatigue and fire" in out
+    assert "the buckling of 2 struts" in out
     assert [float(row["stress (MPa)"]) for row in table("members.csv")] == pytest.approx([40, 40, -50, -50, 60])
     assert [(row["node"], float(row["force y (kN)"])) for row in table("reactions.csv")] == [("A", 6), ("C", 6)]
     # By virtual work, the sum of N^2 L over P E A.

@@ -20,8 +20,11 @@ if TYPE_CHECKING:
     from truss.problem.errors import InfeasibleError, ProblemError, TrussError
     from truss.problem.groups import Group
     from truss.problem.loads import Combination, Load
+    from truss.problem.masses import Mass
     from truss.problem.materials import Material
     from truss.problem.model import Goal, Problem, Support
+    from truss.problem.prices import Cost
+    from truss.problem.restraints import Restraint
     from truss.problem.sections import Section
     from truss.problem.units import Units
     from truss.reading.examples import example
@@ -34,18 +37,21 @@ __all__ = [
     "Build",
     "Change",
     "Combination",
+    "Cost",
     "Design",
     "Domain",
     "Goal",
     "Group",
     "InfeasibleError",
     "Load",
+    "Mass",
     "Material",
     "Member",
     "Problem",
     "ProblemError",
     "Progress",
     "Reaction",
+    "Restraint",
     "Section",
     "Support",
     "TrussError",

@@ -1,8 +1,9 @@
-"""What sizing and the search make least: the volume of the members, each weighted by its density."""
+"""What sizing and the search make least: the cost, or else the members' volume, each weighted by its density."""
 
 import numpy as np
 
 from solvers.compiled import inner_kernel
+from truss.building.cost import cost_of
 from truss.mechanics.members import MemberProperties
 from truss.mechanics.model import StructuralModel
 
@@ -25,6 +26,8 @@ class Objective:
 
 def objective_of(model: StructuralModel) -> float:
     """Return the objective of a model with its own sections."""
+    if model.problem.goal.objective == "cost":
+        return cost_of(model)
     return Objective(model).value(model.section_properties.areas)
 
 

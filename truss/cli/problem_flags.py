@@ -46,7 +46,7 @@ class ProblemFlags:
     hole: Annotated[
         list[str] | None, option("X,Y..X,Y", "Repeatable: two opposite corners, or three or more in order.")
     ] = None
-    objective: Annotated[str | None, option("NAME", "compliance (the default) or volume.")] = None
+    objective: Annotated[str | None, option("NAME", "compliance (the default), volume or cost.")] = None
     volume: Annotated[str | None, option("V", "Under compliance: the material to spend. Default: 1.", "--volume")] = (
         None
     )

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from truss.building.cost import cost_of
 from truss.building.steps import Change
 from truss.design.model import Design, Member, Reaction, Status, assess
 from truss.ground.rigid import put_on_supports
@@ -15,6 +16,7 @@ from truss.layout.formulations import formulation_of
 from truss.mechanics import statics
 from truss.mechanics.limit_states.assessment import Assessment
 from truss.mechanics.sections import section_of_area
+from truss.problem.errors import within
 from truss.problem.model import Problem, is_varying
 from truss.reading.design_formats import DESIGN_FORMAT
 
@@ -119,6 +121,8 @@ def assemble_verdict(ground: GroundStructure, assessment: Assessment, bound: Bou
     model, forces = assessment.model, assessment.analysis.case_forces
     members, layout = list_members(assessment, forces), statics.Layout(model.bars, model.areas, forces / ground.force)
     volume = math.fsum(member.area * member.length for member in members)
+    with within(ground.problem.source):
+        cost = cost_of(model) if ground.problem.cost else None
     design = Design(
         problem=ground.problem,
         status="passes" if assessment.passes else "fails",
@@ -135,6 +139,8 @@ def assemble_verdict(ground: GroundStructure, assessment: Assessment, bound: Bou
         reactions=reactions_of(ground, layout, assessment.model.applied_loads),
         certificate=bound.certificate if bound else Certificate(np.zeros((1, 1, ground.points.shape[1])), np.ones(1)),
         patterns=bound.patterns if bound else (),
+        cost=cost,
+        restraints=tuple(model.held_laterally.tolist()),
         **{"format": DESIGN_FORMAT, "iterations": 0, "history": (), "changes": (), **run},
     )
     vars(design).update(_ground=ground, _assessment=assessment)

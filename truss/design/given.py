@@ -6,8 +6,9 @@ from functools import cache, partial
 
 import numpy as np
 
-from truss.design.model import Design, formulation_in, member_arrays, verdict_of
+from truss.design.model import Design, formulation_in, ground_of, member_arrays, verdict_of
 from truss.ground.bars import bar_keys
+from truss.ground.restraints import may_add_restraints, with_restraints
 from truss.ground.structure import GroundStructure, node_text
 from truss.layout.formulations import ground_for
 from truss.mechanics.elastic import ElasticTruss
@@ -18,7 +19,7 @@ from truss.mechanics.slack import SlackSolver
 from truss.mechanics.statics import BALANCED
 from truss.problem.cross_sections import CrossSection
 from truss.problem.errors import InfeasibleError, ProblemError, counted, point_text, quoted, source_prefix, within
-from truss.problem.model import Goal, Note, Problem, combinations_of, with_notes
+from truss.problem.model import Note, Problem, combinations_of, with_notes
 
 AGREEMENT = 0.02  # a table's area and its section's differ by rounding, and by the corners' radii
 
@@ -66,8 +67,9 @@ def given_truss(source: Problem | Design, job: str, problem: Problem | None = No
 
 
 def with_volume_objective(problem: Problem) -> Problem:
-    """Set the objective to volume, by which a real truss is measured."""
-    goal = Goal("volume", max_length=problem.goal.max_length, deflection=problem.goal.deflection)
+    """Set the objective to volume, by which a real truss is measured, unless it is cost."""
+    objective = "cost" if problem.goal.objective == "cost" else "volume"
+    goal = replace(problem.goal, objective=objective, volume=None, combine=None, joint_cost=None)
     return with_notes(replace(problem, goal=goal), problem.notes)
 
 
@@ -90,6 +92,9 @@ def _of_design(design: Design, problem: Problem) -> GivenTruss:
     joints, bars = np.unique(layout.bars, return_inverse=True)
     ground, nodes = base.including(base.space.local(design.nodes[joints]))
     bars = nodes[bars.reshape(-1, 2)]
+    if may_add_restraints(problem):
+        added = nodes[np.isin(joints, ground_of(design).added_restraints)]
+        ground = with_restraints(ground, added.tolist())
     with within(problem.source):
         if not ground.space.holds_bars(ground.points[bars]).all():
             raise ProblemError("the design's members leave this domain.")

@@ -11,7 +11,9 @@ import numpy as np
 
 from truss.building.steps import Change
 from truss.design.claims import Proof, Verdict
+from truss.design.pieces import Piece, list_pieces
 from truss.ground.loading import Pattern, case_names
+from truss.ground.restraints import with_restraints
 from truss.ground.structure import GroundStructure
 from truss.layout.bounding import bounding_ground
 from truss.layout.certificate import Certificate
@@ -98,6 +100,8 @@ class Design:
     # The least volume found for so many members.
     tradeoff: tuple[tuple[int, float], ...] = field(default=(), repr=False)
     cut_short: bool = field(default=False, repr=False)  # it passes, but its search was stopped early
+    cost: float | None = field(default=None, repr=False)  # at the problem's prices; `value` stays the volume
+    restraints: tuple[int, ...] = field(default=(), repr=False)  # the nodes that are held out of the plane
 
     @property
     def objective(self) -> str:
@@ -112,6 +116,11 @@ class Design:
     def mass(self) -> float | None:
         """The members' mass; None unless each has a density."""
         return total_of(self, "densities")
+
+    @cached_property
+    def pieces(self) -> tuple[Piece, ...]:
+        """The lengths of stock that make up the members."""
+        return list_pieces(model_of(self))
 
     @cached_property
     def displacements(self) -> np.ndarray:
@@ -198,7 +207,8 @@ class Design:
 
     @cached_property
     def _ground(self) -> GroundStructure:
-        return self._grid.with_joints(self._grid.space.local(self.nodes[len(self._grid.points) :]))
+        ground = self._grid.with_joints(self._grid.space.local(self.nodes[len(self._grid.points) :]))
+        return with_restraints(ground, self.restraints)
 
     @cached_property
     def _assessment(self) -> Assessment:

@@ -86,6 +86,10 @@ def _with_one_material(problem: Problem) -> Problem:
 
 def _require_plain(problem: Problem) -> None:
     """Refuse what the proven optimum, which has one material and only forces, would have to ignore."""
+    if problem.goal.objective == "cost":
+        raise ProblemError(
+            'the objective "cost" needs --buildable, or truss size. For the proven optimum, add --objective volume.'
+        )
     beyond = {
         "a settlement or a temperature": any(map(is_imposed, problem.loads)),
         "a group's own material": has_own_materials(problem),

@@ -13,6 +13,7 @@ from truss.building.steps import Change
 from truss.design.assembling import assemble_verdict
 from truss.design.model import Design, Member, Reaction, Status, assess, grid_of, status_note
 from truss.ground.loading import Pattern
+from truss.ground.restraints import with_restraints
 from truss.layout.certificate import Certificate
 from truss.layout.monitor import Progress
 from truss.mechanics.sections import assign_sections
@@ -40,6 +41,10 @@ def _since_format_2(design: Design) -> dict[str, Any]:
     }
 
 
+def _since_format_3(design: Design) -> dict[str, Any]:
+    return {"cost": design.cost, "restraints": design.restraints, "pieces": list(map(_given, design.pieces))}
+
+
 def _in_brief(name: str, design: Design) -> dict[str, Any]:
     """An alternative is stored as its joints, bars and sizes, and analysed when it is read."""
     joints, bars = np.unique([member.nodes for member in design.members], return_inverse=True)
@@ -50,6 +55,7 @@ def _in_brief(name: str, design: Design) -> dict[str, Any]:
         "bars": bars.reshape(-1, 2).tolist(),
         "areas": [member.area for member in design.members],
         "sections": [member.section for member in design.members],
+        **({"restraints": np.searchsorted(joints, design.restraints).tolist()} if design.restraints else {}),
     }
 
 
@@ -59,6 +65,7 @@ def _alternative(data: dict[str, Any], design: Design) -> Design:
     bars, areas = nodes[_array(data["bars"], 2).astype(int)], _array(data["areas"], 1)
     if areas.min() <= 0 or (bars[:, 0] == bars[:, 1]).any() or not len(bars) == len(areas) == len(data["sections"]):
         raise ValueError("an alternative's bars and sizes do not match")
+    ground = with_restraints(ground, nodes[list(map(_whole, data.get("restraints", ())))].tolist())
     sections = assign_sections(design.problem, bars, areas.tolist(), data["sections"])
     return assemble_verdict(
         ground, assess(ground, bars, sections), None, seconds=0.0, steps=design.steps, format=design.format
@@ -75,6 +82,7 @@ def design_json(design: Design) -> str:
         "note": status_note(design),
         **{key: getattr(design, key) for key in ("volume", "candidates", "cases")},
         **(_since_format_2(design) if design.format > 1 else {}),
+        **(_since_format_3(design) if design.format > 2 else {}),
         "changes": [vars(change) for change in design.changes],
         "stability": asdict(design.stability),
         "nodes": design.nodes.tolist(),
@@ -196,6 +204,8 @@ def _design(data: dict[str, Any], problem: Problem) -> Design:
         command=str(data["command"]),
         patterns=tuple(_pattern(row, problem) for row in data["patterns"]),
         format=_whole(data["format"]),
+        cost=None if data.get("cost") is None else _number(data["cost"]),
+        restraints=tuple(map(_whole, data.get("restraints", ()))),
         **numbers,
     )
 
@@ -210,6 +220,8 @@ def _contradiction(design: Design, stated: tuple[Any, tuple[Any, ...]]) -> str |
             return f"Member {number} joins a node that does not exist."
         if len(member.forces) != len(design.cases):
             return f"Member {number} does not have one force for each case."
+    if not all(0 <= node < count for node in design.restraints):
+        return "A restraint holds a node that does not exist."
     for reaction in design.reactions:
         if not 0 <= reaction.node < count or np.shape(reaction.forces) != (len(design.cases), dimension):
             return f"The reaction at node {reaction.node} does not fit the nodes and cases."

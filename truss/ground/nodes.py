@@ -11,8 +11,7 @@ from truss.ground.places import entries, grid_tolerance, spaced_points
 from truss.ground.space import Space
 from truss.problem import limits
 from truss.problem.errors import ProblemError, point_text, quoted, within
-from truss.problem.loads import Load
-from truss.problem.model import Problem, place_of
+from truss.problem.model import Problem, Support, place_of
 from truss.problem.places import Place, Rim, hole_at, place_text
 
 CROWDED = 0.3  # of a cell: a line gets no new node this close to one that it has, as the bar between would be a stub
@@ -51,7 +50,7 @@ def build_nodes(problem: Problem, space: Space, format: int) -> Nodes:
     for name, entry in entries(problem):
         with within(name):
             named.append(finder.points_for(place_of(entry)))
-            if isinstance(entry, Load) and entry.points:
+            if not isinstance(entry, Support) and entry.points:
                 named.append(finder.points_for_spaced(spaced_points(entry, space)))
             else:
                 places.append(place_of(entry))
@@ -66,7 +65,7 @@ def build_nodes(problem: Problem, space: Space, format: int) -> Nodes:
 
 
 def _limit_spaced_points(problem: Problem, space: Space) -> None:
-    loads = [load for load in problem.loads if load.points]
+    loads = [entry for _, entry in entries(problem) if not isinstance(entry, Support) and entry.points]
     total = sum(load.points or 0 for load in loads)
     limits.at_most(total, limits.LOAD_POINTS, '"points" of all loads together')
     if problem.domain.grid is not None and total > limits.GRID_LOAD_POINTS:

@@ -10,29 +10,37 @@ from truss.ground.chords import Chords
 from truss.ground.space import Space
 from truss.problem.errors import ProblemError, point_text
 from truss.problem.loads import Load
+from truss.problem.masses import as_load
 from truss.problem.model import Problem, Support, place_of
 from truss.problem.places import Place, place_text
+from truss.problem.restraints import Restraint
 
 # A node is on a place if it is within both of these. The first covers coordinates rounded to a millimetre on a truss of
 # a metre or more. The second keeps a gently cambered chord, or the next row of a fine grid, from passing for the line.
 OF_DOMAIN, OF_SPACING = 1e-3, 5e-3
 
 
-def entries(problem: Problem) -> Iterator[tuple[str, Support | Load]]:
-    """Yield every support and load that has a place, with its name in messages."""
+Entry = Support | Load | Restraint
+
+
+def entries(problem: Problem) -> Iterator[tuple[str, Entry]]:
+    """Yield everything that has a place, with its name in messages. A mass is placed as a load is."""
     yield from ((f"support {number}", support) for number, support in enumerate(problem.supports, 1))
     yield from ((f"load {number}", load) for number, load in enumerate(problem.loads, 1) if load.temperature is None)
+    yield from ((f"restraint {number}", restraint) for number, restraint in enumerate(problem.restraints, 1))
+    for number, mass in enumerate(problem.masses, 1):
+        yield f"mass {number}", as_load(mass, problem.domain.dimension)
 
 
-def places_of(entry: Support | Load, space: Space) -> list[Place]:
-    """Return the place of a support or load; for a load on evenly spaced points, each of those."""
-    if not isinstance(entry, Load) or entry.points is None:
+def places_of(entry: Entry, space: Space) -> list[Place]:
+    """Return the place of an entry; for one on evenly spaced points, each of those."""
+    if isinstance(entry, Support) or entry.points is None:
         return [place_of(entry)]
     return list(map(tuple, spaced_points(entry, space).tolist()))
 
 
-def spaced_points(load: Load, space: Space) -> np.ndarray:
-    """Return the coordinates of a load's evenly spaced `points`."""
+def spaced_points(load: Load | Restraint, space: Space) -> np.ndarray:
+    """Return the coordinates of an entry's evenly spaced `points`."""
     start, end = space.ends_of(place_of(load))
     return np.linspace(start, end, load.points or 0)
 
@@ -94,8 +102,8 @@ class Places:
             near = min(near, distances.min())
         return np.union1d(np.flatnonzero(distances <= near), self.strays(place, points))
 
-    def spaced_nodes(self, load: Load) -> np.ndarray:
-        """Return the node at each of a load's evenly spaced points, or refuse a point that has none."""
+    def spaced_nodes(self, load: Load | Restraint) -> np.ndarray:
+        """Return the node at each of an entry's evenly spaced points, or refuse a point that has none."""
         coordinates = spaced_points(load, self.space)
         distances, nodes = self._tree.query(self.space.local(coordinates))
         for point in coordinates[distances > self.tolerances(nodes)]:

@@ -19,8 +19,7 @@ from truss.ground.pricing import Pricing
 from truss.ground.space import Space
 from truss.problem.domain import node_label
 from truss.problem.errors import ProblemError, within
-from truss.problem.loads import Load
-from truss.problem.model import Problem, place_of
+from truss.problem.model import Problem, Support, place_of
 
 
 class FormulationTerms(NamedTuple):
@@ -52,6 +51,7 @@ class GroundStructure:
     pricing: Pricing
     area_unit: float
     longest: float
+    added_restraints: tuple[int, ...] = ()  # the nodes that a design holds out of the plane, beyond the problem's
 
     @cached_property
     def basis(self) -> sparse.csc_array:
@@ -114,7 +114,7 @@ def build_ground(
         places = Places(space, nodes.points, format)
         for name, entry in entries(problem):
             with within(name):
-                if isinstance(entry, Load) and entry.points:
+                if not isinstance(entry, Support) and entry.points:
                     places.spaced_nodes(entry)
                 else:
                     places.require_nodes(place_of(entry))
@@ -148,5 +148,4 @@ def build_ground(
 
 
 def node_text(ground: GroundStructure, node: int) -> str:
-
     return node_label(ground.problem.domain, node, ground.coordinates[node])

@@ -9,6 +9,7 @@ import numpy as np
 
 from truss.ground.bars import lengths_of, weight_matrix
 from truss.ground.loading import Loading, Pattern
+from truss.ground.restraints import lateral_restraints, nodal_masses
 from truss.ground.structure import GroundStructure
 from truss.mechanics.imposed import Imposed, impose
 from truss.mechanics.members import MemberProperties, StressLimits, find_kinds, member_properties, own_bar_numbers
@@ -45,7 +46,8 @@ def scales_of(ground: GroundStructure) -> Scales:
 
 @dataclass(frozen=True, eq=False)
 class StructuralModel:
-    """A truss with its supports and loads, in local units but for `coordinates`, `limits`, `members` and `sections`.
+    """A truss with its supports and loads. `coordinates`, `limits`, `members`, `sections`, `restraints` and `masses`
+    are in the user's units, and the rest in local ones.
 
     `free` holds, for each node, the projector onto the directions that no support holds. `loads` is cases x nodes x
     dimension, `weight_factors` gives the factor on self-weight in each case, and `patterns` the state that each is.
@@ -66,6 +68,9 @@ class StructuralModel:
     limits: StressLimits
     members: MemberProperties
     imposed: Imposed | None  # a column for each of the problem's load cases
+    restraints: np.ndarray | None  # each node's lateral stiffness, if the problem says where the truss is held
+    added_restraints: tuple[int, ...]
+    masses: np.ndarray  # at each node, besides the members' own
     sections: Sequence[CrossSection] = ()
 
     @property
@@ -119,6 +124,12 @@ class StructuralModel:
         areas = np.array([section.area for section in sections], float)
         return replace(self, areas=areas / self.scales.area, sections=sections)
 
+    @cached_property
+    def held_laterally(self) -> np.ndarray:
+        """The joints that are held out of the plane, rigidly or by a spring; none if the problem does not say."""
+        joints = np.unique(self.bars)
+        return joints[:0] if self.restraints is None else joints[self.restraints[joints] > 0]
+
     def joint_text(self, node: int) -> str:
         return node_label(self.problem.domain, node, self.coordinates[node])
 
@@ -148,6 +159,7 @@ def build_model(
         if np.isinf(members.moduli).any() and np.isfinite(members.moduli).any():
             raise ProblemError('[material]: some bars have a modulus of their own, so the others need a "modulus" too.')
         imposed = impose(ground, bars, members, scales.displacement)
+        masses = nodal_masses(ground)
     return StructuralModel(
         problem=problem,
         scales=scales,
@@ -164,4 +176,7 @@ def build_model(
         limits=limits,
         members=members,
         imposed=imposed,
+        restraints=lateral_restraints(ground),
+        added_restraints=ground.added_restraints,
+        masses=masses,
     )

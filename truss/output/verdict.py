@@ -83,7 +83,7 @@ def finding_rows(design: Design) -> Rows:
 def strength_rows(design: Design) -> Rows:
     """Describe the most utilised member. A plastic optimum that is at its limits, as it should be, has none."""
     assessment, shown = assessment_of(design), Shown(design.problem.units)
-    if (utilisations := assessment.member_utilisations) is None:
+    if (utilisations := assessment.axial_utilisations) is None:
         return
     plastic, member = formulation_in(design).limits_stress and not verdict_of(design), first_largest(utilisations)
     if plastic and (peak := assessment[Yielding].utilisation or 0) > 1.001:

@@ -9,12 +9,16 @@ from truss.problem import limits, parts, values
 from truss.problem.errors import ProblemError, quoted, within
 from truss.problem.places import At, PlaceReader, pinned_axes
 
+WELDED = "welded"
+
 
 @dataclass(frozen=True)
 class Build:
     """Each of `chords` is a line covered by members of one section. The truss is its own image along the `mirror` axes.
 
     Members meet at `min_angle` degrees or more, and those that share no joint keep their axes `clearance` apart.
+    With `joints` "welded", hollow sections are welded directly to each other; by default they are "pinned".
+    No member's length is over `max_slenderness` times its least radius of gyration, nor any piece over `max_piece`.
     """
 
     chords: Sequence[At] | None = None
@@ -23,6 +27,9 @@ class Build:
     clearance: float | None = None
     max_members: int | None = None
     max_sections: int | None = None
+    joints: str | None = None
+    max_slenderness: float | None = None
+    max_piece: float | None = None
 
 
 def validate_build(written: Any, places: PlaceReader) -> Build | None:
@@ -38,6 +45,12 @@ def validate_build(written: Any, places: PlaceReader) -> Build | None:
         if (value := getattr(build, key)) is not None:
             with within(f"[build] {key}"):
                 given[key] = values.whole(values.positive(value))
+    if build.joints is not None:
+        with within("[build] joints"):
+            given["joints"] = values.choice(build.joints, ["pinned", WELDED], "kind of joint")
+            if given["joints"] == WELDED and places.units is None:
+                raise ProblemError("the rules for welded joints depend on real sizes and strengths, so give [units].")
+    given |= parts.quantities(build, "[build]", {"max_slenderness": "number", "max_piece": "length"}, places.units)
     return Build(**given)
 
 

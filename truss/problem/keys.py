@@ -8,6 +8,7 @@ from truss.problem.domain import Domain
 from truss.problem.errors import ProblemError, quoted, suggestion
 from truss.problem.materials import Material
 from truss.problem.model import TABLES, Goal
+from truss.problem.prices import Cost
 from truss.problem.sections import Section
 
 # A key's own name stands for its path.
@@ -19,6 +20,7 @@ SHORT = {
         ("section", Section),
         ("design", Goal),
         ("build", Build),
+        ("cost", Cost),
     )
     for field in fields(part)
 } | {"force": "load.force"}

@@ -9,7 +9,7 @@ from truss.problem import limits, parts, values
 from truss.problem.domain import Domain
 from truss.problem.errors import ProblemError, quoted, suggestion, within
 from truss.problem.groups import Group, validate_bars
-from truss.problem.places import At, PlaceReader, pinned_axes
+from truss.problem.places import At, PlaceReader
 from truss.problem.units import Kind, Units
 
 KINDS = ("force", "per_length", "per_area", "pressure")
@@ -76,11 +76,11 @@ def validate_loads(entries: Any, places: PlaceReader, groups: Sequence[Group]) -
             if kind != "temperature":
                 at, around = places.at_or_around(load.at, load.around)
                 load = replace(load, at=at, around=around)
-                _require_fitting(load, kind, _extent(load, places), places.dimension)
+                _require_fitting(load, kind, "rim" if around else places.extent_of(at), places.dimension)
         with within(f"{name}, {kind}"):
             size: dict[str, Any] = {kind: _size(getattr(load, kind), kind, places)}
         with within(f"{name}, points"):
-            load = replace(load, points=_points(load.points), **size)
+            load = replace(load, points=validate_points(load.points), **size)
         with within(name):
             loads.append(_with_heated_bars(load, places.domain, groups) if kind == "temperature" else load)
     limits.at_most(len(spellings), limits.CASES, "load cases")
@@ -111,14 +111,6 @@ def _with_heated_bars(load: Load, domain: Domain, groups: Sequence[Group]) -> Lo
         raise ProblemError(f"there is no group {quoted(load.group)}, nor any [[group]].")
     names = {group.name.lower(): group.name for group in groups}
     return replace(load, group=names[values.choice(load.group, names, "group")])
-
-
-def _extent(load: Load, places: PlaceReader) -> str:
-    if load.around is not None:
-        return "rim"
-    if isinstance(load.at, str):
-        return ("point", "line", "face")[places.dimension - len(pinned_axes(load.at, places.domain))]
-    return "line" if isinstance(load.at, tuple) and isinstance(load.at[0], tuple) else "point"
 
 
 def _require_fitting(load: Load, kind: str, extent: str, dimension: int) -> None:
@@ -162,7 +154,7 @@ def _size(value: Any, kind: str, places: PlaceReader) -> Any:
     return values.vector(value, dimension, measure, units)
 
 
-def _points(written: Any) -> int | None:
+def validate_points(written: Any) -> int | None:
     if written is None:
         return None
     if (count := values.whole(written)) < 2:

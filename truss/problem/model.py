@@ -7,13 +7,16 @@ from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple, cast
 
 from truss.problem import limits, parts, values
-from truss.problem.build import Build, validate_build
+from truss.problem.build import WELDED, Build, validate_build
 from truss.problem.domain import Domain, validate_domain
 from truss.problem.errors import ProblemError, quoted, within
 from truss.problem.groups import Group, validate_groups
 from truss.problem.loads import Combination, Load, validate_combinations, validate_deflection, validate_loads
+from truss.problem.masses import Mass, validate_frequency, validate_masses
 from truss.problem.materials import MATERIAL_KEYS, Material, own_curve, validate_material
 from truss.problem.places import At, Place, PlaceReader, Rim
+from truss.problem.prices import Cost, validate_cost
+from truss.problem.restraints import Restraint, validate_restraints
 from truss.problem.result_units import validate_result_units
 from truss.problem.sections import CURVES, EULER, EUROCODE, EUROCODES, Section, validate_section
 from truss.problem.units import Kind, Units, unit_name
@@ -39,14 +42,18 @@ class Support:
     around: Sequence[float] | None = None
 
 
-def place_of(entry: Support | Load) -> Place:
-    """Return where a support or a load acts. It must come from a Problem, whose places are plain."""
-    return cast(At, entry.at) if entry.around is None else Rim(tuple(entry.around))
+def place_of(entry: Support | Load | Restraint) -> Place:
+    """Return where an entry acts. It must come from a Problem, whose places are plain."""
+    return cast(At, entry.at) if isinstance(entry, Restraint) or entry.around is None else Rim(tuple(entry.around))
 
 
 @dataclass(frozen=True)
 class Goal:
-    """The [design] table: least "compliance" for a given `volume`, or least "volume" within the stress limits."""
+    """The [design] table: least "compliance" for a given `volume`, or least "volume" within the stress limits.
+
+    Sizing and the buildable search may also seek the least "cost". They keep the first natural `frequency`, or the
+    first few, at or above those given in hertz.
+    """
 
     objective: str = "compliance"
     volume: float | None = None
@@ -54,6 +61,7 @@ class Goal:
     joint_cost: float | None = None
     max_length: float | None = None
     deflection: float | Sequence[float] | None = None
+    frequency: float | Sequence[float] | None = None
 
 
 @dataclass(frozen=True)
@@ -71,6 +79,9 @@ class Problem:
     combinations: Sequence[Combination] = ()
     groups: Sequence[Group] = ()
     build: Build | None = None
+    restraints: Sequence[Restraint] = ()
+    masses: Sequence[Mass] = ()
+    cost: Cost | None = None
     source: str = field(default="", compare=False, repr=False, kw_only=True)  # names the file in messages
     notes: tuple[Note, ...] = field(default=(), compare=False, repr=False, init=False)  # on how its files were read
 
@@ -92,6 +103,9 @@ class Problem:
             "material": material,
             "section": validate_section(self.section, units),
             "build": validate_build(self.build, places),
+            "restraints": validate_restraints(self.restraints, places),
+            "masses": validate_masses(self.masses, places),
+            "cost": validate_cost(self.cost, domain.dimension),
             "groups": groups,
             "goal": _validate_goal(parts.part(self.goal, Goal, "[design]"), domain.dimension, units),
         }
@@ -140,6 +154,9 @@ TABLES = {
     "group": "groups",
     "design": "goal",
     "build": "build",
+    "restraint": "restraints",
+    "mass": "masses",
+    "cost": "cost",
 }
 
 
@@ -180,14 +197,17 @@ def _validate_goal(goal: Goal, dimension: int, units: Units | None) -> Goal:
     kinds: dict[str, Kind] = {"volume": "volume", "joint_cost": "length", "max_length": "length"}
     numbers = parts.quantities(goal, "[design]", kinds, units, zeros=["joint_cost"])
     with within("[design]"):
-        objective = values.choice(goal.objective, ["compliance", "volume"], "objective")
+        objective = values.choice(goal.objective, ["compliance", "volume", "cost"], "objective")
         combine = None if goal.combine is None else values.choice(goal.combine, ["worst", "sum"], "combine")
     with within("[design] deflection"):
         deflection = validate_deflection(goal.deflection, dimension, units)
+    with within("[design] frequency"):
+        if (frequency := validate_frequency(goal.frequency)) and units is None:
+            raise ProblemError("it is in hertz, so it needs [units].")
     for key in ("joint_cost",) if objective == "compliance" else ("volume", "combine"):
         if getattr(goal, key) is not None:
             raise no_effect("[design]", key, objective)
-    return replace(goal, objective=objective, combine=combine, deflection=deflection, **numbers)
+    return replace(goal, objective=objective, combine=combine, deflection=deflection, frequency=frequency, **numbers)
 
 
 def no_effect(table: str, key: str, objective: str) -> ProblemError:
@@ -206,6 +226,8 @@ def _require_agreement(problem: Problem) -> None:
         raise ProblemError('[design] combine: "sum" has no meaning for patterns or turning loads. Use "worst".')
     if not problem.loads and not (problem.domain.bars and has_self_weight(problem)):
         raise ProblemError('there is no load. Add a [[load]] with, say, at = "bottom-right" and force = [0, -1].')
+    if problem.goal.objective == "cost" and not (problem.cost and (problem.cost.per_mass or problem.cost.per_surface)):
+        raise ProblemError('[design] objective: "cost" needs a [cost] table with a price "per_mass" or "per_surface".')
     _require_fitting_code(problem)
 
 
@@ -237,6 +259,10 @@ def has_own_materials(problem: Problem) -> bool:
 def has_self_weight(problem: Problem) -> bool:
     groups = any(group.weight or (group.material and group.weight is None) for group in problem.groups)
     return bool(problem.material.weight or groups or problem.domain.materials)
+
+
+def is_welded(problem: Problem) -> bool:
+    return problem.build is not None and problem.build.joints == WELDED
 
 
 def is_varying(problem: Problem) -> bool:

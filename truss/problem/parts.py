@@ -43,7 +43,7 @@ def numbered(entries: Any, kind: type[Part]) -> list[tuple[str, Part]]:
     """Return each entry as a part, after the name that messages use for it."""
     noun = kind.__name__.lower()
     entries = entries if values.is_list(entries) else [entries]
-    limits.at_most(len(entries), limits.ENTRIES, f"{noun}s")
+    limits.at_most(len(entries), limits.ENTRIES, f"{noun}es" if noun.endswith("s") else f"{noun}s")
     return [(f"{noun} {number}", part(entry, kind, f"{noun} {number}")) for number, entry in enumerate(entries, 1)]
 
 

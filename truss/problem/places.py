@@ -42,6 +42,12 @@ class PlaceReader:
             raise ProblemError('give "at" or "around", not both.')
         return (None, self._around(around)) if at is None else (self._at(at), None)
 
+    def extent_of(self, at: At | int | None) -> str:
+        """Tell whether a plain place is a "point", a "line" or a "face"."""
+        if isinstance(at, str):
+            return ("point", "line", "face")[self.dimension - len(pinned_axes(at, self.domain))]
+        return "line" if isinstance(at, tuple) and isinstance(at[0], tuple) else "point"
+
     def _at(self, value: Any) -> At:
         if isinstance(value, str) and set(_words(value)) <= set(WORDS):
             return _name(value, self.dimension)

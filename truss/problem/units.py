@@ -19,6 +19,7 @@ Kind = Literal[
     "weight",
     "energy",
     "mass",
+    "line mass",
     "density",
     "number",
 ]
@@ -35,6 +36,7 @@ _KINDS: dict[Kind, tuple[int, int, int, str]] = {
     "weight": (-3, 1, 0, "kN/m^3"),
     "energy": (1, 1, 0, "J"),
     "mass": (0, 0, 1, "kg"),
+    "line mass": (-1, 0, 1, "kg/m"),
     "density": (-3, 0, 1, "kg/m^3"),
     "number": (0, 0, 0, ""),
 }
@@ -44,6 +46,7 @@ _NOUNS = {
     "inertia": "a second moment of area",
     "line load": "a force per length",
     "energy": "an energy",
+    "line mass": "a mass per length",
     "density": "a mass per volume",
 }
 
@@ -69,8 +72,8 @@ class Units:
 
     def label(self, kind: Kind) -> str:
         length, force = self.length, self.force
-        if kind in ("mass", "density"):
-            return f"{self.mass_unit}/{length}³" if kind == "density" else self.mass_unit
+        if kind in ("mass", "line mass", "density"):
+            return self.mass_unit + {"mass": "", "line mass": f"/{length}", "density": f"/{length}³"}[kind]
         return {
             "length": length,
             "area": f"{length}²",

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from truss.building.cost import cost_of
 from truss.building.rules import breaches, find_sizing_groups
 from truss.design.checks.comparing import ROUNDING, are_alike, member_text
 from truss.design.claims import Verdict
@@ -12,6 +13,7 @@ from truss.design.model import Design, assessment_of, ground_of, local_layout, m
 from truss.design.older_rules import members_differ_today, withdrawn_verdict
 from truss.ground.bars import bar_keys
 from truss.ground.candidates import OwnBars
+from truss.ground.restraints import may_add_restraints
 from truss.ground.structure import GroundStructure
 from truss.mechanics.members import groups_of
 from truss.mechanics.sections import catalogue_for
@@ -32,6 +34,7 @@ def faults(design: Design, verdict: Verdict) -> Iterator[str]:
     elif passes != verdict.passes:
         found = "passes" if passes else f"fails: {assessment_of(design).failure_text()}"
         yield f'The status is "{design.status}", but an elastic analysis shows that it {found}.'
+    yield from _cost_faults(design)
     if verdict.chose_sections:
         yield from _rule_faults(design, verdict, ground_of(design), local_layout(design))
     elif (design.problem.domain.areas or design.problem.domain.sections) and not members_differ_today(design):
@@ -39,6 +42,17 @@ def faults(design: Design, verdict: Verdict) -> Iterator[str]:
         stated, areas = (tuple(each.area for each in listed or ()) for listed in (design.members, given.sections))
         if not np.array_equal(given.bars, model_of(design).bars) or not are_alike(stated, areas, 0):
             yield "Its members are not the problem's bars with their sizes."
+
+
+def _cost_faults(design: Design) -> Iterator[str]:
+    model = model_of(design)
+    if design.restraints != tuple(model.held_laterally.tolist()):
+        yield "Its restraints are not the joints that its problem holds, with any that it adds."
+    if model.added_restraints and not may_add_restraints(design.problem):
+        yield "It adds restraints, which its problem has no price for."
+    cost = cost_of(model) if design.problem.cost else None
+    if not are_alike(design.cost, cost, 0):
+        yield f"Its members and restraints cost {cost or 0:.10g}, not the stated {design.cost or 0:.10g}."
 
 
 def _rule_faults(design: Design, verdict: Verdict, ground: GroundStructure, layout: Layout) -> Iterator[str]:

@@ -11,7 +11,7 @@ from truss.reading.design_formats import DESIGN_FORMAT
 
 
 def formulation_for(problem: Problem) -> type[Formulation]:
-    if problem.goal.objective == "volume":
+    if problem.goal.objective != "compliance":  # a cost has no formulation, and its bound is that of the volume
         return LeastVolume
     if len(strength_combinations(problem)) == 1 and not is_varying(problem):
         return Compliance

@@ -64,10 +64,13 @@ class Assessment:
     def __init__(self, model: StructuralModel) -> None:
         self.model, self.analysis = model, Analysis(model)
         resistances = axial_resistances(model.members, model.section_properties)
-        self.limit_states = [state(self.analysis, resistances) for state in LIMIT_STATES]
+        self.limit_states = [state(self.analysis, resistances, self._design_forces) for state in LIMIT_STATES]
 
     def __getitem__(self, kind: type[Kind]) -> Kind:
         return next(state for state in self.limit_states if isinstance(state, kind))
+
+    def _design_forces(self) -> Range:
+        return self[SecondOrder].forces
 
     @property
     def resistances(self) -> Resistances:
@@ -83,6 +86,13 @@ class Assessment:
         """Each member's greatest utilisation under any limit state; None if no member has a limit."""
         found = [state.member_utilisations for state in self.limit_states if state.member_utilisations is not None]
         return np.max(found, axis=0) if found else None
+
+    @cached_property
+    def axial_utilisations(self) -> np.ndarray | None:
+        """Each member's force over its own resistance, apart from the checks of its joints and of the whole truss."""
+        if not np.isfinite(self.resistances).any():
+            return None
+        return np.maximum(self.resistances.utilisations(*self.envelope), 0)
 
     def governing(self, member: int) -> tuple[str, float, float]:
         return governing_combination(self.analysis, self[SecondOrder].forces, self.resistances, member)

@@ -48,7 +48,8 @@ class LimitState(ABC):
 
     name: ClassVar[str]  # as in "PASSES; strength governs". Several limit states may share one.
 
-    def __init__(self, analysis: Analysis, resistances: Resistances) -> None:
+    def __init__(self, analysis: Analysis, resistances: Resistances, design_forces: Callable[[], Range]) -> None:
+        self.design_forces = design_forces  # as `Analysis.forces`, but on the deformed shape where that counts
         self.resistances_in_force = resistances  # the least under any `MemberLimitState`
         self.analysis, self.model, self.shown = analysis, analysis.model, Shown(analysis.problem.units)
 

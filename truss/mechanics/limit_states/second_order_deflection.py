@@ -22,7 +22,7 @@ class SecondOrderDeflection(LimitState):
 
     @cached_property
     def _linear(self) -> float:
-        return Deflection(self.analysis, self.resistances_in_force).utilisation or 0.0
+        return Deflection(self.analysis, self.resistances_in_force, self.design_forces).utilisation or 0.0
 
     @cached_property
     def nearest_to_limit(self) -> Displacement | None:

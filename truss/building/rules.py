@@ -1,7 +1,6 @@
 """The [build] rules: their defaults, which members they tie together, and whether a truss keeps to them."""
 
 from collections.abc import Iterator, Sequence
-from itertools import combinations
 
 import numpy as np
 from scipy import sparse
@@ -119,10 +118,10 @@ def breaches(
         yield f"has {len(bars)} members, where max_members is {rules.max_members}"
     if rules.max_sections and (count := len(set(sections))) > rules.max_sections:
         yield f"has {count} sections, where max_sections is {rules.max_sections}"
-    if rules.min_angle and (sharpest := _sharpest_joint(ground.points, bars))[0] < rules.min_angle - 1e-4:
+    if rules.min_angle and (sharpest := sharpest_joint(ground.points, bars))[0] < rules.min_angle - 1e-4:
         where = space.point_text(ground.points[sharpest[1]])
         yield f"has members that meet at {sharpest[0]:.1f}° at {where}, where min_angle is {rules.min_angle:g}"
-    if rules.clearance and (closest := _closest_pass(ground.points, bars))[0] * space.scale < rules.clearance * (
+    if rules.clearance and (closest := closest_pass(ground.points, bars))[0] * space.scale < rules.clearance * (
         1 - 1e-6
     ):
         where, gap = space.point_text(ground.points[bars[closest[1]]].mean(axis=0)), closest[0] * space.scale
@@ -138,17 +137,20 @@ def breaches(
             yield f"is not its own mirror image along {axis}"
 
 
-def _sharpest_joint(points: np.ndarray, bars: np.ndarray) -> tuple[float, int]:
+def sharpest_joint(points: np.ndarray, bars: np.ndarray) -> tuple[float, int]:
     """Return the least angle between two members, in degrees, and its joint."""
+    joints, others = np.vstack([bars, bars[:, ::-1]]).T
+    spans = points[others] - points[joints]
+    spans /= np.linalg.norm(spans, axis=1, keepdims=True)
     sharpest = (180.0, 0)
-    for joint in np.unique(bars).tolist():
-        spans = points[bars[(bars == joint).any(axis=1)].sum(axis=1) - joint] - points[joint]
-        for one, other in combinations(spans / np.linalg.norm(spans, axis=1, keepdims=True), 2):
-            sharpest = min(sharpest, (float(np.degrees(np.arccos(np.clip(one @ other, -1, 1)))), joint))
+    for joint in np.unique(joints).tolist():
+        if len(meeting := spans[joints == joint]) > 1:
+            cosine = (meeting @ meeting.T)[~np.eye(len(meeting), dtype=bool)].max()
+            sharpest = min(sharpest, (float(np.degrees(np.arccos(np.clip(cosine, -1, 1)))), joint))
     return sharpest
 
 
-def _closest_pass(points: np.ndarray, bars: np.ndarray) -> tuple[float, int]:
+def closest_pass(points: np.ndarray, bars: np.ndarray) -> tuple[float, int]:
     """Return the least distance between two members that share no joint, and one of them."""
     closest = (np.inf, 0)
     for bar, ends in enumerate(bars):

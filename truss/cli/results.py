@@ -23,7 +23,7 @@ Json = Annotated[bool, typer.Option("--json", help="Print design.json, and nothi
 Deflected = Annotated[bool, typer.Option("--deflected", help="Draw the truss as the loads bend it.")]
 Files = dict[str, bytes | str]
 RESULT_NAMES = re.compile(
-    r"(design|alternative-\d|textbook-(pratt|howe|warren|lattice))\.json|(members|reactions|movements)\.csv"
+    r"(design|alternative-\d|textbook-[a-z-]+)\.json|(members|reactions|movements)\.csv"
     r"|(truss|compliance|utilisation|loads|alternatives|tradeoff|mechanism)\.png"
 )
 

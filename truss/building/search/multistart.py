@@ -11,12 +11,11 @@ from truss.building.quick_analysis import new_packed_truss
 from truss.building.random_state import new_random_state
 from truss.building.search.chain import BEST, ENERGY, IRREGULARITY, PRESENT, VIOLATION, Workspace, anneal
 from truss.building.search.connectivity import new_connectivity
-from truss.building.search.lattices import lattices
+from truss.building.search.rivals import rivals
 from truss.building.search.search_problem import SearchProblem, TrussGeometry
 from truss.building.search.starts import triangulations
 from truss.building.search.state import TrussState, copy_truss
 from truss.building.search.symmetries import group_of, groups_to_try
-from truss.building.search.textbook import textbook_trusses
 from truss.building.sizing.constraints import Constraints
 from truss.building.sizing.continuous import ContinuousSizer
 from truss.layout.solution import Stop
@@ -145,7 +144,7 @@ class MultistartSearch:
         """Return the best few textbook trusses, with only their sections searched."""
         books = [
             replace(self._new_candidate(found, operations, -1), name=name)
-            for name, found in (*textbook_trusses(self.problem), *lattices(self.problem, symmetry_groups))
+            for name, found in rivals(self.problem, symmetry_groups)
             if (operations := group_of(self.problem, found, symmetry_groups)) is not None
         ]
         for plan in SIZING_ONLY:

@@ -108,8 +108,7 @@ def make_rigid(
     problem: SearchProblem, operations: np.ndarray, points: np.ndarray, first: np.ndarray | None = None
 ) -> TrussGeometry | None:
     """Join the points by the chords, the `first` bars, and then the shortest others that stiffen and cross none."""
-    distance, images = KDTree(points).query(np.array([points @ operation.T for operation in operations]))
-    if distance.max() > chord_tolerance(problem.ground):
+    if (images := joint_images(problem, operations, points)) is None:
         return None
     pairs, is_chord = _rank_pairs(problem, points, first)
     may_cross = isinstance(problem.ground.candidates, OwnBars) and not problem.rules.clearance
@@ -122,15 +121,21 @@ def make_rigid(
             if mechanisms.shape[1] == 0 and not on_chord:
                 break
             required = on_chord and least == INDEPENDENT
-            if not required and np.linalg.norm(_elongations(points, pair[None], mechanisms)) < least:
+            if not required and np.linalg.norm(elongations_in(points, pair[None], mechanisms)) < least:
                 continue
             orbit = distinct(images[:, pair])
-            if allowed.issuperset(bar_keys(orbit).tolist()) and (may_cross or not _crosses(points, orbit, bars)):
+            if allowed.issuperset(bar_keys(orbit).tolist()) and (may_cross or not crosses(points, orbit, bars)):
                 bars = distinct(np.vstack([bars, orbit]))
                 if mechanisms.shape[1]:
-                    _, sizes, vectors = np.linalg.svd(_elongations(points, orbit, mechanisms))
+                    _, sizes, vectors = np.linalg.svd(elongations_in(points, orbit, mechanisms))
                     mechanisms = mechanisms @ vectors[np.count_nonzero(sizes > least / 10) :].T
     return None if mechanisms.shape[1] or not len(bars) else TrussGeometry(points, bars)
+
+
+def joint_images(problem: SearchProblem, operations: np.ndarray, points: np.ndarray) -> np.ndarray | None:
+    """Return each point's image under each symmetry operation, or None if one has no image."""
+    distance, images = KDTree(points).query(np.array([points @ operation.T for operation in operations]))
+    return images if distance.max() <= chord_tolerance(problem.ground) else None
 
 
 def _rank_pairs(problem: SearchProblem, points: np.ndarray, first: np.ndarray | None) -> tuple[np.ndarray, np.ndarray]:
@@ -145,13 +150,14 @@ def _rank_pairs(problem: SearchProblem, points: np.ndarray, first: np.ndarray | 
     return pairs[order], is_chord[order]
 
 
-def _elongations(points: np.ndarray, bars: np.ndarray, mechanisms: np.ndarray) -> np.ndarray:
+def elongations_in(points: np.ndarray, bars: np.ndarray, mechanisms: np.ndarray) -> np.ndarray:
     """Return how much each bar lengthens in each mechanism."""
     displacements = mechanisms.reshape(*points.shape, mechanisms.shape[1])
     return np.einsum("bd,bdk->bk", directions_of(points, bars), displacements[bars[:, 1]] - displacements[bars[:, 0]])
 
 
-def _crosses(points: np.ndarray, orbit: np.ndarray, bars: np.ndarray) -> bool:
+def crosses(points: np.ndarray, orbit: np.ndarray, bars: np.ndarray) -> bool:
+    """Test whether any bar of the orbit crosses another of them, or one of the bars."""
     others = np.vstack([bars, orbit])
     apart = ~(orbit[:, None, :, None] == others[None, :, None, :]).any(axis=(2, 3))
     return bool((distances_between(points[orbit][:, None], points[others][None])[apart] < 1e-3).any())

@@ -69,9 +69,18 @@ class Analysis:
         """Whether each member is ever in compression."""
         return self.envelope.low < -IDLE * abs(self.envelope.extreme).max()
 
+    @property
+    def has_lateral_frame(self) -> bool:
+        """Whether this is a plane truss of which enough is known to find how it buckles between its restraints."""
+        return self.model.dimension == 2 and self.model.restraints is not None and self.can_buckle
+
     def joints_to_hold(self) -> np.ndarray:
-        """Return the ends of the struts, whose buckling lengths assume that they are held out of the plane."""
-        return np.unique(self.model.bars[self.struts])
+        """Return the joints that the checks take to be held out of the plane.
+
+        Those are the restraints. Without a lateral frame, the struts' buckling lengths need their ends held too.
+        """
+        held = self.model.held_laterally
+        return held if self.has_lateral_frame else np.union1d(held, self.model.bars[self.struts])
 
     # Reactions and displacements, as nodes x dimension x combinations
 

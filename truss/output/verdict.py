@@ -20,6 +20,7 @@ from truss.ground.structure import node_text
 from truss.mechanics.analysis import Displacement, first_largest
 from truss.mechanics.limit_states.base import SLACK
 from truss.mechanics.limit_states.deflection import Deflection
+from truss.mechanics.limit_states.lateral_buckling import LateralBuckling
 from truss.mechanics.limit_states.overall_buckling import OverallBuckling, buckling_utilisation
 from truss.mechanics.limit_states.second_order import SecondOrder
 from truss.mechanics.limit_states.yielding import Yielding
@@ -45,11 +46,16 @@ def _in_case(design: Design, name: str) -> str:
 
 def lateral_condition(design: Design) -> str:
     """Return the words that qualify a plane truss's pass, or none if it has no strut to hold."""
-    joints = analysis_of(design).joints_to_hold().tolist() if design.problem.domain.dimension == 2 else []
-    if not joints:
+    analysis = analysis_of(design)
+    if design.problem.domain.dimension == 3 or not analysis.struts.any():
         return ""
+    joints = analysis.joints_to_hold().tolist()
+    if analysis.has_lateral_frame:
+        return f", held at its {counted(len(joints), 'lateral restraint')}"
     if len(joints) == len(np.unique(model_of(design).bars)):
         return f" if held laterally at {'both' if len(joints) == 2 else f'all {len(joints):,}'} joints"
+    if analysis.model.restraints is not None:
+        return f" if held laterally at {len(joints):,} joints: its restraints and the ends of its struts"
     return f" if held laterally at the {len(joints):,} ends of its struts"
 
 
@@ -176,6 +182,7 @@ def warnings_of(design: Design) -> list[str]:
     buckles = assessment[OverallBuckling].fails or (overloaded & (resists < 0.999 * squash)).any()
     warnings = {
         "NOT SAFE: it buckles": buckles,
+        "NOT SAFE: it buckles out of its plane": assessment[LateralBuckling].fails and not buckles,
         "NOT SAFE on its deformed shape": assessment[SecondOrder].fails and not buckles,
         "relies on yielding": formulation_in(design).limits_stress and (assessment[Yielding].utilisation or 0) > 1.001,
         "deflects too far": assessment[Deflection].fails,
@@ -188,9 +195,30 @@ def assumption_rows(design: Design) -> Rows:
     assessment, problem = assessment_of(design), design.problem
     if not (verdict_of(design) or problem.units or problem.section):
         return
-    if problem.domain.dimension == 2 and len(joints := assessment.analysis.joints_to_hold().tolist()):
+    if assessment.analysis.has_lateral_frame:
+        yield "Out of plane", _restraints_text(design)
+    elif problem.domain.dimension == 2 and len(joints := assessment.analysis.joints_to_hold().tolist()):
         every = len(joints) == len(np.unique(assessment.model.bars))
-        which = f"all {len(joints):,} joints" if every else f"the ends of its struts: {_places(design, joints)}"
+        ends = (
+            "the ends of its struts" if assessment.model.restraints is None else "its restraints and its struts' ends"
+        )
+        which = f"all {len(joints):,} joints" if every else f"{ends}: {_places(design, joints)}"
         listed = "; movements.csv marks them" if not every and len(joints) > MOST_PLACES else ""
         yield "Out of plane", f"the checks assume that it is held sideways at {which}{listed}"
     yield "Not checked", "; ".join(assessment.unchecked())
+
+
+def _restraints_text(design: Design) -> str:
+    """Say where the truss is held. Each added restraint is named, since someone must provide it."""
+    model = model_of(design)
+    assert model.restraints is not None
+    held, added = model.held_laterally, np.intersect1d(model.held_laterally, model.added_restraints)
+    supports = len(np.intersect1d(held, analysis_of(design).supported))
+    springs = int(np.isfinite(model.restraints[held]).sum())
+    counts = {"support": supports, "given restraint": len(held) - supports - springs - len(added), "spring": springs}
+    parts = [counted(count, name) for name, count in counts.items() if count]
+    if len(added):
+        places = ", ".join(map(model.joint_text, added.tolist()))
+        parts.append(f"{counted(len(added), 'added restraint')}, which must be provided at {places}")
+    listed = " and ".join(filter(None, [", ".join(parts[:-1]), *parts[-1:]]))
+    return f"it is held sideways by {listed or 'nothing'}"

@@ -20,6 +20,7 @@ from truss.mechanics.limit_states.base import (
 )
 from truss.mechanics.limit_states.deflection import Deflection
 from truss.mechanics.limit_states.flexural_buckling import FlexuralBuckling
+from truss.mechanics.limit_states.lateral_buckling import LateralBuckling
 from truss.mechanics.limit_states.local_buckling import LocalBuckling
 from truss.mechanics.limit_states.overall_buckling import OverallBuckling
 from truss.mechanics.limit_states.second_order import SecondOrder
@@ -40,6 +41,7 @@ LIMIT_STATES: list[type[LimitState]] = [
     OverallBuckling,
     SecondOrder,
     SecondOrderDeflection,
+    LateralBuckling,
 ]
 NEVER_CHECKED = "connections, bending, fatigue and fire"
 

@@ -11,7 +11,7 @@ from truss.ground.bars import bar_keys
 from truss.mechanics.codes import DesignCode, code_for
 from truss.problem.groups import Group, bar_positions
 from truss.problem.materials import MATERIAL_KEYS, Material, named_material, override, own_curve, strength_factor
-from truss.problem.model import Problem
+from truss.problem.model import Problem, is_welded
 from truss.problem.sections import ALUMINIUM_CODE, CURVES, EUROCODE, EUROCODES, TIMBER_CODE, ColumnCurve, Section
 
 NO_CURVE = ColumnCurve("", 0.0)  # the member follows its code's own curve
@@ -37,7 +37,8 @@ class MemberProperties:
     """An entry for each member, in the user's units.
 
     A modulus or a stress limit that is not given is infinite, and a weight, density or expansion that is not is zero.
-    The arrays from `families` to `modulus_ratios` are those of each member's `ColumnCurve`.
+    The arrays from `families` to `modulus_ratios` are those of each member's `ColumnCurve`. `weight_moments` are the
+    greatest bending moments from the members' own weight, for a unit of area.
     """
 
     code: DesignCode
@@ -55,6 +56,8 @@ class MemberProperties:
     imperfections: np.ndarray
     plateaus: np.ndarray
     modulus_ratios: np.ndarray
+    weight_moments: np.ndarray
+    are_welded: bool
 
     @property
     def tension_only(self) -> np.ndarray:
@@ -139,6 +142,7 @@ def member_properties(
         return np.array([missing if (x := getattr(each, key)) is None else x for each in materials], float)[kind_of]
 
     given = np.array([(kind.group and kind.group.buckling_length) or 0.0 for kind in kinds])[kind_of]
+    families, imperfections, plateaus, modulus_ratios = (np.array(each)[kind_of] for each in zip(*curves))
     return MemberProperties(
         code,
         kinds,
@@ -151,7 +155,12 @@ def member_properties(
         column("weight", 0.0),
         column("density", 0.0),
         column("expansion", 0.0),
-        *(np.array(each)[kind_of] for each in zip(*curves)),
+        families=families,
+        imperfections=imperfections,
+        plateaus=plateaus,
+        modulus_ratios=modulus_ratios,
+        weight_moments=np.zeros(len(kind_of)),
+        are_welded=is_welded(problem),
     )
 
 

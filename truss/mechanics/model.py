@@ -12,6 +12,7 @@ from truss.ground.loading import Loading, Pattern
 from truss.ground.restraints import lateral_restraints, nodal_masses
 from truss.ground.structure import GroundStructure
 from truss.mechanics.imposed import Imposed, impose
+from truss.mechanics.member_lengths import length_factors, weight_moment_factor
 from truss.mechanics.members import MemberProperties, StressLimits, find_kinds, member_properties, own_bar_numbers
 from truss.mechanics.sections import SectionProperties, tabulate_sections
 from truss.mechanics.statics import by_column
@@ -152,7 +153,11 @@ def build_model(
     """Model these bars of a ground structure. Areas default to a local 1, and stress limits to the material's."""
     problem, scales, lengths = ground.problem, scales_of(ground), lengths_of(ground.points, bars)
     limits = limits or StressLimits(problem.material.tension, problem.material.compression)
-    members = member_properties(problem, *find_kinds(problem, bars), lengths * scales.length, limits)
+    spans = scales.length * lengths
+    buckling_lengths = spans * length_factors(problem, ground.points, bars, lengths)
+    members = member_properties(problem, *find_kinds(problem, bars), buckling_lengths, limits)
+    on_plan = scales.length * lengths_of(np.delete(ground.points, problem.domain.vertical, axis=1), bars)
+    members = replace(members, weight_moments=weight_moment_factor(problem) * members.weights * spans * on_plan)
     # Where only groups or bars have a weight, the unit is a weight of 1 in the user's units.
     other_weight = scales.length * scales.area / scales.force if members.weights.any() else 0.0
     with within(problem.source):

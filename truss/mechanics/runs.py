@@ -1,12 +1,14 @@
 """Runs: the straight lines of members of one section, each of which is cut from one length of stock if it fits."""
 
 import math
+from collections import defaultdict
 from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
 
-from truss.mechanics.framing import members_at_joints, straightness_tolerance
+from truss.ground.bars import directions_of
+from truss.mechanics.member_lengths import straightness_tolerance
 from truss.mechanics.model import StructuralModel
 from truss.problem.model import Problem
 
@@ -19,6 +21,17 @@ class Run(NamedTuple):
     members: tuple[int, ...]
     joints: tuple[int, ...]
     length: float
+
+
+def members_at_joints(points: np.ndarray, bars: np.ndarray) -> dict[int, tuple[list[int], list[list[float]]]]:
+    """Return, for each joint, its members and the unit vectors along which they leave it."""
+    found: dict[int, tuple[list[int], list[list[float]]]] = defaultdict(lambda: ([], []))
+    directions = directions_of(points, bars)
+    for member, (ends, *ways) in enumerate(zip(bars.tolist(), directions.tolist(), (-directions).tolist())):
+        for joint, way in zip(ends, ways):
+            found[joint][0].append(member)
+            found[joint][1].append(way)
+    return dict(found)
 
 
 def through_members(model: StructuralModel) -> dict[int, tuple[int, int]]:

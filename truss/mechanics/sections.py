@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from contextlib import suppress
 from functools import cache, lru_cache, partial
 from typing import NamedTuple
 
@@ -10,10 +11,13 @@ import numpy as np
 from truss.mechanics.members import groups_of
 from truss.mechanics.walls import Walls, tabulate_walls
 from truss.problem.catalogues import Catalogue, find_section, list_sections
-from truss.problem.cross_sections import CrossSection
+from truss.problem.cross_sections import TUBES, CrossSection
+from truss.problem.errors import ProblemError
 from truss.problem.groups import Group
 from truss.problem.model import Problem
 from truss.problem.sections import CURVES, Section
+
+NO_SIZE = 1e-100  # a section of unknown shape is not checked in bending
 
 
 class SectionProperties(NamedTuple):
@@ -21,12 +25,14 @@ class SectionProperties(NamedTuple):
 
     areas: np.ndarray
     inertias: np.ndarray
+    section_moduli: np.ndarray  # elastic, about the weak axis; likewise infinite if not known
     least_imperfections: np.ndarray  # of the kindest curve that EN 1993 allows the shape
     walls: Walls
 
     def take(self, index: np.ndarray) -> "SectionProperties":
         walls = Walls(*(column[index] for column in self.walls))
-        return SectionProperties(self.areas[index], self.inertias[index], self.least_imperfections[index], walls)
+        areas, inertias, moduli, imperfections = (column[index] for column in self[:-1])
+        return SectionProperties(areas, inertias, moduli, imperfections, walls)
 
 
 def tabulate_sections(sections: Sequence[CrossSection]) -> SectionProperties:
@@ -36,7 +42,15 @@ def tabulate_sections(sections: Sequence[CrossSection]) -> SectionProperties:
     curves = map(kindest_curve, distinct)
     rows = [(s.area, s.inertia or math.inf, CURVES[c].imperfection if c else 0.0) for s, c in zip(distinct, curves)]
     areas, inertias, imperfections = np.array(rows, float).T
-    return SectionProperties(areas, inertias, imperfections, tabulate_walls(distinct)).take(index)
+    moduli = inertias / np.array([_extreme_fibre(section) for section in distinct])
+    return SectionProperties(areas, inertias, moduli, imperfections, tabulate_walls(distinct)).take(index)
+
+
+def _extreme_fibre(section: CrossSection) -> float:
+    """Return the distance from the weak axis to the furthest fibre: at most this for an open shape, or NO_SIZE."""
+    size = section.diameter or min(section.width or 0, section.height or 0)
+    is_symmetric = section.shape not in ("angle", "channel", "tee")
+    return size * (0.5 if is_symmetric else 0.8) if section.shape and size else NO_SIZE
 
 
 def kindest_curve(section: CrossSection) -> str | None:
@@ -75,7 +89,9 @@ def section_of_area(family: Section | None, area: float) -> CrossSection:
 def properties_of_areas(family: Section | None, areas: np.ndarray) -> SectionProperties:
     """Do for a whole array what `section_of_area` does for one area."""
     unit = _unit_properties(family and Section(family.shape, family.wall), len(areas))
-    return unit._replace(areas=areas, inertias=unit.inertias * areas**2)
+    return unit._replace(
+        areas=areas, inertias=unit.inertias * areas**2, section_moduli=unit.section_moduli * areas**1.5
+    )
 
 
 @lru_cache(4)
@@ -100,6 +116,22 @@ def sections_open_to(problem: Problem, group: Group | None) -> tuple[CrossSectio
 
 def section_named(problem: Problem, group: Group | None, name: str) -> CrossSection:
     return find_section(name, catalogue_for(problem, group), problem.units, _is_cold_formed(problem, group))
+
+
+def has_only_tubes(problem: Problem) -> bool:
+    """Tell whether every section that a member of this problem may have is hollow."""
+    catalogues = [sections_open_to(problem, group) for group in (None, *problem.groups)]
+    shapes = {section.shape for catalogue in catalogues for section in catalogue}
+    if names := problem.domain.sections:
+        groups = groups_of(problem, np.array(problem.domain.bars))
+        with suppress(ProblemError):  # a wrong name is reported where the sections are read
+            return all(
+                section_named(problem, group, name).shape in TUBES for name, group in set(zip(names, groups))
+            ) and shapes <= set(TUBES)
+        return False
+    if not catalogues[0]:
+        shapes.add(section_of_area(problem.section, 1.0).shape)
+    return shapes <= set(TUBES)
 
 
 def assign_sections(

@@ -23,6 +23,7 @@ from truss.mechanics.limit_states.deflection import Deflection
 from truss.mechanics.limit_states.lateral_buckling import LateralBuckling
 from truss.mechanics.limit_states.overall_buckling import OverallBuckling, buckling_utilisation
 from truss.mechanics.limit_states.second_order import SecondOrder
+from truss.mechanics.limit_states.welded_joints import WeldedJoints
 from truss.mechanics.limit_states.yielding import Yielding
 from truss.mechanics.stability import Buckling
 from truss.output.input_echo import Rows, cap_rows
@@ -59,6 +60,14 @@ def lateral_condition(design: Design) -> str:
     return f" if held laterally at the {len(joints):,} ends of its struts"
 
 
+def _conditions(design: Design) -> str:
+    lateral, count = lateral_condition(design), len(assessment_of(design)[WeldedJoints].uncovered)
+    if not count:
+        return lateral
+    joints = "1 joint gets its" if count == 1 else f"{count:,} joints get their"
+    return f"{lateral}{', and' if lateral else ''} if {joints} own design"
+
+
 def verdict_text(design: Design) -> str:
     if reason := withdrawn_verdict(design):
         return f"FAILS today's checks, though an older release passed it: {reason}"
@@ -68,7 +77,7 @@ def verdict_text(design: Design) -> str:
     if design.status != "passes":
         return f"FAILS: {assessment.failure_text()}"
     governing = max(utilisations, key=lambda name: utilisations[name])
-    return f"PASSES{lateral_condition(design)}; {governing} governs, at {utilisations[governing]:.0%}"
+    return f"PASSES{_conditions(design)}; {governing} governs, at {utilisations[governing]:.0%}"
 
 
 def verdict_in_brief(design: Design, stated: Verdict) -> str:
@@ -76,9 +85,7 @@ def verdict_in_brief(design: Design, stated: Verdict) -> str:
         return "FAILS today's checks"
     if not (utilisations := assess_today(design).utilisations.values()):
         return "rigid"
-    return (
-        f"{stated.word}{lateral_condition(design) if stated.passes else ''}, at {max(utilisations):,.0%} of its limits"
-    )
+    return f"{stated.word}{_conditions(design) if stated.passes else ''}, at {max(utilisations):,.0%} of its limits"
 
 
 def finding_rows(design: Design) -> Rows:

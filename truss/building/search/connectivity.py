@@ -6,8 +6,9 @@ import numpy as np
 
 from solvers.compiled import inner_kernel
 from truss.building.quick_analysis import BARS, DOFS, JOINTS, PackedTruss
-from truss.building.search.geometry import at, distance, dot, is_clear, joint_at, minus, nearest_on, transform
+from truss.building.search.geometry import is_clear, joint_at, nearest_on, transform
 from truss.building.search.state import NO_BAR, OFF_SITE, UNUSED, DesignSpace, TrussState
+from truss.ground.vectors import at, distance, dot, minus
 
 MOST_AT_A_JOINT = 16
 

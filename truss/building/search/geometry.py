@@ -1,4 +1,4 @@
-"""Compiled geometry on points as tuples, which cost nothing to make."""
+"""The search's compiled geometry: distances, images, and where a joint comes to lie."""
 
 import math
 
@@ -7,34 +7,9 @@ import numpy as np
 from solvers.compiled import inner_kernel
 from truss.building.search.state import OFF_SITE, SAME, UNUSED, DesignSpace
 from truss.ground.obstacles import crosses, enters
+from truss.ground.vectors import Point, at, distance, dot, minus, plus
 
-Point = tuple[float, float, float]
 CHORD_SNAP = 0.012  # of the domain: a joint that comes this near a chord is taken onto it
-
-
-@inner_kernel
-def at(points: np.ndarray, k: int) -> Point:
-    return points[k, 0], points[k, 1], points[k, 2]
-
-
-@inner_kernel
-def minus(p: Point, q: Point) -> Point:
-    return p[0] - q[0], p[1] - q[1], p[2] - q[2]
-
-
-@inner_kernel
-def plus(p: Point, times: float, q: Point) -> Point:
-    return p[0] + times * q[0], p[1] + times * q[1], p[2] + times * q[2]
-
-
-@inner_kernel
-def dot(p: Point, q: Point) -> float:
-    return p[0] * q[0] + p[1] * q[1] + p[2] * q[2]
-
-
-@inner_kernel
-def distance(p: Point, q: Point) -> float:
-    return math.sqrt(dot(minus(p, q), minus(p, q)))
 
 
 @inner_kernel

@@ -4,22 +4,9 @@ import numpy as np
 
 from solvers.compiled import inner_kernel
 from truss.building.random_state import random_index, signed_step, uniform
-from truss.building.search.geometry import (
-    Point,
-    at,
-    distance,
-    dot,
-    joint_at,
-    midway,
-    minus,
-    plus,
-    round_along,
-    site_near,
-    snap,
-    transform,
-    with_coordinate,
-)
+from truss.building.search.geometry import joint_at, midway, round_along, site_near, snap, transform, with_coordinate
 from truss.building.search.state import LONGEST_RUN, SAME, UNUSED, DesignSpace, TrussState
+from truss.ground.vectors import Point, at, distance, dot, minus, plus
 
 SHIFT, ALIGN, STRAIGHTEN, LEVEL, COLLAPSE = range(5)  # of joints
 FLIP, REWIRE, ADD, REMOVE, SPLIT, DISSOLVE, ANCHOR = range(5, 12)  # of bars

@@ -29,6 +29,7 @@ from truss.building.sizing.sizes import area_ladder
 from truss.ground.boundary import free_projectors
 from truss.ground.candidates import OwnBars, walls_of
 from truss.ground.structure import GroundStructure
+from truss.ground.vectors import in_3d
 from truss.mechanics.members import StressLimits
 from truss.mechanics.model import StructuralModel, build_model
 from truss.mechanics.sections import sections_open_to
@@ -50,10 +51,6 @@ class TrussGeometry(NamedTuple):
     points: np.ndarray
     bars: np.ndarray
     sections: np.ndarray | None = None
-
-
-def in_3d(array: np.ndarray) -> np.ndarray:
-    return np.ascontiguousarray(np.pad(array.astype(float), [(0, 0)] * (array.ndim - 1) + [(0, 3 - array.shape[-1])]))
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,8 +7,9 @@ import numpy as np
 from solvers.compiled import inner_kernel
 from truss.building.quick_analysis import BARS, JOINTS, PackedTruss
 from truss.building.search.connectivity import Connectivity
-from truss.building.search.geometry import Point, at, dot, gap_between, plus
+from truss.building.search.geometry import gap_between
 from truss.building.search.state import OFF_SITE, DesignSpace, Penalties, TrussState
+from truss.ground.vectors import Point, at, dot, plus
 
 # For each breach: a penalty for having it at all, and one for its size, so that a chain is led out of it.
 BREACH, BREACH_SIZE, SURPLUS_MEMBER = 0.012, 0.06, 0.02

@@ -60,7 +60,7 @@ def _tighten_until_met(
             forces = EXCESS * np.maximum(forces, before[:2])
         if number >= MOST_ROUNDS // 2:  # stronger members alone are not doing it
             factor = max(factor, min(1.2 * latest.analysis.buckling_factor, EXCESS * FIRST_ORDER_FACTOR))
-        constraints.set_margins(Margins(forces[0], forces[1], factor, EXCESS * margins.deflection))
+        constraints.set_margins(Margins(forces[0], forces[1], factor, EXCESS * margins.deflection, margins.reserve))
         latest = Assessment(latest.model.with_sections(optimise(latest.model.sections)))
         best = min(best, latest, key=_rank)
     return best

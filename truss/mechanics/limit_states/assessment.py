@@ -25,6 +25,9 @@ from truss.mechanics.limit_states.local_buckling import LocalBuckling
 from truss.mechanics.limit_states.overall_buckling import OverallBuckling
 from truss.mechanics.limit_states.second_order import SecondOrder
 from truss.mechanics.limit_states.second_order_deflection import SecondOrderDeflection
+from truss.mechanics.limit_states.self_weight_bending import SelfWeightBending
+from truss.mechanics.limit_states.slenderness import Slenderness
+from truss.mechanics.limit_states.welded_joints import WeldedJoints
 from truss.mechanics.limit_states.yielding import Yielding
 from truss.mechanics.magnitudes import Query, list_queries
 from truss.mechanics.members import MemberProperties
@@ -37,13 +40,17 @@ LIMIT_STATES: list[type[LimitState]] = [
     Yielding,
     FlexuralBuckling,
     LocalBuckling,
+    SelfWeightBending,
+    Slenderness,
     Deflection,
     OverallBuckling,
     SecondOrder,
     SecondOrderDeflection,
     LateralBuckling,
+    WeldedJoints,
 ]
 NEVER_CHECKED = "connections, bending, fatigue and fire"
+NEVER_CHECKED_IF_WELDED = "bending from loads between the joints, fatigue and fire"
 
 Kind = TypeVar("Kind", bound=LimitState)
 
@@ -139,7 +146,8 @@ class Assessment:
         return [text for state in self.limit_states for text in state.cautions()]
 
     def unchecked(self) -> list[str]:
-        return [NEVER_CHECKED, *(phrase for state in self.limit_states for phrase in state.unchecked())]
+        never = NEVER_CHECKED_IF_WELDED if self.model.members.are_welded else NEVER_CHECKED
+        return [never, *(phrase for state in self.limit_states for phrase in state.unchecked())]
 
     def obstacle(self) -> str:
         """Say why the truss fails. Of the limit states that share the first failing name, the worst speaks."""

@@ -18,6 +18,7 @@ from truss.problem.result_units import Shown
 
 SLACK = 1e-6  # a limit passed by less than this fraction is met, since an optimum sits on its limits up to rounding
 NOMINAL = 1e-9  # of a resistance: next to nothing, though not zero, which would leave no ratio to steer by
+MOST_RESERVE_STEP = 1.2
 
 
 class Resistances(NamedTuple):
@@ -34,13 +35,18 @@ class Resistances(NamedTuple):
 class Margins(NamedTuple):
     """What sizing adds to each member's linear tension and compression, and a buckling factor for it to reach.
 
-    `deflection` is the fraction of each limit on displacement that it leaves unused.
+    `deflection` is the fraction of each limit on displacement that it leaves unused, and `reserve` multiplies the
+    forces in the annealer's checks of joints and of lateral buckling.
     """
 
     tension: np.ndarray
     compression: np.ndarray
     buckling_factor: float = 0.0
     deflection: float = 0.0
+    reserve: float = 1.0
+
+    def with_reserve(self, utilisation: float) -> "Margins":
+        return self._replace(reserve=self.reserve * min(utilisation, MOST_RESERVE_STEP))
 
 
 class LimitState(ABC):

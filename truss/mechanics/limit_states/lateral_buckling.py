@@ -14,7 +14,7 @@ import numpy as np
 
 from truss.mechanics.analysis import IDLE, first_largest
 from truss.mechanics.lateral_frame import LateralFrame, LateralMode, torsion_constant
-from truss.mechanics.limit_states.base import LimitState
+from truss.mechanics.limit_states.base import LimitState, Margins
 from truss.mechanics.limit_states.flexural_buckling import FlexuralBuckling
 from truss.mechanics.members import MemberProperties
 from truss.mechanics.sections import SectionProperties
@@ -108,6 +108,9 @@ class LateralBuckling(LimitState):
     def utilisation(self) -> float | None:
         return None if self.member_utilisations is None else float(self.member_utilisations.max())
 
+    def tighten(self, margins: Margins) -> Margins:
+        return margins.with_reserve(self.utilisation or 1) if self.fails else margins
+
     # Where it gives way
 
     @cached_property
@@ -196,7 +199,7 @@ class LateralBuckling(LimitState):
         is_held = np.isin(model.bars, model.held_laterally).any(axis=1)
         force = self.shown.text(BRACING_FORCE * (-self._least_forces[:, is_held]).max(initial=0.0), "force", 2)
         yield f"the restraints themselves, which should each resist {force} ({BRACING_FORCE:.0%} of the thrust held)"
-        if not (model.problem.build and model.problem.build.joints == "welded"):
+        if not model.members.are_welded:
             yield "that the joints are rigid out of the plane, as the lateral check assumes"
         if count := int((np.isinf(model.section_properties.inertias) & ~model.members.tension_only).sum()):
             yield f"the lateral stiffness of {counted(count, 'member')} with no inertia, which is taken as none"

@@ -165,7 +165,7 @@ def rows(design):
 
 
 def test_a_truss_whose_members_pass_fails_at_its_joints(tmp_path):
-    problem = warren("CHS 139.7x3.6", "CHS 60.3x4", 55)
+    problem = warren("CHS 139.7x3.6", "CHS 76.1x4", 75)
     assert truss.analyse(replace(problem, build=None), time_limit=1e-9).status == "passes"
     design = truss.analyse(problem, time_limit=1e-9)
     assert design.status == "fails" and "FAILS: a welded joint at" in rows(design) and "FAIL; the" in rows(design)

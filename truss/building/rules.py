@@ -1,5 +1,6 @@
 """The [build] rules: their defaults, which members they tie together, and whether a truss keeps to them."""
 
+import math
 from collections.abc import Iterator, Sequence
 
 import numpy as np
@@ -7,7 +8,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
-from truss.ground.bars import bar_keys, lengths_of
+from truss.ground.bars import bar_keys, directions_of, lengths_of
 from truss.ground.structure import GroundStructure
 from truss.mechanics.members import groups_of
 from truss.problem.build import Build
@@ -139,14 +140,15 @@ def breaches(
 
 def sharpest_joint(points: np.ndarray, bars: np.ndarray) -> tuple[float, int]:
     """Return the least angle between two members, in degrees, and its joint."""
-    joints, others = np.vstack([bars, bars[:, ::-1]]).T
-    spans = points[others] - points[joints]
-    spans /= np.linalg.norm(spans, axis=1, keepdims=True)
-    sharpest = (180.0, 0)
-    for joint in np.unique(joints).tolist():
-        if len(meeting := spans[joints == joint]) > 1:
-            cosine = (meeting @ meeting.T)[~np.eye(len(meeting), dtype=bool)].max()
-            sharpest = min(sharpest, (float(np.degrees(np.arccos(np.clip(cosine, -1, 1)))), joint))
+    ends = np.vstack([bars, bars[:, ::-1]])
+    ends = ends[np.argsort(ends[:, 0], kind="stable")]
+    joints, directions, sharpest = ends[:, 0], directions_of(points, ends), (180.0, 0)
+    for apart in range(1, np.bincount(joints).max()):  # sorted so, the bars at a joint are next to each other
+        cosines = np.where(
+            joints[apart:] == joints[:-apart], (directions[apart:] * directions[:-apart]).sum(axis=1), -1
+        )
+        first = cosines.argmax()
+        sharpest = min(sharpest, (math.degrees(math.acos(max(min(cosines[first], 1), -1))), int(joints[first])))
     return sharpest
 
 

@@ -11,7 +11,15 @@ import numpy as np
 from scipy.interpolate import RegularGridInterpolator
 
 from truss.building.search.search_problem import SearchProblem, TrussGeometry
-from truss.building.search.setting_out import SAME, distinct_values, halved, round_lengths, subdivided, support_nodes
+from truss.building.search.setting_out import (
+    SAME,
+    distinct_values,
+    halved,
+    round_down,
+    round_step,
+    subdivided,
+    support_nodes,
+)
 from truss.building.search.starts import MOST_JOINTS
 from truss.building.search.stiffening import stiffen
 from truss.ground.bars import distinct
@@ -104,7 +112,7 @@ def _other_layers(
     room = abs(face - nearest)
     own = [level for level in distinct_values(levels) if SAME < side * (level - nearest) <= DEEPEST * bay]
     shares = np.array(DEPTHS) * min(room, DEEPEST * bay)
-    depths = distinct_values(np.where(shares < room - SAME, round_lengths(problem, shares), room))[::-1]
+    depths = distinct_values(np.where(shares < room - SAME, round_down(shares, round_step(problem)), room))[::-1]
     for level in own or nearest + side * depths[depths > SAME]:
         yield np.full_like(heights, level)
     if np.ptp(heights) > SAME:

@@ -28,12 +28,25 @@ def halved(lines: np.ndarray) -> np.ndarray:
     return np.interp(np.arange(2 * len(lines) - 1) / 2, np.arange(len(lines)), lines)
 
 
-def round_lengths(problem: SearchProblem, lengths: np.ndarray) -> np.ndarray:
-    """Round lengths down to a step that is round in the user's units, such as 0.1 m on a span of 24 m."""
+def round_step(problem: SearchProblem) -> float:
+    """Return a small length that is round in the user's units, such as 0.1 m on a span of 24 m."""
     scale = problem.ground.space.scale
     decade = 10.0 ** np.floor(np.log10(scale / ROUND_STEPS))
-    step = (5 * decade if 5 * decade <= scale / ROUND_STEPS else decade) / scale
+    return float(5 * decade if 5 * decade <= scale / ROUND_STEPS else decade) / scale
+
+
+def round_down(lengths: np.ndarray, step: float) -> np.ndarray:
     return np.floor(lengths / step + 1e-6) * step
+
+
+def round_places(places: np.ndarray, kept: np.ndarray, step: float) -> np.ndarray:
+    """Round places from the nearer end of those `kept`, which keeps any symmetry. Short decimals stay as they are."""
+    start, end = kept.min(), kept.max()
+    origins = np.where(places < (start + end) / 2, start, end)
+    steps = (places - origins) / step
+    stays = abs(20 * steps - (20 * steps).round()) < 1e-4
+    stays |= abs(places[:, None] - np.append(kept, (start + end) / 2)).min(axis=1) < SAME
+    return np.where(stays, places, origins + step * steps.round())
 
 
 def support_nodes(problem: SearchProblem) -> list[np.ndarray]:

@@ -44,9 +44,11 @@ def groups_to_try(problem: SearchProblem) -> list[np.ndarray]:
 
 def group_of(problem: SearchProblem, truss: TrussGeometry, symmetry_groups: list[np.ndarray]) -> np.ndarray | None:
     """Return the first of the groups that the truss has; failing that, in 3D, no symmetry, if the rules allow it."""
-    middles = truss.points[truss.bars].mean(axis=1)
+    # A member's middle alone would not tell a diagonal from its image.
+    starts, ends = truss.points[truss.bars[:, 0]], truss.points[truss.bars[:, 1]]
+    marks = np.vstack([0.7 * starts + 0.3 * ends, 0.3 * starts + 0.7 * ends])
     for group in symmetry_groups:
-        if all(_images(problem, middles, matrix) is not None for matrix in group):
+        if all(_images(problem, marks, matrix) is not None for matrix in group):
             return group
     return symmetry_groups[0][:1] if problem.rules.mirror is None and problem.dimension == 3 else None
 

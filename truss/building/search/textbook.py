@@ -1,98 +1,130 @@
-"""Pratt, Howe and Warren trusses that fit a plane domain: two chords, and a web that zigzags between them."""
+"""The textbook trusses for a plane problem: Warren, Pratt and Howe girders, Fink roofs and K-braced towers."""
 
 from collections.abc import Iterator
+from itertools import pairwise, product
 
 import numpy as np
-import shapely
 
-from truss.building.search.search_problem import SearchProblem, TrussGeometry
-from truss.ground.bars import distinct
+from truss.building.search.elevation import Elevation, elevations
+from truss.building.search.outlines import Outline, outlines
+from truss.building.search.search_problem import LEAST_ANGLE, SearchProblem, TrussGeometry
+from truss.building.search.setting_out import SAME, distinct_values, halved, round_down, round_places, subdivided
+from truss.building.search.starts import MOST_JOINTS
+from truss.building.search.webs import Pattern, webs
 
-DEPTHS = 1.0, 0.85, 0.7, 0.55, 0.4  # shares of the domain's depth, where a chord is free to come nearer
-PANELS = 4, 6, 8, 10, 12  # where the loads do not set them
-SAME = 1e-7
+PANEL_SHAPES = 0.7, 1.0, 1.4, 2.0, 3.0  # a panel's length over the depth, where the loads leave it open
+TAPERS = 1.0, 0.7, 0.4  # a tower's width at the tip over that at the foot
+
+Sketch = tuple[str, str, TrussGeometry]  # a truss's name, the kind of its outline, and the truss
 
 
-def textbook_trusses(problem: SearchProblem) -> Iterator[tuple[str, TrussGeometry]]:
-    """Yield those that fit, if loads and point supports are on the upper and lower edges of a domain with no holes."""
-    ground = problem.ground
-    if problem.dimension == 3 or ground.space.region is None or problem.on_sites or len(problem.held) == 0:
+def textbook_trusses(problem: SearchProblem) -> Iterator[Sketch]:
+    """Yield trusses that reach the loads and the supports. Some leave the domain or break a rule, and many repeat."""
+    if problem.dimension == 3:
         return
-    held = ground.points[problem.held]
-    lines = shapely.linestrings(
-        np.stack([np.column_stack([held[:, 0], np.full(len(held), y)]) for y in (-1, 1)], axis=1)
-    )
-    ends = shapely.bounds(shapely.intersection(ground.space.region, lines))[:, 1::2]
-    bearings = held[abs(ends - held[:, 1:]).min(axis=1) < SAME]  # of a wall, only its two ends
-    fixed = np.vstack([problem.pinned(np.eye(2)[None]), bearings])
-    given = np.unique(fixed[:, 0].round(9))
-    if len(given) < 2:
+    for elevation in elevations(problem):
+        for outline in outlines(elevation, max(problem.rules.min_angle or 0, LEAST_ANGLE)):
+            sketches = [*_finks(outline)]
+            for stations in _choose_stations(problem, outline):
+                finer = round_places(halved(stations), stations, elevation.step)
+                sketches += [*_k_braced(elevation, stations), *_k_braced(elevation, finer)]
+                sketches += [each for web, bars in webs(outline, stations) for each in _girders(outline, web, bars)]
+            for name, kind, truss in sketches:
+                yield name, kind, TrussGeometry(truss.points @ elevation.frame, truss.bars)
+
+
+def _choose_stations(problem: SearchProblem, outline: Outline) -> Iterator[np.ndarray]:
+    """Yield sets of panel points: at the loads and supports, with more between where those are far apart."""
+    elevation = outline.elevation
+    given = distinct_values(elevation.fixed[:, 0])
+    if outline.room < SAME:
         return
-    counts = [1, 2] if len(given) > 4 else sorted({max(round(panels / (len(given) - 1)), 1) for panels in PANELS})
-    for count in counts:
-        stations = np.interp(np.arange((len(given) - 1) * count + 1) / count, np.arange(len(given)), given)
-        for depth in DEPTHS:
-            yield from _on_stations(problem, fixed, stations, depth)
+    depth = min(outline.room, np.ptp(given) / 3)
+    clear = min(depth, outline.ridge - elevation.clear_level(outline.deck(elevation.corners)))
+    # The free chord's own points need no joint above them, which matters where one is nearly under a load.
+    of_deck = distinct_values(np.concatenate([elevation.deck[:, 0], elevation.ends]))
+    options = [subdivided(lines, shape * depth) for lines, shape in product((given, of_deck), PANEL_SHAPES)]
+    if depth / 4 < clear < 0.7 * depth:
+        options += [subdivided(given, shape * clear) for shape in PANEL_SHAPES[1:3]]
+    if problem.on_sites:
+        sites = distinct_values(problem.ground.points @ elevation.frame[0])
+        options.append(sites[(sites > given[0] - SAME) & (sites < given[-1] + SAME)])
+    for stations in {each.round(7).tobytes(): each for each in options}.values():
+        if len(stations) <= max(len(given), MOST_JOINTS // 4):
+            yield stations if problem.on_sites else round_places(stations, given, elevation.step)
 
 
-def _edges(problem: SearchProblem, stations: np.ndarray) -> np.ndarray | None:
-    """Return the lower and the upper edge at each station; None where the domain there is not one stretch."""
-    space = problem.ground.space
-    cuts = shapely.intersection(space.room, shapely.linestrings([[[x, -1], [x, 1]] for x in stations]))
-    if (shapely.get_num_geometries(cuts) != 1).any() or shapely.is_empty(cuts).any():
-        return None
-    heights = shapely.bounds(cuts)[:, 1::2].T
-    return np.array([space.pulled_inside(np.column_stack([stations, each]))[:, 1] for each in heights])
+def _girders(outline: Outline, web: Pattern, bars: np.ndarray) -> Iterator[Sketch]:
+    """Yield a web between the deck and each free chord. A chord may bend at its last joint to reach its own end."""
+    elevation, seen = outline.elevation, set()
+    deck = outline.deck(web.deck)
+    deck[_joints_at(web.deck, elevation.deck)] = elevation.deck[:, 1]
+    own, above = _joints_at(web.free, elevation.free), np.interp(web.free, web.deck, deck)
+    is_inner = (own > 0) & (own < len(web.free) - 1)
+    places = np.concatenate([web.deck, web.free])
+    for kind, free in outline.free_chords(web.free):
+        misses = abs(free[own] - elevation.free[:, 1]) > SAME
+        free[own] = elevation.free[:, 1]
+        if not misses[is_inner].any() and (free < above - SAME).all() and (key := free.round(7).tobytes()) not in seen:
+            seen.add(key)
+            truss = TrussGeometry(np.column_stack([places, np.concatenate([deck, free])]), bars)
+            shape = "kinked" if misses.any() and kind == "straight" else kind
+            yield web.name, f"skew {shape}" if web.is_skew else shape, truss
 
 
-def _on_stations(
-    problem: SearchProblem, fixed: np.ndarray, stations: np.ndarray, depth: float
-) -> Iterator[tuple[str, TrussGeometry]]:
-    places = np.interp(np.arange(2 * len(stations) - 1) / 2, np.arange(len(stations)), stations)  # and the mid-panels
-    if (edges := _edges(problem, places)) is None:
+def _joints_at(places: np.ndarray, points: np.ndarray) -> np.ndarray:
+    return np.searchsorted(places, points[:, 0] - SAME)
+
+
+def _finks(outline: Outline) -> Iterator[Sketch]:
+    """Yield Fink trusses, if two rafters rise from the ends of a level tie and have up to six bays each."""
+    elevation, deck = outline.elevation, outline.elevation.deck
+    apex = int(deck[:, 1].argmax())
+    rafters = deck[: apex + 1], deck[apex:][::-1]
+    if not elevation.is_triangle or not all(3 <= len(rafter) <= 7 for rafter in rafters):
         return
-    at = abs(fixed[:, :1] - places).argmin(axis=1)
-    taken = np.zeros(edges.shape, dtype=bool)
-    for point, place in zip(fixed, at):
-        side = int(abs(edges[:, place] - point[1]).argmin())
-        if abs(edges[side, place] - point[1]) > SAME:
-            return
-        taken[side, place], edges[side, place], places[place] = True, point[1], point[0]
-    deck = int(taken[1].sum() > taken[0].sum())
-    if depth < 1 and taken[1 - deck].any():
+    feet, spans = deck[[0, -1]], deck[apex] - deck[[0, -1]]
+    # The tie's joints are square to the middles of the rafters, or at its thirds.
+    for reach in ((spans**2).sum(axis=1) / (2 * spans[:, 0]), spans[:, 0] * 2 / 3):
+        ties = np.column_stack([round_places(feet[:, 0] + reach, deck[:, 0], elevation.step), feet[:, 1]])
+        if ties[0, 0] < ties[1, 0] - SAME:
+            halves = [bar for rafter, tie in zip(rafters, ties) for bar in _fink_half(rafter, tie)]
+            yield "Fink", "straight", _from_ends(np.array([ties, *halves]))
+
+
+def _fink_half(rafter: np.ndarray, tie: np.ndarray) -> list[tuple[np.ndarray, np.ndarray]]:
+    """Return the bars that truss one rafter: a fan from the tie's joint, or a strut and two smaller fans."""
+    bars = list(pairwise(rafter))
+    if len(rafter) <= 4:
+        return bars + [(tie, joint) for joint in rafter]
+    middle = len(rafter) // 2
+    for part, end in ((rafter[: middle + 1], rafter[0]), (rafter[middle:], rafter[-1])):
+        bars += [((end + tie) / 2, joint) for joint in (*part, tie)]
+    return [*bars, (tie, rafter[middle])]
+
+
+def _k_braced(elevation: Elevation, stations: np.ndarray) -> Iterator[Sketch]:
+    """Yield K-braced towers, if both feet are at one end. No other web is its own image about the tower's axis."""
+    feet, fixed = elevation.bearings[np.argsort(elevation.bearings[:, 1])[[0, -1]]], elevation.fixed
+    if np.ptp(elevation.bearings[:, 0]) > SAME or abs(elevation.ends - feet[0, 0]).min() > SAME:
         return
-    edges[1 - deck] = edges[deck] + depth * (edges[1 - deck] - edges[deck])
-    deep, whole = edges[1] - edges[0] > SAME, np.arange(len(places)) % 2 == 0
-    inner = (places > places[0]) & (places < places[-1])
-    # Diagonals that fall towards the middle of a span, or away from a cantilever's root, are in tension: Pratt's.
-    supports = problem.ground.points[problem.held, 0]
-    middle = (supports.min() + supports.max()) / 2
-    spanned = (places >= supports.min()) & (places <= supports.max())
-    falls_right = np.where(spanned, places < middle, places > middle)
-    webs = [("Warren", ~whole, falls_right), ("Warren", whole & inner, np.arange(len(places)) // 2 % 2 == 1)]
-    webs += [
-        (name, kept, falls)
-        for name, falls in (("Pratt", falls_right), ("Howe", ~falls_right))
-        for kept in (whole, whole & inner)
-    ]
-    for name, opposite, falls in webs:
-        chosen = np.zeros(edges.shape, dtype=bool)
-        chosen[deck], chosen[1 - deck] = whole, (opposite | taken[1 - deck]) & deep
-        if chosen[1 - deck].any():
-            points, bars = _strip(places, edges, chosen, falls)
-            yield name, TrussGeometry(points, bars)
+    levels = stations[np.argsort(abs(stations - feet[0, 0]))]
+    axis, width = feet[:, 1].mean(), np.ptp(feet[:, 1]) / 2
+    at_tip = abs(fixed[abs(fixed[:, 0] - levels[-1]) < SAME, 1] - axis).max()
+    tips = [at_tip] if at_tip > SAME else [width, *round_down(width * np.array(TAPERS[1:]), elevation.step)]
+    for tip, pointed in product(tips, (False,) if at_tip > SAME else (False, True)):
+        widths = width + (tip - width) * (levels - levels[0]) / (levels[-1] - levels[0])
+        legs = [np.column_stack([levels, axis + side * widths]) for side in (-1, 1)]
+        middles, bars = np.column_stack([levels, np.full(len(levels), axis)]), []
+        for leg, level in product(legs, range(1, len(levels))):
+            bars.append((leg[level - 1], middles[level]))
+            if level < len(levels) - 1 or not pointed:
+                bars += [(leg[level - 1], leg[level]), (leg[level], middles[level])]
+        yield "K-braced", "straight" if tip == width else "tapered", _from_ends(np.array(bars))
 
 
-def _strip(
-    places: np.ndarray, edges: np.ndarray, chosen: np.ndarray, falls: np.ndarray
-) -> tuple[np.ndarray, np.ndarray]:
-    """Triangulate between the two chords. Where both have a joint at a place, `falls` says which goes first."""
-    joints = sorted(zip(*np.nonzero(chosen)), key=lambda joint: (joint[1], joint[0] == falls[max(joint[1] - 1, 0)]))
-    last: dict[int, int] = {}
-    bars = []
-    for number, (side, _) in enumerate(joints):
-        bars += [(other, number) for other in (last.values() if len(last) == 2 else [number - 1] if number else [])]
-        if len(last) == 1 and number > 1 and side not in last:
-            bars += [(other, number) for other in range(number - 1)]
-        last[side] = number
-    return np.array([[places[place], edges[side, place]] for side, place in joints]), distinct(np.array(bars))
+def _from_ends(ends: np.ndarray) -> TrussGeometry:
+    """Make a truss from the two ends of each bar."""
+    points = ends.reshape(-1, 2)
+    _, first, joints = np.unique(points.round(9), axis=0, return_index=True, return_inverse=True)
+    return TrussGeometry(points[first], joints.reshape(-1, 2))

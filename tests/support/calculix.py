@@ -49,3 +49,27 @@ def lateral_factor(nodes, bars, tubes, modulus, supports, restraints, loads, fol
         if factor > 0 and moves[:, 2].max() > moves[:, :2].max():
             return factor / 100
     raise AssertionError("CalculiX found no mode out of the plane")
+
+
+def frequencies(nodes, bars, areas, modulus, density, held, masses, count, folder):
+    """Return the lowest frequencies of a space truss, in SI units, whose `held` nodes are pinned.
+
+    CalculiX makes its own bars into solids, which bend. So each is a spring here, with a sixth of its mass at each
+    end and the rest at a middle that follows them: by Simpson's rule, that is the kinetic energy of a straight bar.
+    """
+    points, lines = np.vstack([nodes, np.array(nodes)[np.array(bars)].mean(axis=1)]), []
+    lumps = np.array([masses.get(node, 0.0) for node in range(len(points))])
+    for number, ((start, end), area) in enumerate(zip(bars, areas)):
+        length, middle = np.linalg.norm(points[end] - points[start]), len(nodes) + number
+        lumps[[start, middle, end]] += density * area * length * np.array([1, 4, 1]) / 6
+        lines += [f"*ELEMENT, TYPE=SPRINGA, ELSET=B{number}", _row(number + 1, start + 1, end + 1)]
+        lines += [f"*SPRING, ELSET=B{number}", "", f"{modulus * area / length:.9e}", "*EQUATION"]
+        for axis in 1, 2, 3:
+            lines += ["3", _row(middle + 1, axis, 2, start + 1, axis, -1, end + 1, axis, -1)]
+    for node, mass in enumerate(lumps):
+        lines += [f"*ELEMENT, TYPE=MASS, ELSET=M{node}", _row(10_000 + node, node + 1)]
+        lines += [f"*MASS, ELSET=M{node}", f"{mass:.9e}"]
+    lines += ["*BOUNDARY", *(_row(node + 1, 1, 3) for node in held), "*STEP", "*FREQUENCY", f"{count}", "*END STEP"]
+    text = run(["*NODE, NSET=ALL", *(_row(k, *point) for k, point in enumerate(points, 1)), *lines], folder)
+    table = text.split("P A R T I C I P A T I O N")[0]
+    return [float(each) for each in re.findall(r"^ +\d+ +\S+ +\S+ +(\S+) +\S+\s*$", table, re.MULTILINE)]

@@ -15,9 +15,10 @@ from truss.layout.certificate import Certificate
 from truss.layout.formulations import formulation_of
 from truss.mechanics import statics
 from truss.mechanics.limit_states.assessment import Assessment
+from truss.mechanics.limit_states.frequency import Frequency
 from truss.mechanics.sections import section_of_area
 from truss.problem.errors import within
-from truss.problem.model import Problem, is_varying
+from truss.problem.model import Problem, is_dynamic, is_varying
 from truss.reading.design_formats import DESIGN_FORMAT
 
 
@@ -42,6 +43,10 @@ def list_members(assessment: Assessment, forces: np.ndarray) -> tuple[Member, ..
         )
         for k, section in enumerate(model.sections)
     )
+
+
+def list_frequencies(assessment: Assessment) -> tuple[float, ...]:
+    return tuple(assessment[Frequency].modes.frequencies.tolist())
 
 
 def reactions_of(ground: GroundStructure, layout: statics.Layout, loads: np.ndarray) -> tuple[Reaction, ...]:
@@ -97,6 +102,7 @@ def assemble_optimum(
         reactions=reactions_of(ground, layout, assessment.model.applied_loads),
         certificate=certificate,
         patterns=() if grid.patterns == grid.loading.as_written else grid.patterns,
+        frequencies=list_frequencies(assessment) if is_dynamic(grid.problem) else (),
         **run,
     )
     vars(design)["_grid"] = grid  # spares the check a second count of the candidates
@@ -141,6 +147,7 @@ def assemble_verdict(ground: GroundStructure, assessment: Assessment, bound: Bou
         patterns=bound.patterns if bound else (),
         cost=cost,
         restraints=tuple(model.held_laterally.tolist()),
+        frequencies=list_frequencies(assessment),
         **{"format": DESIGN_FORMAT, "iterations": 0, "history": (), "changes": (), **run},
     )
     vars(design).update(_ground=ground, _assessment=assessment)

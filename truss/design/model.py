@@ -102,6 +102,7 @@ class Design:
     cut_short: bool = field(default=False, repr=False)  # it passes, but its search was stopped early
     cost: float | None = field(default=None, repr=False)  # at the problem's prices; `value` stays the volume
     restraints: tuple[int, ...] = field(default=(), repr=False)  # the nodes that are held out of the plane
+    frequencies: tuple[float, ...] = field(default=(), repr=False)  # the lowest natural ones, in hertz
 
     @property
     def objective(self) -> str:

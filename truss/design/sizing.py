@@ -13,6 +13,7 @@ from truss.design.given import GivenTruss, given_truss, require_rigid
 from truss.design.model import Design, assess
 from truss.design.obstacles import obstacle_text
 from truss.layout.monitor import Monitor, Progress, deadline_after
+from truss.mechanics.limit_states.frequency import Frequency, frequency_refusals
 from truss.mechanics.magnitudes import query_materials
 from truss.mechanics.model import StructuralModel, build_model
 from truss.problem.errors import InfeasibleError, ProblemError, source_prefix, within
@@ -52,13 +53,17 @@ def size_given(
         )
         sections = choose_sections(build_model(ground, given.bars), groups, monitor.is_late, most or None)
     assessment = assess(ground, given.bars, sections)
+    early = " in the time allowed" if monitor.is_late() else ""
+    if assessment.refusals and assessment[Frequency].fails:  # areas that grew in vain are no slip of the user's
+        raise InfeasibleError(
+            f"{source_prefix(problem.source)}No sections pass{early}: {assessment[Frequency].obstacle()}."
+        )
     if assessment.refusals and not all(section.inertia for section in sections):
         _require_choice(given)
     require_verdict(assessment)
     surplus = problem.build and len(set(sections)) > (problem.build.max_sections or np.inf)
     if not assessment.passes or surplus:
         cause = "no choice within max_sections was found" if assessment.passes else obstacle_text(assessment)
-        early = " in the time allowed" if monitor.is_late() else ""
         raise InfeasibleError(f"{source_prefix(problem.source)}No sections pass{early}: {cause}.")
     return judge(replace(given, sections=sections), monitor, command="size")
 
@@ -85,9 +90,11 @@ def require_limits(model: StructuralModel) -> None:
         for query in query_materials(model):
             if query.is_impossible:
                 raise ProblemError(f"{query.text}.")
+        for reason in frequency_refusals(model):
+            raise ProblemError(f"{reason}.")
         if stiffness and not model.has_modulus:
             raise ProblemError('[material]: a limit on deflection needs the "modulus".')
-        if not (stiffness or strength):
+        if not (stiffness or strength or problem.goal.frequency):
             raise ProblemError(
                 '[material]: sizing needs limits. Give "tension" and "compression", or a deflection limit.'
             )

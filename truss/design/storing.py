@@ -42,7 +42,12 @@ def _since_format_2(design: Design) -> dict[str, Any]:
 
 
 def _since_format_3(design: Design) -> dict[str, Any]:
-    return {"cost": design.cost, "restraints": design.restraints, "pieces": list(map(_given, design.pieces))}
+    return {
+        "cost": design.cost,
+        "restraints": design.restraints,
+        "frequencies": design.frequencies,
+        "pieces": list(map(_given, design.pieces)),
+    }
 
 
 def _in_brief(name: str, design: Design) -> dict[str, Any]:
@@ -206,6 +211,7 @@ def _design(data: dict[str, Any], problem: Problem) -> Design:
         format=_whole(data["format"]),
         cost=None if data.get("cost") is None else _number(data["cost"]),
         restraints=tuple(map(_whole, data.get("restraints", ()))),
+        frequencies=tuple(map(_number, data.get("frequencies", ()))),
         **numbers,
     )
 

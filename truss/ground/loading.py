@@ -11,7 +11,7 @@ from truss.ground.places import Places
 from truss.ground.sharing import nodal_forces
 from truss.problem.errors import ProblemError, quoted, within
 from truss.problem.loads import SELF_WEIGHT, Combination, is_imposed
-from truss.problem.model import Problem, has_self_weight, strength_combinations
+from truss.problem.model import Problem, has_self_weight, is_dynamic, strength_combinations
 
 # The role of a column of loads: it always acts, it may be absent, or it is one of the two axes of a turning load.
 STEADY, OPTIONAL, ALONG, ACROSS = range(4)
@@ -99,6 +99,10 @@ class Loading:
             is_heavy = has_self_weight(problem) and weight_factor(combination) > 0
             if or_other_actions and (any(map(is_imposed, acting)) or (is_heavy and not acting)):
                 continue
+            if not problem.loads and is_dynamic(problem):
+                if or_other_actions:
+                    continue
+                raise ProblemError("there is no load. Frequencies alone suit truss analyse and truss size.")
             if not problem.loads:
                 raise ProblemError("there is no load. Self-weight alone suits truss analyse and truss size.")
             self._require_a_load(combination, whole, carried)

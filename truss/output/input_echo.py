@@ -31,7 +31,7 @@ def problem_rows(ground: GroundStructure, most: int = MOST_ROWS) -> Rows:
     yield from (note for note in problem.notes if note.label != "Caution")
     yield from cap_rows("Support", [_support_text(ground, support) for support in problem.supports] or ["none"], most)
     loads = [_load_text(ground, *pair) for pair in zip(problem.loads, ground.loading.applied)]
-    yield from cap_rows("Load", loads or ["self-weight alone"], most)
+    yield from cap_rows("Load", loads or ["self-weight alone" if has_self_weight(problem) else "none"], most)
     yield from cap_rows("Combination", [_combination_text(ground, each) for each in problem.combinations], most)
 
 

@@ -114,6 +114,7 @@ def summary_rows(design: Design) -> Rows:
     yield from verdict.strength_rows(design)
     yield from verdict.finding_rows(design)
     yield from verdict.deflection_rows(design)
+    yield from verdict.frequency_rows(design)
     yield from reaction_rows(design)
     yield from verdict.stability_rows(design)
     yield from _bound_rows(design) if verdict_of(design) else _solver_rows(design)

@@ -20,15 +20,17 @@ from truss.ground.structure import node_text
 from truss.mechanics.analysis import Displacement, first_largest
 from truss.mechanics.limit_states.base import SLACK
 from truss.mechanics.limit_states.deflection import Deflection
+from truss.mechanics.limit_states.frequency import Frequency
 from truss.mechanics.limit_states.lateral_buckling import LateralBuckling
 from truss.mechanics.limit_states.overall_buckling import OverallBuckling, buckling_utilisation
 from truss.mechanics.limit_states.second_order import SecondOrder
 from truss.mechanics.limit_states.welded_joints import WeldedJoints
 from truss.mechanics.limit_states.yielding import Yielding
 from truss.mechanics.stability import Buckling
+from truss.mechanics.vibration import member_densities
 from truss.output.input_echo import Rows, cap_rows
 from truss.problem.errors import counted, quoted
-from truss.problem.model import is_varying
+from truss.problem.model import is_dynamic, is_loaded, is_varying
 from truss.problem.result_units import Shown
 from truss.problem.sections import EULER
 
@@ -96,7 +98,7 @@ def finding_rows(design: Design) -> Rows:
 def strength_rows(design: Design) -> Rows:
     """Describe the most utilised member. A plastic optimum that is at its limits, as it should be, has none."""
     assessment, shown = assessment_of(design), Shown(design.problem.units)
-    if (utilisations := assessment.axial_utilisations) is None:
+    if (utilisations := assessment.axial_utilisations) is None or not is_loaded(design.problem):
         return
     plastic, member = formulation_in(design).limits_stress and not verdict_of(design), first_largest(utilisations)
     if plastic and (peak := assessment[Yielding].utilisation or 0) > 1.001:
@@ -127,7 +129,7 @@ def deflection_rows(design: Design) -> Rows:
         return f"{shown.text(found.size, 'movement', 5)}{along} {where}"
 
     limited = sorted(assessment[Deflection].nearest_to_limit, key=lambda each: -each.size / each.limit)
-    if not has_modulus(design) and not limited:
+    if not (has_modulus(design) or limited) or not is_loaded(design.problem):
         return
     yield "Deflection", text(assessment.analysis.largest_displacement())
     texts = []
@@ -138,6 +140,28 @@ def deflection_rows(design: Design) -> Rows:
         advice = "" if verdict_of(design) else f"; truss design --buildable{resize} meets it"
         texts.append(f"MISSED: {text(found)} is {limit}{advice}" if missed else f"{text(found)} is {limit}")
     yield from cap_rows("Limit", texts)
+
+
+def frequency_rows(design: Design) -> Rows:
+    """List the natural frequencies, and set them against their limits. An optimum has them only if it is asked."""
+    state, model, is_optimum = assessment_of(design)[Frequency], model_of(design), not verdict_of(design)
+    if is_optimum and not is_dynamic(design.problem):
+        return
+    if len(frequencies := state.modes.frequencies):
+        plane = "; these are in its plane, and sway out of it is not checked" if model.dimension == 2 else ""
+        given = Shown(design.problem.units).text(model.masses.sum(), "mass")
+        own = "and" if member_densities(model).any() else "but not"
+        mass = f"{given} {own} the members' own mass" if model.masses.any() else "only the members' own mass"
+        yield "Frequencies", f"{', '.join(f'{each:.4g}' for each in frequencies)} Hz, with {mass}{plane}"
+    elif is_dynamic(design.problem):
+        why = next(state.refusals(), "it is a mechanism" if state.is_mechanism else "no mass is free to move")
+        yield "Frequencies", f"{'MISSED: ' if state.fails else ''}there are none to give: {why}"
+    advice = "; the optimum does not use this limit, and truss design --buildable meets it" if is_optimum else ""
+    texts = [
+        f"MISSED: {state.limit_text(number)}{advice}" if ratio > 1 + SLACK else state.limit_text(number)
+        for number, ratio in sorted(enumerate(state.ratios), key=lambda pair: pair[1] <= 1 + SLACK)
+    ]
+    yield from cap_rows("Limit", texts or ([advice[2:]] if advice and len(state.limits) else []))
 
 
 def stability_rows(design: Design) -> Rows:
@@ -193,6 +217,7 @@ def warnings_of(design: Design) -> list[str]:
         "NOT SAFE on its deformed shape": assessment[SecondOrder].fails and not buckles,
         "relies on yielding": formulation_in(design).limits_stress and (assessment[Yielding].utilisation or 0) > 1.001,
         "deflects too far": assessment[Deflection].fails,
+        "misses its frequency": assessment[Frequency].fails,
     }
     return [text for text, applies in warnings.items() if applies]
 

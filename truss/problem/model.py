@@ -224,7 +224,9 @@ def _require_agreement(problem: Problem) -> None:
         raise ProblemError("[design] deflection: with combinations, give the limit in a [[combination]] of its own.")
     if problem.goal.combine == "sum" and is_varying(problem):
         raise ProblemError('[design] combine: "sum" has no meaning for patterns or turning loads. Use "worst".')
-    if not problem.loads and not (problem.domain.bars and has_self_weight(problem)):
+    if not problem.loads and is_dynamic(problem) and not problem.domain.bars:
+        raise ProblemError("there is no load to find a layout for. Add a [[load]], or give your own nodes and bars.")
+    if not problem.loads and not (problem.domain.bars and (has_self_weight(problem) or is_dynamic(problem))):
         raise ProblemError('there is no load. Add a [[load]] with, say, at = "bottom-right" and force = [0, -1].')
     if problem.goal.objective == "cost" and not (problem.cost and (problem.cost.per_mass or problem.cost.per_surface)):
         raise ProblemError('[design] objective: "cost" needs a [cost] table with a price "per_mass" or "per_surface".')
@@ -263,6 +265,15 @@ def has_self_weight(problem: Problem) -> bool:
 
 def is_welded(problem: Problem) -> bool:
     return problem.build is not None and problem.build.joints == WELDED
+
+
+def is_loaded(problem: Problem) -> bool:
+    return bool(problem.loads) or has_self_weight(problem)
+
+
+def is_dynamic(problem: Problem) -> bool:
+    """Tell whether the problem asks about vibration, by a mass or by a limit on frequency."""
+    return bool(problem.masses or problem.goal.frequency)
 
 
 def is_varying(problem: Problem) -> bool:

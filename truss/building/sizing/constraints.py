@@ -20,6 +20,10 @@ from truss.problem.model import combinations_of
 MOST_REDISTRIBUTED = 1000  # members, up to which a system constraint allows for the shift of the forces
 
 
+def _system_limit_states() -> list[type[SystemLimitState]]:
+    return [state for state in LIMIT_STATES if issubclass(state, SystemLimitState)]
+
+
 class Constraints:
     """The constraints that sizing must meet, numbered.
 
@@ -39,6 +43,9 @@ class Constraints:
         self.members = np.where(self.response < len(model.bars), self.response, -1)  # whose resistance is the capacity
         self.active: list[type[SystemLimitState]] = []
         self.margins, self.offsets = Margins(*np.zeros((2, len(model.bars)))), np.zeros(len(self.scale))
+        for state in _system_limit_states():
+            if state.is_required(model):
+                self._activate(state, len(Demands(self, model.areas * model.scales.area).constraints_of(state)))
 
     def _table(self, index: int) -> np.ndarray:
         """Return the responses that one combination limits, as three rows: response, combination and scale."""
@@ -52,15 +59,16 @@ class Constraints:
     def activate_failing(self, sections: SectionProperties) -> bool:
         """Take on the system limit states that these sections fail. Return whether there were any."""
         demands, before = Demands(self, sections.areas), len(self.active)
-        if not np.isfinite(self.model.members.euler_loads(sections.inertias)).any():
-            return False
-        for state in LIMIT_STATES:
-            if issubclass(state, SystemLimitState) and state not in self.active:
+        for state in _system_limit_states():
+            if state not in self.active and state.may_fail(self.model, sections):
                 constraints = demands.constraints_of(state)
                 if any(each.utilisation > 1 for each in constraints):
-                    self.active.append(state)
-                    self.members = np.append(self.members, np.full(len(constraints), -1))
+                    self._activate(state, len(constraints))
         return len(self.active) > before
+
+    def _activate(self, state: type[SystemLimitState], count: int) -> None:
+        self.active.append(state)
+        self.members = np.append(self.members, np.full(count, -1))
 
     def set_margins(self, margins: Margins) -> None:
         members = self.members[: len(self.scale)]
@@ -109,7 +117,7 @@ class Demands:
             constraint = self._system[chosen[position] - count]
             by_area, by_force = constraint.sensitivities()
             found[position] = by_area / self.areas
-            if len(self.areas) <= MOST_REDISTRIBUTED:
+            if len(self.areas) <= MOST_REDISTRIBUTED and by_force.any():
                 found[position] += by_force @ of_least_forces(self.constraints.strength[constraint.combination])
         return found
 

@@ -16,6 +16,8 @@ WATCHED = 0.4  # the utilisation from which a constraint is handed to the optimi
 THINNEST = 1e-6  # of the largest area, without a min_area: every bar stays, if only as a hairline
 STARTS, START_WORK = 14, 300  # the ten-bar truss has a second local optimum; larger ones get fewer starts
 RANGE = np.log(1e6)  # of an area, above the first design's largest
+LEAST_GAIN = 0.01  # of a uniform growth; with less, the members' own weight or mass is what they carry
+SCATTER = 2.0  # of the logarithms in a random start
 MET = 1 + 1e-9
 
 
@@ -97,6 +99,9 @@ class ContinuousSizer:
     def _another_start(self, best: _Trial, seed: int, ceiling: float) -> _Trial:
         """Optimise with no area far below the largest, since a bar at its floor cannot otherwise show its worth."""
         floor, rng = self.floor, np.random.default_rng(seed)
+        if self.constraints.model.problem.goal.frequency:  # its local optima lie far apart, as the modes change places
+            scattered = np.clip(best.logs + rng.normal(0, SCATTER, self.count), floor, ceiling)
+            return self._scale_to_limits(_Trial(self, scattered))
         self.floor = np.maximum(best.logs.max() + np.log(rng.uniform(0.1, 0.5, self.count) ** 3), floor)
         start = self._by_slsqp(self._scale_to_limits(_Trial(self, np.maximum(best.logs, self.floor))), ceiling)
         self.floor = floor
@@ -122,9 +127,9 @@ class ContinuousSizer:
         for attempt in range(25):
             if (worst := trial.utilisations.max()) <= MET:
                 break
-            growth = np.log(worst) * (1 + attempt / 4) + 1e-11
-            larger = _Trial(self, trial.logs + min(growth, 5))
-            if larger.utilisations.max() >= worst:
+            growth = min(np.log(worst) * (1 + attempt / 4) + 1e-11, 5)
+            larger = _Trial(self, trial.logs + growth)
+            if larger.utilisations.max() >= worst * np.exp(-LEAST_GAIN * growth):
                 break
             trial = larger
         return trial
@@ -148,7 +153,8 @@ class ContinuousSizer:
         }
         for _ in range(8):
             # Steps are limited for each run, since the constraints that are not watched would let it run away.
-            bounds = np.column_stack([np.maximum(trial.logs - 3, self.floor), np.minimum(trial.logs + 3, ceiling)])
+            highest = np.maximum(np.minimum(trial.logs + 3, ceiling), trial.logs)
+            bounds = np.column_stack([np.maximum(trial.logs - 3, self.floor), highest])
             try:
                 answer = minimize(
                     lambda x: (self.count * weights @ np.exp(x) / unit, self.count * weights * np.exp(x) / unit),

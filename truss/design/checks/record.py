@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from truss.design.assembling import list_members
+from truss.design.assembling import list_frequencies, list_members
 from truss.design.checks.comparing import ROUNDING, are_alike, differ, member_text, took_step
 from truss.design.model import (
     Design,
@@ -21,6 +21,7 @@ from truss.mechanics import statics
 from truss.mechanics.model import build_model
 from truss.mechanics.statics import Layout
 from truss.problem.errors import ProblemError, point_text, quoted
+from truss.problem.model import is_dynamic
 
 
 def _may_have_moved(design: Design) -> bool:
@@ -99,6 +100,15 @@ def value_faults(design: Design, ground: GroundStructure, layout: Layout) -> Ite
         yield f"The members achieve a value of {value:.10g}, not the stated {design.value:.10g}."
 
 
+def _frequency_faults(design: Design) -> Iterator[str]:
+    """Check the frequencies that are listed. They may be absent only where the problem does not ask about them."""
+    if design.frequencies or is_dynamic(design.problem):
+        true = list_frequencies(assessment_of(design))
+        if len(true) != len(design.frequencies) or not are_alike(design.frequencies, true, 0):
+            listed = f"{', '.join(f'{each:.7g}' for each in true)} Hz" if true else "none"
+            yield f"Its natural frequencies are {listed}, not those that it states."
+
+
 def section_faults(design: Design) -> Iterator[str]:
     """Set what each member states of itself against an elastic analysis."""
     try:
@@ -106,6 +116,7 @@ def section_faults(design: Design) -> Iterator[str]:
     except ProblemError as error:
         yield f"Its sections are not the problem's: {error}"
         return
+    yield from _frequency_faults(design)
     if members_differ_today(design):
         return
     analysis, areas = assessment.analysis, assessment.model.section_properties.areas

@@ -20,6 +20,7 @@ from truss.mechanics.limit_states.base import (
 )
 from truss.mechanics.limit_states.deflection import Deflection
 from truss.mechanics.limit_states.flexural_buckling import FlexuralBuckling
+from truss.mechanics.limit_states.frequency import Frequency
 from truss.mechanics.limit_states.lateral_buckling import LateralBuckling
 from truss.mechanics.limit_states.local_buckling import LocalBuckling
 from truss.mechanics.limit_states.overall_buckling import OverallBuckling
@@ -48,6 +49,7 @@ LIMIT_STATES: list[type[LimitState]] = [
     SecondOrderDeflection,
     LateralBuckling,
     WeldedJoints,
+    Frequency,
 ]
 NEVER_CHECKED = "connections, bending, fatigue and fire"
 NEVER_CHECKED_IF_WELDED = "bending from loads between the joints, fatigue and fire"

@@ -11,6 +11,7 @@ from truss.mechanics.analysis import Analysis
 from truss.mechanics.elastic import ElasticTruss
 from truss.mechanics.envelopes import Range
 from truss.mechanics.members import MemberProperties
+from truss.mechanics.model import StructuralModel
 from truss.mechanics.sections import SectionProperties
 from truss.problem.errors import point_text, quoted
 from truss.problem.loads import Combination
@@ -177,6 +178,16 @@ class Constraint(NamedTuple):
 
 class SystemLimitState(LimitState):
     """A limit on the truss as a whole. Such a check is dear, so sizing takes it on only once it has failed."""
+
+    @staticmethod
+    def is_required(model: StructuralModel) -> bool:
+        """Tell whether the problem sets this limit itself, so that sizing takes it on from the start."""
+        return False
+
+    @staticmethod
+    def may_fail(model: StructuralModel, sections: SectionProperties) -> bool:
+        """Tell whether sizing should test these sections against a limit that is not required from the start."""
+        return True
 
     @staticmethod
     @abstractmethod

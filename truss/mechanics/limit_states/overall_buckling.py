@@ -7,6 +7,8 @@ import numpy as np
 
 from truss.mechanics.elastic import ElasticTruss
 from truss.mechanics.limit_states.base import Constraint, Margins, SystemLimitState
+from truss.mechanics.model import StructuralModel
+from truss.mechanics.sections import SectionProperties
 from truss.mechanics.stability import LinearBuckling
 
 LEAST_BUCKLING_FACTOR = 1.0
@@ -19,6 +21,10 @@ def buckling_utilisation(factor: float) -> float:
 
 class OverallBuckling(SystemLimitState):
     name = "sway"
+
+    @staticmethod
+    def may_fail(model: StructuralModel, sections: SectionProperties) -> bool:
+        return bool(np.isfinite(model.members.euler_loads(sections.inertias)).any())
 
     @property
     def utilisation(self) -> float | None:

@@ -1,15 +1,11 @@
-"""Regular double-layer grids that fit a flat solid domain. One that is a single bay wide is a girder.
-
-The deck is the layer that carries the loads. Places in plan are counted in half bays, so the deck's joints have two
-even indices, and the middles of its cells two odd ones.
-"""
+"""Regular double-layer grids that fit a flat solid domain. One that is a single bay wide is a girder."""
 
 from collections.abc import Callable, Iterator
-from itertools import product
 
 import numpy as np
 from scipy.interpolate import RegularGridInterpolator
 
+from truss.building.search.grid_patterns import Bars, grid_patterns, spine_girders
 from truss.building.search.search_problem import SearchProblem, TrussGeometry
 from truss.building.search.setting_out import (
     SAME,
@@ -28,10 +24,6 @@ DEPTHS = 1.0, 0.8, 0.6  # shares of the greatest depth
 DEEPEST = 1.5  # bays
 BAY_SHAPES = 1.4, 2.0, 3.0  # a bay's width over the depth, where the loads leave it open
 MOST_GRID_JOINTS = MOST_JOINTS * 3 // 2  # two layers, with as many loaded joints as the search takes
-DECK, OTHER = 0, 1
-
-Joint = tuple[int, int, int]  # its layer, and its place in plan
-Bars = list[tuple[Joint, Joint]]
 
 
 def double_layer_grids(problem: SearchProblem, groups: list[np.ndarray]) -> Iterator[tuple[str, TrussGeometry]]:
@@ -50,9 +42,13 @@ def double_layer_grids(problem: SearchProblem, groups: list[np.ndarray]) -> Iter
         heights = height_at(plan)
         fixed = np.vstack([pinned, *(_bearings(points, lines) for points in supports)])
         bay = float(np.median(np.concatenate([np.diff(each) for each in lines])))
+        bays = len(lines[0]) - 1, len(lines[1]) - 1
+        patterns = [*spine_girders(*bays, (np.ptp(deck[:, :2], axis=0) < SAME).tolist())] or [
+            *grid_patterns(*bays, face < 0)
+        ]
         for others in _other_layers(problem, heights, face, bay, fixed[:, 2]):
             places = np.stack([np.dstack([plan, heights]), np.dstack([plan, others])])[..., np.argsort(order)]
-            for name, bars in _patterns(len(lines[0]) - 1, len(lines[1]) - 1, deck_on_top=face < 0):
+            for name, bars in patterns:
                 grid = _attach(_place(problem, places, bars), fixed[:, np.argsort(order)], space.up)
                 if len(grid.bars) and len(grid.points) <= MOST_GRID_JOINTS:
                     rigid = (stiffen(problem, group, grid) for group in groups)
@@ -117,60 +113,6 @@ def _other_layers(
         yield np.full_like(heights, level)
     if np.ptp(heights) > SAME:
         yield from (heights + side * depth for depth in depths[depths > SAME])
-
-
-def _patterns(across: int, along: int, deck_on_top: bool) -> Iterator[tuple[str, Bars]]:
-    """Yield each kind of grid on so many bays. A name gives the top layer first."""
-    deck, cells = _square_layer(DECK, across, along), list(product(range(across), range(along)))
-    if min(across, along) == 1:
-        yield "triangular girder", deck + _pyramids(cells)
-        yield "box girder", deck + _vertical_trusses(across, along, deck_on_top)
-        return
-    yield "square-on-square grid", deck + _pyramids(cells)
-    yield "two-way lattice grid", deck + _vertical_trusses(across, along, deck_on_top)
-    # Cells are counted from the nearer edges, which keeps a pattern symmetric and its rim whole.
-    counted = {(i, j): (min(i, across - 1 - i), min(j, along - 1 - j)) for i, j in cells}
-    if min(across, along) > 2:
-        larger = [cell for cell, (i, j) in counted.items() if i % 2 == 0 or j % 2 == 0]
-        name = "square-on-larger-square grid" if deck_on_top else "larger-square-on-square grid"
-        yield name, deck + _pyramids(larger)
-    if min(across, along) > 4:
-        central = sum(max(counted.values()))  # without a pyramid there, the middle joint would be loose
-        chequered = [cell for cell, (i, j) in counted.items() if (i + j - central) % 2 == 0 or min(i, j) == 0]
-        yield "square-on-diagonal grid" if deck_on_top else "diagonal-on-square grid", deck + _pyramids(chequered)
-
-
-def _square_layer(layer: int, across: int, along: int) -> Bars:
-    return [
-        ((layer, i, j), (layer, i + di, j + dj))
-        for i, j in product(range(0, 2 * across + 1, 2), range(0, 2 * along + 1, 2))
-        for di, dj in ((2, 0), (0, 2))
-        if i + di <= 2 * across and j + dj <= 2 * along
-    ]
-
-
-def _pyramids(cells: list[tuple[int, int]]) -> Bars:
-    """Put a pyramid on each cell, and join the apexes of cells that share a side, or else only a corner."""
-    middles = {(2 * i + 1, 2 * j + 1) for i, j in cells}
-    bars: Bars = []
-    for i, j in sorted(middles):
-        bars += [((OTHER, i, j), (DECK, i + di, j + dj)) for di, dj in product((-1, 1), repeat=2)]
-        beside = [(i + 2, j), (i, j + 2)]
-        beside += [(i + 2, j + dj) for dj in (-2, 2) if not middles & {(i + 2, j), (i, j + dj)}]
-        bars += [((OTHER, i, j), (OTHER, *other)) for other in beside if other in middles]
-    return bars
-
-
-def _vertical_trusses(across: int, along: int, deck_on_top: bool) -> Bars:
-    """Put a Pratt truss on every line of the deck, with its diagonals falling towards the middle."""
-    top, bottom = (DECK, OTHER) if deck_on_top else (OTHER, DECK)
-    bars = _square_layer(OTHER, across, along)
-    for (_, *start), (_, *end) in list(bars):
-        is_before_middle = start[0] < across if start[0] != end[0] else start[1] < along
-        outer, inner = (start, end) if is_before_middle else (end, start)
-        bars.append(((top, outer[0], outer[1]), (bottom, inner[0], inner[1])))
-    posts = product(range(0, 2 * across + 1, 2), range(0, 2 * along + 1, 2))
-    return bars + [((DECK, i, j), (OTHER, i, j)) for i, j in posts]
 
 
 def _place(problem: SearchProblem, places: np.ndarray, bars: Bars) -> TrussGeometry:

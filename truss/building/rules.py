@@ -2,6 +2,8 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -14,20 +16,43 @@ from truss.mechanics.members import groups_of
 from truss.problem.build import Build
 from truss.problem.cross_sections import CrossSection
 from truss.problem.model import place_of
+from truss.problem.parts import plain
 from truss.problem.places import place_text
 
 USUAL_ANGLES = {2: 30.0, 3: 20.0}  # by dimension: below 30 degrees a weld is hard to make, but space trusses need less
 USUAL_CLEARANCE = 1 / 250  # of the domain: about a tube's diameter
 USUAL_SECTIONS = 4
+FABRICATION_KEYS = {"joints", "max_slenderness", "max_piece"}  # a table with only these keeps the usual rules
 ON_LINE = 1e-7  # of the domain
 
 
+def keeps_usual_rules(build: Build | None) -> bool:
+    """Test whether the usual rules hold: there is no [build] table, or it only says how the truss is made."""
+    stated = {key for key, value in vars(build or Build()).items() if value is not None}
+    return build is None or (bool(stated) and stated <= FABRICATION_KEYS)
+
+
 def rules_for(ground: GroundStructure) -> Build:
-    """Return the problem's rules, or else the usual ones. The user's own bars may meet and cross as they do."""
+    """Return the rules in force, written so that a problem which states them has the same."""
+    build = ground.problem.build
+    if build is None or keeps_usual_rules(build):
+        return replace(usual_rules(ground), **{key: getattr(build, key, None) for key in FABRICATION_KEYS})
+    # An empty table would not be stored, and the usual rules would come back.
+    return Build(min_angle=0.0) if build == Build() else build
+
+
+def rules_switched_off(ground: GroundStructure) -> dict[str, Any]:
+    """Return the usual rules, with their values, that the problem's [build] table leaves out."""
+    build = ground.problem.build
+    usual = {} if keeps_usual_rules(build) else plain(usual_rules(ground))
+    return {key: value for key, value in usual.items() if getattr(build, key) is None}
+
+
+def usual_rules(ground: GroundStructure) -> Build:
+    """Return the rules that hold without a [build] table. The user's own bars may meet and cross as they do."""
     problem, space = ground.problem, ground.space
-    if problem.build is not None:
-        return problem.build
-    sections = USUAL_SECTIONS if problem.section and problem.section.catalogue else None
+    sections_are_priced = problem.goal.objective == "cost" and problem.cost and problem.cost.per_section
+    sections = USUAL_SECTIONS if problem.section and problem.section.catalogue and not sections_are_priced else None
     if problem.domain.bars is not None:
         return Build(max_sections=sections)
     lines = []

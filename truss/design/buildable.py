@@ -1,8 +1,10 @@
 """From a domain to a truss that can be built: joints, members and sections that pass, under the [build] rules."""
 
+import json
+import re
 from dataclasses import replace
 
-from truss.building.rules import rules_for
+from truss.building.rules import rules_for, rules_switched_off
 from truss.building.search import selection
 from truss.building.search.multistart import MultistartSearch
 from truss.building.search.search_problem import SearchProblem
@@ -38,9 +40,20 @@ def buildable_ground(problem: Problem) -> GroundStructure:
         notes += [Note("Caution", text) for text in formulation_of(ground_for(problem)).assumptions()]
         material = replace(material, tension=material.tension or 1.0, compression=material.compression or 1.0)
     problem = replace(problem, material=material)
-    if problem.build is None:
-        notes.append(Note("Caution", "the rules above are the usual ones; a [build] table replaces them all"))
-    return ground_for(with_notes(replace(problem, build=rules_for(ground_for(problem))), notes))
+    ground = ground_for(problem)
+    notes += [Note("Caution", text) for text in _cautions_on_rules(ground)]
+    return ground_for(with_notes(replace(problem, build=rules_for(ground)), notes))
+
+
+def _cautions_on_rules(ground: GroundStructure) -> list[str]:
+    """Say that the usual rules hold, or which of them a [build] table has switched off."""
+    if ground.problem.build is None:
+        return ["the rules above are the usual ones; a [build] table that sets any of them replaces them all"]
+    if not (off := rules_switched_off(ground)):
+        return []
+    lines = "; ".join(f"{key} = {json.dumps(value)}" for key, value in off.items())
+    lines = re.sub(r"\.0\b", "", lines)
+    return [f"the [build] table switches off the usual rules that it leaves out. To keep them, add: {lines}"]
 
 
 def buildable_design(ground: GroundStructure, effort: float, monitor: Monitor) -> Design:

@@ -86,6 +86,10 @@ class Service:
         tables = await _json_of(request)
         return JSONResponse(await self._run_in_writer(lambda: solving.page_problem(tables).to_dict()))
 
+    async def usual_rules(self, request: Request) -> Response:
+        tables = await _json_of(request)
+        return JSONResponse(await self._run_in_writer(lambda: solving.usual_rules_of(tables)))
+
     async def problem_file(self, request: Request) -> Response:
         tables = await _json_of(request)
         return Response(
@@ -166,6 +170,7 @@ def make_app(port: int) -> ASGIApp:
         Route("/api/open", service.open, methods=["POST"]),
         Route("/api/upload", service.upload, methods=["POST"]),
         Route("/api/problem", service.problem, methods=["POST"]),
+        Route("/api/usual-rules", service.usual_rules, methods=["POST"]),
         Route("/api/problem-file", service.problem_file, methods=["POST"]),
         Route("/api/solve", service.solve, methods=["POST"]),
         Route("/api/designs/{id}/challenge", service.challenge, methods=["POST"]),

@@ -10,6 +10,7 @@ import numpy as np
 
 from gallery.scene import Scene
 from solvers.compiled import on_compile
+from truss.building.rules import usual_rules
 from truss.design.analysing import analyse_given
 from truss.design.given import GivenTruss, given_truss, with_volume_objective
 from truss.design.model import Design, ground_of, verdict_of, visible_layout
@@ -25,7 +26,8 @@ from truss.output.animation import Recorder
 from truss.output.scenes import magnification, problem_scenes
 from truss.problem import limits, values
 from truss.problem.errors import ProblemError, within
-from truss.problem.model import Problem
+from truss.problem.model import Note, Problem, with_notes
+from truss.problem.parts import plain
 from truss.reading.design_formats import design_data
 from truss.reading.text_files import decode, parse_toml
 from truss.teaching.own_truss import ground_with
@@ -57,6 +59,19 @@ def page_problem(tables: Any) -> Problem:
 def opened(content: bytes) -> Problem:
     text = decode(content)
     return page_problem(design_data(text)["problem"] if text.lstrip().startswith("{") else parse_toml(text))
+
+
+def usual_rules_of(tables: Any) -> Event:
+    """Return the usual rules for a problem, as the keys of a [build] table."""
+    return dict(plain(usual_rules(ground_for(with_volume_objective(page_problem(tables))))))
+
+
+def _without_cost_objective(problem: Problem) -> Problem:
+    """Seek the least volume in place of the least cost, which has no proven optimum."""
+    if problem.goal.objective != "cost":
+        return problem
+    note = Note("Caution", "this optimum is the lightest, and ignores the prices; Make it buildable seeks the cheapest")
+    return with_notes(replace(problem, goal=replace(problem.goal, objective="volume")), [*problem.notes, note])
 
 
 def _truss(layout: Layout) -> Event:
@@ -98,6 +113,8 @@ def solve(request: Any, emit: Callable[[Event], None], stop: Callable[[], bool])
         raise ProblemError("The request must hold a problem.")
     problem = page_problem(request.get("problem"))
     job = values.choice(request.get("job") or JOBS[0], JOBS, "job")
+    if job == "optimum":
+        problem = _without_cost_objective(problem)
     ground = ground_for(problem if job == "optimum" else with_volume_objective(problem))
     with within("[domain] grid"):
         limits.at_most(len(ground.points), NODES, "nodes, on this page,")

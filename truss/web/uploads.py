@@ -25,7 +25,7 @@ from truss.web.solving import Event, page_problem
 
 MOST_FILES = 8
 NODES_ACROSS = 21
-KEPT = "units", "material", "section", "design"  # of the present problem, when only its domain is replaced
+KEPT = "units", "material", "section", "design", "cost"  # of the present problem, when only its domain is replaced
 
 
 def open_files(request: Any) -> Event:

@@ -11,6 +11,7 @@ async function call(path, body, signal) {
 
 export const examples = async () => (await call("examples")).json();
 export const problem = async (tables) => (await call("problem", tables)).json();
+export const usualRules = async (problem) => (await call("usual-rules", problem)).json();
 export const problemFile = async (problem) => (await call("problem-file", problem)).blob();
 export const challenge = async (id, drawn) => (await call(`designs/${id}/challenge`, drawn)).json();
 

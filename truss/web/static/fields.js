@@ -8,8 +8,13 @@ import { edit, work } from "./store.js";
 export const refreshers = [];
 
 // `get`, `set` and a `placeholder` that is a function take the problem, as undo replaces it. `id` also names the cause of an error.
-export function field(id, label, get, set, { options, wide, placeholder, check, context = "" } = {}) {
-  const onchange = () => edit((problem) => set(problem, check ? input.checked : input.value));
+// `ask` fetches what `set` needs from the server, which it gets as a third argument.
+export function field(id, label, get, set, { options, wide, placeholder, check, ask, context = "" } = {}) {
+  const onchange = async () => {
+    const value = check ? input.checked : input.value;
+    const answer = ask && (await ask(work.problem));
+    edit((problem) => set(problem, value, answer));
+  };
   const attributes = { id: id.replaceAll(" ", "-"), onchange, "aria-label": context ? `${context}: ${label}` : undefined };
   const input = options
     ? html("select", attributes, Object.entries(options).map(([value, text]) => html("option", { value }, text)))

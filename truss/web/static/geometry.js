@@ -76,7 +76,8 @@ export function resize(problem, axis, extent) {
   const [low, high] = boxOf(outlineOf(problem));
   const { domain } = problem;
   if (domain.size) domain.size[axis] = extent;
-  const paths = [domain.outline, ...(domain.holes ?? []), ...[...problem.support, ...problem.load].map(placeOf).map((at) => (isPoint(at) ? [at] : at))];
+  const placed = [...problem.support, ...problem.load, ...(problem.restraint ?? []), ...(problem.mass ?? [])];
+  const paths = [domain.outline, ...(domain.holes ?? []), ...(problem.build?.chords ?? []), ...placed.map(placeOf).map((at) => (isPoint(at) ? [at] : at))];
   const points = new Set(paths.filter(Array.isArray).flat().filter(isPoint));
   for (const point of points) point[axis] = tidy(low[axis] + ((point[axis] - low[axis]) * extent) / (high[axis] - low[axis]));
 }

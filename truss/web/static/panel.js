@@ -1,7 +1,7 @@
 // The problem as a form. It is rebuilt only when its shape changes, so that typing and Tab are never disturbed.
 
 import { byId, html, refill } from "./dom.js";
-import { button, errorFor, field, group, placeField, quantity, refreshers, row } from "./fields.js";
+import { button, errorFor, field, group, note, placeField, quantity, refreshers, row } from "./fields.js";
 import { asNumber, asText, boxOf, casesOf, fromText, isSolid, outlineOf, placeKey, placeOf, resize, tidy } from "./geometry.js";
 import { loadGroups } from "./panel_loads.js";
 import { materialGroup } from "./panel_material.js";
@@ -60,24 +60,26 @@ function supportRow(support, k) {
 function setObjective(problem, objective) {
   // The keys of the other objective would be refused.
   for (const key of ["volume", "combine", "joint_cost"]) delete problem.design[key];
-  if (problem.load.length) delete problem.material.weight; // else it is the only load
+  if (objective === "compliance" && problem.load.length) delete problem.material.weight; // else it is the only load
   problem.design.objective = objective;
 }
 
 function goalGroup(problem, locked) {
-  const lightest = problem.design.objective === "volume";
-  const objectives = { compliance: "stiffest", volume: "lightest" };
+  const stiffest = (problem.design.objective ?? "compliance") === "compliance";
+  const objectives = { compliance: "stiffest", volume: "lightest", ...(problem.cost && { cost: "cheapest" }) };
   const combine = field("design combine", "Cases count", (p) => p.design.combine ?? "worst", (p, how) => (p.design.combine = how), { options: { worst: "at worst", sum: "summed" }, wide: true });
   return group(
     "Objective",
     locked,
     row(
       field("design objective", "Find the", (p) => p.design.objective ?? "compliance", setObjective, { options: objectives, wide: true }),
-      lightest ? quantity("design", "joint_cost", "Joint cost", "0") : quantity("design", "volume", "Volume"),
+      stiffest && quantity("design", "volume", "Volume"),
+      problem.design.objective === "volume" && quantity("design", "joint_cost", "Joint cost", "0"),
       quantity("design", "max_length", "Longest bar", "any"),
-      !lightest && casesOf(problem).length > 1 && combine,
-      errorFor("design", "design volume", "design joint_cost", "design max_length"),
+      stiffest && casesOf(problem).length > 1 && combine,
+      errorFor("design", "design volume", "design joint_cost", "design max_length", "design frequency"),
     ),
+    "frequency" in problem.design && row(note((p) => `Least natural frequency: ${[p.design.frequency].flat().join(", ")} Hz`), button("×", (p) => delete p.design.frequency, "Remove the frequency")),
   );
 }
 
@@ -106,8 +108,8 @@ function build(problem) {
 }
 
 export function drawPanel() {
-  const { domain, support, load, design, combination, section, build: rules } = work.problem;
-  const now = JSON.stringify([isSolid(work.problem), domain.nodes?.length, domain.holes?.length, support.map((s) => Boolean(s.normal)), load.map((each) => Object.keys(each).sort()), combination?.length, section?.shape, section?.code, section?.curve, Array.isArray(section?.catalogue) || section?.catalogue, "weight" in work.problem.material, Boolean(rules), design.objective, casesOf(work.problem).length > 1, work.simplify]);
+  const { domain, support, load, design, combination, section, build: rules, restraint, mass, cost } = work.problem;
+  const now = JSON.stringify([isSolid(work.problem), domain.nodes?.length, domain.holes?.length, support.map((s) => Boolean(s.normal)), load.map((each) => Object.keys(each).sort()), combination?.length, section?.shape, section?.code, section?.curve, Array.isArray(section?.catalogue) || section?.catalogue, "weight" in work.problem.material, rules?.mirror, [restraint, mass, cost, design.frequency].map(Boolean), design.objective, casesOf(work.problem).length > 1, work.simplify]);
   if (now !== shape) {
     [shape, refreshers.length] = [now, 0];
     refill(byId("panel"), build(work.problem));

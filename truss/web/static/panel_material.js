@@ -31,7 +31,7 @@ export function materialGroup(problem, locked) {
     row(number("modulus", "Modulus"), number("tension", "Tension limit"), number("compression", "Compression")),
     row(
       field("units", "Units (numbers stay as typed)", (p) => p.units && `${p.units.length},${p.units.force}`, setUnits, { placeholder: "none, or m,kN" }),
-      (problem.design.objective === "volume" || "weight" in problem.material) && number("weight", "Weight per volume", "0"),
+      (["volume", "cost"].includes(problem.design.objective) || "weight" in problem.material) && number("weight", "Weight per volume", "0"),
       number("density", "Density", "none"),
       errorFor("material", "units length", "units force", ...KEYS.map((key) => `material ${key}`)),
     ),

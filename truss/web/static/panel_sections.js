@@ -1,6 +1,7 @@
-// The form's sections, and the rules for a buildable truss.
+// The form's sections, the rules for a buildable truss, and its restraints, masses and prices.
 
-import { errorFor, field, group, quantity, row, setKey } from "./fields.js";
+import * as api from "./api.js";
+import { button, errorFor, field, group, note, quantity, row, setKey } from "./fields.js";
 import { asNumber, asText, fromText } from "./geometry.js";
 import { work } from "./store.js";
 
@@ -34,21 +35,57 @@ function sectionGroup({ section }) {
   );
 }
 
+// As on the server, the usual rules hold until [build] has a key other than these.
+const FABRICATION_KEYS = ["joints", "max_slenderness", "max_piece"];
+const keepsUsualRules = ({ build }) => Object.keys(build ?? {}).every((key) => FABRICATION_KEYS.includes(key));
+
+// One rule would switch off the usual others, so they are written in beside it.
+function ruleField(key, label, { show = (value) => value, read = asNumber, ...settings } = {}) {
+  const ask = (problem) => keepsUsualRules(problem) && api.usualRules(problem).catch(() => ({}));
+  const set = (problem, text, usual) => {
+    if (keepsUsualRules(problem) && text.trim()) problem.build = { ...usual, ...problem.build };
+    setKey(problem, "build", key, read(text));
+  };
+  const placeholder = (problem) => (keepsUsualRules(problem) ? "usual" : "none");
+  return field(`build ${key}`, label, (problem) => show(problem.build?.[key]), set, { ask, placeholder, ...settings });
+}
+
 function rulesGroup(problem) {
-  const rule = (key, label) => quantity("build", key, label, problem.build ? "none" : "usual");
-  const setChords = (p, text) => setKey(p, "build", "chords", text.trim() && text.split(";").map(fromText));
   const mirrors = { "": "if symmetric", ...named(["x", "y", "xy", "xz", problem.build?.mirror || "x"]) };
+  const chords = { show: (lines) => lines?.map(asText).join("; "), read: (text) => text.trim() && text.split(";").map(fromText), placeholder: "top; 0,0..12,0" };
+  const setJoints = (p, kind) => setKey(p, "build", "joints", kind === "pinned" ? "" : kind);
   return group(
     "Rules for a buildable truss",
     false,
-    row(rule("min_angle", "Least angle"), rule("clearance", "Clearance"), rule("max_members", "Most members"), rule("max_sections", "Most sections")),
-    row(field("build chords", "Chords, each of one section", (p) => p.build?.chords?.map(asText).join("; "), setChords, { placeholder: "top; 0,0..12,0" })),
+    row(ruleField("min_angle", "Least angle"), ruleField("clearance", "Clearance"), ruleField("max_members", "Most members"), ruleField("max_sections", "Most sections")),
+    row(ruleField("chords", "Chords, each of one section", chords)),
     row(
-      field("build mirror", "Mirror", (p) => p.build?.mirror, (p, axes) => setKey(p, "build", "mirror", axes), { options: mirrors }),
+      field("build joints", "Joints", (p) => p.build?.joints ?? "pinned", setJoints, { options: named(["pinned", "welded"]) }),
+      quantity("build", "max_slenderness", "Most slenderness", "none"),
+      quantity("build", "max_piece", "Stock length", "any"),
+    ),
+    row(
+      ruleField("mirror", "Mirror", { read: String, options: mirrors, placeholder: undefined }),
       field("effort", "Search", () => work.effort, (_, text) => (work.effort = asNumber(text)), { options: { 0.1: "a first look", 1: "usual", 3: "thorough" } }),
-      errorFor("build", ...["chords", "mirror", "min_angle", "clearance", "max_members", "max_sections"].map((key) => `build ${key}`)),
+      errorFor("build", ...["chords", "mirror", "min_angle", "clearance", "max_members", "max_sections", ...FABRICATION_KEYS].map((key) => `build ${key}`)),
     ),
   );
 }
 
-export const buildGroups = (problem) => [sectionGroup(problem), rulesGroup(problem)];
+// These have no fields. They can be removed, since an edit may leave them outside the domain.
+function fromFileGroup(problem) {
+  const places = (table) => (p) => p[table].map(({ at }) => asText(at)).join("; ");
+  const parts = [
+    ["restraint", "Lateral restraints", places("restraint")],
+    ["mass", "Masses", places("mass")],
+    ["cost", "Prices", (p) => Object.entries(p.cost).map(([key, price]) => `${price} ${key.replace("_", " ")}`).join(", ")],
+  ].filter(([table]) => problem[table]);
+  const remove = (table) => (p) => {
+    delete p[table];
+    if (table === "cost" && p.design.objective === "cost") p.design.objective = "volume";
+  };
+  const rows = parts.map(([table, name, text]) => row(note((p) => `${name}: ${text(p)}`), button("×", remove(table), `Remove the ${name.toLowerCase()}`), errorFor(table)));
+  return rows.length > 0 && group("From the problem file", false, rows);
+}
+
+export const buildGroups = (problem) => [sectionGroup(problem), rulesGroup(problem), fromFileGroup(problem)];

@@ -41,7 +41,7 @@ function drawCurve() {
     line("lower", "tension"),
     line("value", "compression"),
     svg("line", { class: "now", x1: now, x2: now, y1: 18, y2: height - 20 }),
-    svg("text", { x: 58, y: 12 }, `${work.problem.design.objective ?? "compliance"} (solid) and its lower bound (dashed)`),
+    svg("text", { x: 58, y: 12 }, `${(work.problem.design.objective ?? "compliance").replace("cost", "volume")} (solid) and its lower bound (dashed)`),
     svg("text", { x: 58, y: height - 4 }, `step ${frames[0].step}`),
     svg("text", { x: width - 4, y: height - 4, "text-anchor": "end" }, run.design ? "finished" : `step ${frames.at(-1).step}`),
   );

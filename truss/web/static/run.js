@@ -85,6 +85,7 @@ export async function judgeIfChanged() {
 export function cause() {
   if (!run.error) return "";
   if (run.error.infeasible) return /max_length/.test(run.error.message) ? "design max_length" : /weight/.test(run.error.message) ? "material weight" : "support";
+  if (/^(restraint|mass) \d/.test(run.error.message)) return run.error.message.split(" ")[0];
   const match = run.error.message.match(/^(?:((?:load|support|combination) \d+)|\[(\w+)\] ?(\w*)|--(simplify))/);
   return match ? match.slice(1).filter(Boolean).join(" ") : /load/.test(run.error.message) ? "load" : "";
 }

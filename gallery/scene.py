@@ -1,10 +1,12 @@
 """What a picture of a truss shows, as plain arrays, and how 3D is laid flat."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import combinations, product
 
 import numpy as np
+
+MODE = "mode shape"
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,6 +45,7 @@ class Scene:
     With `shares`, members are coloured by their utilisation. `boxes`, each by two corners, are kept clear.
     Members that `reverse` have a core of the other colour. `names` label the members, and `joint_names` the `joints`.
     Line widths are on the scale of the scene that it is `like`, or else on its own.
+    `marks` has the points of each kind in `markers`, and `motion` names a `moved` shape that has no forces.
     """
 
     ends: np.ndarray
@@ -64,10 +67,17 @@ class Scene:
     joints: Sequence[np.ndarray] | np.ndarray = ()
     joint_names: Sequence[str] = ()
     like: "Scene | None" = None
+    marks: Mapping[str, np.ndarray] = field(default_factory=dict)
+    motion: str = "collapsing"
 
     @property
     def dimension(self) -> int:
         return self.ends.shape[2]
+
+    @property
+    def has_scale(self) -> bool:
+        """Whether ticks on the axes would mean anything, which they do not in 3D or for a mode shape."""
+        return self.dimension == 2 and self.motion != MODE
 
     def domain_edges(self) -> list[np.ndarray]:
         """Returns the domain's outline as polylines; in 3D both faces, and the edges between sharp corners."""

@@ -11,6 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from gallery import style
+from gallery.markers import mark_handles
 from gallery.scene import OBLIQUE, Scene
 from gallery.style import COMPRESSION, IDLE, INK, LOAD, SOFT, TENSION, plain
 from gallery.trusses import (
@@ -26,15 +27,16 @@ from gallery.trusses import (
 
 
 def legend_handles(scenes: Sequence[Scene]) -> list[Line2D]:
+    marks = mark_handles(scene.marks for scene in scenes)
     if scenes[0].shares is not None:
         bands = enumerate(UTILISATION_COLOURS.items())
         return [
             Line2D([], [], color=c, lw=3.5, label=name) for k, (name, c) in bands if k in utilisation_bands(scenes[0])
-        ]
+        ] + marks
     signs = np.concatenate([signs_of(scene) for scene in scenes])
     kinds = {"tension": (1, TENSION), "compression": (-1, COMPRESSION), "no force": (0, IDLE)}
     if not signs.any():
-        kinds = {"collapsing": (0, SOFT)} if scenes[0].moved is not None else {}
+        kinds = {scenes[0].motion: (0, style.MOVING)} if scenes[0].moved is not None else {}
     handles = [
         Line2D([], [], color=color, lw=3.5, label=name) for name, (sign, color) in kinds.items() if sign in signs
     ]
@@ -44,7 +46,35 @@ def legend_handles(scenes: Sequence[Scene]) -> list[Line2D]:
         handles.append(Line2D([], [], color=KEEP_OUT, lw=7, label="keep out"))
     if any(scene.pushes for scene in scenes):
         handles.append(Line2D([], [], color=LOAD, lw=1.2, marker=">", markersize=5, label="load"))
-    return handles
+    return handles + marks
+
+
+class FigureFooter:
+    """A legend and a note at the bottom left of a figure; `height` is the room that they need, in inches."""
+
+    def __init__(self, handles: Sequence[Line2D], note: str, width: float) -> None:
+        scale, longest = style.look().scale, max((len(str(each.get_label())) for each in handles), default=0)
+        self.handles, self.note = handles, style.wrap_text(note, width - 0.3, 7.5, 6)
+        self.across = max(int((width - 0.2) / (max(1.2, 0.45 + 0.06 * longest) * scale)), 1)
+        self._legend = 0.2 * scale * math.ceil(len(handles) / self.across)
+        self.height = 0.0 if style.look().bare else 0.15 + self._legend + 0.13 * scale * len(self.note.splitlines())
+
+    def draw(self, figure: Figure) -> None:
+        if style.look().bare:
+            return
+        width, height = figure.get_size_inches()
+        spacing = {"handlelength": 1.6, "columnspacing": 1.3, "borderaxespad": 0, "borderpad": 0, "labelspacing": 0.3}
+        figure.legend(
+            handles=self.handles,
+            loc="upper left",
+            bbox_to_anchor=(0.2 / width, (self.height - 0.03) / height),
+            ncols=self.across,
+            labelcolor=INK,
+            frameon=False,
+            fontsize=8.5 * style.look().scale,
+            **spacing,
+        )
+        figure.text(0.2 / width, (self.height - 0.05 - self._legend) / height, self.note, **plain(7.5, SOFT, va="top"))
 
 
 class _Panel(NamedTuple):
@@ -67,7 +97,7 @@ def _grid(scenes: Sequence[Scene], columns: int | None) -> tuple[list[_Panel], f
     )
     if look.width:
         columns = min(columns, max(int(look.width / (2.2 * scale)), 1))
-    rows, ticks = math.ceil(len(scenes) / columns), scenes[0].dimension == 2 and not look.bare
+    rows, ticks = math.ceil(len(scenes) / columns), scenes[0].has_scale and not look.bare
     left, below = (0.75 * scale, 0.5 * scale) if ticks else (0.02, 0.02) if look.bare else (0.2, 0.15)
     right, named = 0.02 if look.bare else 0.25, len(scenes[0].names) + len(scenes[0].joint_names) > 0
     widest, tallest = 6.8 if columns == 1 else max(2.6, 8.4 / columns), 5.2 if rows == 1 else max(2.4, 7 / rows)
@@ -128,36 +158,20 @@ def truss_figure(
     look, solid = style.look(), scenes[0].dimension == 3
     alone = solid and len(scenes) == 1 and not look.bare
     panels, width, height = _with_views(scenes[0]) if alone else _grid(scenes, columns)
-    heading, handles = style.FigureHeading(title, subtitle, width), legend_handles(scenes)
-    note, across = style.wrap_text(note, width - 0.3, 7.5, 6), max(int((width - 0.2) / (1.2 * look.scale)), 1)
-    legend, line = 0.2 * look.scale * math.ceil(len(handles) / across), 0.13 * look.scale
-    footer = 0.0 if look.bare else 0.15 + legend + line * len(note.splitlines())
-    figure = new_figure(figsize=(width, total := heading.height + height + footer))
+    heading, footer = style.FigureHeading(title, subtitle, width), FigureFooter(legend_handles(scenes), note, width)
+    figure, top = new_figure(figsize=(width, heading.height + height + footer.height)), footer.height + height
     heading.draw(figure)
     lost: list[str] = []
     for panel in panels:
-        ax = style.axes_at(figure, panel.left, footer + height - panel.top - panel.size[1], *panel.size)
+        ax = style.axes_at(figure, panel.left, top - panel.top - panel.size[1], *panel.size)
         lost += draw_truss(ax, panel.scene, view=panel.view, frame=panel.frame, ticks=not look.bare)
     if lost:
         no_room(lost)
-    if look.bare:
-        return figure
-    if solid:
+    if solid and not look.bare:
         beside = not alone or panels[1].top < panels[0].size[1]
-        bottom = footer - 0.3 if beside else footer + height - panels[0].top - panels[0].size[1]
+        bottom = footer.height - 0.3 if beside else top - panels[0].top - panels[0].size[1]
         _draw_triad(style.axes_at(figure, width - 0.65, bottom, 0.6, 0.6), OBLIQUE @ scenes[0].upright)
-    spacing = {"handlelength": 1.6, "columnspacing": 1.3, "borderaxespad": 0, "borderpad": 0, "labelspacing": 0.3}
-    figure.legend(
-        handles=handles,
-        loc="upper left",
-        bbox_to_anchor=(0.2 / width, (footer - 0.03) / total),
-        ncols=across,
-        labelcolor=INK,
-        frameon=False,
-        fontsize=8.5 * look.scale,
-        **spacing,
-    )
-    figure.text(0.2 / width, (footer - 0.05 - legend) / total, note, **plain(7.5, SOFT, va="top"))
+    footer.draw(figure)
     return figure
 
 

@@ -19,7 +19,7 @@ from matplotlib.figure import Figure
 # Light orange against dark blue: apart in grey, and under every common colour blindness.
 TENSION, COMPRESSION, IDLE = "#EE7F2D", "#173F73", "#C3C7CD"
 INK, SOFT, FAINT, PAPER = "#1E2329", "#626A75", "#D5D9DF", "#F4F5F7"
-LOAD = "#0A7A5A"
+LOAD, MOVING = "#0A7A5A", "#2F6AA8"
 SERIES = (
     COMPRESSION,
     TENSION,

@@ -12,6 +12,7 @@ from matplotlib.path import Path
 
 from gallery import style
 from gallery.labels import Label, place_labels
+from gallery.markers import draw_marks
 from gallery.scene import OBLIQUE, Scene
 from gallery.style import COMPRESSION, IDLE, INK, LOAD, SOFT, TENSION, plain
 from gallery.symbols import Symbols, symbols_for
@@ -91,6 +92,7 @@ def draw_truss(
     widths = _widths(scene, unit, unit_points)
     if len(scene.ends):
         _draw_members(ax, scene, view, widths, unit_points)
+    draw_marks(ax, scene.marks, flat, 0.62 * unit_points)
     symbols = symbols_for(scene, view[:2], unit)
     _draw_symbols(ax, symbols, unit_points)
     left_out = _draw_labels(ax, scene, flat, symbols, widths, unit / unit_points, np.array([low, high]), unit_points)
@@ -98,7 +100,7 @@ def draw_truss(
     if scene.caption and (ticks or not style.look().bare):
         inches = (high - low)[0] * unit_points / unit / 72
         ax.set_title(style.wrap_text(scene.caption, max(inches, 1.7), 9, lines=2), loc="left", pad=4, **plain(9))
-    if ticks and scene.dimension == 2:
+    if ticks and scene.has_scale:
         style.quiet_axes(ax)
         ax.ticklabel_format(useOffset=False, scilimits=(-4, 8))
         per_inch = (1.6 if abs(high).max() < 1e4 else 1.1) / style.look().scale
@@ -131,7 +133,8 @@ def _widths(scene: Scene, unit: float, unit_points: float) -> np.ndarray:
 
 def _draw_members(ax: Axes, scene: Scene, view: np.ndarray, widths: np.ndarray, unit_points: float) -> None:
     shares = scene.areas / scene.areas.max()
-    colors = np.array([IDLE if scene.forces.any() else SOFT, TENSION, COMPRESSION])[signs_of(scene).astype(int)]
+    unloaded = SOFT if scene.moved is None else style.MOVING
+    colors = np.array([IDLE if scene.forces.any() else unloaded, TENSION, COMPRESSION])[signs_of(scene).astype(int)]
     cores = np.where(scene.forces > 0, COMPRESSION, TENSION)
     core_widths = CORE * widths * (False if scene.reverse is None or scene.shares is not None else scene.reverse)
     core_widths *= widths >= THINNEST_CORED

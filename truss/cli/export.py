@@ -18,7 +18,9 @@ def command(
     labels: Annotated[str, option("A,B", "Any of nodes, members, forces and sections.")] = "",
     bare: Annotated[bool, typer.Option("--bare", help="No title, legend or axes.")] = False,
     style: Annotated[str | None, option("NAME", "paper, slides, or mine for your matplotlib settings.")] = None,
-    show_as: Annotated[str | None, option("VIEW", "envelope, utilisation, loads, curve, drawing, or a case.")] = None,
+    show_as: Annotated[
+        str | None, option("VIEW", "envelope, utilisation, loads, buckling, modes, curve, drawing, or a case.")
+    ] = None,
     title: Annotated[str | None, option("TEXT", "In place of the problem's.")] = None,
     math: Annotated[bool, typer.Option("--math", help="Typeset what stands between dollars in the title.")] = False,
     thickness: Annotated[str | None, option("LENGTH", "For .stl: a flat plate, in place of rods.")] = None,

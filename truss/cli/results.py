@@ -24,7 +24,7 @@ Deflected = Annotated[bool, typer.Option("--deflected", help="Draw the truss as 
 Files = dict[str, bytes | str]
 RESULT_NAMES = re.compile(
     r"(design|alternative-\d|textbook-[a-z-]+)\.json|(members|reactions|movements)\.csv"
-    r"|(truss|compliance|utilisation|loads|alternatives|tradeoff|mechanism)\.png"
+    r"|(truss|compliance|utilisation|loads|buckling|modes|alternatives|tradeoff|mechanism)\.png"
 )
 
 
@@ -64,14 +64,17 @@ class Results:
     def _pictures(self, design: "Design") -> Files:
         from gallery.style import image_bytes
         from truss.output import figures
+        from truss.problem.model import is_loaded
 
         drawn, many = {"truss.png": figures.truss_figure(design, self.deflected)}, figures.has_many_cases(design)
         if "compliance.png" in self.figures:
             drawn["compliance.png"] = figures.curve_figure(design)
-        if design.members[0].utilisation is not None and ("utilisation.png" in self.figures or many):
+        is_utilised = design.members[0].utilisation is not None and is_loaded(design.problem)
+        if is_utilised and ("utilisation.png" in self.figures or many):
             drawn["utilisation.png"] = figures.figure_of(design, "utilisation")
         if many:
             drawn["loads.png"] = figures.figure_of(design, "loads")
+        drawn |= {f"{kind}.png": figures.figure_of(design, kind) for kind in figures.mode_kinds(design)}
         if design.tradeoff:
             drawn["alternatives.png"] = figures.alternatives_figure(design)
             drawn["tradeoff.png"] = figures.tradeoff_figure(design)

@@ -9,13 +9,16 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from gallery import choices, curves, sheets, trusses
+from gallery import buckling, choices, curves, sheets, trusses
 from gallery.scene import Scene
 from gallery.style import image_bytes, use_look
 from truss.building.objective import objective_of
 from truss.design.given import MechanismError
 from truss.design.model import Design, analysis_of, assessment_of, member_arrays, model_of, verdict_of, visible_layout
+from truss.mechanics.analysis import first_largest
+from truss.mechanics.limit_states.lateral_buckling import LateralBuckling
 from truss.output import summary, verdict
+from truss.output.mode_figures import buckled_shape, mode_scenes
 from truss.output.options import FIGURE_OPTIONS, Options
 from truss.output.scenes import (
     envelope_scene,
@@ -28,13 +31,13 @@ from truss.output.scenes import (
 )
 from truss.problem import values
 from truss.problem.errors import ProblemError, counted, printable, quoted, suggestion
-from truss.problem.model import is_varying
+from truss.problem.model import is_dynamic, is_varying
 from truss.problem.result_units import Shown
 from truss.problem.units import labelled
 
 MOST_PANELS, MOST_DEFLECTED, MOST_LOAD_PANELS = 3, 6, 12
 PAGE_HEIGHT = 250  # millimetres, of the text on A4
-KINDS = "envelope", "utilisation", "loads", "curve", "drawing"
+KINDS = "envelope", "utilisation", "loads", "buckling", "modes", "curve", "drawing"
 OURS = "as:"  # before a kind that a case is named like
 
 
@@ -49,6 +52,12 @@ def _area_note(design: Design) -> str:
 def has_many_cases(design: Design) -> bool:
     """Return whether the cases are too many for a panel each, or the loads vary."""
     return len(design.cases) > (MOST_PANELS if design.nodes.shape[1] == 2 else 1) or is_varying(design.problem)
+
+
+def mode_kinds(design: Design) -> list[str]:
+    """Name the figures of modes that a run writes. Vibration is drawn only if the problem asks about it."""
+    kinds = ["buckling"] if assessment_of(design)[LateralBuckling].governing else []
+    return [*kinds, "modes"] if design.frequencies and is_dynamic(design.problem) else kinds
 
 
 def _shown(design: Design, show_as: str | None, deflected: bool, labels: Sequence[str]) -> tuple[list[Scene], str]:
@@ -66,6 +75,8 @@ def _shown(design: Design, show_as: str | None, deflected: bool, labels: Sequenc
             raise ProblemError(f"--show-as: unknown view {quoted(show_as)}. {suggestion(str(show_as), known)}")
         if deflected:
             raise ProblemError(f"only a case can be drawn deflected, and not the {wanted}.")
+        if wanted == "modes":
+            return mode_scenes(design)
         if wanted == "loads":
             drawn, more = load_scenes(design), len(design.problem.cases) - MOST_LOAD_PANELS
             note = "The loads as given, before any factor."
@@ -82,8 +93,7 @@ def _shown(design: Design, show_as: str | None, deflected: bool, labels: Sequenc
             raise ProblemError(f"the {wanted} cannot be drawn here. Save it to a file.")
         if (shares := assessment_of(design).member_utilisations) is None:
             raise ProblemError('there is no utilisation without limits. Give "tension" and "compression".')
-        rows = (f"The largest is {text}." for label, text in verdict.strength_rows(design) if label == "Utilisation")
-        return [replace(scene, shares=shares)], " ".join(rows)
+        return [replace(scene, shares=shares)], _utilisation_note(design)
     if cases is None:
         governed = np.bincount(abs(analysis_of(design).case_forces).argmax(axis=1), minlength=len(names))
         cases = sorted(np.argsort(-governed, kind="stable")[:MOST_DEFLECTED].tolist())
@@ -92,6 +102,19 @@ def _shown(design: Design, show_as: str | None, deflected: bool, labels: Sequenc
     note += _case_note(design, magnification(design, design.displacements) if deflected else None)
     drawn = scenes(design, deflected, labels)
     return [drawn[case] for case in cases], note
+
+
+def _utilisation_note(design: Design) -> str:
+    """Describe the most utilised member, and name its check unless that is its own axial resistance."""
+    assessment = assessment_of(design)
+    checks = [(used, state) for state in assessment.limit_states if (used := state.member_utilisations) is not None]
+    (used, state), axial = max(checks, key=lambda check: check[0].max()), assessment.axial_utilisations
+    if axial is None or used.max() > axial.max() + 5e-4:
+        member = model_of(design).member_text(first_largest(used))
+        return f"The largest is {used.max():,.1%} in {member}, for {state.name}."
+    return " ".join(
+        f"The largest is {text}." for label, text in verdict.strength_rows(design) if label == "Utilisation"
+    )
 
 
 def _case_note(design: Design, factor: float | None) -> str:
@@ -106,6 +129,24 @@ def _lost_labels(options: Options, lost: list[str]) -> None:
     options.cautions.append(f"there is no room for {counted(len(lost), 'label')} ({some}); a wider figure takes more")
 
 
+def _mode_asked_for(design: Design, options: Options, deflected: bool) -> str | None:
+    """Return "buckling" or "modes" if that is the view wanted, and refuse the options that it has no use for."""
+    wanted = (options.show_as or "").strip().casefold()
+    is_a_case = wanted in map(str.casefold, design.cases) or wanted in other_states(design)
+    if is_a_case or (kind := wanted.removeprefix(OURS)) not in ("buckling", "modes"):
+        return None
+    options.require_only([name for name in FIGURE_OPTIONS if name != "labels"], f"the {kind}")
+    if deflected:
+        raise ProblemError(f"only a case can be drawn deflected, and not the {kind}.")
+    return kind
+
+
+def buckling_figure(design: Design, new_figure: Callable[..., Figure] = Figure, title: str | None = None) -> Figure:
+    shape, note = buckled_shape(design)
+    title = summary.title_of(design) if title is None else title
+    return buckling.buckling_figure(shape, title, summary.headline(design), note, new_figure)
+
+
 def truss_figure(
     design: Design, deflected: bool = False, new_figure: Callable[..., Figure] = Figure, options: Options | None = None
 ) -> Figure:
@@ -117,6 +158,8 @@ def truss_figure(
             if verdict_of(design):
                 raise ProblemError("only an optimum has a curve, and this design was analysed or searched for.")
             return curve_figure(design, new_figure, title)
+        if _mode_asked_for(design, options, deflected) == "buckling":
+            return buckling_figure(design, new_figure, title)
         drawn, note = _shown(design, options.show_as, deflected, labels)
         units = design.problem.units
         if "forces" in labels:
@@ -136,6 +179,8 @@ def truss_figure(
 
 def figure_of(design: Design, kind: str, labels: Sequence[str] = ()) -> Figure:
     """Draw the figure of one of `KINDS`, whatever the cases are called."""
+    if kind == "buckling":
+        return buckling_figure(design)
     drawn, note = _shown(design, OURS + kind, False, labels)
     return sheets.truss_figure(drawn, summary.title_of(design), summary.headline(design), note)
 
@@ -214,6 +259,15 @@ def curve_figure(design: Design, new_figure: Callable[..., Figure] = Figure, tit
     return curves.curve_figure(stages, quantity, design.tol, title or summary.title_of(design), subtitle, new_figure)
 
 
+def _draw_on(ax: Axes, design: Design, deflected: bool, options: Options) -> None:
+    if _mode_asked_for(design, options, deflected) == "buckling":
+        buckling.draw_buckled(ax, buckled_shape(design)[0])
+        return
+    scene = _shown(design, options.show_as or design.cases[0], deflected, options.wanted_labels)[0][0]
+    if lost := trusses.draw_truss(ax, scene, ticks=not options.bare):
+        _lost_labels(options, lost)
+
+
 def plot(design: Design, ax: Axes | None, case: str | None, deflected: bool, options: Options) -> Axes:
     if case is not None:
         options.require_only([name for name in FIGURE_OPTIONS if name != "show_as"], "a figure of one case")
@@ -229,9 +283,7 @@ def plot(design: Design, ax: Axes | None, case: str | None, deflected: bool, opt
     else:
         options.require_only(["labels", "bare", "style", "show_as"], "your own axes")
         with use_look(options.look):
-            scene = _shown(design, options.show_as or design.cases[0], deflected, options.wanted_labels)[0][0]
-            if lost := trusses.draw_truss(ax, scene, ticks=not options.bare):
-                _lost_labels(options, lost)
+            _draw_on(ax, design, deflected, options)
     for caution in options.cautions:
         warnings.warn(caution, stacklevel=3)
     return ax

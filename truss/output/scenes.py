@@ -7,6 +7,7 @@ import numpy as np
 import shapely
 from shapely.geometry.polygon import orient
 
+from gallery import markers
 from gallery.scene import LoadSymbol, Scene, SupportSymbol
 from truss.design.model import (
     Design,
@@ -15,6 +16,7 @@ from truss.design.model import (
     ground_of,
     member_arrays,
     member_names,
+    model_of,
     visible_layout,
 )
 from truss.ground.boundary import held_directions
@@ -156,6 +158,17 @@ def _hold(ground: GroundStructure, support: Support) -> SupportSymbol:
     return replace(hold, face=space.world(np.insert(corners, normal, local[0, normal], axis=1)))
 
 
+def restraint_marks(design: Design, with_supports: bool = False) -> dict[str, np.ndarray]:
+    """Return the joints that are held out of the plane, by kind. A support's own symbol says so already."""
+    model = model_of(design)
+    if model.restraints is None or model.dimension == 3:
+        return {}
+    held = np.setdiff1d(model.held_laterally, () if with_supports else analysis_of(design).supported)
+    kinds = np.where(np.isfinite(model.restraints[held]), markers.SPRING, markers.GIVEN)
+    kinds = np.where(np.isin(held, model.added_restraints), markers.ADDED, kinds)
+    return {kind: design.nodes[held[kinds == kind]] for kind in np.unique(kinds).tolist()}
+
+
 def magnification(design: Design, displacements: np.ndarray) -> float:
     """Return a round factor that makes the largest displacement about a twelfth of the domain."""
     largest = np.linalg.norm(displacements, axis=-1).max()
@@ -208,7 +221,7 @@ def envelope_scene(design: Design, labels: Sequence[str] = ()) -> Scene:
         pushes = []
     scene = replace(scene, ends=design.nodes[layout.bars], areas=layout.areas, forces=largest, reverse=reverse)
     both = np.where(reverse[:, None], np.column_stack([low, high]), largest[:, None])
-    return _named(replace(scene, pushes=pushes, caption=""), design, labels, both)
+    return _named(replace(scene, pushes=pushes, caption="", marks=restraint_marks(design)), design, labels, both)
 
 
 def scenes(design: Design, deflected: bool = False, labels: Sequence[str] = ()) -> list[Scene]:
@@ -217,23 +230,23 @@ def scenes(design: Design, deflected: bool = False, labels: Sequence[str] = ()) 
     layout, drawn = replace(member_arrays(design), forces=forces) if labels else visible_layout(design), []
     for case, scene in enumerate(problem_scenes(ground_of(design))):
         scene = replace(scene, ends=design.nodes[layout.bars], areas=layout.areas, forces=layout.forces[:, case])
-        scene = _named(scene, design, labels, forces[:, [case]])
+        scene = _named(replace(scene, marks=restraint_marks(design)), design, labels, forces[:, [case]])
         moves = design.displacements if deflected else None
         drawn.append(
-            scene if moves is None else _moved(scene, design, layout.bars, magnification(design, moves) * moves[case])
+            scene if moves is None else displace(scene, design, layout.bars, magnification(design, moves) * moves[case])
         )
     return drawn
 
 
-def _moved(scene: Scene, design: Design, bars: np.ndarray, moves: np.ndarray) -> Scene:
-    """Return the scene with its nodes displaced. Loads and rollers go along with their nodes."""
+def displace(scene: Scene, design: Design, bars: np.ndarray, moves: np.ndarray) -> Scene:
+    """Return the scene with its nodes displaced. Loads, rollers and marks go along with their nodes."""
     moved = design.nodes + moves
     follow = dict(zip(map(tuple, design.nodes), moved))
     pushes = [replace(push, points=_followed(push.points, follow)) for push in scene.pushes]
     holds = [replace(hold, points=_followed(hold.points, follow)) for hold in scene.holds]
-    return replace(
-        scene, moved=moved[bars], pushes=pushes, holds=holds, joints=_followed(np.array(scene.joints), follow)
-    )
+    marks = {kind: _followed(points, follow) for kind, points in scene.marks.items()}
+    joints = _followed(np.array(scene.joints), follow)
+    return replace(scene, moved=moved[bars], pushes=pushes, holds=holds, joints=joints, marks=marks)
 
 
 def other_states(design: Design) -> dict[str, Combination]:
@@ -257,6 +270,7 @@ def state_scene(design: Design, state: Combination, deflected: bool, labels: Seq
         forces=ground.force * local[:, 0],
         pushes=_summed(ground, ground.loading.applied_under(state)),
         caption=printable(state.name),
+        marks=restraint_marks(design),
     )
     scene, moves = (
         _named(scene, design, labels, ground.force * local),
@@ -265,4 +279,4 @@ def state_scene(design: Design, state: Combination, deflected: bool, labels: Seq
     if not deflected or not moves.any():
         return scene, 1.0
     factor = magnification(design, moves := moves.reshape(design.nodes.shape))
-    return _moved(scene, design, layout.bars, factor * moves), factor
+    return displace(scene, design, layout.bars, factor * moves), factor

@@ -142,17 +142,22 @@ def deflection_rows(design: Design) -> Rows:
     yield from cap_rows("Limit", texts)
 
 
+def vibration_basis(design: Design) -> str:
+    """Say which masses the frequencies count, and that a plane truss's are in its plane alone."""
+    model = model_of(design)
+    given = Shown(design.problem.units).text(model.masses.sum(), "mass")
+    own = "and" if member_densities(model).any() else "but not"
+    mass = f"{given} {own} the members' own mass" if model.masses.any() else "only the members' own mass"
+    return mass + ("; these are in its plane, and sway out of it is not checked" if model.dimension == 2 else "")
+
+
 def frequency_rows(design: Design) -> Rows:
     """List the natural frequencies, and set them against their limits. An optimum has them only if it is asked."""
-    state, model, is_optimum = assessment_of(design)[Frequency], model_of(design), not verdict_of(design)
+    state, is_optimum = assessment_of(design)[Frequency], not verdict_of(design)
     if is_optimum and not is_dynamic(design.problem):
         return
     if len(frequencies := state.modes.frequencies):
-        plane = "; these are in its plane, and sway out of it is not checked" if model.dimension == 2 else ""
-        given = Shown(design.problem.units).text(model.masses.sum(), "mass")
-        own = "and" if member_densities(model).any() else "but not"
-        mass = f"{given} {own} the members' own mass" if model.masses.any() else "only the members' own mass"
-        yield "Frequencies", f"{', '.join(f'{each:.4g}' for each in frequencies)} Hz, with {mass}{plane}"
+        yield "Frequencies", f"{', '.join(f'{each:.4g}' for each in frequencies)} Hz, with {vibration_basis(design)}"
     elif is_dynamic(design.problem):
         why = next(state.refusals(), "it is a mechanism" if state.is_mechanism else "no mass is free to move")
         yield "Frequencies", f"{'MISSED: ' if state.fails else ''}there are none to give: {why}"

@@ -20,7 +20,7 @@ from truss.output.scenes import restraint_marks
 NODES = [[0, 0], [4, 0], [8, 0], [12, 0], [2, 2], [6, 2], [10, 2]]
 BARS = [[0, 1], [1, 2], [2, 3], [4, 5], [5, 6], [0, 4], [4, 1], [1, 5], [5, 2], [2, 6], [6, 3]]
 GIRDER = Problem(
-    Domain(nodes=NODES, bars=BARS, sections="CHS 76.1x3.2"),
+    Domain(nodes=NODES, bars=BARS, sections=5 * ["CHS 76.1x3.2"] + 6 * ["CHS 48.3x3.2"]),
     [Support(0), Support(3, "y")],
     [Load(1, [0, -20]), Load(2, [0, -20])],
     Material(name="S355"),

@@ -112,6 +112,14 @@ def test_a_truss_held_along_one_line_rolls_over_unless_it_hangs():
     assert truss.analyse(triangle(1, Restraint(2))).status == "passes"
 
 
+def test_a_truss_in_neutral_balance_rolls_over_too():
+    """Its load is on the line of its restraints, and it has no weight, so nothing turns it either way."""
+    nodes, bars = [[0, 0], [4, 0], [2, 1], [2, 0]], [[0, 3], [3, 1], [0, 2], [1, 2], [2, 3]]
+    domain = Domain(nodes=nodes, bars=bars, sections="CHS 88.9x5")
+    design = truss.analyse(replace(triangle(1), domain=domain, loads=[Load(3, [0, -10])]))
+    assert design.status == "fails" and "rolls over" in rows(design)["Lateral"]
+
+
 def test_a_spring_stops_the_roll_when_it_outdoes_the_load_over_its_height():
     assert lateral(truss.analyse(triangle(1, Restraint(2, stiffness=0.5)))).factor == pytest.approx(0.05, rel=1e-3)
 

@@ -20,6 +20,7 @@ ELEMENTS = 4  # cubic beam elements in a member
 STATIONS = ELEMENTS + 1
 METAL_SHEAR, TIMBER_SHEAR = 1 / 2.6, 1 / 16  # G / E
 TRACE = 1e-13  # of each diagonal entry: it lets a mechanism show as a vanishing factor
+NEUTRAL = 1e-5  # of each tension is left out, so that a mechanism in neutral balance shows too
 LARGEST_FACTOR = 1e6  # beyond this nothing is said to buckle
 BRACKET = 1.3  # the shift comes within this ratio of the factor, which parts the lowest mode from its neighbours
 
@@ -134,7 +135,8 @@ class LateralFrame:
         thrusts = -forces / self.model.scales.force
         if not (thrusts > 0).any():
             return None
-        softening, diagonal = self._assemble(thrusts / self.element_lengths, GEOMETRIC), self.stiffness.diagonal()
+        biased = np.where(thrusts > 0, thrusts, (1 - NEUTRAL) * thrusts)
+        softening, diagonal = self._assemble(biased / self.element_lengths, GEOMETRIC), self.stiffness.diagonal()
         trace = TRACE * np.where(diagonal > 0, diagonal, diagonal[diagonal > 0].min(initial=1.0))
         stiffness = self.stiffness + sparse.diags_array(trace)
         if (shifted := _factorise_below_buckling(stiffness, softening, self._upper_bound(thrusts))) is None:

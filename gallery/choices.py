@@ -1,4 +1,4 @@
-"""The weight of the lightest truss found, against its count of members."""
+"""The weight or the cost of the best truss found, against its count of members."""
 
 from collections.abc import Mapping
 
@@ -16,7 +16,7 @@ WIDTH, PLOT_HEIGHT = 6.4, 3.0
 def tradeoff_figure(
     front: np.ndarray, marked: Mapping[str, tuple[float, float]], quantity: str, title: str, subtitle: str
 ) -> Figure:
-    """Plots the rows of `front`, which are members and weight. The first `marked` truss is the chosen one."""
+    """Plots the rows of `front`, which are members and `quantity`. The first `marked` truss is the chosen one."""
     heading = style.FigureHeading(title, subtitle, WIDTH)
     figure = Figure(figsize=(WIDTH, heading.height + PLOT_HEIGHT + 0.7))
     heading.draw(figure)

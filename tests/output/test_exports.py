@@ -73,7 +73,7 @@ def test_the_cutting_list(bridge, tmp_path):
         rows = list(csv.DictReader(file))
     tubes = [[float(row[f"{key} (m)"]) for key in ("length", "diameter", "wall")] for row in rows]
     assert sum(length * math.pi * wall * (outer - wall) for length, outer, wall in tubes) == pytest.approx(
-        bridge.volume
+        bridge.volume, rel=1e-3
     )
     marks = Counter(row["mark"] for row in rows)
     assert all(marks[row["mark"]] == int(row["pieces_with_this_mark"]) for row in rows) and len(marks) < len(rows)

@@ -62,7 +62,7 @@ def test_a_deck_of_a_mechanism_comes_with_a_caution(tmp_path):
 
 
 @pytest.mark.parametrize("name", ["girder", "frame"])
-def test_the_ifc_is_valid_and_its_solids_are_the_members(request, tmp_path, name):
+def test_the_ifc_is_valid_and_its_solids_are_the_pieces(request, tmp_path, name):
     import ifcopenshell
     from ifcopenshell import geom, validate
     from ifcopenshell.util import shape
@@ -73,10 +73,12 @@ def test_the_ifc_is_valid_and_its_solids_are_the_members(request, tmp_path, name
     validate.validate(model, logger, express_rules=name == "frame")
     assert logger.statements == [] and model.by_type("IfcProject")[0].Name == NASTY.replace("\n", " ")
     settings.set("use-world-coords", True)
-    for member, element in zip(design.members, model.by_type("IfcMember"), strict=True):
+    for piece, element in zip(design.pieces, model.by_type("IfcMember"), strict=True):
         solid = geom.create_shape(settings, element)
-        corners, (x, y) = shape.get_vertices(solid.geometry), design.nodes[list(member.nodes)].mean(axis=0)
-        assert shape.get_volume(solid.geometry) == pytest.approx(member.area * member.length, rel=0.02)
+        corners, (x, y) = shape.get_vertices(solid.geometry), np.mean(piece.points, axis=0)
+        assert shape.get_volume(solid.geometry) == pytest.approx(
+            design.members[piece.members[0]].area * piece.length, rel=0.02
+        )
         assert (corners.min(axis=0) + corners.max(axis=0)) / 2 == pytest.approx([x, 0, y], abs=2e-3)
 
 
@@ -85,10 +87,11 @@ def test_the_workbook_has_the_schedules_and_no_formula(frame, tmp_path):
     book = openpyxl.load_workbook(tmp_path / "a.xlsx")
     assert [list(row[:3]) for row in book["Joints"].values] == [
         ["joint", "x (m)", "y (m)"],
-        [0, 0, 0],
-        [1, 8, 0],
+        [1, 0, 0],
         [2, 3, 2.5],
+        [3, 8, 0],
     ]
+    assert [row[-1] for row in book["Joints"].values] == ["node", 0, 2, 1]
     assert book["Members"]["A2"].value == "=A1" and book["Reactions"].max_row == 5
     assert not any(cell.data_type == "f" for sheet in book for row in sheet.rows for cell in row)
 

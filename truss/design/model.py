@@ -11,7 +11,7 @@ import numpy as np
 
 from truss.building.steps import Change
 from truss.design.claims import Proof, Verdict
-from truss.design.pieces import Piece, list_pieces
+from truss.design.pieces import Fabrication, Piece, fabricate
 from truss.ground.loading import Pattern, case_names
 from truss.ground.restraints import with_restraints
 from truss.ground.structure import GroundStructure
@@ -118,10 +118,10 @@ class Design:
         """The members' mass; None unless each has a density."""
         return total_of(self, "densities")
 
-    @cached_property
+    @property
     def pieces(self) -> tuple[Piece, ...]:
         """The lengths of stock that make up the members."""
-        return list_pieces(model_of(self))
+        return self._fabrication.pieces
 
     @cached_property
     def displacements(self) -> np.ndarray:
@@ -212,6 +212,10 @@ class Design:
         return with_restraints(ground, self.restraints)
 
     @cached_property
+    def _fabrication(self) -> Fabrication:
+        return fabricate(self._assessment)
+
+    @cached_property
     def _assessment(self) -> Assessment:
         layout, names = member_arrays(self), [member.section for member in self.members]
         sections = assign_sections(self.problem, layout.bars, layout.areas.tolist(), names)
@@ -244,6 +248,10 @@ def analysis_of(design: Design) -> Analysis:
 
 def model_of(design: Design) -> StructuralModel:
     return design._assessment.model
+
+
+def fabrication_of(design: Design) -> Fabrication:
+    return design._fabrication
 
 
 def grid_of(design: Design) -> GroundStructure:

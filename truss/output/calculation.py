@@ -3,11 +3,13 @@
 import numpy as np
 
 from truss.design.model import Design, analysis_of, assessment_of, member_names, model_of
-from truss.mechanics.limit_states.base import SLACK
 from truss.mechanics.limit_states.deflection import Deflection
 from truss.mechanics.limit_states.flexural_buckling import solve_struts
 from truss.mechanics.limit_states.second_order import SecondOrder
-from truss.output.tables import Columns, Table
+from truss.mechanics.limit_states.self_weight_bending import moment_ratios
+from truss.mechanics.limit_states.welded_joints import WeldedJoints
+from truss.output.joint_names import joint_names
+from truss.output.tables import Columns, Table, other_checks, utilisation_text
 from truss.problem.errors import printable
 from truss.problem.result_units import Shown
 
@@ -28,7 +30,9 @@ def input_rows(design: Design) -> list[tuple[str, str]]:
 
 
 def rule_lines(design: Design) -> list[str]:
-    return [line for state in assessment_of(design).limit_states for line in state.formulas()]
+    """List the rules by which members are checked. Those of the welded joints stand with their own schedule."""
+    states = (state for state in assessment_of(design).limit_states if not isinstance(state, WeldedJoints))
+    return [line for state in states for line in state.formulas()]
 
 
 def section_table(design: Design) -> Table:
@@ -46,10 +50,10 @@ def section_table(design: Design) -> Table:
 def check_table(design: Design) -> Table:
     """Tabulate, for each member, the combination that uses most of it. Without limits, its largest force counts."""
     table, assessment, count = Columns(design, True), assessment_of(design), len(design.members)
-    analysis, model, utilisations = assessment.analysis, assessment.model, assessment.member_utilisations
+    analysis, model, utilisations = assessment.analysis, assessment.model, assessment.axial_utilisations
     table.add("member", member_names(design))
     for name, nodes in zip(("from", "to"), model.bars.T):
-        table.add_nodes(name, nodes)
+        table.add_joints(name, nodes)
     table.add("section", (member.section for member in design.members))
     table.add("A", model.section_properties.areas, "area")
     table.add("L", (member.length for member in design.members), "length")
@@ -67,8 +71,11 @@ def check_table(design: Design) -> Table:
     table.add("N_cr", _only(strut.critical_load, buckles), "force")
     table.add("λ", _only(strut.slenderness, limited))
     table.add("χ", _only(strut.reduction, limited))
+    if model.members.are_welded and model.members.weight_moments.any():
+        table.add("m", moment_ratios(model.members, model.section_properties).round(4))
     table.add("R", (each if each < np.inf else None for each in resistances), "force")
-    table.add("|N| / R", (f"{used:.3f}" + (" FAILS" if used > 1 + SLACK else "") for used in utilisations.tolist()))
+    table.add("|N| / R", map(utilisation_text, utilisations.tolist()))
+    table.add("greater check", (each and f"{utilisation_text(each[1])}, {each[0]}" for each in other_checks(design)))
     return table.rows()
 
 
@@ -79,6 +86,7 @@ def _only(values: np.ndarray, shown: np.ndarray) -> list[float | None]:
 def deflection_table(design: Design) -> Table:
     """Tabulate, for each combination, the joint that moves most along an axis; under a limit, the one nearest to it."""
     table, analysis, rows = Columns(design, True), analysis_of(design), []
+    named = joint_names(design)
     limited = {each.combination: each for each in assessment_of(design)[Deflection].nearest_to_limit}
     for combination, sizes in zip(analysis.combinations, np.moveaxis(abs(analysis.displacements.extreme), 2, 0)):
         joint, axis = divmod(int(sizes.argmax()), sizes.shape[1])
@@ -88,7 +96,7 @@ def deflection_table(design: Design) -> Table:
         rows.append(
             (
                 combination.name,
-                analysis.model.joint_text(joint),
+                named.get(joint, ""),
                 "xyz"[axis],
                 size,
                 own and own.limit,

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from truss.design.model import Design
 from truss.design.storing import design_json
+from truss.output.cutting_list import cutting_list_csv
 from truss.output.formats.deck import deck_text
 from truss.output.formats.dxf import dxf_bytes
 from truss.output.formats.ifc import ifc_text
@@ -15,7 +16,6 @@ from truss.output.formats.stl import stl_bytes
 from truss.output.formats.workbook import workbook_bytes
 from truss.output.options import FIGURE_OPTIONS, Options
 from truss.output.safe_saving import write_file
-from truss.output.tables import cutting_list_csv
 from truss.problem.errors import ProblemError, quoted
 
 

@@ -18,6 +18,7 @@ from truss.design.model import Design, analysis_of, assessment_of, member_arrays
 from truss.mechanics.analysis import first_largest
 from truss.mechanics.limit_states.lateral_buckling import LateralBuckling
 from truss.output import summary, verdict
+from truss.output.comparison import figures_text, is_priced
 from truss.output.mode_figures import buckled_shape, mode_scenes
 from truss.output.options import FIGURE_OPTIONS, Options
 from truss.output.scenes import (
@@ -189,8 +190,7 @@ def alternatives_figure(design: Design) -> Figure:
     """Draw the design beside the others that pass."""
     drawn = []
     for name, each in {"this design": design, **design.alternatives}.items():
-        weight = summary.weight_text(design, each.volume).partition(" ")[2]
-        caption = f"{printable(name)}: {weight}, {len(each.members)} members"
+        caption = f"{printable(name)}: {figures_text(each)}"
         drawn.append(replace(envelope_scene(each), caption=caption))
     note = "Each passes every check. Line width shows the area."
     return sheets.truss_figure(
@@ -201,7 +201,9 @@ def alternatives_figure(design: Design) -> Figure:
 def tradeoff_figure(design: Design) -> Figure:
     shown, members = Shown(design.problem.units), model_of(design).members
     scale, label = 1.0, shown.heading("volume", "volume")
-    if members.densities.all():
+    if is_priced(design):
+        label = "cost"
+    elif members.densities.all():
         scale, label = members.densities.max(), shown.heading("mass", "mass")
     elif members.weights.all():
         scale, label = members.weights.max(), shown.heading("weight", "force")
@@ -210,9 +212,8 @@ def tradeoff_figure(design: Design) -> Figure:
         printable(name): (len(each.members), scale * objective_of(model_of(each))) for name, each in trusses.items()
     }
     front = np.array(design.tradeoff) * [1, scale]
-    return choices.tradeoff_figure(
-        front, marked, label, summary.title_of(design), "The lightest truss found for each count of members"
-    )
+    subtitle = f"The {'cheapest' if is_priced(design) else 'lightest'} truss found for each count of members"
+    return choices.tradeoff_figure(front, marked, label, summary.title_of(design), subtitle)
 
 
 def mechanism_figure(error: MechanismError) -> Figure:

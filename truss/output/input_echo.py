@@ -8,6 +8,7 @@ import numpy as np
 from truss.design.model import Design, analysis_of, assessment_of, grid_of, ground_of, verdict_of
 from truss.design.older_rules import loads_differ_today
 from truss.ground.loading import Applied, weight_factor
+from truss.ground.sharing import nodal_forces
 from truss.ground.structure import GroundStructure, node_text
 from truss.ground.warnings import input_warnings
 from truss.layout.formulations import formulation_of
@@ -15,8 +16,10 @@ from truss.mechanics.envelopes import Range
 from truss.mechanics.magnitudes import query_materials
 from truss.problem.errors import counted, point_text, printable, quoted
 from truss.problem.loads import SELF_WEIGHT, Combination, Load
+from truss.problem.masses import Mass, as_load
 from truss.problem.model import Support, has_self_weight, place_of, strength_combinations
 from truss.problem.places import place_text
+from truss.problem.restraints import Restraint
 from truss.problem.result_units import Shown
 from truss.problem.units import Units, number_text
 
@@ -33,6 +36,8 @@ def problem_rows(ground: GroundStructure, most: int = MOST_ROWS) -> Rows:
     loads = [_load_text(ground, *pair) for pair in zip(problem.loads, ground.loading.applied)]
     yield from cap_rows("Load", loads or ["self-weight alone" if has_self_weight(problem) else "none"], most)
     yield from cap_rows("Combination", [_combination_text(ground, each) for each in problem.combinations], most)
+    yield from cap_rows("Restraint", [_restraint_text(ground, each) for each in problem.restraints], most)
+    yield from cap_rows("Added mass", [_mass_text(ground, each) for each in problem.masses], most)
 
 
 def caution_rows(design: Design) -> Rows:
@@ -63,6 +68,9 @@ def _unused_by_the_optimum(ground: GroundStructure) -> Iterator[str]:
     }
     if names := [name for name, given in unused.items() if given]:
         yield f"this optimum chooses its areas freely, without {' or '.join(names)}; see truss analyse and truss size"
+    tables = {"[cost]": problem.cost, "[[restraint]]": problem.restraints, "[[mass]]": problem.masses}
+    if names := [name for name, given in tables.items() if given]:
+        yield f"this optimum does not use {' or '.join(names)}; truss analyse, truss size and --buildable do"
     if (bars := problem.domain.bars) and (count := ground.space.enters_a_box(ground.points[np.array(bars)]).sum()):
         yield f"{counted(int(count), 'bar')} of yours would enter a keep-out box, and cannot be used"
 
@@ -79,7 +87,7 @@ def force_text(force: np.ndarray, units: Units | None) -> str:
     return point_text(float(f"{x:.5g}") * (abs(x) > noise) for x in force) + (f" {units.force}" if units else "")
 
 
-def _where(ground: GroundStructure, entry: Support | Load) -> str:
+def _where(ground: GroundStructure, entry: Support | Load | Restraint) -> str:
     place = place_of(entry)
     nodes = ground.places.nodes_on(place)
     if len(ground.space.named_points(place)) != 1:
@@ -94,6 +102,27 @@ def _support_text(ground: GroundStructure, support: Support) -> str:
     elif support.fix and len(support.fix) < ground.points.shape[1]:
         held = f"along {' and '.join(support.fix)}"
     return f"held {held} {_where(ground, support)}"
+
+
+def _restraint_text(ground: GroundStructure, restraint: Restraint) -> str:
+    how = (
+        f"by springs of {Shown(ground.problem.units).text(restraint.stiffness, 'line load')}"
+        if restraint.stiffness
+        else "rigidly"
+    )
+    if len(ground.space.named_points(place := place_of(restraint))) == 1:
+        return f"held out of the plane {how.replace('springs', 'a spring')} {_where(ground, restraint)}"
+    joints = counted(restraint.points, "point") if restraint.points else "every joint"
+    return f"held out of the plane {how} at {joints} on {place_text(place)}"
+
+
+def _mass_text(ground: GroundStructure, mass: Mass) -> str:
+    load = as_load(mass, ground.points.shape[1])
+    nodes, shares = nodal_forces(load, ground.places)
+    total = Shown(ground.problem.units).text(float(shares[:, 0].sum()), "mass", 5)
+    if len(ground.space.named_points(place := place_of(load))) == 1:
+        return f"{total} {_where(ground, load)}"
+    return f"{total} in all on {place_text(place)}, {counted(len(nodes), 'node')}"
 
 
 def _load_text(ground: GroundStructure, load: Load, applied: Applied) -> str:

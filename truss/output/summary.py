@@ -7,7 +7,6 @@ import numpy as np
 
 from truss.building.rules import breaches
 from truss.design.model import (
-    TEXTBOOK,
     Design,
     formulation_in,
     grid_of,
@@ -15,15 +14,16 @@ from truss.design.model import (
     member_arrays,
     model_of,
     status_note,
-    total_of,
     verdict_of,
 )
 from truss.layout.bounding import can_bound
 from truss.layout.formulations import formulation_for
 from truss.output import verdict
+from truss.output.comparison import alternative_rows, is_priced, percent_text
 from truss.output.input_echo import Rows, caution_rows, problem_rows, reaction_rows
 from truss.output.materials import material_rows
-from truss.problem.build import Build
+from truss.output.quantities import cost_rows, money_text, piece_rows, weight_text, weight_texts
+from truss.problem.build import WELDED, Build
 from truss.problem.errors import counted, printable
 from truss.problem.model import Problem
 from truss.problem.places import place_text
@@ -74,7 +74,12 @@ def headline(design: Design) -> str:
     members = counted(len(design.members), "member")
     if stated := verdict_of(design):
         state = verdict.verdict_in_brief(design, stated)
-        return " · ".join([_capital(weight_text(design, design.volume)), state, members])
+        weight = weight_text(design, design.volume)
+        if is_priced(design):
+            return " · ".join(
+                [f"Cost {money_text(design.cost or 0)}", weight, state, counted(len(design.pieces), "piece")]
+            )
+        return " · ".join([_capital(weight), state, members])
     proof = {"stopped": "stopped early", "local": "local optimum", "bounded": "safe"}.get(design.status, design.status)
     if design.gap is not None and design.status != "local":
         proof += f", gap {gap_text(design.gap)}"
@@ -86,19 +91,6 @@ def _capital(text: str) -> str:
     return text[:1].upper() + text[1:]
 
 
-def _weights(design: Design, volume: float) -> list[str]:
-    """Describe the mass and the weight of a volume, as far as the material gives them."""
-    shown, part = Shown(design.problem.units), volume / design.volume
-    mass, weight = total_of(design, "densities"), total_of(design, "weights")
-    texts = [f"mass {shown.text(part * mass, 'mass')}"] if mass else []
-    return texts + ([f"weight {shown.text(part * weight, 'force')}"] if weight else [])
-
-
-def weight_text(design: Design, volume: float) -> str:
-    """Describe a volume by the measure that means most to a reader: mass, or else weight, or else volume."""
-    return [*_weights(design, volume), f"volume {amount(volume, design.problem.units, 'volume')}"][0]
-
-
 def summary_rows(design: Design) -> Rows:
     """Summarise a design as labels and sentences, for the terminal and for pages."""
     yield from problem_rows(grid_of(design))
@@ -108,9 +100,11 @@ def summary_rows(design: Design) -> Rows:
     elif design.problem.build and verdict_of(design):
         model = model_of(design)
         broken = "; ".join(breaches(ground_of(design), model.bars, model.sections, design.problem.build))
-        yield "Rules", _rules_text(design) + (f". They are no part of the verdict, and it {broken}" if broken else "")
+        yield "Rules", _rules_text(design) + (f". Apart from the verdict, it {broken}" if broken else "")
     yield from [("Verdict", verdict.verdict_text(design))] if verdict_of(design) else _optimum_rows(design)
     yield from _member_rows(design)
+    yield from piece_rows(design) if verdict_of(design) else ()
+    yield from cost_rows(design)
     yield from verdict.strength_rows(design)
     yield from verdict.finding_rows(design)
     yield from verdict.deflection_rows(design)
@@ -119,7 +113,7 @@ def summary_rows(design: Design) -> Rows:
     yield from verdict.stability_rows(design)
     yield from _bound_rows(design) if verdict_of(design) else _solver_rows(design)
     yield from _change_rows(design)
-    yield from _alternative_rows(design)
+    yield from alternative_rows(design)
     yield from verdict.assumption_rows(design)
     yield from caution_rows(design)
 
@@ -143,7 +137,7 @@ def _member_rows(design: Design) -> Rows:
     parts = [f"{len(design.members):,} between {counted(joints, 'joint')}"]
     if objective_name(design) != "Volume" or verdict_of(design):
         parts.append(f"volume {amount(design.volume, design.problem.units, 'volume')}")
-    yield "Members", ", ".join(parts + _weights(design, design.volume))
+    yield "Members", ", ".join(parts + weight_texts(design, design.volume))
     by_area = sorted(design.members, key=lambda member: -member.area)
     if named := Counter(member.section for member in by_area if member.section):
         listed = [f"{count} of {printable(name)}" for name, count in named.items()]
@@ -176,35 +170,20 @@ def _rules_text(design: Design) -> str:
         rules.clearance and f"keep {shown.text(rules.clearance, 'length')} apart",
         rules.max_members and f"at most {rules.max_members} members",
         rules.max_sections and f"at most {counted(rules.max_sections, 'section')}",
+        rules.joints == WELDED and "welded joints",
+        rules.max_slenderness and f"slenderness up to {rules.max_slenderness:g}",
+        rules.max_piece and f"pieces up to {shown.text(rules.max_piece, 'length')} long",
         rules.mirror and f"mirrored along {' and '.join(rules.mirror)}",
         rules.chords and f"one section along {'; '.join(map(place_text, rules.chords))}",
     ]
     return ", ".join(part for part in parts if part and isinstance(part, str)) or "none"
 
 
-def _alternative_rows(design: Design) -> Rows:
-    for name, other in design.alternatives.items():
-        figures = f"{weight_text(design, other.volume)} in {counted(len(other.members), 'member')}"
-        if name.startswith(TEXTBOOK):
-            saving = 1 - design.volume / other.volume
-            ours = f"{abs(saving):.0%} {'lighter' if saving > 0 else 'heavier'}" if abs(saving) >= 0.005 else "as light"
-            kind = printable(name.removeprefix(TEXTBOOK).strip())
-            yield "Textbook", f"the best under the same rules is a {kind} truss: {figures}; this design is {ours}"
-        else:
-            yield (
-                "Alternative",
-                f"{printable(name.rpartition(' ')[2])}: {figures}, {_percent(other.volume, design.volume)}",
-            )
-    if design.cut_short:
-        yield "Caution", "the search was stopped early, so a lighter truss may well be found"
-
-
 def _change_rows(design: Design) -> Rows:
     for before, after in pairwise(design.changes):
         added = after.volume - before.volume
-        text = (
-            f"{before.members:,} members to {after.members:,}, {design.objective} {_percent(after.value, before.value)}"
-        )
+        change = percent_text(after.value, before.value)
+        text = f"{before.members:,} members to {after.members:,}, {design.objective} {change}"
         if design.problem.goal.joint_cost:
             text += " with the joint cost"
         if after.step in ("brace", "buckling") and not formulation_in(design).volume_budget:
@@ -212,10 +191,6 @@ def _change_rows(design: Design) -> Rows:
         elif after.step == "brace":
             text += ", as the bracing's volume comes out of the same total"
         yield {"buckling": "Struts"}.get(after.step, printable(after.step).capitalize()), text
-
-
-def _percent(after: float, before: float) -> str:
-    return f"{round(after / before - 1, 4) + 0.0:+,.2%}" if before else "changed"
 
 
 def _solver_rows(design: Design) -> Rows:

@@ -1,6 +1,5 @@
 """A design as tables, each a heading row and then rows of values. Forces are elastic unless a heading says plastic."""
 
-from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
@@ -18,7 +17,9 @@ from truss.design.model import (
     verdict_of,
 )
 from truss.mechanics.envelopes import Range
+from truss.mechanics.limit_states.base import SLACK
 from truss.mechanics.limit_states.second_order import SecondOrder
+from truss.output.joint_names import joint_names
 from truss.output.safe_saving import csv_text
 from truss.problem.domain import node_name
 from truss.problem.model import is_varying
@@ -51,6 +52,10 @@ class Columns:
     def add_nodes(self, name: str, nodes: Sequence[int] | np.ndarray) -> None:
         self.add(name, (node_name(self.design.problem.domain, int(node)) for node in nodes))
 
+    def add_joints(self, name: str, nodes: Sequence[int] | np.ndarray) -> None:
+        """Add nodes by their names on the drawing. One that no member reaches has none."""
+        self.add(name, map(joint_names(self.design).get, map(int, nodes)))
+
     def add_points(self, nodes: np.ndarray, suffix: str = "") -> None:
         for axis, values in zip("xyz", self.design.nodes[nodes].T):
             self.add(axis + suffix, values, "length")
@@ -59,31 +64,39 @@ class Columns:
         return list(map(list, zip(*self.columns)))
 
 
-def _add_members(table: Columns, with_points: bool) -> None:
-    design, layout = table.design, member_arrays(table.design)
-    table.add("member", member_names(design))
-    for end, nodes in zip("ij", layout.bars.T):
-        table.add_nodes(f"node_{end}", nodes)
-    for end, nodes in zip("ij", layout.bars.T) if with_points else ():
-        table.add_points(nodes, f"_{end}")
-    table.add("length", (member.length for member in design.members), "length")
-    table.add("area", layout.areas, "area")
-    table.add_cases("force", analysis_of(design).case_forces, "force")
+def utilisation_text(used: float) -> str:
+    return f"{used:.3f}" + (" FAILS" if used > 1 + SLACK else "")
 
 
-def _add_sizes(table: Columns) -> None:
-    design = table.design
-    table.add("diameter", (member.diameter for member in design.members), "size")
-    table.add("euler_load", (member.euler_load for member in design.members), "force")
-    if (utilisations := assessment_of(design).member_utilisations) is not None:
-        table.add("utilisation", utilisations)
+def other_checks(design: Design) -> list[tuple[str, float] | None]:
+    """Return for each member the check that uses more of it than its force over its resistance, if there is one."""
+    assessment = assessment_of(design)
+    found: list[tuple[str, float] | None] = [None] * len(design.members)
+    most = np.zeros(len(found)) if assessment.axial_utilisations is None else assessment.axial_utilisations
+    for state in assessment.limit_states:
+        if (used := state.member_utilisations) is not None:
+            for member in np.flatnonzero(used > most + SLACK).tolist():
+                found[member] = state.name, float(used[member])
+            most = np.maximum(most, used)
+    return found
 
 
 def member_table(design: Design, customary: bool = False) -> Table:
     table, analysis, listed = Columns(design, customary), analysis_of(design), member_arrays(design).forces
-    _add_members(table, with_points=True)
+    bars = member_arrays(design).bars
+    table.add("member", member_names(design))
+    for end, nodes in zip("ij", bars.T):
+        table.add_nodes(f"node_{end}", nodes)
+    for end, nodes in zip("ij", bars.T):
+        table.add_points(nodes, f"_{end}")
+    table.add("length", (member.length for member in design.members), "length")
+    table.add("area", (member.area for member in design.members), "area")
+    table.add_cases("force", analysis.case_forces, "force")
     table.add_cases("stress", analysis.case_forces / analysis.model.section_properties.areas[:, None], "stress")
-    _add_sizes(table)
+    table.add("diameter", (member.diameter for member in design.members), "size")
+    table.add("euler_load", (member.euler_load for member in design.members), "force")
+    if (utilisations := assessment_of(design).member_utilisations) is not None:
+        table.add("utilisation", utilisations)
     table.add("section", (member.section for member in design.members))
     if len(design.cases) > 1 or is_varying(design.problem) or assessment_of(design)[SecondOrder].outcomes:
         table.add("least force", assessment_of(design).envelope.low, "force")
@@ -94,6 +107,7 @@ def member_table(design: Design, customary: bool = False) -> Table:
         table.add("governed by", names)
     if formulation_in(design).limits_stress and abs(listed - analysis.case_forces).max() > 1e-6 * abs(listed).max():
         table.add_cases("plastic force", listed, "force")
+    table.add("utilisation set by", (other and other[0] for other in other_checks(design)))
     return table.rows()
 
 
@@ -112,9 +126,14 @@ def _by_combination(design: Design, nodes: np.ndarray, found: Range, name: str, 
     return table
 
 
-def reaction_table(design: Design) -> Table:
+def reaction_table(design: Design, by_joint: bool = False) -> Table:
+    """Tabulate the reactions by their nodes, or `by_joint` as the drawing names them."""
     analysis = analysis_of(design)
-    return _by_combination(design, analysis.supported, analysis.reactions, "force", "force").rows()
+    table = _by_combination(design, analysis.supported, analysis.reactions, "force", "force")
+    if by_joint:
+        table.add_joints("joint", np.tile(analysis.supported, len(analysis.combinations)))
+        table.columns[1] = table.columns.pop()
+    return table.rows()
 
 
 def displacement_table(design: Design) -> Table:
@@ -140,49 +159,32 @@ def table_csv(design: Design, name: str) -> str:
     return csv_text(tables[name](design))  # type: ignore[operator]
 
 
-def marks_of(design: Design) -> list[int]:
-    """Return each member's mark, from 1, thickest and longest first. Pieces alike to five digits share one."""
-    members = model_of(design).members
-    grades = [members.kinds[kind].material.name or "" for kind in members.kind_of]
-    kinds = [
-        (-float(f"{member.area:.5g}"), member.section or "", grade, -float(f"{member.length:.5g}"))
-        for member, grade in zip(design.members, grades)
-    ]
-    numbers = {kind: number for number, kind in enumerate(sorted(set(kinds)), 1)}
-    return [numbers[kind] for kind in kinds]
+def restraint_texts(design: Design) -> dict[int, str]:
+    """Describe the lateral restraint at each joint that has one."""
+    model, shown, texts = model_of(design), Shown(design.problem.units), {}
+    supported = set(analysis_of(design).supported.tolist())
+    for joint in model.held_laterally.tolist():
+        assert model.restraints is not None
+        if joint in model.added_restraints:
+            texts[joint] = "added"
+        elif np.isfinite(stiffness := float(model.restraints[joint])):
+            texts[joint] = shown.text(stiffness, "line load")
+        else:
+            texts[joint] = "support" if joint in supported else "given"
+    return texts
 
 
 def joint_table(design: Design) -> Table:
-    table, analysis, bars = Columns(design), analysis_of(design), member_arrays(design).bars
-    joints, counts = np.unique(bars, return_counts=True)
-    table.add_nodes("joint", joints)
+    """Tabulate the joints by their names on the drawing, each with its node in design.json and the other tables."""
+    table, analysis, names = Columns(design), analysis_of(design), joint_names(design)
+    joints = np.array(list(names))
+    table.add("joint", names.values())
     table.add_points(joints)
-    table.add("members", counts)
+    table.add("members", np.bincount(member_arrays(design).bars.ravel())[joints])
     table.add("supported", np.where(np.isin(joints, analysis.supported), "yes", "no"))
     if design.nodes.shape[1] == 2:
         table.add("hold out of plane", np.where(np.isin(joints, analysis.joints_to_hold()), "yes", "no"))
+    table.add("lateral restraint", map(restraint_texts(design).get, names))
+    if not design.problem.domain.node_ids:
+        table.add("node", joints)
     return table.rows()
-
-
-def cutting_list_csv(design: Design) -> str:
-    return csv_text(cutting_list(design))
-
-
-def cutting_list(design: Design, customary: bool = False) -> Table:
-    """Tabulate the pieces to cut, a row for each, in the order of their marks."""
-    table, analysis, kinds = Columns(design, customary), analysis_of(design), marks_of(design)
-    alike = Counter(kinds)
-    table.add("mark", (f"M{kind}" for kind in kinds))
-    table.add("pieces_with_this_mark", (alike[kind] for kind in kinds))
-    _add_members(table, with_points=False)
-    _add_sizes(table)
-    for dimension in ("width", "wall", "height", "flange"):
-        table.add(dimension, (getattr(section, dimension) for section in analysis.model.sections), "size")
-    table.add("shape", (section.shape for section in analysis.model.sections))
-    if analysis.can_buckle:
-        table.add("compression_against_euler_load", np.maximum(-assessment_of(design).envelope.low, 0), "force")
-    table.add("section", (member.section for member in design.members))
-    if (densities := analysis.model.members.densities).all():
-        table.add("mass", (rho * m.area * m.length for rho, m in zip(densities.tolist(), design.members)), "mass")
-    heading, *rows = table.rows()
-    return [heading, *(rows[k] for k in sorted(range(len(rows)), key=lambda k: kinds[k]))]

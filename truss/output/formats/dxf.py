@@ -9,6 +9,7 @@ import numpy as np
 from truss.design.model import Design, analysis_of, ground_of, verdict_of
 from truss.ground.boundary import held_directions
 from truss.ground.structure import GroundStructure
+from truss.output.cutting_list import Tape
 from truss.output.drawing import MOST_MEMBERS, drawing_of, is_drawing
 from truss.output.formats.dxf_notes import annotate
 from truss.output.options import Options
@@ -48,7 +49,7 @@ def dxf_bytes(design: Design, options: Options) -> bytes:
     if options.show_as or (verdict_of(design) and not options.bare and len(design.members) <= MOST_MEMBERS):
         drawing.layers.get("LOADS").off()  # they would cross the dimensions
         joints = design.nodes[[member.nodes for member in design.members]].reshape(2 * len(design.members), -1)
-        if lost := annotate(drawing, drawing_of(design, options), joints):
+        if lost := annotate(drawing, drawing_of(design, options), joints, Tape(design)):
             options.cautions.append(f"{lost} marks found no room clear of the members, and stand on them")
     zoom.extents(space, factor=1.1)
     out = io.StringIO()

@@ -1,6 +1,8 @@
-"""A design as an IFC 4 model: an assembly of members with their real profiles, in metres, with z up."""
+"""A design as an IFC 4 model: an assembly of pieces with their real profiles, in metres, with z up."""
 
 import math
+from collections import defaultdict
+from collections.abc import Iterator
 from itertools import pairwise
 from typing import Any
 
@@ -8,72 +10,97 @@ import numpy as np
 
 from truss.design.model import Design, member_names, model_of
 from truss.output import summary
+from truss.output.cutting_list import grades_of
+from truss.output.joint_names import end_names
 from truss.output.options import Options
-from truss.output.tables import marks_of
 from truss.problem.cross_sections import CrossSection, find_corner_radii, has_dimensions, list_plates, trace_outline
 from truss.problem.errors import counted, missing_extra, printable
 from truss.problem.section_geometry import Plates, find_toe_radius
 
+LONGEST_LABEL = 255
+
 
 def ifc_text(design: Design, options: Options) -> str:
     try:
-        from ifcopenshell.api import aggregate, context, geometry, material, project, pset, root, spatial, unit
+        from ifcopenshell.api import aggregate, geometry, material, project, pset, root
     except ImportError:
         raise missing_extra("bim", "Writing IFC") from None
 
-    units, sections = design.problem.units, model_of(design).sections
+    units, sections = design.problem.units, [model_of(design).sections[piece.members[0]] for piece in design.pieces]
     metres = 1 / units.factor("m", "length") if units else 1.0
     if units is None:
         options.cautions.append("the problem has no units, so its lengths are taken as metres")
-    if shapeless := sum(not has_dimensions(section) for section in sections):
+    if shapeless := sum(not has_dimensions(section) for section in model_of(design).sections):
         options.cautions.append(
             f"the shape of {counted(shapeless, 'member')} is not known, so each is a rod of its area"
         )
-    model, title = project.create_file("IFC4"), summary.title_of(design)[:255]
+    model = project.create_file("IFC4")
+    body, assembly = _start_project(model, design)
+    ends = np.array([piece.points for piece in design.pieces])
+    ends = metres * np.pad(ends, ((0, 0), (0, 0), (0, 3 - ends.shape[2])))
+    ends = ends[:, :, [0, 2, 1]] * [1, -1, 1] if design.problem.domain.vertical == 1 else ends
+    shapes = {section: _shape(model, section, metres) for section in dict.fromkeys(sections)}
+    elements: dict[tuple[CrossSection, str | None], list[Any]] = defaultdict(list)
+    for piece, section, grade, points, facts in zip(design.pieces, sections, grades_of(design), ends, _facts(design)):
+        element = root.create_entity(model, "IfcMember", "MEMBER", facts["Members"])
+        element.Tag, element.ObjectPlacement = piece.mark, _placement(model, *points)
+        solid = geometry.add_profile_representation(model, body, shapes[section], metres * piece.length, None)
+        element.Representation = model.createIfcProductDefinitionShape(None, None, [solid])
+        pset.edit_pset(model, pset.add_pset(model, element, "Truss_Design"), properties=facts)
+        elements[section, grade].append(element)
+    aggregate.assign_object(model, [element for alike in elements.values() for element in alike], assembly)
+    grades = dict.fromkeys(grade for _, grade in elements)
+    materials = {grade: material.add_material(model, grade or "Truss material") for grade in grades}
+    for (section, grade), alike in elements.items():
+        layers = material.add_material_set(model, shapes[section].ProfileName, "IfcMaterialProfileSet")
+        material.add_profile(model, layers, materials[grade], shapes[section])
+        material.assign_material(model, alike, "IfcMaterialProfileSet", layers)
+    return str(model.to_string())
+
+
+def _start_project(model: Any, design: Design) -> tuple[Any, Any]:
+    """Add the project, its site and its building, and return the context of solids and the empty assembly."""
+    from ifcopenshell.api import aggregate, context, root, spatial, unit
+
+    title = summary.title_of(design)[:LONGEST_LABEL]
     parts = [root.create_entity(model, f"Ifc{kind}", name=title) for kind in ("Project", "Site", "Building")]
     unit.assign_unit(model, [unit.add_si_unit(model, f"{kind}UNIT") for kind in ("LENGTH", "AREA", "VOLUME")])
     body = context.add_context(model, "Model", "Body", "MODEL_VIEW", parent=context.add_context(model, "Model"))
     for whole, part in pairwise(parts):
         aggregate.assign_object(model, [part], whole)
     assembly = root.create_entity(model, "IfcElementAssembly", "TRUSS", title)
-    assembly.Description = f"{summary.headline(design)}. A concept design: connections are not designed."
+    assembly.Description = f"{summary.headline(design)}. A concept design, not for construction."
     spatial.assign_container(model, [assembly], parts[-1])
+    return body, assembly
 
-    points = metres * np.pad(design.nodes, ((0, 0), (0, 3 - design.nodes.shape[1])))
-    points = points[:, [0, 2, 1]] * [1, -1, 1] if design.problem.domain.vertical == 1 else points
-    shapes = {section: _shape(model, section, metres) for section in dict.fromkeys(sections)}
-    members: dict[CrossSection, list[Any]] = {section: [] for section in shapes}
-    for member, section, name, mark in zip(design.members, sections, member_names(design), marks_of(design)):
-        element = root.create_entity(model, "IfcMember", "MEMBER", printable(str(name))[:255])
-        element.Tag, element.ObjectPlacement = f"M{mark}", _placement(model, *points[list(member.nodes)])
-        solid = geometry.add_profile_representation(model, body, shapes[section], metres * member.length, None)
-        element.Representation = model.createIfcProductDefinitionShape(None, None, [solid])
-        facts: dict[str, Any] = {
-            "Section": member.section and printable(member.section),
-            "Utilisation": member.utilisation,
+
+def _facts(design: Design) -> Iterator[dict[str, Any]]:
+    """Yield the properties of each piece. Its forces and its utilisation are the extremes of its members'."""
+    names, units = member_names(design), design.problem.units
+    for piece, (start, end) in zip(design.pieces, end_names(design)):
+        members = [design.members[number] for number in piece.members]
+        forces = [force for member in members for force in member.envelope or ()]
+        texts = {
+            "Mark": piece.mark,
+            "Section": piece.section,
+            "Members": " ".join(str(names[number]) for number in piece.members),
+            "StartJoint": start,
+            "EndJoint": end,
+            "ForceUnit": units and units.force,
         }
-        facts |= dict(zip(("LeastForce", "GreatestForce"), member.envelope or ())) | {
-            "ForceUnit": units and units.force
+        numbers = {
+            "Utilisation": max((each.utilisation for each in members if each.utilisation is not None), default=None),
+            "LeastForce": min(forces, default=None),
+            "GreatestForce": max(forces, default=None),
         }
-        pset.edit_pset(
-            model,
-            pset.add_pset(model, element, "Truss_Design"),
-            properties={k: v for k, v in facts.items() if v is not None} | {"Mark": element.Tag},
-        )
-        members[section].append(element)
-    aggregate.assign_object(model, [element for alike in members.values() for element in alike], assembly)
-    stuff = material.add_material(model, "Truss material")
-    for section, alike in members.items():
-        layers = material.add_material_set(model, shapes[section].ProfileName, "IfcMaterialProfileSet")
-        material.add_profile(model, layers, stuff, shapes[section])
-        material.assign_material(model, alike, "IfcMaterialProfileSet", layers)
-    return str(model.to_string())
+        labels = {key: printable(str(text))[:LONGEST_LABEL] for key, text in texts.items() if text is not None}
+        yield labels | {key: number for key, number in numbers.items() if number is not None}
 
 
 def _shape(model: Any, section: CrossSection, metres: float) -> Any:
     """Return a section's profile, with its centroid on the member's axis."""
     area = metres**2 * (section.area or 0)
-    head = "AREA", printable(section.name)[:255] or f"{1e6 * area:.4g} mm2", None
+    head = "AREA", printable(section.name)[:LONGEST_LABEL] or f"{1e6 * area:.4g} mm2", None
     if not has_dimensions(section):
         return model.createIfcCircleProfileDef(*head, math.sqrt(area / math.pi))
     width, height, wall, _, _ = (metres * size for size in list_plates(section))

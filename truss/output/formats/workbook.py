@@ -6,6 +6,8 @@ from typing import Any
 
 from truss.design.model import Design
 from truss.output import summary, tables
+from truss.output.cutting_list import cutting_list, cutting_notes, mark_table
+from truss.output.joint_schedule import joint_check_table, welding_notes
 from truss.problem.errors import ProblemError, printable
 
 MOST_ROWS = 1_048_576  # of a sheet
@@ -14,14 +16,19 @@ MOST_ROWS = 1_048_576  # of a sheet
 def workbook_bytes(design: Design) -> bytes:
     from openpyxl import Workbook
 
+    notes = [("Cutting", note) for note in cutting_notes(design)]
+    notes += [("Welding", note) for note in welding_notes(design)]
     sheets: dict[str, Sequence[Sequence[object]]] = {
-        "Summary": [["Title", summary.title_of(design)], *summary.summary_rows(design)],
+        "Summary": [["Title", summary.title_of(design)], *summary.summary_rows(design), *notes],
         "Joints": tables.joint_table(design),
         "Members": tables.member_table(design, customary=True),
-        "Cutting list": tables.cutting_list(design, customary=True),
+        "Cutting list": cutting_list(design, customary=True),
         "Reactions": tables.reaction_table(design),
         "Movements": tables.displacement_table(design),
+        "Marks": mark_table(design),
     }
+    if checks := joint_check_table(design):
+        sheets["Welded joints"] = checks
     book, out = Workbook(write_only=True), io.BytesIO()
     for name, rows in sheets.items():
         if len(rows) > MOST_ROWS:

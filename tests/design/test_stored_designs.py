@@ -1,4 +1,5 @@
 import copy
+import csv
 import json
 from dataclasses import replace
 from pathlib import Path
@@ -123,7 +124,8 @@ def test_every_released_format_checks_and_exports(cli, path):
     for ending in ("json", "csv", "dxf", "stl", "svg", "html"):
         assert cli("export", path, f"out.{ending}")[0] == 0
     assert cli("check out.json")[0] == 0
-    assert len(Path("out.csv").read_text("utf-8-sig").splitlines()) == 1 + len(members)
+    with Path("out.csv").open(encoding="utf-8-sig") as file:
+        assert sum(len(piece["members"].split()) for piece in csv.DictReader(file)) == len(members)
 
 
 def test_a_failed_write_leaves_the_old_file(tmp_path, monkeypatch):

@@ -139,7 +139,5 @@ def test_a_members_calculation_shows_a_greater_check_beside_its_own(roof):
     rows = records(check_table(roof))
     for row, member in zip(rows, roof.members):
         assert float(row["|N| / R"]) == pytest.approx(abs(row["N (kN)"]) / row["R (kN)"], abs=1e-3)
-        assert float((row["greater check"] or row["|N| / R"]).split(",")[0]) == pytest.approx(
-            member.utilisation, abs=1e-3
-        )
-    assert rows[16]["greater check"].endswith("a welded joint") and (rows[16]["from"], rows[16]["to"]) == (1, 2)
+        assert float((row["greater check"] or row["|N| / R"]).split()[0]) == pytest.approx(member.utilisation, abs=1e-3)
+    assert rows[16]["greater check"].endswith("joint") and (rows[16]["from"], rows[16]["to"]) == (1, 2)

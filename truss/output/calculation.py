@@ -68,6 +68,9 @@ def check_table(design: Design) -> Table:
     buckles = (np.array(forces) < 0) & np.isfinite(strut.critical_load)
     limited = buckles & np.isfinite(model.members.compression_limits)
     table.add("A_eff", _only(strut.area, limited & (strut.area < model.section_properties.areas)), "area")
+    factors = model.members.buckling_lengths / (model.lengths * model.scales.length)
+    if (abs(factors - 1) > 1e-9).any():
+        table.add("L_b / L", _only(factors.round(3), buckles))
     table.add("N_cr", _only(strut.critical_load, buckles), "force")
     table.add("λ", _only(strut.slenderness, limited))
     table.add("χ", _only(strut.reduction, limited))
@@ -75,7 +78,7 @@ def check_table(design: Design) -> Table:
         table.add("m", moment_ratios(model.members, model.section_properties).round(4))
     table.add("R", (each if each < np.inf else None for each in resistances), "force")
     table.add("|N| / R", map(utilisation_text, utilisations.tolist()))
-    table.add("greater check", (each and f"{utilisation_text(each[1])}, {each[0]}" for each in other_checks(design)))
+    table.add("greater check", (each and f"{utilisation_text(each[1])} {each[0]}" for each in other_checks(design)))
     return table.rows()
 
 

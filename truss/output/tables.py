@@ -18,7 +18,10 @@ from truss.design.model import (
 )
 from truss.mechanics.envelopes import Range
 from truss.mechanics.limit_states.base import SLACK
+from truss.mechanics.limit_states.lateral_buckling import LateralBuckling
 from truss.mechanics.limit_states.second_order import SecondOrder
+from truss.mechanics.limit_states.self_weight_bending import SelfWeightBending
+from truss.mechanics.limit_states.welded_joints import WeldedJoints
 from truss.output.joint_names import joint_names
 from truss.output.safe_saving import csv_text
 from truss.problem.domain import node_name
@@ -26,6 +29,7 @@ from truss.problem.model import is_varying
 from truss.problem.result_units import Quantity, Shown
 
 Table = list[list[object]]
+CHECK_NAMES: dict[type, str] = {SelfWeightBending: "bending", WeldedJoints: "joint", LateralBuckling: "lateral"}
 
 
 class Columns:
@@ -76,7 +80,7 @@ def other_checks(design: Design) -> list[tuple[str, float] | None]:
     for state in assessment.limit_states:
         if (used := state.member_utilisations) is not None:
             for member in np.flatnonzero(used > most + SLACK).tolist():
-                found[member] = state.name, float(used[member])
+                found[member] = CHECK_NAMES.get(type(state), state.name), float(used[member])
             most = np.maximum(most, used)
     return found
 

@@ -121,6 +121,7 @@ def _sections(design: Design) -> dict[str, list[Markup]]:
         "Joints": [picture(_numbered_figure(design), "The joints and members"), *_table(tables.joint_table(design))],
         "Members": _members(design),
         "Welded joints": _welded_joints(design),
+        "Modes": [picture(figures.figure_of(design, kind), f"The {kind}") for kind in figures.mode_kinds(design)],
         "Deflections": _table(calculation.deflection_table(design)) if has_modulus(design) else deflections,
         "Reactions": _table(tables.reaction_table(design, by_joint=True)),
         "Cutting list": [_list(cutting_notes(design)), *_table(mark_table(design))] if judged else [],

@@ -1,5 +1,6 @@
 """A workshop drawing on an A3 sheet: views to scale with marks and dimensions, schedules, and a title block."""
 
+import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -16,7 +17,7 @@ from gallery.trusses import NODE_NAME, draw_lines
 
 SHEET, BORDER, BLOCK = np.array([420.0, 297.0]), 10.0, 30.0  # millimetres, as is all on the sheet
 TYPE, ROW, NOTE_LINE, TITLE_LEFT = 2.3, 3.9, 3.3, 285.0
-FEWEST_ROWS, MOST_ROWS, MOST_NOTE_LINES, LONGEST_CELL = 9, 27, 18, 60
+FEWEST_ROWS, MOST_ROWS, MOST_NOTE_LINES, LONGEST_CELL = 14, 27, 18, 60
 AROUND_A_VIEW = np.array([50.0, 52.0])  # for its dimensions and its name
 BEFORE_A_VIEW = np.array([31.0, 29.0])  # the part of that which is to its left and below it
 NOTE_INCHES = 11.6  # as `wrap_text` counts them, which allows for wide letters
@@ -55,10 +56,7 @@ class View:
     joints: np.ndarray
     splices: np.ndarray
     symbols: Mapping[str, np.ndarray]
-
-    @property
-    def size(self) -> np.ndarray:
-        return self.joints.max(axis=0)
+    size: np.ndarray
 
     def splice_ticks(self, height: float) -> np.ndarray:
         """Returns a pair of short lines across the piece at each splice."""
@@ -123,8 +121,9 @@ def _arrange_tables(tables: list[Schedule], widths: list[np.ndarray], rows: int)
     """Flows the tables down columns of so many rows, and returns each part's table, rows, left edge and first line."""
     parts, x, line, widest = [], BORDER + 3, 0, 0.0
     for number, table in enumerate(tables):
-        for first in range(1, len(table), rows - 1):
-            count = min(rows - 1, len(table) - first)
+        even = math.ceil((len(table) - 1) / math.ceil((len(table) - 1) / (rows - 1)))  # so that no row stands alone
+        for first in range(1, len(table), even):
+            count = min(even, len(table) - first)
             if line + count + 1 > rows:
                 x, line, widest = x + widest + 5, 0, 0.0
             parts.append((number, slice(first, first + count), x, line))
@@ -135,7 +134,7 @@ def _arrange_tables(tables: list[Schedule], widths: list[np.ndarray], rows: int)
 def _draw_tables(ax: Axes, tables: list[Schedule], foot: float) -> tuple[float, int]:
     """Draws the tables as low as they fit, and returns their top with the count of rows that found no room."""
     widths = [_column_widths(table) for table in tables]
-    for rows in range(FEWEST_ROWS, MOST_ROWS + 1):
+    for rows in range(min(max(map(len, tables)), FEWEST_ROWS), MOST_ROWS + 1):
         parts = _arrange_tables(tables, widths, rows)
         fitting = [part for part in parts if part[2] + widths[part[0]].sum() <= SHEET[0] - BORDER - 2]
         if len(fitting) == len(parts):

@@ -7,9 +7,11 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from gallery import style
+from gallery.labels import aspect_of
 from gallery.style import COMPRESSION, INK, SOFT, TENSION, plain
 
 WIDTH, PLOT_HEIGHT = 6.4, 3.0
+BACKING = {"facecolor": "white", "edgecolor": "none", "pad": 0.5}  # hides the curve behind a label
 
 
 @style.own_settings()
@@ -36,7 +38,9 @@ def tradeoff_figure(
         while any(abs(spot[0] - other[0]) < 70 and abs(spot[1] + lift - other[1]) < 10 for other in placed):
             lift += 2
         placed.append(spot + np.array([0, lift]))
-        ax.annotate(name, point, (7, lift), textcoords="offset points", **plain(8.5, INK))
+        fits = spot[0] + 7 + 8.5 * aspect_of(name) < (WIDTH - 0.9) * 72
+        offset, side = ((7, lift), "left") if fits else ((-7, lift), "right")
+        ax.annotate(name, point, offset, textcoords="offset points", bbox=BACKING, **plain(8.5, INK, ha=side))
     ax.xaxis.set_major_locator(MaxNLocator(integer=True))
     ax.set_xlabel("members", **plain(9, SOFT))
     ax.set_ylabel(quantity, **plain(9, SOFT))

@@ -54,6 +54,10 @@ def test_splices_always_fit_the_stock(seed):
     assert len(lengths) == count and lengths.min() > 0.2 * lengths.max() and lengths.max() <= stock * (1 + 1e-9)
 
 
+def test_a_member_longer_than_the_stock_is_cut_evenly():
+    assert place_splices(np.array([0, 20.0]), 4, 6, (0.1, 0.01)) == pytest.approx([5, 10, 15])
+
+
 def test_imperial_splices_are_at_round_lengths():
     joist = warren(7, 10, 6.5, units={"length": "ft", "force": "kip"}, build={"max_piece": 40})
     assert [piece.length for piece in pieces_of(joist, "CHS 114.3x5")] == pytest.approx([33, 37])

@@ -6,13 +6,14 @@ import re
 import ezdxf
 import openpyxl
 import pytest
-from made_trusses import pratt_roof, warren
+from made_trusses import double_layer_grid, pratt_roof, warren
 
 from truss.design.assembling import assemble_verdict
 from truss.design.model import assess, ground_of, model_of
 from truss.ground.restraints import with_restraints
 from truss.output.calculation import check_table
 from truss.output.cutting_list import cutting_list_csv, cutting_notes, feet_and_inches, mark_table
+from truss.output.drawing_views import views_of
 from truss.output.joint_names import joint_names
 from truss.output.joint_schedule import joint_check_table, own_design_notes, setting_out_table
 
@@ -141,3 +142,10 @@ def test_a_members_calculation_shows_a_greater_check_beside_its_own(roof):
         assert float(row["|N| / R"]) == pytest.approx(abs(row["N (kN)"]) / row["R (kN)"], abs=1e-3)
         assert float((row["greater check"] or row["|N| / R"]).split()[0]) == pytest.approx(member.utilisation, abs=1e-3)
     assert rows[16]["greater check"].endswith("joint") and (rows[16]["from"], rows[16]["to"]) == (1, 2)
+
+
+def test_a_grid_is_drawn_layer_by_layer():
+    """There are 9 lower joints and 16 upper ones, where six of the eight lines of 6 m run through and are spliced."""
+    upper, _, lower = views_of(double_layer_grid(3, build={"max_piece": 5}))
+    assert list(lower.names) == list("123456789") and len(lower.ends) == 7 + 36 and "1500 below" in lower.name
+    assert list(upper.names) == [*map(str, range(10, 26)), *(f"S{number}" for number in range(1, 7))]

@@ -31,8 +31,8 @@ def place_splices(stations: np.ndarray, count: int, stock: float, steps: Sequenc
     while count > 1:
         share, spare = (end - start) / count, count * stock - (end - start)
         lengths = _candidates(stock - spare, min(stock, 1.5 * share), share, steps)
-        alone = _misfit(stations, start + lengths)
-        paired = np.maximum(alone, _misfit(stations, end - lengths))
+        alone = _misfit(stations, start + lengths, stock)
+        paired = np.maximum(alone, _misfit(stations, end - lengths, stock))
         paired[(lengths < (stock - spare / 2) * (1 - ROUNDING)) | (lengths > 1.25 * share)] = np.inf
         if count > 2 and paired.min() <= alone.min():
             length = float(lengths[paired.argmin()])
@@ -53,9 +53,11 @@ def _candidates(shortest: float, longest: float, share: float, steps: Sequence[f
     return np.concatenate([*found, [share]])
 
 
-def _misfit(stations: np.ndarray, places: np.ndarray) -> np.ndarray:
+def _misfit(stations: np.ndarray, places: np.ndarray, stock: float) -> np.ndarray:
     """Return how far each place is from the part of its panel that suits a splice, in steps too small to matter."""
     along = np.interp(places, stations, np.arange(len(stations)))
     from_joint = abs(along - along.round())
-    misfit = CROWDING * np.maximum(NEAREST - from_joint, 0) + np.maximum(from_joint - FARTHEST, 0)
+    panels = np.diff(stations)[np.minimum(along.astype(int), len(stations) - 2)]
+    too_far = np.where(panels <= stock, np.maximum(from_joint - FARTHEST, 0), 0)  # a longer one has no such choice
+    misfit = CROWDING * np.maximum(NEAREST - from_joint, 0) + too_far
     return np.ceil(50 * misfit - 1e-6)

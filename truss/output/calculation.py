@@ -72,8 +72,8 @@ def check_table(design: Design) -> Table:
     if (abs(factors - 1) > 1e-9).any():
         table.add("L_b / L", _only(factors.round(3), buckles))
     table.add("N_cr", _only(strut.critical_load, buckles), "force")
-    table.add("λ", _only(strut.slenderness, limited))
-    table.add("χ", _only(strut.reduction, limited))
+    table.add("λ", _only(strut.slenderness.round(4), limited))
+    table.add("χ", _only(strut.reduction.round(4), limited))
     if model.members.are_welded and model.members.weight_moments.any():
         table.add("m", moment_ratios(model.members, model.section_properties).round(4))
     table.add("R", (each if each < np.inf else None for each in resistances), "force")

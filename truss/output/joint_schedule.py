@@ -13,6 +13,7 @@ from truss.problem.errors import printable
 if TYPE_CHECKING:
     from truss.mechanics.limit_states.joint_schedule import JointCheck
 
+MOST_NAMED = 24
 ECCENTRICITY = (
     "A gap is toe to toe on the chord's face. A positive eccentricity e puts the meeting point of the braces' axes "
     "beyond the chord's axis, and a negative one short of it."
@@ -89,9 +90,11 @@ def own_design_notes(design: Design) -> list[str]:
     for check in _checks(design):
         if check.reason:
             by_reason["bearing plates" if check.is_bearing else check.reason][printable(str(names[check.joint]))] = None
-    return [
-        f"Joints {', '.join(joints)} need their own design ({reason})."
-        if len(joints) > 1
-        else f"Joint {', '.join(joints)} needs its own design ({reason})."
-        for reason, joints in by_reason.items()
-    ]
+    notes = []
+    for reason, joints in by_reason.items():
+        listed = ", ".join(list(joints)[:MOST_NAMED])
+        if len(joints) > MOST_NAMED:
+            listed += f" and {len(joints) - MOST_NAMED} more, which the report lists,"
+        subject = f"Joints {listed} need their" if len(joints) > 1 else f"Joint {listed} needs its"
+        notes.append(f"{subject} own design ({reason}).")
+    return notes

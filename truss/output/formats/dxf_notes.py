@@ -11,7 +11,7 @@ from truss.output.cutting_list import Tape
 if TYPE_CHECKING:
     from gallery.blueprint import Drawing, View
 
-LAYERS = {"VIEWS": 7, "DIMENSIONS": 1, "MARKS": 7, "JOINTS": 6, "SPLICES": 2, "RESTRAINTS": 4, "SCHEDULE": 7}
+LAYERS = {"VIEWS": 7, "DIMENSIONS": 1, "MARKS": 7, "JOINTS": 6, "SPLICES": 7, "RESTRAINTS": 3, "SCHEDULE": 7}
 LETTERS_ACROSS = 140  # of the largest extent
 RESTRAINTS = {  # each with its note and its strokes
     "lateral restraint": ("A cross marks a lateral restraint.", [[[-1, -1], [1, 1]], [[-1, 1], [1, -1]]]),

@@ -19,7 +19,7 @@ def rivals(problem: SearchProblem, symmetry_groups: list[np.ndarray]) -> Iterato
 
     They keep to the rules on angles, clearance and members. If none does, the few nearest come instead, as starts.
     """
-    if len(problem.held) == 0:
+    if len(problem.held) == 0 or len(problem.pinned(symmetry_groups[0])) == 0:
         return
     screen = Screen(problem, symmetry_groups)
     families: dict[tuple[str, str], list[TrussGeometry]] = {}

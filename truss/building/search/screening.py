@@ -13,7 +13,7 @@ from truss.ground.candidates import OwnBars
 
 SNAP = 0.25  # of a usual member's length: a joint moves so far to reach one of the user's own nodes
 SAMPLES = np.array([0.1, 0.5, 0.9])[:, None, None]  # shares of a bar's length
-LEAST_FORCE = 0.3  # of the whole load: however little a member carries, it weighs as if it carried this too
+LEAST_FORCE = 1.0  # of the whole load: however little a member carries, it weighs as if it carried this too
 COUNT_WEIGHT = 0.2  # a tenth fewer members is worth this tenth in weight
 
 

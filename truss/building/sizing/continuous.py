@@ -8,6 +8,7 @@ from scipy.optimize import linprog, minimize
 
 from truss.building.sizing.constraints import Constraints, Demands
 from truss.layout.solution import Stop
+from truss.mechanics.limit_states.frequency import frequency_limits
 from truss.mechanics.sections import properties_of_areas
 
 MOST_FOR_SLSQP = 120  # its work grows as the cube of the variables
@@ -99,7 +100,8 @@ class ContinuousSizer:
     def _another_start(self, best: _Trial, seed: int, ceiling: float) -> _Trial:
         """Optimise with no area far below the largest, since a bar at its floor cannot otherwise show its worth."""
         floor, rng = self.floor, np.random.default_rng(seed)
-        if self.constraints.model.problem.goal.frequency:  # its local optima lie far apart, as the modes change places
+        # A limit on the first frequency is convex. Those on higher ones have local optima that lie far apart.
+        if len(frequency_limits(self.constraints.model.problem)) > 1:
             scattered = np.clip(best.logs + rng.normal(0, SCATTER, self.count), floor, ceiling)
             return self._scale_to_limits(_Trial(self, scattered))
         self.floor = np.maximum(best.logs.max() + np.log(rng.uniform(0.1, 0.5, self.count) ** 3), floor)

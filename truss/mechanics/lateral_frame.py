@@ -4,6 +4,7 @@ Loads in the plane do not couple with this movement, so it is exactly the out-of
 """
 
 import math
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,7 +13,8 @@ from scipy import sparse
 from solvers.lanczos import greatest_eigenvectors
 from truss.ground.bars import directions_of
 from truss.mechanics.assembly import factorise
-from truss.mechanics.model import StructuralModel
+from truss.mechanics.members import MemberProperties
+from truss.mechanics.model import Scales, StructuralModel
 from truss.problem.cross_sections import CrossSection
 from truss.problem.sections import TIMBER_CODE
 
@@ -64,6 +66,16 @@ def torsion_constant(section: CrossSection) -> float:
     return 2 * (section.inertia or 0.0) if section.shape in ("round tube", "rod") else 0.0
 
 
+def rigidities_of(
+    members: MemberProperties, sections: Sequence[CrossSection], scales: Scales
+) -> tuple[np.ndarray, np.ndarray]:
+    """Return EI and GJ in local units. Both are 0 for a member without an inertia, and for a tension-only one."""
+    inertias = np.array([section.inertia or 0.0 for section in sections]) * ~members.tension_only
+    moduli = members.modulus_ratios * members.moduli / (scales.force * scales.length**2)
+    shear_moduli = moduli * np.where(members.families == TIMBER_CODE, TIMBER_SHEAR, METAL_SHEAR)
+    return moduli * inertias, shear_moduli * np.where(inertias > 0, list(map(torsion_constant, sections)), 0)
+
+
 class LateralFrame:
     """The frame of a model that has `restraints`, in local units.
 
@@ -74,13 +86,9 @@ class LateralFrame:
 
     def __init__(self, model: StructuralModel) -> None:
         assert model.restraints is not None
-        self.model, members, scales = model, model.members, model.scales
-        inertias = model.section_properties.inertias
-        self.bends = np.isfinite(inertias) & ~members.tension_only
-        moduli = members.modulus_ratios * members.moduli / (scales.force * scales.length**2)
-        self.flexural_rigidities = moduli * np.where(self.bends, inertias, 0.0)
-        shear_moduli = moduli * np.where(members.families == TIMBER_CODE, TIMBER_SHEAR, METAL_SHEAR)
-        self.torsional_rigidities = shear_moduli * np.where(self.bends, list(map(torsion_constant, model.sections)), 0)
+        self.model, scales = model, model.scales
+        self.flexural_rigidities, self.torsional_rigidities = rigidities_of(model.members, model.sections, scales)
+        self.bends = self.flexural_rigidities > 0
         self.springs = model.restraints * scales.length / scales.force
         self.element_lengths = model.lengths / ELEMENTS
 

@@ -10,8 +10,8 @@ from scipy.spatial import KDTree
 
 from truss.mechanics.assembly import factorise
 from truss.mechanics.elastic import ElasticTruss
+from truss.mechanics.masses import mass_scale, member_densities
 from truss.mechanics.model import StructuralModel
-from truss.problem.materials import GRAVITY
 
 MOST_DENSE = 200  # degrees of freedom; up to here a dense solve is the quicker
 CONSISTENT = np.array([[2, 1], [1, 2]]) / 6  # a bar's mass matrix along each axis, over its mass
@@ -26,14 +26,6 @@ class Modes(NamedTuple):
 
     frequencies: np.ndarray
     shapes: np.ndarray
-
-
-def member_densities(model: StructuralModel) -> np.ndarray:
-    """Return each member's density in a problem with units. Without one it follows from its weight, or else is 0."""
-    members, units = model.members, model.problem.units
-    assert units is not None
-    from_weight = members.weights / (GRAVITY * units.factor("N/m^3", "weight")) * units.factor("kg/m^3", "density")
-    return np.where(members.densities > 0, members.densities, from_weight)
 
 
 def has_mass(model: StructuralModel) -> bool:
@@ -67,10 +59,7 @@ class Vibration:
 
     def __init__(self, truss: ElasticTruss) -> None:
         self.truss, self.model, self.assembly = truss, truss.model, truss.assembly
-        model, scales, units = truss.model, truss.model.scales, truss.model.problem.units
-        assert units is not None
-        per_mass = units.factor("N/m", "line load") / units.factor("kg", "mass")  # a kilogram is 1 N s² / m
-        per_mass *= scales.length / (scales.modulus * scales.area)
+        model, scales, per_mass = truss.model, truss.model.scales, mass_scale(truss.model)
         volumes = model.areas * scales.area * model.lengths * scales.length
         self.member_masses, self.nodal_masses = per_mass * member_densities(model) * volumes, per_mass * model.masses
         # A tension-only member acts for half of each cycle. Putting it in series with the one that crosses it halves

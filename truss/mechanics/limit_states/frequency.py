@@ -24,9 +24,12 @@ def frequency_limits(problem: Problem) -> np.ndarray:
     return np.atleast_1d(np.array(problem.goal.frequency or (), float))
 
 
-def frequency_refusals(model: StructuralModel) -> Iterator[str]:
-    """Yield each reason why the frequencies that a problem asks about cannot be found."""
-    for node in stranded_masses(model)[:1]:
+def frequency_refusals(model: StructuralModel, has_members: bool = True) -> Iterator[str]:
+    """Yield each reason why the frequencies that a problem asks about cannot be found.
+
+    Before a search, the model's bars only stand in for its members.
+    """
+    for node in stranded_masses(model)[:1] if has_members else ():
         yield f"no member reaches the mass at {model.joint_text(int(node))}. Move it to a joint, or add members"
     if is_dynamic(model.problem) and not model.has_modulus:
         yield '[material]: natural frequencies need the "modulus"'

@@ -72,10 +72,14 @@ def eccentricity_step(model: StructuralModel) -> float:
     return step / model.scales.length
 
 
+def loaded_nodes(model: StructuralModel) -> np.ndarray:
+    """Tell for each node whether any load acts on it."""
+    return abs(model.loading.on(len(model.points))).sum(axis=1).reshape(model.points.shape).any(axis=1)
+
+
 def joint_roles(model: StructuralModel) -> np.ndarray:
-    loaded = abs(model.loading.on(len(model.points))).sum(axis=1).reshape(model.points.shape).any(axis=1)
     supported = np.trace(model.free, axis1=1, axis2=2) < model.dimension - 0.5
-    return np.select([supported, loaded], [joint.SUPPORTED, joint.LOADED], joint.PLAIN).astype(np.int64)
+    return np.select([supported, loaded_nodes(model)], [joint.SUPPORTED, joint.LOADED], joint.PLAIN).astype(np.int64)
 
 
 def load_swings(model: StructuralModel) -> np.ndarray:

@@ -9,7 +9,6 @@ import numpy as np
 from truss.mechanics.codes import Aisc
 from truss.mechanics.limit_states.base import LimitState, Margins
 from truss.problem.errors import counted, quoted
-from truss.problem.model import is_welded
 
 if TYPE_CHECKING:
     from truss.mechanics.limit_states.joint_schedule import JointCheck
@@ -26,7 +25,8 @@ class WeldedJoints(LimitState):
 
     @cached_property
     def _checked(self) -> tuple[list["JointCheck"], np.ndarray | None]:
-        if not is_welded(self.model.problem) or np.isinf(self.model.members.tension_limits).any():
+        members, sections = self.model.members, self.model.sections
+        if not members.are_welded or np.isinf(members.tension_limits).any() or not any(each.shape for each in sections):
             return [], None
         from truss.mechanics.limit_states.joint_schedule import list_joint_checks
 
@@ -90,8 +90,8 @@ class WeldedJoints(LimitState):
     def unchecked(self) -> Iterator[str]:
         if self.schedule:
             yield "the welds and splices, which are taken to be as strong as the members"
-        elif is_welded(self.model.problem):
-            yield "the welded joints, for want of the material's strength"
+        elif self.model.members.are_welded:
+            yield "the welded joints, for want of the tubes' dimensions or of their strength"
         if bearings := sum(check.is_bearing for check in self.schedule):
             yield f"the {counted(bearings, 'joint')} at the supports, whose plates are a design of their own"
 

@@ -1,7 +1,6 @@
 """The reasons why the tables may not cover a joint. Each is one bit, so that a joint can have several."""
 
 BEARING, NOT_TUBES, ACUTE, CROWDED, TOO_WIDE, TOO_NARROW, WALLS, NO_GAP, STOCKY = (1 << bit for bit in range(9))
-FIXED_BY_GEOMETRY = BEARING | ACUTE | CROWDED  # no choice of sections mends these
 
 REASONS = {
     BEARING: "it is a bearing",

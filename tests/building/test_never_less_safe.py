@@ -8,18 +8,23 @@ import pytest
 import truss
 import verdicts
 from solvers.compiled import kernel
-from truss import Domain, Group, Load, Material, Problem, Section, Support, Units
+from truss import Build, Domain, Goal, Group, Load, Mass, Material, Problem, Restraint, Section, Support, Units
+from truss.building.fabrication.sections import weldable
 from truss.building.quick_analysis import analyse, is_stable, is_stable_in_each, tabulate_combinations
-from truss.building.search.section_table import tabulate_resistances, tabulated_utilisation
-from truss.building.sizing.discrete import pack_model
+from truss.building.section_table import tabulate_resistances, tabulated_utilisation
+from truss.building.sizing.constraints import Constraints
+from truss.building.sizing.discrete import DiscreteSizer, pack_model
 from truss.building.sizing.sizes import area_ladder
 from truss.design.given import given_truss
 from truss.design.model import assess, assessment_of
-from truss.mechanics.limit_states.assessment import axial_resistances
+from truss.mechanics.limit_states.assessment import Assessment, axial_resistances
+from truss.mechanics.limit_states.frequency import Frequency
+from truss.mechanics.limit_states.lateral_buckling import LateralBuckling
+from truss.mechanics.limit_states.welded_joints import WeldedJoints
 from truss.mechanics.members import member_properties
 from truss.mechanics.model import build_model
 from truss.mechanics.responses import list_states
-from truss.mechanics.sections import tabulate_sections
+from truss.mechanics.sections import sections_open_to, tabulate_sections
 from truss.mechanics.stability import LinearBuckling
 from truss.problem.catalogues import list_sections
 
@@ -37,7 +42,7 @@ SECTIONS = [
 
 @kernel
 def quick_utilisation(table, kind, section, length, low, high):
-    return tabulated_utilisation(table, kind, section, length, low, high)
+    return tabulated_utilisation(table, kind, section, (length, length, length**2), low, high)
 
 
 @kernel
@@ -111,6 +116,64 @@ def test_the_quick_test_of_each_combination_covers_every_pattern_and_direction(s
     analyse(packed, scratch, model.areas, table)
     assert not quickly_stable_in_each(packed, scratch, model.areas, table, 1.001 * true / model.scales.stiffness)
     assert quickly_stable_in_each(packed, scratch, model.areas, table, 0.5 * true / model.scales.stiffness)
+
+
+@pytest.mark.parametrize("family", SECTIONS[:3])
+def test_a_welded_members_tabulated_resistance_allows_for_its_weight(family):
+    problem = replace(frame(family), material=Material(name="S355"), build=Build(joints="welded"))
+    model, rng, sections = model_for(problem), np.random.default_rng(0), list_sections(family.catalogue, problem.units)
+    table = tabulate_resistances(model, sections)
+    for _ in range(200):
+        pick, length, (low, high) = rng.integers(len(sections)), rng.uniform(1, 7), np.sort(rng.normal(size=2) * 200)
+        member = member_properties(problem, model.members.kinds, np.zeros(1, int), np.array([length]), model.limits)
+        member = replace(member, weight_moments=member.weights * length**2 / 8)
+        (true,) = axial_resistances(member, tabulate_sections([sections[pick]])).utilisations(low, high)
+        forces = low / model.scales.force, high / model.scales.force
+        assert true <= quick_utilisation(table, 0, pick, length / model.scales.length, *forces)
+
+
+def random_girder(seed, **more):
+    """A Warren girder of random proportions, held along its top chord and perhaps by a spring below."""
+    rng = np.random.default_rng(seed)
+    bays, depth, load = rng.integers(3, 7), rng.uniform(1.2, 2), rng.uniform(10, 40)
+    nodes = [[1.5 * k + rng.uniform(-0.2, 0.2), depth * (k % 2)] for k in range(2 * bays + 1)]
+    bars = [[k, k + 2] for k in range(2 * bays - 1)] + [[k, k + 1] for k in range(2 * bays)]
+    loads = [Load(k, [0, -load], "down", pattern=seed % 2 == 0) for k in range(1, 2 * bays, 2)]
+    loads += [Load(k, [1, 0.7 * load], "up") for k in range(1, 2 * bays, 2)]
+    held = [Restraint(k) for k in range(1, 2 * bays, 2 + 2 * (seed % 3 == 0))]
+    held += [Restraint(2 * (bays // 2), stiffness=rng.uniform(10, 200))] * (seed % 4 == 1)
+    parts = {"units": Units("m", "kN"), "section": SECTIONS[seed % 3], "restraints": held} | more
+    return Problem(
+        Domain(nodes=nodes, bars=bars), [Support(0), Support(2 * bays, "y")], loads, Material(name="S355"), **parts
+    )
+
+
+def quick_and_full(problem, limit_state, seed):
+    """Yield whether the annealers' check passes, and the full check's utilisation, for ever heavier sections."""
+    model, rng = model_for(problem), np.random.default_rng(seed)
+    sections, count = weldable(model, sections_open_to(problem, None)), len(model.bars)
+    groups = np.where(np.arange(count) < count // 2, np.arange(count) % 2, 2)
+    sizer = DiscreteSizer(Constraints(model), groups, [sections] * 3, None, lambda: False)
+    for chord in np.linspace(0.05, 0.6, 14) * len(sections):
+        picks = (chord * rng.uniform([0.8, 0.8, 0.3], [1.2, 1.2, 0.8])).astype(int)
+        full = Assessment(model.with_sections([sections[pick] for pick in picks[groups]]))
+        if full.axial_utilisations.max() <= 1:
+            state = full[limit_state]
+            yield sizer.judge_further(picks)[0] == 0, np.inf if getattr(state, "uncovered", None) else state.utilisation
+
+
+@pytest.mark.parametrize(
+    ("limit_state", "more", "surely"),
+    [
+        (LateralBuckling, {}, 0.75),
+        (WeldedJoints, {"restraints": (), "build": Build(joints="welded")}, 0.99),
+        (Frequency, {"restraints": (), "masses": [Mass(3, 4000)], "goal": Goal("volume", frequency=[9, 20])}, 0.999),
+    ],
+)
+def test_the_further_checks_are_never_kinder_and_not_much_harsher(limit_state, more, surely):
+    found = [each for seed in range(9) for each in quick_and_full(random_girder(seed, **more), limit_state, seed)]
+    passed, failed = ([used for passes, used in found if passes is wanted] for wanted in (True, False))
+    assert len(passed) > 8 and len(failed) > 8 and max(passed) <= 1 and min(failed) > surely
 
 
 def test_the_search_itself_keeps_to_the_groups():

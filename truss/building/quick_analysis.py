@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.compiled import inner_kernel, lean_kernel
+from solvers.compiled import inlined_kernel, inner_kernel, lean_kernel
 from truss.building.objective import relative_densities
 from truss.mechanics.envelopes import load_factors
 from truss.mechanics.limit_states.assessment import displacement_limits
@@ -110,7 +110,7 @@ def free_axes(projectors: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
 
 @inner_kernel
-def _clear_skyline(packed: PackedTruss, matrix: np.ndarray, skyline: np.ndarray) -> None:
+def clear_skyline(packed: PackedTruss, matrix: np.ndarray, skyline: np.ndarray) -> None:
     """Find the first column that the bars fill in each row of the stiffness matrix, and zero the row from there."""
     counts, ends, first = packed.counts, packed.ends, packed.first
     for joint in range(counts[JOINTS]):
@@ -127,7 +127,7 @@ def _clear_skyline(packed: PackedTruss, matrix: np.ndarray, skyline: np.ndarray)
 
 
 @inner_kernel
-def _assemble(packed: PackedTruss, matrix: np.ndarray, areas: np.ndarray, forces: np.ndarray, factor: float) -> None:
+def assemble(packed: PackedTruss, matrix: np.ndarray, areas: np.ndarray, forces: np.ndarray, factor: float) -> None:
     """Add to the lower triangle each bar's elastic stiffness, and its geometric stiffness under `factor * forces`."""
     counts, ends, directions, lengths, first, axes, _, materials = packed
     for bar in range(counts[BARS]):
@@ -146,7 +146,7 @@ def _assemble(packed: PackedTruss, matrix: np.ndarray, areas: np.ndarray, forces
 
 
 @inner_kernel
-def _cholesky(matrix: np.ndarray, skyline: np.ndarray, size: int, least_pivot: float) -> bool:
+def cholesky(matrix: np.ndarray, skyline: np.ndarray, size: int, least_pivot: float) -> bool:
     """Overwrite the matrix by its Cholesky factor, with the diagonal inverted. False if a pivot is too small."""
     for row in range(size):
         for column in range(skyline[row], row + 1):
@@ -167,9 +167,9 @@ def is_stable(
     packed: PackedTruss, scratch: AnalysisScratch, areas: np.ndarray, forces: np.ndarray, factor: float
 ) -> bool:
     """Test whether the truss is stable under `factor` times these forces."""
-    _clear_skyline(packed, scratch.matrix, scratch.skyline)
-    _assemble(packed, scratch.matrix, areas, forces, factor)
-    return _cholesky(scratch.matrix, scratch.skyline, packed.counts[DOFS], 1e-9 * areas[0])
+    clear_skyline(packed, scratch.matrix, scratch.skyline)
+    assemble(packed, scratch.matrix, areas, forces, factor)
+    return cholesky(scratch.matrix, scratch.skyline, packed.counts[DOFS], 1e-9 * areas[0])
 
 
 @inner_kernel
@@ -222,6 +222,21 @@ def _solve(packed: PackedTruss, scratch: AnalysisScratch, areas: np.ndarray, wei
                 displacements[k, c] -= matrix[row, k] * move
 
 
+@inlined_kernel
+def range_in(response: np.ndarray, factors: np.ndarray, k: int, rotates: bool) -> tuple[float, float]:
+    """Return the range of a response in one combination, given its value under each column of loads."""
+    middle, swing, forth, across = 0.0, 0.0, 0.0, 0.0
+    for c in range(len(response)):
+        middle += factors[k, 0, c] * response[c]
+        swing += factors[k, 1, c] * abs(response[c])
+    if rotates:
+        for c in range(len(response)):
+            forth += factors[k, 2, c] * response[c]
+            across += factors[k, 3, c] * response[c]
+        swing += math.sqrt(forth**2 + across**2)
+    return middle - swing, middle + swing
+
+
 @inner_kernel
 def _envelope(response: np.ndarray, factors: np.ndarray, scales: np.ndarray, rotates: bool) -> tuple[float, float]:
     """Return the range of a response over the combinations, each times its scale; a scale of 0 leaves one out."""
@@ -229,16 +244,8 @@ def _envelope(response: np.ndarray, factors: np.ndarray, scales: np.ndarray, rot
     for k in range(len(factors)):
         if scales[k] <= 0:
             continue
-        middle, swing, forth, across = 0.0, 0.0, 0.0, 0.0
-        for c in range(len(response)):
-            middle += factors[k, 0, c] * response[c]
-            swing += factors[k, 1, c] * abs(response[c])
-        if rotates:
-            for c in range(len(response)):
-                forth += factors[k, 2, c] * response[c]
-                across += factors[k, 3, c] * response[c]
-            swing += math.sqrt(forth**2 + across**2)
-        least, greatest = min(least, (middle - swing) * scales[k]), max(greatest, (middle + swing) * scales[k])
+        low, high = range_in(response, factors, k, rotates)
+        least, greatest = min(least, low * scales[k]), max(greatest, high * scales[k])
     return least, greatest
 
 
@@ -282,9 +289,9 @@ def _deflection_ratio(packed: PackedTruss, scratch: AnalysisScratch, table: Comb
 @lean_kernel
 def analyse(packed: PackedTruss, scratch: AnalysisScratch, areas: np.ndarray, table: CombinationTable) -> float:
     """Leave the envelope of the forces in `scratch`, and return the deflection ratio, or else MECHANISM."""
-    _clear_skyline(packed, scratch.matrix, scratch.skyline)
-    _assemble(packed, scratch.matrix, areas, scratch.low, 0.0)
-    if not _cholesky(scratch.matrix, scratch.skyline, packed.counts[DOFS], 1e-9 * areas[0]):
+    clear_skyline(packed, scratch.matrix, scratch.skyline)
+    assemble(packed, scratch.matrix, areas, scratch.low, 0.0)
+    if not cholesky(scratch.matrix, scratch.skyline, packed.counts[DOFS], 1e-9 * areas[0]):
         return MECHANISM
     _solve(packed, scratch, areas, table.weight, table.up)
     _find_forces(packed, scratch, areas, table)

@@ -77,7 +77,8 @@ def _search_rigid(
     problem = base.problem
     strength = tuple(each for each in problem.combinations if each in base.loading.strength)
     problem = copy.copy(problem)
-    vars(problem).update(goal=replace(problem.goal, deflection=None), combinations=strength, build=None)
+    goal = replace(problem.goal, deflection=None, frequency=None)
+    vars(problem).update(goal=goal, combinations=strength, build=None, restraints=(), masses=(), cost=None)
     ground = replace(base.with_patterns(base.loading.as_written), problem=problem)
     small, own_nodes = compact(start), problem.domain.grid is None
     directions = small.ground.basis.shape[1]
@@ -94,7 +95,7 @@ def _search_rigid(
     search = MultistartSearch(search_problem, EFFORT * effort, stop, lambda _: None).run(
         [braced] if braced else [], alternatives=False
     )
-    distinct = {(each.members, round(each.volume, 9)): each for each in reversed(search.results)}
+    distinct = {(each.members, f"{each.value:.9g}"): each for each in reversed(search.results)}
     found = []
     for _, truss in islice(
         selection.check_candidates(search, sorted(distinct.values(), key=lambda each: each.rank)), POLISHED

@@ -100,7 +100,8 @@ def _solve(
     from truss.study.thesis_form import trace_csv
 
     recorder = Recorder()
-    with compile_notice(quiet), GapBar(tol, quiet) as bar:
+    measure = "cost" if problem.goal.objective == "cost" else "volume"
+    with compile_notice(quiet), GapBar(tol, quiet, measure) as bar:
 
         def progress(moment: "Progress") -> None:
             bar(moment)

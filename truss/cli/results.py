@@ -92,7 +92,7 @@ class Results:
             stream = sys.stderr if self.json else sys.stdout
             print(printable(summary.title_of(design)), align_columns(rows), sep="\n", file=stream)
         if design.cut_short:
-            tell("Stopped early. The lightest truss so far passes, and is saved.")
+            tell("Stopped early. The best truss so far passes, and is saved.")
             raise typer.Exit(STOPPED)
 
 

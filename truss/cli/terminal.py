@@ -69,8 +69,8 @@ def compile_notice(quiet: bool = False) -> AbstractContextManager[None]:
 class GapBar:
     """The live gap of a long run: a bar in a terminal, and a line every few seconds in a log."""
 
-    def __init__(self, tol: float, quiet: bool) -> None:
-        self.tol, self.live = tol, sys.stderr.isatty()
+    def __init__(self, tol: float, quiet: bool, measure: str = "volume") -> None:
+        self.tol, self.measure, self.live = tol, measure, sys.stderr.isatty()
         self.patience = 0.7 if self.live else 5
         self.next_time = math.inf if quiet else time.monotonic() + self.patience
         self.bar: Any = None
@@ -94,7 +94,9 @@ class GapBar:
         if moment.stage in ("simplify", "refine", "buckling", "brace"):
             text = f"{moment.stage}: starting from {moment.bars:,} members"
         if moment.done is not None:
-            best = f"lightest so far has a volume of {moment.value:.4g}" if moment.bars else "nothing passes yet"
+            best = (
+                f"the best so far has a {self.measure} of {moment.value:.4g}" if moment.bars else "nothing passes yet"
+            )
             text = f"search: {moment.done:.0%}, {best}"
         if not self.live:
             tell(text)

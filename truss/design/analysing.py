@@ -56,7 +56,7 @@ def judge(given: GivenTruss, monitor: Monitor, **run: Any) -> Design:
     assert given.sections is not None
     assessment = assess(given.ground, given.bars, given.sections)
     require_verdict(assessment)
-    run["cut_short"] = monitor.halted
+    run["cut_short"] = run.get("cut_short") or monitor.halted
     bound = lower_bound(given.ground, Layout(given.bars, assessment.model.areas, np.empty(0)), monitor)
     design = assemble_verdict(
         given.ground, assessment, bound if bound and bound.volume > 0 else None, seconds=0.0, **run

@@ -20,6 +20,7 @@ from truss.ground.structure import GroundStructure
 from truss.layout.feasibility import carrying_layout
 from truss.layout.formulations import formulation_of, ground_for
 from truss.layout.monitor import Monitor, Progress
+from truss.mechanics.limit_states.welded_joints import WeldedJoints
 from truss.mechanics.members import StressLimits
 from truss.problem.build import Build
 from truss.problem.errors import InfeasibleError, ProblemError, source_prefix, within
@@ -27,6 +28,7 @@ from truss.problem.model import Note, Problem, combinations_of, with_notes
 from truss.problem.places import place_text
 
 HOPELESS = 1.5  # a truss so far over a limit fails by its sections, whatever rules it also breaks
+SEARCH_SHARE, CHECKING_SECONDS = 0.7, 4.0  # of a time limit: the rest, up to so long, is for the checks and the bound
 MOST_OWN_NODES, MOST_LOADED = 3000, MOST_JOINTS * 3 // 4
 
 
@@ -61,34 +63,39 @@ def buildable_design(ground: GroundStructure, effort: float, monitor: Monitor) -
     search_problem = SearchProblem(
         ground, rules, StressLimits(problem.material.tension, problem.material.compression), problem.domain.grid is None
     )
-    require_limits(search_problem.model)
+    require_limits(search_problem.model, has_members=False)
     with within(problem.source):
         ground.loading.require_loads()
     if isinstance(refusal := carrying_layout(ground), InfeasibleError):
         raise refusal
 
     def report(search: MultistartSearch) -> None:
-        best = min(search.passing, key=lambda each: each.volume, default=None)
-        volume = best.volume * ground.area_unit * ground.space.scale if best else float("inf")
+        best = min(search.passing, key=lambda each: each.value, default=None)
+        value = best.value if best else float("inf")
         done = min(search.trials / search.planned, 1.0)
-        monitor.report(Progress("search", search.trials, volume, 0.0, bars=best.members if best else 0, done=done))
+        monitor.report(Progress("search", search.trials, value, 0.0, bars=best.members if best else 0, done=done))
 
     with within(problem.source):
         _require_possible(search_problem)
-        search = MultistartSearch(search_problem, effort, monitor.is_late, report).run()
-        candidate, best = next(selection.check_candidates(search, search.results), (None, None))
+        allowed = monitor.deadline - monitor.started
+        deadline = monitor.started + max(SEARCH_SHARE * allowed, allowed - CHECKING_SECONDS)
+        search = MultistartSearch(search_problem, effort, monitor.is_late, report, deadline).run()
+        search.is_hurried |= monitor.halted
+        rival = selection.choose_rival(search)
+        candidate, best = selection.choose_best(search, rival) or (None, None)
     if candidate is None or best is None:
         raise InfeasibleError(f"{source_prefix(problem.source)}{_refusal(search)}")
 
-    others = selection.choose_alternatives(search, candidate)
+    others = [] if search.is_hurried else selection.choose_alternatives(search, candidate)
     named = {f"alternative {number}": truss for number, truss in enumerate(others, 1)}
-    for book, truss in selection.check_candidates(search, search.textbook[:1]):
-        named[f"{TEXTBOOK} {book.name}"] = truss
+    if rival:
+        named[f"{TEXTBOOK} {rival[0].name}"] = rival[1]
     run = {"command": "design", "steps": {"buildable": True} | ({} if effort == 1 else {"effort": effort})}
     return judge(
         GivenTruss(best.ground, best.model.bars, best.model.sections),
         monitor,
         iterations=search.trials,
+        cut_short=search.is_hurried,
         alternatives={
             name: assemble_verdict(truss.ground, truss.assessment, None, seconds=0.0, **run)
             for name, truss in named.items()
@@ -133,6 +140,11 @@ def _refusal(search: MultistartSearch) -> str:
         return (
             f"No truss was found that passes. In the nearest, {obstacle_text(nearest.assessment)}. "
             "Give it larger sections, a deeper domain or looser rules."
+        )
+    if not nearest.breaches and (joints := nearest.assessment[WeldedJoints]).uncovered:
+        return (
+            f"No truss was found whose welded joints the tables all cover. In the nearest: {joints.uncovered_text()}. "
+            "Give it a catalogue of round or of square tubes with more sizes, a deeper domain, or more sections."
         )
     broken = "; and ".join(f"it {breach}" for breach in nearest.breaches) or "members cross"
     kept = [key for key, value in vars(search.problem.rules).items() if value and key not in broken]

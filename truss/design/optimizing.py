@@ -64,7 +64,7 @@ def optimize(
         return _search(problem, solver, finish, steps, watch)
     steps.require_possible(problem, finish)
     with within(problem.source):
-        problem = _with_one_material(problem)
+        problem = _by_volume_for_cost(_with_one_material(problem))
         _require_plain(problem)
     ground = ground_for(problem)
     with within(problem.source):
@@ -84,12 +84,16 @@ def _with_one_material(problem: Problem) -> Problem:
     return with_notes(plain, [*problem.notes, note])
 
 
+def _by_volume_for_cost(problem: Problem) -> Problem:
+    """Stand the least volume in for the least cost, which has no proven optimum."""
+    if problem.goal.objective != "cost":
+        return problem
+    note = Note("Caution", "this is the optimum by volume; --buildable or truss size finds the least cost")
+    return with_notes(replace(problem, goal=replace(problem.goal, objective="volume")), [*problem.notes, note])
+
+
 def _require_plain(problem: Problem) -> None:
     """Refuse what the proven optimum, which has one material and only forces, would have to ignore."""
-    if problem.goal.objective == "cost":
-        raise ProblemError(
-            'the objective "cost" needs --buildable, or truss size. For the proven optimum, add --objective volume.'
-        )
     beyond = {
         "a settlement or a temperature": any(map(is_imposed, problem.loads)),
         "a group's own material": has_own_materials(problem),

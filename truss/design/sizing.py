@@ -78,7 +78,7 @@ def _require_choice(given: GivenTruss) -> None:
         )
 
 
-def require_limits(model: StructuralModel) -> None:
+def require_limits(model: StructuralModel, has_members: bool = True) -> None:
     """Refuse a problem with no limits, whose lightest truss is no truss, or with a material that cannot exist."""
     problem, members = model.problem, model.members
     stiffness = any(combination.deflection for combination in combinations_of(problem))
@@ -90,7 +90,7 @@ def require_limits(model: StructuralModel) -> None:
         for query in query_materials(model):
             if query.is_impossible:
                 raise ProblemError(f"{query.text}.")
-        for reason in frequency_refusals(model):
+        for reason in frequency_refusals(model, has_members):
             raise ProblemError(f"{reason}.")
         if stiffness and not model.has_modulus:
             raise ProblemError('[material]: a limit on deflection needs the "modulus".')

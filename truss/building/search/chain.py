@@ -1,19 +1,22 @@
-"""One chain of simulated annealing. A trial's energy is the logarithm of its volume, plus penalties.
+"""One chain of simulated annealing. A trial's energy is the logarithm of its volume or its cost, plus penalties.
 
-Its violation is the sum of the penalties for broken rules, overload and instability; a truss with none passes.
+Its violation is the sum of the penalties for broken rules and limits; a truss with none passes. The dear checks come
+last, and only a trial that could still be accepted reaches them.
 """
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
 from solvers.compiled import inner_kernel, lean_kernel
-from truss.building.objective import local_objective
+from truss.building.fabrication.checks import FurtherChecks, find_ranges, overload_penalty
+from truss.building.fabrication.frequency import frequency_penalty
+from truss.building.fabrication.lateral import lateral_penalty
+from truss.building.fabrication.pricing import SizedTruss, price_members
 from truss.building.quick_analysis import (
     BARS,
-    DENSITY,
     DOFS,
+    JOINTS,
     MECHANISM,
     AnalysisScratch,
     CombinationTable,
@@ -23,125 +26,141 @@ from truss.building.quick_analysis import (
     is_stable_in_each,
 )
 from truss.building.random_state import uniform
-from truss.building.search.connectivity import Connectivity, pack_truss
+from truss.building.search.connectivity import Connectivity, describe_joints, pack_truss
 from truss.building.search.moves import propose
-from truss.building.search.section_table import SectionTable, tabulated_utilisation
+from truss.building.search.resizing import assign_sections, check_joints, join_runs, raise_to_strength
 from truss.building.search.shape import measure_irregularity, rule_penalty
-from truss.building.search.state import DesignSpace, Penalties, TrussState, copy_into
+from truss.building.search.state import TrussState, copy_into
+from truss.building.search.workspace import PackedProblem, Workspace
+from truss.building.section_table import SectionTable, tabulated_utilisation
+from truss.mechanics.framework import find_length_factors
 
-RESERVE_STEP = 1.05  # of a bar's force
 STABILITY_MARGIN = 1.01  # on the least buckling factor
 ANALYSES = 4  # of one trial; new sections shift the forces, and the last analysis only checks
-OVERLOAD, OVERLOAD_SIZE, INSTABILITY, SOFTNESS = 0.01, 0.8, 0.3, 0.03125  # penalties
+JOINT_PASSES = 4  # after one analysis
+INSTABILITY, SOFTNESS = 0.3, 0.03125  # penalties
 HOPELESS = 0.08  # a trial whose penalty for its shape is this much higher than the present truss's is not analysed
 SETTLING = 0.02  # the most by which a further analysis is likely to lower the energy
-ENERGY, VOLUME, VIOLATION, IRREGULARITY = range(4)  # the columns of a chain's scores
+ENERGY, VALUE, VIOLATION, IRREGULARITY = range(4)  # the columns of a chain's scores
 TRIAL, PRESENT, BEST = range(3)  # and their rows
 
 
-class PackedProblem(NamedTuple):
-    """Holds all that a chain reads and never changes."""
-
-    space: DesignSpace
-    penalties: Penalties
-    table: SectionTable
-    combinations: CombinationTable
-
-
-class Workspace(NamedTuple):
-    """Holds the arrays that a chain overwrites in each trial."""
-
-    packed: PackedTruss
-    scratch: AnalysisScratch
-    graph: Connectivity
+@inner_kernel
+def _describe_bars(
+    truss: TrussState, areas: np.ndarray, up: int, graph: Connectivity, sized: SizedTruss, checks: FurtherChecks | None
+) -> None:
+    """Fill in `sized` for a truss that has just been packed, with the sections that it had before."""
+    frame, shortens = sized.frame, False
+    if checks is not None:
+        shortens = checks.tables.shortens_struts
+        if shortens:
+            find_length_factors(frame, sized.buckling_lengths)
+    for bar in range(frame.counts[BARS]):
+        length, section = (
+            frame.lengths[bar],
+            truss.adjacency[graph.slots[frame.ends[bar, 0]], graph.slots[frame.ends[bar, 1]]] - 1,
+        )
+        sized.kinds[bar], sized.sections[bar], sized.areas[bar] = graph.kinds[bar], section, areas[section]
+        sized.buckling_lengths[bar] = length * (sized.buckling_lengths[bar] if shortens else 1.0)
+        sized.spans[bar] = length**2 * math.sqrt(max(1 - frame.directions[bar, up] ** 2, 0.0))
+        graph.merged[bar] = graph.groups[bar]
 
 
 @inner_kernel
-def _resize(truss: TrussState, table: SectionTable, workspace: Workspace) -> bool:
-    """Give each sizing group the lightest section of the palette that passes with its reserve. True if any changed."""
-    packed, scratch, graph = workspace
-    bars, ends, lengths = packed.counts[BARS], packed.ends, packed.lengths
-    palette, kinds = truss.palette, graph.kinds
-    groups, choices, slots, low, high = graph.groups, graph.choices, graph.slots, scratch.low, scratch.high
-    for bar in range(bars):
-        choices[bar] = 0
-    # A heavier section may be the weaker strut, so a group that has been raised is gone through again.
-    again = True
-    while again:
-        again = False
-        for bar in range(bars):
-            steps = truss.reserves[slots[ends[bar, 0]], slots[ends[bar, 1]]] + truss.reserves[0, 0]
-            reserve = RESERVE_STEP**steps if steps else 1.0
-            least, most, choice = reserve * low[bar], reserve * high[bar], choices[groups[bar]]
-            while choice < len(palette) - 1 and (
-                most > table.tension[kinds[bar], palette[choice]]
-                or tabulated_utilisation(table, kinds[bar], palette[choice], lengths[bar], least, most) > 1
-            ):
-                choice += 1
-            again |= choice > choices[groups[bar]] and groups[bar] != bar
-            choices[groups[bar]] = choice
-    changed = False
-    for bar in range(bars):
-        i, j, section = slots[ends[bar, 0]], slots[ends[bar, 1]], palette[choices[groups[bar]]]
-        changed |= truss.adjacency[i, j] != section + 1
-        truss.adjacency[i, j] = truss.adjacency[j, i] = section + 1
+def _store_sections(adjacency: np.ndarray, graph: Connectivity, sized: SizedTruss) -> bool:
+    """Write the bars' sections into the truss. Return whether any changed."""
+    ends, changed = sized.frame.ends, False
+    for bar in range(sized.frame.counts[BARS]):
+        i, j = graph.slots[ends[bar, 0]], graph.slots[ends[bar, 1]]
+        changed |= adjacency[i, j] != sized.sections[bar] + 1
+        adjacency[i, j] = adjacency[j, i] = sized.sections[bar] + 1
     return changed
 
 
 @inner_kernel
-def _volume(adjacency: np.ndarray, areas: np.ndarray, packed: PackedTruss, graph: Connectivity) -> float:
-    """Return the volume, and list each bar's area in `graph`. `areas` are those of the section table."""
-    slots, ends = graph.slots, packed.ends
-    for bar in range(packed.counts[BARS]):
-        graph.areas[bar] = areas[adjacency[slots[ends[bar, 0]], slots[ends[bar, 1]]] - 1]
-    return local_objective(graph.areas, packed.lengths, packed.materials[DENSITY], packed.counts[BARS])
-
-
-@inner_kernel
-def _worst_utilisation(adjacency: np.ndarray, table: SectionTable, workspace: Workspace) -> float:
+def _worst_utilisation(table: SectionTable, scratch: AnalysisScratch, sized: SizedTruss) -> float:
     """Return the largest utilisation of any bar, under the forces of the last analysis."""
-    packed, scratch, graph = workspace
-    worst, slots, ends = 0.0, graph.slots, packed.ends
-    for bar in range(packed.counts[BARS]):
-        section = adjacency[slots[ends[bar, 0]], slots[ends[bar, 1]]] - 1
-        low, high = scratch.low[bar], scratch.high[bar]
-        worst = max(worst, tabulated_utilisation(table, graph.kinds[bar], section, packed.lengths[bar], low, high))
+    worst, low, high = 0.0, scratch.low, scratch.high
+    for bar in range(sized.frame.counts[BARS]):
+        kind, geometry = sized.kinds[bar], (sized.frame.lengths[bar], sized.buckling_lengths[bar], sized.spans[bar])
+        worst = max(worst, tabulated_utilisation(table, kind, sized.sections[bar], geometry, low[bar], high[bar]))
     return worst
 
 
 @inner_kernel
-def _size(
-    truss: TrussState, table: SectionTable, combinations: CombinationTable, workspace: Workspace, most_log_volume: float
-) -> tuple[float, float]:
-    """Analyse and resize in turn, and return the volume and deflection ratio. A hopeless truss has infinite volume."""
-    packed, scratch, graph = workspace
-    settling = SETTLING if packed.counts[BARS] > packed.counts[DOFS] else 0.0  # determinate forces do not shift
-    volume, deflection_ratio = _volume(truss.adjacency, table.areas, packed, graph), 0.0
-    for analysis in range(ANALYSES):
-        deflection_ratio = analyse(packed, scratch, graph.areas, combinations)
-        if deflection_ratio == MECHANISM:
-            return np.inf, np.inf
-        if analysis == ANALYSES - 1 or not _resize(truss, table, workspace):
-            break
-        volume = _volume(truss.adjacency, table.areas, packed, graph)
-        if math.log(volume) > most_log_volume + settling:
-            return np.inf, np.inf
-    return volume, deflection_ratio
+def _price(inputs: PackedProblem, sized: SizedTruss, restraints: int) -> tuple[float, float]:
+    """Return the objective, and the energy that it and the count of pieces give."""
+    value, pieces = price_members(sized, inputs.prices)
+    value += inputs.prices.restraint * restraints
+    weights = inputs.penalties
+    return value, math.log(value) + weights.piece_weight * math.log(pieces) + weights.restraint_weight * restraints
 
 
 @inner_kernel
-def _stability_penalty(table: SectionTable, combinations: CombinationTable, workspace: Workspace) -> float:
+def _size(
+    truss: TrussState, inputs: PackedProblem, workspace: Workspace, checks: FurtherChecks | None, most_energy: float
+) -> tuple[float, float, float]:
+    """Analyse and resize in turn. Return the objective, its energy, and the penalty for members, joints and deflection.
+
+    The energy is infinite as soon as it is likely to end above `most_energy`.
+    """
+    (_, penalties, table, prices, combinations), (packed, scratch, graph, sized) = inputs, workspace
+    bars, palette, restraints, is_welded = packed.counts[BARS], truss.palette, 0, False
+    for joint in range(packed.counts[JOINTS]):
+        restraints += truss.held[graph.slots[joint]]
+    if checks is not None:
+        is_welded = len(checks.tables.tubes) > 0
+    most_energy += SETTLING if bars > packed.counts[DOFS] else 0.0  # determinate forces do not shift
+    (value, energy), deflection_ratio, joint_penalty = _price(inputs, sized, restraints), 0.0, 0.0
+    piece_price = prices.piece + penalties.piece_weight * value / bars if prices.labels[0, -1] else 0.0
+    for analysis in range(ANALYSES):
+        deflection_ratio, resizes = analyse(packed, scratch, sized.areas, combinations), analysis < ANALYSES - 1
+        if deflection_ratio == MECHANISM:
+            return np.inf, np.inf, 0.0
+        for bar in range(bars if analysis == 0 or not is_welded else 0):
+            graph.choices[bar] = 0
+        for attempt in range(JOINT_PASSES):
+            if resizes:
+                raise_to_strength(truss, table, scratch, graph, sized)
+                if piece_price and analysis + attempt == 0:
+                    join_runs(palette, prices, piece_price, graph, sized)
+                assign_sections(palette, table, graph, sized)
+                value, energy = _price(inputs, sized, restraints)
+                if energy > most_energy:
+                    return np.inf, np.inf, 0.0
+            raised = False
+            if checks is not None:
+                if attempt == 0:
+                    find_ranges(bars, combinations, 1.0, checks.welded.forces)
+                if is_welded:
+                    mends = resizes and attempt < JOINT_PASSES - 1
+                    joint_penalty, raised = check_joints(palette, table, checks, graph, sized, attempt == 0, mends)
+            if not raised:
+                break
+        if not _store_sections(truss.adjacency, graph, sized):
+            break
+    worst = max(deflection_ratio, _worst_utilisation(table, scratch, sized))
+    return value, energy, joint_penalty + overload_penalty(worst)
+
+
+@inner_kernel
+def _stability_penalty(
+    table: SectionTable,
+    combinations: CombinationTable,
+    packed: PackedTruss,
+    scratch: AnalysisScratch,
+    areas: np.ndarray,
+) -> float:
     """Return INSTABILITY if the truss sways, or else SOFTNESS for each of the table's higher factors that it misses."""
-    (packed, scratch, graph), factors = workspace, table.buckling_factors
-    unit = STABILITY_MARGIN / table.stiffness
+    factors, unit = table.buckling_factors, STABILITY_MARGIN / table.stiffness
     # Every bar at its least force at once is safe for all states, and takes one test.
-    if is_stable(packed, scratch, graph.areas, scratch.low, unit * factors[0]):
+    if is_stable(packed, scratch, areas, scratch.low, unit * factors[0]):
         return 0.0
-    if len(factors) == 1 or not is_stable(packed, scratch, graph.areas, scratch.low, unit * factors[-1]):
+    if len(factors) == 1 or not is_stable(packed, scratch, areas, scratch.low, unit * factors[-1]):
         return INSTABILITY
     missed = 0
     while missed < len(factors) - 1 and not is_stable_in_each(
-        packed, scratch, graph.areas, combinations, unit * factors[missed]
+        packed, scratch, areas, combinations, unit * factors[missed]
     ):
         missed += 1
     return SOFTNESS * missed
@@ -152,32 +171,40 @@ def evaluate(
     truss: TrussState,
     inputs: PackedProblem,
     workspace: Workspace,
+    checks: FurtherChecks | None,
     penalty_factor: float,
     most_violation: float,
     threshold: float,
     scores: np.ndarray,
 ) -> bool:
     """Size the truss and fill in its `scores`. False as soon as it is clear that its energy is above `threshold`."""
-    (space, penalties, table, combinations), (packed, _, graph) = inputs, workspace
+    (space, penalties, table, _, combinations), (packed, scratch, graph, sized) = inputs, workspace
     if not pack_truss(truss, space, packed, graph):
         return False
-    violation = rule_penalty(truss, packed, graph, penalties)
+    violation = rule_penalty(truss, packed, graph, penalties, space.longest_axis)
     if violation > most_violation:
         return False
-    irregularity = 0.0 if space.on_sites else measure_irregularity(truss, space, packed, graph)
-    penalty = penalties.count_weight * math.log(packed.counts[BARS]) + penalties.regularity_weight * irregularity
-    most_log_volume = threshold - penalty - penalty_factor * violation
-    volume, deflection_ratio = _size(truss, table, combinations, workspace, most_log_volume)
-    if volume == np.inf:
+    irregularity = (
+        0.0 if space.on_sites else penalties.tidiness * measure_irregularity(truss, space, sized.frame, graph)
+    )
+    shape_energy = penalties.regularity_weight * irregularity
+    _describe_bars(truss, table.areas, combinations.up, graph, sized, checks)
+    if checks is not None:
+        describe_joints(truss, space, graph, packed.counts[JOINTS], checks.welded.roles, checks.springs, checks.masses)
+    value, energy, overload = _size(
+        truss, inputs, workspace, checks, threshold - shape_energy - penalty_factor * violation
+    )
+    violation, allowed = violation + overload, (threshold - energy - shape_energy) / penalty_factor
+    if energy == np.inf or violation > allowed:
         return False
-    worst = max(deflection_ratio, _worst_utilisation(truss.adjacency, table, workspace))
-    violation += OVERLOAD + OVERLOAD_SIZE * math.log(worst) if worst > 1 else 0.0
-    if math.log(volume) + penalty + penalty_factor * violation > threshold:
-        return False
-    violation += _stability_penalty(table, combinations, workspace) if table.stiffness < np.inf else 0.0
-    scores[ENERGY] = math.log(volume) + penalty + penalty_factor * violation
-    scores[VOLUME], scores[VIOLATION], scores[IRREGULARITY] = volume, violation, irregularity
-    return scores[ENERGY] <= threshold
+    if checks is not None:
+        violation += frequency_penalty(checks, sized, packed, scratch, allowed - violation)
+        violation += lateral_penalty(table, checks, sized, scratch, allowed - violation) if violation <= allowed else 0
+    if violation <= allowed and table.stiffness < np.inf:
+        violation += _stability_penalty(table, combinations, packed, scratch, sized.areas)
+    scores[ENERGY] = energy + shape_energy + penalty_factor * violation
+    scores[VALUE], scores[VIOLATION], scores[IRREGULARITY] = value, violation, irregularity
+    return violation <= allowed
 
 
 @lean_kernel
@@ -186,9 +213,10 @@ def anneal(
     scores: np.ndarray,
     inputs: PackedProblem,
     workspace: Workspace,
+    checks: FurtherChecks | None,
     temperatures: np.ndarray,
     penalty_factor: float,
-    sections_only: bool,
+    scope: int,
     rng: np.ndarray,
 ) -> None:
     """Make a trial at each temperature. The trusses, like the rows of `scores`, are the trial, present and best ones.
@@ -199,10 +227,10 @@ def anneal(
     energy, violation = np.inf, np.inf
     for number in range(len(temperatures)):
         copy_into(trial, present)
-        if number > 0 and not propose(trial, inputs.space, len(inputs.table.areas), sections_only, rng):
+        if number > 0 and not propose(trial, inputs.space, len(inputs.table.areas), scope, rng):
             continue
-        threshold = energy - temperatures[number] * math.log(uniform(rng))
-        if not evaluate(trial, inputs, workspace, penalty_factor, violation + HOPELESS, threshold, scores[TRIAL]):
+        threshold, most = energy - temperatures[number] * math.log(uniform(rng)), violation + HOPELESS
+        if not evaluate(trial, inputs, workspace, checks, penalty_factor, most, threshold, scores[TRIAL]):
             continue
         energy, violation = scores[TRIAL, ENERGY], scores[TRIAL, VIOLATION]
         least = scores[BEST, VIOLATION]

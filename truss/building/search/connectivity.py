@@ -9,6 +9,7 @@ from truss.building.quick_analysis import BARS, DOFS, JOINTS, PackedTruss
 from truss.building.search.geometry import is_clear, joint_at, nearest_on, transform
 from truss.building.search.state import NO_BAR, OFF_SITE, UNUSED, DesignSpace, TrussState
 from truss.ground.vectors import at, distance, dot, minus
+from truss.mechanics.welding.joint import LOADED, PLAIN, SUPPORTED
 
 MOST_AT_A_JOINT = 16
 
@@ -23,16 +24,21 @@ class Connectivity(NamedTuple):
     incident: np.ndarray  # joints x MOST_AT_A_JOINT: their bars
     groups: np.ndarray  # for each bar, the lowest of its sizing group
     kinds: np.ndarray  # of each bar, as in `SectionTable`
-    areas: np.ndarray
     choices: np.ndarray  # for each sizing group, its place in the palette
+    picks: np.ndarray  # for each bar, that of the section which it has
+    merged: np.ndarray  # the groups, while runs are joined; `totals` and `cuts` are working space for that too
+    totals: np.ndarray
+    cuts: np.ndarray
     images: np.ndarray  # of each joint, under one symmetry operation
 
 
 def new_connectivity(joints: int, bars: int) -> Connectivity:
     slots, places, degrees, images = np.zeros((4, joints), np.int64)
-    incident, (groups, kinds, choices) = np.zeros((joints, MOST_AT_A_JOINT), np.int64), np.zeros((3, bars), np.int64)
-    keys, areas = np.zeros(joints), np.zeros(bars)
-    return Connectivity(slots, places, keys, degrees, incident, groups, kinds, areas, choices, images)
+    groups, kinds, choices, picks, merged, cuts = np.zeros((6, bars + 1), np.int64)
+    incident, keys, totals = np.zeros((joints, MOST_AT_A_JOINT), np.int64), np.zeros(joints), np.zeros(bars + 1)
+    return Connectivity(
+        slots, places, keys, degrees, incident, groups, kinds, choices, picks, merged, totals, cuts, images
+    )
 
 
 @inner_kernel
@@ -93,7 +99,7 @@ def _bar_between(graph: Connectivity, ends: np.ndarray, i: int, j: int) -> int:
 
 
 @inner_kernel
-def _unite(groups: np.ndarray, one: int, other: int) -> None:
+def unite(groups: np.ndarray, one: int, other: int) -> None:
     """Merge the sizing groups of two bars, as in union-find."""
     while groups[one] != one:
         one = groups[one]
@@ -118,18 +124,18 @@ def _group_bars(truss: TrussState, space: DesignSpace, packed: PackedTruss, grap
             other = _bar_between(graph, ends, images[ends[bar, 0]], images[ends[bar, 1]])
             if other < 0:
                 return False
-            _unite(groups, bar, other)
+            unite(groups, bar, other)
     for chord in range(len(space.chords)):
         first = -1
         for k in range(_along_chord(truss, space, chord, images, graph.keys) - 1):
             bar = _bar_between(graph, ends, graph.places[images[k]], graph.places[images[k + 1]])
             first = bar if first < 0 else first
-            _unite(groups, first, bar)
+            unite(groups, first, bar)
     for bar in range(bars):
         own = space.group_of_kind[graph.kinds[bar]]
         for other in range(bar if own else 0):
             if space.group_of_kind[graph.kinds[other]] == own:
-                _unite(groups, bar, other)
+                unite(groups, bar, other)
                 break
     for bar in range(bars):
         groups[bar] = groups[groups[bar]]
@@ -189,17 +195,38 @@ def _list_bars(truss: TrussState, space: DesignSpace, packed: PackedTruss, graph
 def pack_truss(truss: TrussState, space: DesignSpace, packed: PackedTruss, graph: Connectivity) -> bool:
     """Fill `packed` and `graph` from the truss. False if the problem does not allow it, or it has too few bars."""
     _tidy(truss, space, graph)
-    sites, half, joints = truss.sites, space.half, 0
-    # Joints are numbered along the domain, to keep the stiffness matrix narrow.
-    longest_axis = 0 if half[0] >= max(half[1], half[2]) else 1 if half[1] >= half[2] else 2
+    sites, joints = truss.sites, 0
     for slot in range(len(sites)):
         if sites[slot] != UNUSED:
             if space.on_sites and sites[slot] == OFF_SITE:
                 return False
-            _insert(graph.slots, graph.keys, joints, slot, truss.points[slot, longest_axis])
+            _insert(graph.slots, graph.keys, joints, slot, truss.points[slot, space.longest_axis])
             joints += 1
     packed.counts[JOINTS] = joints
     if not _list_bars(truss, space, packed, graph):
         return False
     _number_dofs(sites, graph.slots, space, packed)
     return packed.counts[BARS] >= max(packed.counts[DOFS], 1) and _group_bars(truss, space, packed, graph)
+
+
+@inner_kernel
+def describe_joints(
+    truss: TrussState,
+    space: DesignSpace,
+    graph: Connectivity,
+    joints: int,
+    roles: np.ndarray,
+    springs: np.ndarray,
+    masses: np.ndarray,
+) -> None:
+    """Fill in each packed joint's role for the check of its welds, its lateral stiffness, and its mass."""
+    for joint in range(joints):
+        slot = graph.slots[joint]
+        is_pinned, is_supported = slot < len(space.loads), space.dof_counts[truss.sites[slot]] < space.dimension
+        roles[joint] = SUPPORTED if is_supported else LOADED if is_pinned and space.is_loaded[slot] else PLAIN
+        p, stiffness = at(truss.points, slot), 0.0
+        for k in range(len(space.restraints)):
+            if distance(nearest_on(p, at(space.restraints[k], 0), at(space.restraints[k], 1)), p) <= space.on_chord:
+                stiffness = max(stiffness, space.springs[k])
+        springs[joint] = np.inf if is_supported or (truss.held[slot] and not stiffness) else stiffness
+        masses[joint] = space.masses[slot] if is_pinned else 0.0

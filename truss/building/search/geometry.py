@@ -66,7 +66,7 @@ def site_near(sites: np.ndarray, snap_radii: np.ndarray, p: Point, fraction: flo
 
 
 @inner_kernel
-def _round_to_grid(space: DesignSpace, p: Point) -> Point:
+def round_to_grid(space: DesignSpace, p: Point) -> Point:
     for axis in range(space.dimension):
         half = space.half[axis]
         value = math.floor((p[axis] + half) / space.step + 0.5) * space.step - half
@@ -78,16 +78,21 @@ def _round_to_grid(space: DesignSpace, p: Point) -> Point:
 def midway(space: DesignSpace, p: Point, q: Point, axis: int) -> float:
     """Return one coordinate of the middle of two points, which is round if both of theirs are."""
     middle = plus(p, 0.5, minus(q, p))
-    odd = abs(_round_to_grid(space, p)[axis] - p[axis]) + abs(_round_to_grid(space, q)[axis] - q[axis])
-    return middle[axis] if odd > SAME else _round_to_grid(space, middle)[axis]
+    odd = abs(round_to_grid(space, p)[axis] - p[axis]) + abs(round_to_grid(space, q)[axis] - q[axis])
+    return middle[axis] if odd > SAME else round_to_grid(space, middle)[axis]
+
+
+@inner_kernel
+def longest_axis(span: Point) -> int:
+    return 0 if abs(span[0]) >= max(abs(span[1]), abs(span[2])) else 1 if abs(span[1]) >= abs(span[2]) else 2
 
 
 @inner_kernel
 def round_along(space: DesignSpace, p: Point, start: Point, end: Point) -> Point:
     """Return the point of a segment, near p, whose coordinate along the segment's longest axis is round."""
     span = minus(end, start)
-    axis = 0 if abs(span[0]) >= max(abs(span[1]), abs(span[2])) else 1 if abs(span[1]) >= abs(span[2]) else 2
-    fraction = (_round_to_grid(space, nearest_on(p, start, end))[axis] - start[axis]) / span[axis]
+    axis = longest_axis(span)
+    fraction = (round_to_grid(space, nearest_on(p, start, end))[axis] - start[axis]) / span[axis]
     return plus(start, min(max(fraction, 0.0), 1.0), span)
 
 
@@ -97,7 +102,7 @@ def snap(space: DesignSpace, p: Point, exact: bool) -> Point:
     site = site_near(space.sites, space.snap_radii, p, 1.0)
     if site != OFF_SITE:
         return at(space.sites, site)
-    p = p if exact else _round_to_grid(space, p)
+    p = p if exact else round_to_grid(space, p)
     for k in range(len(space.chords)):
         start, end = at(space.chords[k], 0), at(space.chords[k], 1)
         if distance(nearest_on(p, start, end), p) < CHORD_SNAP:

@@ -1,16 +1,17 @@
 """The search as a whole: many short chains, then ever longer ones from the best, and a few for fewer members."""
 
 import math
+import time
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from truss.building.parallel import run_in_parallel
-from truss.building.quick_analysis import new_packed_truss
 from truss.building.random_state import new_random_state
-from truss.building.search.chain import BEST, ENERGY, IRREGULARITY, PRESENT, VIOLATION, Workspace, anneal
-from truss.building.search.connectivity import new_connectivity
+from truss.building.search.chain import BEST, ENERGY, IRREGULARITY, PRESENT, VIOLATION, anneal
+from truss.building.search.moves import ANYTHING, REGULAR, SECTIONS
+from truss.building.search.palettes import fit_palette
 from truss.building.search.rivals import rivals
 from truss.building.search.search_problem import SearchProblem, TrussGeometry
 from truss.building.search.starts import triangulations
@@ -24,7 +25,7 @@ from truss.mechanics.model import build_model
 
 @dataclass(frozen=True)
 class Round:
-    """Plans a round of chains. Temperatures are fractions of the volume; counted trials repeat on any machine."""
+    """Plans a round of chains. Temperatures are fractions of the objective; counted trials repeat on any machine."""
 
     chains: int
     trials: int
@@ -36,21 +37,23 @@ class Round:
 
 ROUNDS = (
     Round(32, 12_000, 0.02, 0.002, (0.15, 0.15)),
-    Round(12, 50_000, 0.014, 0.001, (0.15, 0.4)),
-    Round(10, 45_000, 0.006, 0.0008, (0.3, 0.8)),
-    Round(6, 60_000, 0.004, 0.0005, (0.6, 1.0)),
-    Round(4, 50_000, 0.003, 0.0002),
+    Round(14, 60_000, 0.014, 0.001, (0.15, 0.4)),
+    Round(8, 60_000, 0.008, 0.0008, (0.3, 0.8)),
+    Round(4, 60_000, 0.005, 0.0005, (0.6, 1.0)),
+    Round(2, 50_000, 0.003, 0.0002),
 )
 SIZING_ONLY = Round(300, 300, 0.01, 0.002), Round(12, 3000, 0.01, 0.0005)
-FEWER = Round(4, 50_000, 0.014, 0.0005, (0.5, 1.0))
+# Joints and restraints are harder to size for, so then each rival gets more trials.
+SIZING_AS_MADE = Round(300, 700, 0.015, 0.003), Round(12, 2500, 0.015, 0.001), Round(4, 6000, 0.015, 0.0005)
+RIVAL_STARTS = 8
+GRID_ROUNDS = Round(6, 20_000, 0.006, 0.0005), Round(2, 60_000, 0.003, 0.0002)
+FEWER = Round(4, 30_000, 0.014, 0.0005, (0.5, 1.0))
 FEWER_FRACTIONS = 0.88, 0.76, 0.64, 0.5  # of the best truss's members
+MOST_MEMBERS = 100
 USUAL_MEMBERS = 40  # a smaller truss needs fewer trials in proportion
-PLANE_TRIALS = 1.3  # a trial in the plane is quicker, so more fit in the same wait
+PLANE_TRIALS, MADE_TRIALS = 0.7, 0.35  # a plane truss settles sooner, and so does one that the further checks confine
 CHUNK = 1000  # trials between two looks at the clock
 MOST_PENALTY_FACTOR = 12.0  # penalties rise while a chain stays among trusses that fail
-# A tenth fewer members is worth this tenth in weight: little where the rules cap them, and more where nothing
-# else does.
-CAPPED_COUNT_WEIGHT, OPEN_COUNT_WEIGHT = 0.02, 0.1
 ASYMMETRY = 0.02  # the fraction of weight that is paid for each halving of the symmetry
 
 
@@ -63,7 +66,7 @@ class Candidate:
     lineage: int
     name: str = ""
     energy: float = math.inf
-    volume: float = math.inf
+    value: float = math.inf  # of the objective
     violation: float = math.inf
     irregularity: float = 0.0
 
@@ -88,51 +91,84 @@ class MultistartSearch:
     """Runs rounds of annealing chains, each round from the best trusses so far."""
 
     def __init__(
-        self, problem: SearchProblem, effort: float, stop: Stop, report: Callable[["MultistartSearch"], object]
+        self,
+        problem: SearchProblem,
+        effort: float,
+        stop: Stop,
+        report: Callable[["MultistartSearch"], object],
+        deadline: float = math.inf,
     ) -> None:
-        self.problem, self.effort, self.stop, self.report = problem, effort, stop, report
-        self.count_weight = CAPPED_COUNT_WEIGHT if problem.rules.max_members or problem.on_sites else OPEN_COUNT_WEIGHT
+        self.problem, self.effort, self.asked_to_stop, self.report = problem, effort, stop, report
+        self.deadline, self.is_hurried, self.seconds_per_trial = deadline, False, 0.0
         self.results: list[Candidate] = []
         self.textbook: list[Candidate] = []
         self.passing: list[Candidate] = []  # of every chain so far, for the progress and the curve
-        self.trials, self.planned, self.seed = 0, 1, 0
+        self.trials, self.planned, self.seed, self.scope = 0, 1, 0, ANYTHING
+
+    def stop(self) -> bool:
+        self.is_hurried |= time.perf_counter() > self.deadline
+        return time.perf_counter() > self.deadline or self.asked_to_stop()
 
     def run(self, given: Sequence[TrussGeometry] = (), alternatives: bool = True) -> "MultistartSearch":
         """Search from triangulations, textbook trusses and those `given`, and leave the `results` best first."""
         if not (starts := self._make_starts(given)):
             return self
         first, *later, fewer = self._scale_rounds(starts)
+        # At a price, the count of pieces is already the best one; and a grid has rivals with fewer members.
+        alternatives &= not self.problem.prices.piece and self.scope == ANYTHING
+        first = replace(first, chains=max(first.chains, len(starts))) if self.scope == ANYTHING else first
         rounds = [first, *later, fewer] if alternatives else [first, *later]
         self.planned = self.trials + sum(each.chains * each.trials for each in rounds)
-        leaders = self._run_round(starts, replace(first, chains=max(first.chains, len(starts))))
+        leaders = self._run_round(starts, self._fit(first))
         for plan in later:
             self.results += leaders
-            leaders = self._run_round(_leaders(self.results, plan), plan)
+            leaders = self._run_round(_leaders(self.results, plan), self._fit(plan))
         self.results = _best_first([*leaders, *self.results, *self.textbook])
         if alternatives and self.results and not self.results[0].violation:
-            self.results = _best_first(self.results + self._seek_fewer_members(fewer))
+            self.results = _best_first(self.results + self._seek_fewer_members(self._fit(fewer)))
         return self
+
+    def _fit(self, plan: Round) -> Round:
+        """Shorten a round if the rest would overrun the deadline, since a chain that is cut off while hot is no use."""
+        needed, left = (self.planned - self.trials) * self.seconds_per_trial, self.deadline - time.perf_counter()
+        if needed <= left:
+            return plan
+        trials = max(int(plan.trials * max(left, 0) / max(needed, 1e-9)), CHUNK // 4)
+        self.is_hurried, self.planned = True, self.planned - plan.chains * (plan.trials - trials)
+        return replace(plan, trials=trials)
 
     def _make_starts(self, given: Sequence[TrussGeometry]) -> list[Candidate]:
         """Return the first trusses. This also sets the range of free areas, and sizes the textbook trusses."""
         groups = groups_to_try(self.problem)
-        firsts = [(found, group) for group in groups for found in triangulations(self.problem, group)]
-        if not firsts and self.problem.rules.mirror is None:  # symmetry is only a preference, unless it is a rule
+        regular = list(rivals(self.problem, groups))
+        # No triangulation of a whole roof comes near a regular grid, and they take long to make.
+        if any(name.endswith("grid") for name, _ in regular):
+            self.scope, firsts = REGULAR, []
+        else:
+            firsts = [(found, group) for group in groups for found in triangulations(self.problem, group)]
+        if (
+            not (firsts or regular) and self.problem.rules.mirror is None
+        ):  # symmetry is only a preference, unless it is a rule
             groups = [groups[0][:1]]
             firsts = [(found, groups[0]) for found in triangulations(self.problem, groups[0])]
         firsts += [(found, groups[0][:1]) for found in given]
-        if not firsts:
+        if not (firsts or regular):
             return []
-        self.problem = _with_area(self.problem, firsts[len(firsts) // 2][0])
-        starts = [self._new_candidate(found, group, lineage) for lineage, (found, group) in enumerate(firsts)]
-        self.textbook = self._size_textbook(groups)
-        return starts + [replace(book, lineage=len(starts) + k, name="") for k, book in enumerate(self.textbook[:3])]
+        self.problem = _with_area(self.problem, firsts[len(firsts) // 2][0] if firsts else regular[0][1])
+        self.textbook = self._size_textbook(regular, groups)
+        starts = [replace(book, name="") for book in self.textbook[:RIVAL_STARTS]]
+        starts += [self._new_candidate(found, group, 0) for found, group in firsts]
+        return [replace(start, lineage=lineage) for lineage, start in enumerate(starts)]
 
     def _scale_rounds(self, starts: list[Candidate]) -> list[Round]:
         """Return the rounds, with their trials in proportion to the effort and to the size of the trusses."""
-        size = float(np.clip(np.median([start.members for start in starts]) / USUAL_MEMBERS, 0.15, 1))
+        members = float(np.median([start.members for start in starts]))
+        size = float(np.clip(members / USUAL_MEMBERS, 0.15, 1))
         size *= PLANE_TRIALS if self.problem.dimension == 2 else 1
-        return [replace(each, trials=max(int(each.trials * self.effort * size), CHUNK)) for each in (*ROUNDS, FEWER)]
+        rounds = ROUNDS if self.scope == ANYTHING else GRID_ROUNDS
+        size *= MADE_TRIALS if self.problem.check_tables else 1
+        size /= _slowness(members) ** 1.5
+        return [replace(each, trials=max(int(each.trials * self.effort * size), CHUNK)) for each in (*rounds, FEWER)]
 
     def _seek_fewer_members(self, plan: Round) -> list[Candidate]:
         """Run a chain under each of several caps on the members, from the result that best suits the cap."""
@@ -140,45 +176,68 @@ class MultistartSearch:
         starts = [min(self.results, key=lambda each: each.rank + 0.03 * max(each.members - cap, 0)) for cap in caps]
         return self._run_round(starts, plan, caps=caps)
 
-    def _size_textbook(self, symmetry_groups: list[np.ndarray]) -> list[Candidate]:
+    def _size_textbook(
+        self, regular: list[tuple[str, TrussGeometry]], symmetry_groups: list[np.ndarray]
+    ) -> list[Candidate]:
         """Return the best few textbook trusses, with only their sections searched."""
         books = [
             replace(self._new_candidate(found, operations, -1), name=name)
-            for name, found in rivals(self.problem, symmetry_groups)
+            for name, found in regular
             if (operations := group_of(self.problem, found, symmetry_groups)) is not None
         ]
-        for plan in SIZING_ONLY:
-            books = books[: plan.chains]
+        books = self._with_fitting_palettes(books)
+        slowness = _slowness(max((book.members for book in books), default=0))
+        for plan in SIZING_AS_MADE if self.problem.check_tables else SIZING_ONLY:
+            books = books[: max(round(plan.chains / slowness**1.5), 2)]
             books = sorted(
-                self._run_round(books, replace(plan, chains=len(books)), sections_only=True), key=lambda each: each.rank
+                self._run_round(books, replace(plan, chains=len(books)), scope=SECTIONS), key=lambda each: each.rank
             )
         return books
+
+    def _with_fitting_palettes(self, starts: list[Candidate]) -> list[Candidate]:
+        """Size each truss from all the sections, and give it the few that would add least to it."""
+        count, size = len(self.problem.sections), self.problem.palette_size
+        if size == count:
+            return starts
+        free = [replace(each, truss=each.truss._replace(palette=np.arange(count))) for each in starts]
+        sized = self._run_round(free, Round(len(free), 1, 1.0, 1.0), scope=SECTIONS)
+        return [
+            replace(
+                each, truss=each.truss._replace(palette=fit_palette(each.truss, self.problem.prices.rates[0], size))
+            )
+            for each in sized
+        ]
 
     def _new_candidate(self, found: TrussGeometry, operations: np.ndarray, lineage: int) -> Candidate:
         return Candidate(self.problem.state_of(found, operations), operations, lineage)
 
     def _run_round(
-        self, starts: list[Candidate], plan: Round, sections_only: bool = False, caps: Sequence[int] = ()
+        self, starts: list[Candidate], plan: Round, scope: int | None = None, caps: Sequence[int] = ()
     ) -> list[Candidate]:
         """Run chains from the starts in turn, and return the best of each that met a rigid truss."""
         if not starts or (self.results and self.stop()):
             return []
         chains = [
-            self._run_chain(starts[k % len(starts)], plan, self.seed + k, sections_only, caps[k] if caps else None)
+            self._run_chain(
+                starts[k % len(starts)],
+                plan,
+                self.seed + k,
+                self.scope if scope is None else scope,
+                caps[k] if caps else None,
+            )
             for k in range(plan.chains)
         ]
         self.seed += plan.chains
+        started, before = time.perf_counter(), self.trials
         found = run_in_parallel(chains, lambda: bool(self.passing) and self.stop(), lambda: self.report(self))
+        if before and plan.trials > 1:  # the first round also compiles
+            self.seconds_per_trial = (time.perf_counter() - started) / max(self.trials - before, 1)
         return [each for each in found if each.energy < math.inf]
 
-    def _run_chain(
-        self, start: Candidate, plan: Round, seed: int, sections_only: bool, cap: int | None
-    ) -> Iterator[Candidate]:
+    def _run_chain(self, start: Candidate, plan: Round, seed: int, scope: int, cap: int | None) -> Iterator[Candidate]:
         """Anneal from a start, and yield the best truss so far after each chunk of trials."""
-        inputs, slots = self.problem.pack(start.operations, self.count_weight, cap), len(start.truss.sites)
-        bars = (2 * self.problem.dimension + 1) * slots
-        packed, scratch = new_packed_truss(slots, bars, inputs.space.loads.shape[2])
-        workspace = Workspace(packed, scratch, new_connectivity(slots, bars))
+        inputs = self.problem.pack(start.operations, cap)
+        workspace, checks = self.problem.new_workspace(len(start.truss.sites))
         trusses = copy_truss(start.truss), copy_truss(start.truss), copy_truss(start.truss)
         scores, rng, factor = np.tile([np.inf, np.inf, np.inf, 0.0], (3, 1)), new_random_state(seed), 1.0
         temperatures = np.geomspace(plan.hot, plan.cold, plan.trials)
@@ -187,15 +246,21 @@ class MultistartSearch:
             if first:
                 scores[BEST, ENERGY] += (weight - inputs.penalties.regularity_weight) * scores[BEST, IRREGULARITY]
             inputs = inputs._replace(penalties=inputs.penalties._replace(regularity_weight=weight))
-            anneal(trusses, scores, inputs, workspace, temperatures[first : first + CHUNK], factor, sections_only, rng)
+            chunk = temperatures[first : first + CHUNK]
+            anneal(trusses, scores, inputs, workspace, checks, chunk, factor, scope, rng)
             factor = min(1.25 * factor, MOST_PENALTY_FACTOR) if scores[PRESENT, VIOLATION] else max(factor / 1.25, 1.0)
             self.trials += min(CHUNK, plan.trials - first)
-            energy, volume, violation, irregularity = scores[BEST].tolist()
+            energy, value, violation, irregularity = scores[BEST].tolist()
             best = replace(start, truss=copy_truss(trusses[-1]), energy=energy - weight * irregularity)
-            best = replace(best, volume=volume, violation=violation, irregularity=irregularity)
-            if violation == 0:
+            best = replace(best, value=value, violation=violation, irregularity=irregularity)
+            if violation == 0 and len(start.truss.palette) <= self.problem.palette_size:
                 self.passing.append(best)
             yield best
+
+
+def _slowness(members: float) -> float:
+    """Return how many times larger a truss is than those that get the full count of trials."""
+    return max(members / MOST_MEMBERS, 1.0)
 
 
 def _best_first(candidates: list[Candidate]) -> list[Candidate]:

@@ -9,6 +9,7 @@ from scipy.optimize import linprog, minimize
 from truss.building.sizing.constraints import Constraints, Demands
 from truss.layout.solution import Stop
 from truss.mechanics.limit_states.frequency import frequency_limits
+from truss.mechanics.limit_states.slenderness import longest_allowed
 from truss.mechanics.sections import properties_of_areas
 
 MOST_FOR_SLSQP = 120  # its work grows as the cube of the variables
@@ -59,8 +60,15 @@ class ContinuousSizer:
         self.constraints, self.groups, self.stop, self.count = constraints, groups, stop, groups.max() + 1
         self.gather = sparse.csr_array((np.ones(len(groups)), (np.arange(len(groups)), groups)))
         self.family = constraints.model.problem.section
-        self.least = self.family and self.family.min_area
+        self.least = self._least_areas()
         self.floor: float | np.ndarray = -np.inf
+
+    def _least_areas(self) -> np.ndarray:
+        """Return each group's least area by `min_area` and by the limit on slenderness, or 0 if there is none."""
+        model, least = self.constraints.model, np.full(self.count, (self.family and self.family.min_area) or 0.0)
+        longest = longest_allowed(model.problem, properties_of_areas(self.family, np.ones(1)))  # it grows as √A
+        np.maximum.at(least, self.groups, (model.lengths * model.scales.length / longest) ** 2)
+        return least
 
     def capacities(self, areas: np.ndarray) -> np.ndarray:
         return self.constraints.capacities(properties_of_areas(self.family, areas))
@@ -92,9 +100,9 @@ class ContinuousSizer:
     def _equal_areas(self) -> _Trial:
         """Return equal areas that pass. They also set the scale of the least area, where none is given."""
         even = self._scale_to_limits(
-            _Trial(self, np.full(self.count, np.log(max(self.constraints.model.scales.area, self.least or 0))))
+            _Trial(self, np.full(self.count, np.log(max(self.constraints.model.scales.area, self.least.max()))))
         )
-        self.floor = np.log(self.least or THINNEST * even.areas.max())
+        self.floor = np.log(np.where(self.least > 0, self.least, THINNEST * even.areas.max()))
         return even
 
     def _another_start(self, best: _Trial, seed: int, ceiling: float) -> _Trial:

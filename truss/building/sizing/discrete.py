@@ -1,14 +1,18 @@
 """The lightest choice from catalogues: fully stressed, then stiffened by its sensitivities, then annealed."""
 
 from collections.abc import Iterator, Sequence
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.csgraph import reverse_cuthill_mckee
+from scipy.sparse.csgraph import connected_components, reverse_cuthill_mckee
 
+from truss.building.fabrication.checks import is_made
 from truss.building.parallel import run_in_parallel
 from truss.building.quick_analysis import (
     AnalysisScratch,
+    CombinationTable,
     PackedTruss,
     free_axes,
     new_packed_truss,
@@ -18,17 +22,21 @@ from truss.building.quick_analysis import (
 from truss.building.random_state import new_random_state
 from truss.building.sizing.annealing import SectionOptions, anneal
 from truss.building.sizing.constraints import Constraints, Demands
+from truss.building.sizing.fabricating import MadeTruss, new_made_truss, tabulate_made
 from truss.ground.bars import directions_of, lengths_of
 from truss.layout.solution import Stop
 from truss.mechanics.envelopes import force_envelope
 from truss.mechanics.limit_states.assessment import axial_resistances
+from truss.mechanics.limit_states.base import Resistances
 from truss.mechanics.model import StructuralModel
+from truss.mechanics.runs import through_members
 from truss.mechanics.sections import SectionProperties, tabulate_sections
 from truss.problem.cross_sections import CrossSection
 
 CHAINS = 16  # short independent chains find the best known values of the benchmarks more surely than one long one
 TRIALS_PER_GROUP, WORK = 4000, 3e6  # of a chain, and the most trials times unknowns; a count repeats on any machine
 HOT, COLD = 0.1, 0.004  # temperatures, as fractions of the volume of one group
+DEARER = 4  # a trial with the further checks takes about so many times as long
 CHUNK = 5000  # trials between two looks at the clock
 MOST_UNKNOWNS = 1500  # past this only the greedy passes run
 MET = 1 + 1e-9
@@ -41,8 +49,9 @@ class _Choice:
         self.picks, self.areas = picks, sizer.properties(picks).areas
         self.value, self.demands = sizer.constraints.objective.value(self.areas), Demands(sizer.constraints, self.areas)
         self.utilisations = self.demands.values / sizer.capacities(picks)
+        further, self.value = sizer.judge_further(picks) or (0.0, self.value)
         surplus = len(set(sizer.section_ids[np.arange(len(picks)), picks])) > sizer.most_sections
-        self.rank = surplus, max(self.utilisations.max(), MET), self.value
+        self.rank = surplus, max(self.utilisations.max(), MET) + further, self.value
 
     @property
     def passes(self) -> bool:
@@ -76,6 +85,35 @@ class DiscreteSizer:
         self.gather = sparse.csr_array((np.ones(len(groups)), (np.arange(len(groups)), groups)))
         self.rates, self.every = constraints.objective.rates @ self.gather, np.arange(len(options))
         self.tried: dict[bytes, _Choice] = {}
+        model, reserve = constraints.model, constraints.margins.reserve
+        self.made = tabulate_made(model, list(numbers), reserve) if is_made(model.problem) else None
+
+    def _new_arrays(self) -> tuple[PackedTruss, AnalysisScratch, CombinationTable, MadeTruss | None]:
+        model = self.constraints.model
+        packed, scratch = pack_model(model)
+        made = self.made and new_made_truss(model, self.made, _packed_joints(model)[0], packed, scratch)
+        return packed, scratch, tabulate_combinations(model), made
+
+    @cached_property
+    def _judging(self) -> tuple[Any, ...]:
+        """The arguments with which one trial of `anneal` judges a choice by the further checks alone."""
+        packed, scratch, loads, made = self._new_arrays()
+        unlimited = np.full((len(self.groups), self.areas.shape[1]), np.inf)
+        options = self._options_with(unlimited, unlimited)._replace(most_sections=len(self.every))
+        return packed, scratch, loads._replace(inverse_limits=0 * loads.inverse_limits), options, made
+
+    def judge_further(self, picks: np.ndarray) -> tuple[float, float] | None:
+        """Return the penalty for the further checks and the objective, if the truss is priced or has such checks."""
+        if self.made is None:
+            return None
+        best = np.full(2, np.inf)
+        anneal(*self._judging, np.array([picks, picks], np.int64), best, np.ones(1), new_random_state(0))  # type: ignore[call-arg]
+        return float(best[0]), float(best[1])
+
+    @cached_property
+    def _resistances(self) -> Resistances:
+        """What each member resists with each option, as options x members."""
+        return axial_resistances(self.constraints.model.members, self.table.take(self.section_ids[self.groups].T))
 
     def properties(self, picks: np.ndarray) -> SectionProperties:
         return self.table.take(self.section_ids[self.every, picks][self.groups])
@@ -105,9 +143,10 @@ class DiscreteSizer:
         """Return, as groups x options, the largest utilisation of a member under this choice's forces."""
         members, worst = self.constraints.members, np.zeros(self.areas.shape)
         own = members >= 0
-        for option in range(self.areas.shape[1]):
-            utilisations = (choice.demands.values / self.capacities(np.full(len(self.every), option)))[own]
-            np.maximum.at(worst[:, option], self.groups[members[own]], utilisations)
+        demands = np.zeros((2, len(self.groups)))  # in tension and in compression
+        in_compression = (self.constraints.scale < 0)[own[: len(self.constraints.scale)]].astype(int)
+        np.maximum.at(demands, (in_compression, members[own]), choice.demands.values[own])
+        np.maximum.at(worst, self.groups, (demands[:, None] / np.array(self._resistances)).max(axis=0).T)
         return worst
 
     def _strong_enough(self, choice: _Choice, least: np.ndarray) -> np.ndarray:
@@ -147,13 +186,14 @@ class DiscreteSizer:
 
     def _chain(self, start: _Choice, options: SectionOptions, seed: int) -> Iterator[np.ndarray]:
         """Anneal, yielding the best picks after each chunk. The first chain stays cold, and so polishes the start."""
-        (packed, scratch), loads = pack_model(self.constraints.model), tabulate_combinations(self.constraints.model)
+        packed, scratch, loads, made = self._new_arrays()
         trials = int(min(TRIALS_PER_GROUP * len(self.every), WORK / max(packed.counts[2], 1)))
+        trials = trials // DEARER if made else trials
         cooling = np.geomspace(HOT if seed else COLD, COLD, max(trials, 1000)) / len(self.every)
-        chain, rng = np.array([start.picks, start.picks * 0 - 1]), new_random_state(seed)
+        chain, best, rng = np.array([start.picks, start.picks], np.int64), np.full(2, np.inf), new_random_state(seed)
         for first in range(0, len(cooling), CHUNK):
-            anneal(packed, scratch, loads, options, chain, cooling[first : first + CHUNK], rng)
-            yield chain[int(chain[1, 0] >= 0)].copy()
+            anneal(packed, scratch, loads, options, made, chain, best, cooling[first : first + CHUNK], rng)
+            yield chain[int(best[1] < np.inf)].copy()
 
     def _missed_forces(self, choice: _Choice) -> np.ndarray:
         """Return each member's tension and compression beyond those of a plain linear truss under the loads."""
@@ -167,8 +207,7 @@ class DiscreteSizer:
 
     def _options(self, start: _Choice) -> SectionOptions:
         """Tabulate the resistances, less whatever the quick analysis leaves out of the forces at the start."""
-        model = self.constraints.model
-        resistances = axial_resistances(model.members, self.table.take(self.section_ids[self.groups].T))
+        model, resistances = self.constraints.model, self._resistances
         missed = self._missed_forces(start) / model.scales.force
         # A tension-only member goes slack, so the push that the quick analysis finds in it is no overload.
         resistances = resistances._replace(compression=np.where(model.members.tension_only, np.inf, resistances[1]))
@@ -176,18 +215,42 @@ class DiscreteSizer:
             np.maximum(each.T / model.scales.force - margin[:, None], 1e-12)
             for each, margin in zip(resistances, missed)
         )
-        tables = self.areas / model.scales.area, self.section_ids.astype(np.int64), tension, compression
+        return self._options_with(tension, compression)
+
+    def _options_with(self, tension: np.ndarray, compression: np.ndarray) -> SectionOptions:
         most = int(min(self.most_sections, len(self.every)))
-        return SectionOptions(self.groups.astype(np.int64), self.counts, *map(np.ascontiguousarray, tables), most)  # type: ignore[call-arg,arg-type]
+        return SectionOptions(
+            groups=self.groups.astype(np.int64),
+            counts=self.counts,
+            areas=np.ascontiguousarray(self.areas / self.constraints.model.scales.area),
+            section_ids=np.ascontiguousarray(self.section_ids, np.int64),
+            tension=np.ascontiguousarray(tension),
+            compression=np.ascontiguousarray(compression),
+            most_sections=most,
+            lines=self._lines() if self.made else np.full(len(self.every), -1, np.int64),
+            are_shared=most < len(self.every) or self.made is not None,
+        )
+
+    def _lines(self) -> np.ndarray:
+        """Number the sizing groups alike where their bars are in line."""
+        model = self.constraints.model
+        through = through_members(model.with_sections([self.options[0][0]] * len(self.groups)))
+        pairs = self.groups[np.array(list(through.values()), int).reshape(-1, 2)]
+        graph = sparse.coo_array((np.ones(len(pairs)), tuple(pairs.T)), (len(self.every),) * 2)
+        return connected_components(graph, directed=False)[1].astype(np.int64)
 
 
-def pack_model(model: StructuralModel) -> tuple[PackedTruss, AnalysisScratch]:
-    """Lay the model out for the compiled analysis, with its joints numbered to keep the matrix narrow."""
-    dimension = model.dimension
+def _packed_joints(model: StructuralModel) -> tuple[np.ndarray, np.ndarray]:
+    """Return the joints in an order that keeps the matrix narrow, and the bars' ends among them."""
     joints, ends = np.unique(model.bars, return_inverse=True)
     graph = sparse.csr_array((np.ones(len(model.bars)), tuple(ends.reshape(-1, 2).T)), (len(joints), len(joints)))
     order = reverse_cuthill_mckee(graph)
-    joints, ends = joints[order], np.argsort(order)[ends.reshape(-1, 2)]
+    return joints[order], np.argsort(order)[ends.reshape(-1, 2)]
+
+
+def pack_model(model: StructuralModel) -> tuple[PackedTruss, AnalysisScratch]:
+    """Lay the model out for the compiled analysis."""
+    dimension, (joints, ends) = model.dimension, _packed_joints(model)
     columns = model.loading.on(len(model.points)).toarray().reshape(*model.points.shape, -1)[joints]
     packed, scratch = new_packed_truss(len(joints), len(ends), columns.shape[2] + 1)
     axes, counts = free_axes(model.free[joints])

@@ -1,19 +1,33 @@
 """The shipped buildable jobs beside their textbook trusses, and what more or less effort gives.
 
 python benchmarks/buildable.py [EFFORT ...]
+
+Times are also given in units of B, the baseline of `scale.py`, which is measured in the same run.
 """
 
 import sys
 
+import scale
 import truss
 
+
+def figures(design):
+    cost = f"{design.cost:,.0f}: " if design.cost else ""
+    return f"{cost}{design.mass:,.0f} kg, {len(design.pieces)} pieces"
+
+
 if __name__ == "__main__":
-    truss.optimize(truss.example("roof"), buildable=True, effort=0.01)  # loads the compiled code
-    print("| example | effort | ours | textbook | lighter by | over the bound | time |\n" + "|---" * 7 + "|")
-    for name in ("roof", "footbridge", "mast"):
+    for name in ("roof", "mast"):  # loads the compiled code
+        truss.optimize(truss.example(name), buildable=True, effort=0.01)
+    unit = scale.unit_of_time()
+    print(f"B is {unit:.1f} s.\n\n| example | effort | ours | textbook | better by | time |\n" + "|---" * 6 + "|")
+    for name in ("roof", "footbridge", "space-frame", "mast"):
         for effort in map(float, sys.argv[1:] or [1]):
             design = truss.optimize(truss.example(name), buildable=True, effort=effort)
-            books = [(label.split()[1], each) for label, each in design.alternatives.items() if "textbook" in label]
-            rival = [f"{each.mass:,.0f} kg, {kind} | {1 - design.mass / each.mass:.0%}" for kind, each in books]
-            cells = name, f"{effort:g}", f"{design.mass:,.0f} kg", *(rival or ["none passes | "])
-            print("|", " | ".join(cells), f"| {1 + design.gap:.2f} | {design.seconds:.0f} s |", flush=True)
+            rival = "none passes | "
+            for label, each in design.alternatives.items():
+                if label.startswith("textbook"):
+                    saving = 1 - (design.cost or design.volume) / (each.cost or each.volume)
+                    rival = f"{figures(each)}; {label.removeprefix('textbook ')} | {saving:.1%}"
+            time = f"{design.seconds:.0f} s, {design.seconds / unit:.1f} B"
+            print(f"| {name} | {effort:g} | {figures(design)} | {rival} | {time} |", flush=True)

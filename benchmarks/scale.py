@@ -122,8 +122,13 @@ def shapes():
     return times[0]
 
 
+def unit_of_time():
+    """B: the seconds that the baseline takes on the 41x21 cantilever."""
+    return apart(baseline, cantilever(41, 21))[0]
+
+
 def sizes(unit=None):
-    unit = unit or apart(baseline, cantilever(41, 21))[0]
+    unit = unit or unit_of_time()
     row("problem", "nodes", "candidates", "gap asked", "volume", "`fast`", "plain", header=True)
     for name, (problem, tol) in SIZES.items():
         runs = [solve(problem, tol, plain=plain) for plain in (False, True)]

@@ -8,6 +8,7 @@ import openpyxl
 import pytest
 from made_trusses import double_layer_grid, pratt_roof, warren
 
+import truss
 from truss.design.assembling import assemble_verdict
 from truss.design.model import assess, ground_of, model_of
 from truss.ground.restraints import with_restraints
@@ -68,7 +69,7 @@ def test_a_square_brace_is_sawn_to_its_toes():
     assert {row[-1] for row in setting_out_table(girder)[1:]} == {"0"}
     brace = max(records(mark_table(girder))[:-1], key=lambda mark: mark["pieces"])
     keys = "pieces", "length (mm)", "saw length (mm)", "one end", "twist"
-    assert [brace[key] for key in keys] == [4, 2500, 2414, "36.9° to chord", "180°"]
+    assert [brace[key] for key in keys] == [6, 2500, 2414, "36.9° to chord", "180°"]
 
 
 def test_an_eccentricity_steepens_and_shortens_a_brace():
@@ -149,3 +150,16 @@ def test_a_grid_is_drawn_layer_by_layer():
     upper, _, lower = views_of(double_layer_grid(3, build={"max_piece": 5}))
     assert list(lower.names) == list("123456789") and len(lower.ends) == 7 + 36 and "1500 below" in lower.name
     assert list(upper.names) == [*map(str, range(10, 26)), *(f"S{number}" for number in range(1, 7))]
+
+
+def test_a_chord_runs_on_under_a_brace_that_leans_away_from_it():
+    """An underslung tie leaves at 3 in 4: its toe is (30 + 50 x 0.8) / 0.6 = 117 mm out, and half the chord follows."""
+    nodes, bars = (
+        [[0, 1.5], [4, 1.5], [8, 1.5], [2, 0], [6, 0]],
+        [[0, 1], [1, 2], [3, 4], [0, 3], [3, 1], [1, 4], [4, 2]],
+    )
+    tables = warren(2, 4, 1.5, SQUARE_TUBES, build=WELDED).problem.to_dict()
+    tables["domain"] = {"nodes": nodes, "bars": bars, "sections": ["SHS 100x100x5"] * 3 + ["SHS 60x60x4"] * 4}
+    tables |= {"support": [{"at": 0}, {"at": 2, "fix": "y"}], "load": [{"at": 1, "force": [0, -10]}]}
+    marks = records(mark_table(truss.analyse(truss.Problem.from_dict(tables), time_limit=1e-9)))
+    assert next(mark["saw length (mm)"] for mark in marks if mark["length (mm)"] == 4000) == 4000 + 334

@@ -70,7 +70,7 @@ def find_end_cuts(model: StructuralModel, far_ends: np.ndarray, welded: Sequence
     leans[np.degrees(angles) > SQUARE - 0.05] = 0
     if not is_welded(model.problem):
         return EndCuts(np.degrees(angles), leans, unknown, is_brace)
-    overruns = _find_overruns(model.sections, met, angles, is_brace, is_mitred)
+    overruns = _find_overruns(model.sections, met, angles, is_brace, is_mitred, cosines < 0, eccentricities)
     overruns += (aimed_lengths - lengths) / 2 - eccentricities / np.maximum(np.sin(angles), ROUNDING)
     return EndCuts(np.degrees(angles), leans, overruns, is_brace)
 
@@ -130,7 +130,13 @@ def _half_depths(section: CrossSection) -> tuple[float, float]:
 
 
 def _find_overruns(
-    sections: Sequence[CrossSection], met: np.ndarray, angles: np.ndarray, is_brace: np.ndarray, is_mitred: np.ndarray
+    sections: Sequence[CrossSection],
+    met: np.ndarray,
+    angles: np.ndarray,
+    is_brace: np.ndarray,
+    is_mitred: np.ndarray,
+    leans_away: np.ndarray,
+    eccentricities: np.ndarray,
 ) -> np.ndarray:
     """Return how far each long point lies beyond its joint. A rectangular tube is turned whichever way is longer."""
     least, own = np.repeat([_half_depths(section) for section in sections], 2, axis=0).T
@@ -145,7 +151,7 @@ def _find_overruns(
     on_saddle = np.where(flank * cosines <= wrapping * sines, flank, (chord - wrapping * cosines) / sines)
     setbacks = np.where(is_round[met], on_saddle, (chord - own * cosines) / sines)
 
-    # A chord that stops at a joint runs on under the braces there, and by no less than its own depth.
-    run_on = 2 * own
-    np.fmax.at(run_on, met[is_brace], ((own - chord * cosines) / sines)[is_brace])
+    # A chord that stops at a joint runs on half its depth past the braces' toes, and in all by no less than its depth.
+    run_on, toes = 2 * own, (own + np.where(leans_away, 1, -1) * (own[met] + eccentricities) * cosines) / sines
+    np.fmax.at(run_on, met[is_brace], (toes + own[met])[is_brace])
     return np.select([np.isnan(own), is_brace, is_mitred], [np.nan, -setbacks, own * cosines / sines], run_on)

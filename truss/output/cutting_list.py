@@ -203,7 +203,7 @@ def cutting_notes(design: Design) -> list[str]:
         notes[0] += "; so does a mass."
         notes.append(
             "A saw length is over the long points, and errs long: a brace stops at the chord's face, "
-            "and a chord's square end runs on past its joint by its depth or more."
+            "and a chord's square end runs on past the braces, and is capped."
         )
     if (saw_lengths(design) > stock_length(design.problem) * (1 + 1e-9)).any():
         notes.append("Some saw lengths are a little over the stock length: order those longer, or make up their ends.")

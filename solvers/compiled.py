@@ -13,6 +13,12 @@ try:
 except ImportError:  # it imports private names of numba, which any release may drop
     kernel_cache = None  # type: ignore[assignment]
 
+_INNER: dict[str, Any] = {"_nrt": False, "no_cpython_wrapper": True}
+with suppress(ImportError):  # likewise
+    from solvers.deferred_compile import LinkOnlyCompiler
+
+    _INNER["pipeline_class"] = LinkOnlyCompiler
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Reordering sums lets loops vectorise; infinities and NaN keep their meaning.
@@ -36,12 +42,12 @@ def lean_kernel(function: Function) -> Function:
 
 def inner_kernel(function: Function) -> Function:
     """Compile a lean kernel that only kernels may call. It has no entry from Python, which is slow to compile."""
-    return cast(Function, _compiled(function, _nrt=False, no_cpython_wrapper=True))
+    return cast(Function, _compiled(function, **_INNER))
 
 
 def inlined_kernel(function: Function) -> Function:
     """Compile an inner kernel into each of its callers, so that even a call with many arrays costs nothing."""
-    return cast(Function, _compiled(function, _nrt=False, no_cpython_wrapper=True, forceinline=True))
+    return cast(Function, _compiled(function, forceinline=True, **_INNER))
 
 
 def _compiled(function: Function, **options: Any) -> Any:

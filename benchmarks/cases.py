@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from scale import LIGHTEST, SPAN, apart, baseline, cantilever, row, solve, took
+from scale import LIGHTEST, SPAN, row, solve, took, unit_of_time
 from truss import Combination, Domain, Goal, Load, Problem, Support
 
 OBJECTIVES = {"volume": LIGHTEST, "worst compliance": Goal(), "summed compliance": Goal(combine="sum")}
@@ -37,7 +37,7 @@ def sixteen_patterns():
 
 
 if __name__ == "__main__":
-    unit = apart(baseline, cantilever(41, 21))[0]
+    unit = unit_of_time()
 
     def cell(problem, tol):
         design, peak = solve(problem, tol)

@@ -166,6 +166,7 @@ def quick_and_full(problem, limit_state, seed):
     ("limit_state", "more", "surely"),
     [
         (LateralBuckling, {}, 0.75),
+        (LateralBuckling, {"build": Build(joints="welded")}, 0),
         (WeldedJoints, {"restraints": (), "build": Build(joints="welded")}, 0.99),
         (Frequency, {"restraints": (), "masses": [Mass(3, 4000)], "goal": Goal("volume", frequency=[9, 20])}, 0.999),
     ],

@@ -139,6 +139,7 @@ def test_strong_steel_and_several_planes_each_take_a_tenth():
         ((*CHORD, (90, "CHS 273x8", 9)), "wider than the chord"),
         ((*CHORD, (90, "CHS 88.9x2", 9)), "too thin"),
         (((0, "CHS 273x5", 9), (180, "CHS 273x5", 9), (90, "CHS 88.9x4", 9)), "too thin"),
+        (((0, "CHS 168.3x8", 9), (180, "CHS 114.3x8", 9), (90, "CHS 88.9x4", 9)), "needs a plate"),
         ((*CHORD, (90, "SHS 80x80x4", 9)), "not all round"),
         ((*CHORD, (90, "L 80x80x8", 9)), "not all round"),
         ((*CHORD, (80, "CHS 219.1x8", 9), (100, "CHS 219.1x8", -9)), "no eccentricity"),

@@ -22,6 +22,8 @@ from truss.layout.formulations import formulation_of, ground_for
 from truss.layout.monitor import Monitor, Progress
 from truss.mechanics.limit_states.welded_joints import WeldedJoints
 from truss.mechanics.members import StressLimits
+from truss.mechanics.welding.tubes import AS_BRACE
+from truss.mechanics.welding.validity import reason_for
 from truss.problem.build import Build
 from truss.problem.errors import InfeasibleError, ProblemError, source_prefix, within
 from truss.problem.model import Note, Problem, combinations_of, with_notes
@@ -86,7 +88,7 @@ def buildable_design(ground: GroundStructure, effort: float, monitor: Monitor) -
     if candidate is None or best is None:
         raise InfeasibleError(f"{source_prefix(problem.source)}{_refusal(search)}")
 
-    others = [] if search.is_hurried else selection.choose_alternatives(search, candidate)
+    others = [] if search.is_hurried else selection.choose_alternatives(search, candidate, rival and rival[0])
     named = {f"alternative {number}": truss for number, truss in enumerate(others, 1)}
     if rival:
         named[f"{TEXTBOOK} {rival[0].name}"] = rival[1]
@@ -115,6 +117,12 @@ def _require_possible(search_problem: SearchProblem) -> None:
     for chord, ends in zip(rules.chords or (), search_problem.chords):
         if not ground.space.holds_bars(ends[None])[0]:
             raise ProblemError(f"[build] chords: {place_text(chord)} leaves the domain.")
+    if search_problem.check_tables and len(tubes := search_problem.check_tables.tubes) and tubes[..., AS_BRACE].all():
+        reason = reason_for(int(tubes[..., AS_BRACE].max()))
+        raise ProblemError(
+            f"[build] joints: the rules for welded joints cover no joint of these sections, since {reason}. "
+            'Give a catalogue such as "CHS" or "SHS", or leave the joints pinned.'
+        )
     needed = round(float(search_problem.ground.free[search_problem.loaded].trace(axis1=1, axis2=2).sum()))
     if rules.max_members and rules.max_members < needed:
         raise InfeasibleError(
@@ -137,10 +145,9 @@ def _refusal(search: MultistartSearch) -> str:
     if not nearest.assessment.passes and (
         not nearest.breaches or max(nearest.assessment.utilisations.values(), default=0) > HOPELESS
     ):
-        return (
-            f"No truss was found that passes. In the nearest, {obstacle_text(nearest.assessment)}. "
-            "Give it larger sections, a deeper domain or looser rules."
-        )
+        first = next((state for state in nearest.assessment.limit_states if state.fails), None)
+        advice = "" if first and first.names_remedy else " Give it larger sections, a deeper domain or looser rules."
+        return f"No truss was found that passes. In the nearest, {obstacle_text(nearest.assessment)}.{advice}"
     if not nearest.breaches and (joints := nearest.assessment[WeldedJoints]).uncovered:
         return (
             f"No truss was found whose welded joints the tables all cover. In the nearest: {joints.uncovered_text()}. "

@@ -117,8 +117,7 @@ def find_broken_chord(frame: Framework, sizes: np.ndarray, areas: np.ndarray, jo
             for k in range(degree):
                 others = max(others, 0.0 if k in (one, other) else sizes[members[k]])
             kink, size = kink_between(frame, a, b, joint), min(sizes[a], sizes[b])
-            is_larger = size > others or (size == others and sizes[a] == sizes[b])
-            continues = kink < LEAST_BRACE_KINK or (kink <= SHARPEST_KINK and is_larger)
+            continues = kink < LEAST_BRACE_KINK or (kink <= SHARPEST_KINK and sizes[a] == sizes[b] >= others)
             score = size * (1 - 1e-3 * kink) * (1e3 if kink < LEAST_BRACE_KINK else 1.0)  # neither could be a brace
             if continues and score > best:
                 first, second, best = a, b, score

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from truss.mechanics.masses import member_densities
 from truss.mechanics.model import StructuralModel
 from truss.problem.cross_sections import CrossSection
 from truss.problem.errors import printable, quoted
@@ -36,6 +37,7 @@ MOST_EXPANSION = 3e-4
 STOCKY, IMPOSSIBLY_STOCKY = 0.5, 2.0  # a section's size over its member's length
 SHORT_BUCKLING = 0.1  # of a member's length
 LARGE_MOVEMENT = 0.1  # of the truss's extent
+SLIGHT_MASS = 0.05  # of the members' own
 NO_TUBES = {
     "angle": "an angle",
     "rectangle": "a solid bar",
@@ -51,7 +53,15 @@ class Query(NamedTuple):
 
 
 def list_queries(model: StructuralModel) -> list[Query]:
-    finders = query_materials, query_shapes, query_sections, query_buckling_lengths, query_movements
+    finders = (
+        query_materials,
+        query_shapes,
+        query_sections,
+        query_buckling_lengths,
+        query_movements,
+        query_masses,
+        query_springs,
+    )
     return [query for find in finders for query in find(model)]
 
 
@@ -150,4 +160,29 @@ def query_movements(model: StructuralModel) -> Iterator[Query]:
             yield Query(
                 f"{name} is read as {own.text(size, 'length')}, on a truss of {own.text(extent, 'length')}. "
                 'Units may be written, as in "20 mm"'
+            )
+
+
+def query_masses(model: StructuralModel) -> Iterator[Query]:
+    """Yield a query if the added mass is next to nothing, as tonnes are when they are read as kilograms."""
+    if not (added := model.masses.sum()):
+        return
+    own = member_densities(model) * model.section_properties.areas @ model.lengths * model.scales.length
+    if added < SLIGHT_MASS * own:
+        shown = Shown(model.problem.units, customary=False)
+        yield Query(
+            f"the added mass is read as {shown.text(added, 'mass')} in all, beside the members' own "
+            f'{shown.text(own, "mass")}. Units may be written, as in "0.4 t/m"'
+        )
+
+
+def query_springs(model: StructuralModel) -> Iterator[Query]:
+    """Yield a query for a restraint's spring that is stiffer than the members are along their length."""
+    axial = model.members.moduli * model.section_properties.areas / (model.lengths * model.scales.length)
+    for number, restraint in enumerate(model.problem.restraints, 1):
+        if restraint.stiffness and restraint.stiffness > np.median(axial):
+            stiffness = Shown(model.problem.units, customary=False).text(restraint.stiffness, "line load")
+            yield Query(
+                f"the spring of restraint {number} is read as {stiffness}, which is stiffer than most members. "
+                'Units may be written, as in "400 kN/m"'
             )

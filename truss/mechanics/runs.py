@@ -1,8 +1,7 @@
 """Runs: the straight lines of members of one section, each of which is cut from one length of stock if it fits."""
 
 import math
-from collections import defaultdict
-from itertools import combinations
+from itertools import count
 from typing import NamedTuple
 
 import numpy as np
@@ -23,38 +22,36 @@ class Run(NamedTuple):
     length: float
 
 
-def members_at_joints(points: np.ndarray, bars: np.ndarray) -> dict[int, tuple[list[int], list[list[float]]]]:
-    """Return, for each joint, its members and the unit vectors along which they leave it."""
-    found: dict[int, tuple[list[int], list[list[float]]]] = defaultdict(lambda: ([], []))
-    directions = directions_of(points, bars)
-    for member, (ends, *ways) in enumerate(zip(bars.tolist(), directions.tolist(), (-directions).tolist())):
-        for joint, way in zip(ends, ways):
-            found[joint][0].append(member)
-            found[joint][1].append(way)
-    return dict(found)
-
-
 def through_members(model: StructuralModel) -> dict[int, tuple[int, int]]:
     """Return, for each joint that a piece passes through, its two members there. Only the largest passes through."""
-    tolerance, areas, kinds = straightness_tolerance(model.problem), model.areas, model.members.kind_of
-    materials = [kind.material for kind in model.members.kinds]
-    through = {}
-    for joint, (members, ways) in members_at_joints(model.points, model.bars).items():
-        pairs = [
-            (one, other)
-            for (one, way), (other, onward) in combinations(zip(members, ways), 2)
-            if model.sections[one] == model.sections[other]
-            and math.dist(way, [-x for x in onward]) < tolerance
-            and materials[kinds[one]] == materials[kinds[other]]
-        ]
-        if pairs:
-            through[joint] = max(pairs, key=lambda pair: areas[pair[0]])
-    return through
+    numbers: dict[object, int] = {}
+    materials = np.array([numbers.setdefault(kind.material, len(numbers)) for kind in model.members.kinds])
+    labels = {
+        key: numbers.setdefault(section, len(numbers)) for key, section in {id(s): s for s in model.sections}.items()
+    }
+    alike = (
+        np.array([labels[id(section)] for section in model.sections]) * len(numbers) + materials[model.members.kind_of]
+    )
+    # Each end of a member is paired with the later ends at its joint, one step further along at a time.
+    order = np.argsort(model.bars.ravel(), kind="stable")
+    joints, members = model.bars.ravel()[order], order // 2
+    ways = directions_of(model.points, model.bars)[members] * (1 - 2 * (order % 2))[:, None]
+    found, ends = [np.empty((0, 2), int)], np.arange(len(order))
+    for step in count(1):
+        ends = ends[ends + step < len(order)]
+        if len(ends := ends[joints[ends] == joints[ends + step]]) == 0:
+            break
+        same = ends[alike[members[ends]] == alike[members[ends + step]]]
+        straight = same[np.linalg.norm(ways[same] + ways[same + step], axis=1) < straightness_tolerance(model.problem)]
+        found.append(np.column_stack([straight, straight + step]))
+    pairs = np.vstack(found)
+    pairs = pairs[np.lexsort((-pairs[:, 0], model.areas[members[pairs[:, 0]]]))]  # the last at each joint stays
+    return dict(zip(joints[pairs[:, 0]].tolist(), map(tuple, members[pairs].tolist())))
 
 
 def find_runs(model: StructuralModel) -> list[Run]:
     """Return the runs of a model with sections, in the order of their lowest members."""
-    through, bars, lengths = through_members(model), model.bars.tolist(), model.lengths * model.scales.length
+    through, bars, lengths = through_members(model), model.bars.tolist(), (model.lengths * model.scales.length).tolist()
 
     def follow(member: int, joint: int) -> tuple[list[int], list[int]]:
         members, joints = [], [joint]
@@ -64,13 +61,13 @@ def find_runs(model: StructuralModel) -> list[Run]:
             joints.append(sum(bars[member]) - joints[-1])
         return members, joints
 
-    runs, taken = [], np.zeros(len(bars), bool)
+    runs, taken = [], set[int]()
     for first, (start, end) in enumerate(bars):
-        if not taken[first]:
+        if first not in taken:
             (before, behind), (after, ahead) = follow(first, start), follow(first, end)
             members = [*reversed(before), first, *after]
-            runs.append(Run(tuple(members), (*reversed(behind), *ahead), float(lengths[members].sum())))
-            taken[members] = True
+            runs.append(Run(tuple(members), (*reversed(behind), *ahead), sum(lengths[k] for k in members)))
+            taken.update(members)
     return runs
 
 

@@ -16,6 +16,7 @@ from truss.building.section_table import SAFETY, members_of_kinds
 from truss.ground.restraints import states_restraints
 from truss.mechanics.lateral_frame import rigidities_of
 from truss.mechanics.limit_states.joint_schedule import eccentricity_step, load_swings, tube_rows
+from truss.mechanics.limit_states.lateral_buckling import joint_allowance
 from truss.mechanics.masses import mass_scale, member_densities
 from truss.mechanics.member_lengths import shortens_struts
 from truss.mechanics.model import StructuralModel
@@ -35,6 +36,7 @@ class CheckTables(NamedTuple):
     labels: np.ndarray  # kinds x sections
     shortens_struts: bool
     rigidities: np.ndarray  # kinds x sections x 2: EI and GJ
+    allowance: float  # on the frame's critical loads
     eigenvalues: np.ndarray  # the least ω² of the first few modes
     densities: np.ndarray  # of each kind
     reserve: float  # on the forces
@@ -74,7 +76,14 @@ def tabulate_checks(model: StructuralModel, sections: Sequence[CrossSection], re
         densities = mass_scale(model) * member_densities(model)[first_of_each_kind(model)] * scales.area * scales.length
     eigenvalues, labels = (2 * math.pi * hertz * (1 + SAFETY)) ** 2, section_labels(model, len(sections))
     return CheckTables(
-        tubes, labels, shortens_struts(problem), np.ascontiguousarray(rigidities), eigenvalues, densities, reserve
+        tubes,
+        labels,
+        shortens_struts(problem),
+        np.ascontiguousarray(rigidities),
+        joint_allowance(model.members),
+        eigenvalues,
+        densities,
+        reserve,
     )
 
 

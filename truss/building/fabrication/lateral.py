@@ -115,13 +115,13 @@ def lateral_penalty(
         _find_thrusts(table, sized, low[combination], checks.multiples, thrusts)
         while grade < len(LOWERED) and SHORTFALL * grade <= most:
             _clear(frame, checks.springs, matrix, skyline)
-            is_stable = True
+            is_stable, factor = True, LOWERED[grade] / checks.tables.allowance
             for bar in range(frame.counts[BARS]):
                 bending, torsion = (
                     rigidities[sized.kinds[bar], sized.sections[bar], 0],
                     rigidities[sized.kinds[bar], sized.sections[bar], 1],
                 )
-                is_stable &= _add_member(frame, bar, bending, torsion, LOWERED[grade] * thrusts[bar], matrix)
+                is_stable &= _add_member(frame, bar, bending, torsion, factor * thrusts[bar], matrix)
             if is_stable and cholesky(matrix, skyline, 3 * frame.counts[JOINTS], 0.0):
                 break
             grade += 1

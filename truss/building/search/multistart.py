@@ -189,9 +189,8 @@ class MultistartSearch:
         slowness = _slowness(max((book.members for book in books), default=0))
         for plan in SIZING_AS_MADE if self.problem.check_tables else SIZING_ONLY:
             books = books[: max(round(plan.chains / slowness**1.5), 2)]
-            books = sorted(
-                self._run_round(books, replace(plan, chains=len(books)), scope=SECTIONS), key=lambda each: each.rank
-            )
+            books = self._run_round(books, replace(plan, chains=len(books)), scope=SECTIONS)
+            books.sort(key=lambda each: each.rank_at(0.0))  # a rival is judged by the objective, and not by its looks
         return books
 
     def _with_fitting_palettes(self, starts: list[Candidate]) -> list[Candidate]:

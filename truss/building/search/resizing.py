@@ -137,7 +137,10 @@ def _strengthen(palette: np.ndarray, checks: FurtherChecks, graph: Connectivity,
             size, wall = (size, more * wall) if fails and row[MODE] == BRACE_FAILURE else (more * size, 0.0)
             found = _raise_within(palette, rows[kinds[bar]], graph, bar, size, chord[SIZE], wall)
             raised, needs_wall = raised or found, needs_wall or (fails and not found)
-    if needs_wall or needs_size:
+    larger = max(tubes[first, SIZE], tubes[second, SIZE] if second != NONE else 0.0)
+    if larger > chord[SIZE]:  # the chord has a step
+        raised |= _raise_within(palette, rows[kinds[smaller]], graph, smaller, larger, larger, 0.0)
+    elif needs_wall or needs_size:
         wall = more * chord[WALL] if needs_wall else 0.0
         raised |= _raise_within(palette, rows[kinds[smaller]], graph, smaller, widest, np.inf, wall)
     return raised

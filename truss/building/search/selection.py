@@ -117,7 +117,7 @@ def choose_best(
     return min(found, key=lambda each: each[1].value, default=None)
 
 
-def choose_alternatives(search: MultistartSearch, best: Candidate) -> list[CheckedTruss]:
+def choose_alternatives(search: MultistartSearch, best: Candidate, rival: Candidate | None) -> list[CheckedTruss]:
     """Choose a more symmetric truss, one with far fewer members, and then the lightest that are unlike those."""
     options = [
         each for each in search.results if not each.violation and not each.name and each.value <= HEAVIEST * best.value
@@ -127,10 +127,14 @@ def choose_alternatives(search: MultistartSearch, best: Candidate) -> list[Check
     notable = [most_symmetric] if len(most_symmetric.operations) > len(best.operations) else []
     if fewest.members < FAR_FEWER * best.members and fewest not in notable:
         notable.append(fewest)
-    chosen, shapes = list[CheckedTruss](), [search.problem.geometry_of(best.truss)]
+    chosen, shapes = (
+        list[CheckedTruss](),
+        [search.problem.geometry_of(each.truss) for each in filter(None, (best, rival))],
+    )
     for number, candidate in enumerate(notable + options):
         shape = search.problem.geometry_of(candidate.truss)
-        differs = number < len(notable) or all(_shared_fraction(shape, other) <= MOST_SHARED for other in shapes)
+        most_shared = 0.99 if number < len(notable) else MOST_SHARED
+        differs = all(_shared_fraction(shape, other) <= most_shared for other in shapes)
         if len(chosen) < MOST_ALTERNATIVES and differs:
             shapes.append(shape)
             chosen += [truss for _, truss in check_candidates(search, [candidate], polishes=False)]

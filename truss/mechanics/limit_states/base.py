@@ -54,6 +54,7 @@ class LimitState(ABC):
     """One check of an analysed truss."""
 
     name: ClassVar[str]  # as in "PASSES; strength governs". Several limit states may share one.
+    names_remedy: ClassVar[bool] = False  # whether `obstacle` also says what would help
 
     def __init__(self, analysis: Analysis, resistances: Resistances, design_forces: Callable[[], Range]) -> None:
         self.design_forces = design_forces  # as `Analysis.forces`, but on the deformed shape where that counts

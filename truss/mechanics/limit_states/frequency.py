@@ -44,7 +44,7 @@ def mode_name(number: int) -> str:
 
 
 class Frequency(SystemLimitState):
-    name = "frequency"
+    name, names_remedy = "frequency", True
 
     @staticmethod
     def is_required(model: StructuralModel) -> bool:

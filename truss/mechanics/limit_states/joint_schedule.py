@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from truss.mechanics.analysis import Analysis
+from truss.mechanics.analysis import IDLE, Analysis
 from truss.mechanics.bending import euler_ratios
 from truss.mechanics.envelopes import Range, load_factors
 from truss.mechanics.framework import NONE, build_framework
@@ -91,6 +91,8 @@ def load_swings(model: StructuralModel) -> np.ndarray:
 def _local_forces(analysis: Analysis, forces: Range) -> joint.Forces:
     model, swings = analysis.model, load_swings(analysis.model)
     low, high = (np.ascontiguousarray(each[:, analysis.strength].T) / model.scales.force for each in forces)
+    noise = IDLE * max(abs(low).max(), abs(high).max())  # its sign would decide the type of a joint
+    low[abs(low) < noise], high[abs(high) < noise] = 0.0, 0.0
     is_linear = np.array_equal(forces, analysis.forces) and not model.members.tension_only.any()
     varying = np.flatnonzero(swings.any(axis=0))
     if not (is_linear and 0 < len(varying) * len(model.bars) <= MOST_ENTRIES):
@@ -139,7 +141,8 @@ def _describe(analysis: Analysis, truss: joint.WeldedTruss, node: int) -> Iterat
         return
     for _, listed in groupby(rows, lambda row: row[columns.FACE]):
         face = np.array(list(listed))
-        braces, worst = face[:, columns.BAR].astype(int).tolist(), face[face[:, columns.UTILISATION].argmax()]
+        braces = face[:, columns.BAR].astype(int).tolist()
+        worst = max(face, key=lambda row: (round(row[columns.UTILISATION], 12), abs(row[columns.FORCE])))
         gaps, sizes = face[:-1, columns.GAP], truss.tubes[braces][:, [tubes.SIZE, tubes.WALL]].tolist()
         reaches = [(*size, reach) for size, reach in zip(sizes, face[:, columns.REACH].tolist())]
         known = [(k, float(gap)) for k, gap in enumerate(gaps) if not math.isnan(gap)]
@@ -174,9 +177,8 @@ def list_joint_checks(
     truss, used = _check(analysis, forces, members), np.zeros(len(analysis.model.bars))
     schedule = [check for node in np.unique(analysis.model.bars).tolist() for check in _describe(analysis, truss, node)]
     rows = truss.braces.reshape(-1, columns.BRACE_COLUMNS)
-    rows = rows[~np.isin(rows[:, columns.MODE], (CHORD_IN_GAP, CHORD_BENDING))]
     np.maximum.at(used, rows[:, columns.BAR].astype(int), rows[:, columns.UTILISATION])
     for check in schedule:
-        if check.member is not None:
-            used[check.member] = max(used[check.member], check.utilisation or 0)
+        if check.member in check.chord:
+            np.maximum.at(used, list(check.chord), check.utilisation)
     return schedule, used

@@ -22,11 +22,17 @@ from truss.problem.errors import counted, quoted
 
 DRIVING = 0.5  # of the most that any strut softens the mode
 NEEDED_RANGE = 0.1, 1000.0  # times a strut's force; a strut past its squash load is given the upper end
+WELDED_FLEXIBILITY = 0.8  # springs for the walls took 5% to 20% off the factors of five searched trusses
 BISECTIONS = 40
 MECHANISM = 0.01  # times its force: the critical load of a strut that drives a mechanism, so that ratios stay finite
 SWAYING = 0.3  # of the mode's largest deflection: a restraint would hardly help at a joint that moves less
 BRACING_FORCE = 0.02  # of the force in the strut that is held
 IN_LINE = 1e-6  # of the domain's size
+
+
+def joint_allowance(members: MemberProperties) -> float:
+    """Return the factor on a rigid frame's critical loads, for the give in a tube's wall under a welded brace."""
+    return WELDED_FLEXIBILITY if members.are_welded else 1.0
 
 
 def resistances_at(members: MemberProperties, sections: SectionProperties, critical_loads: np.ndarray) -> np.ndarray:
@@ -61,7 +67,7 @@ class Outcome(NamedTuple):
 
 
 class LateralBuckling(LimitState):
-    name = "lateral buckling"
+    name, names_remedy = "lateral buckling", True
 
     @cached_property
     def _least_forces(self) -> np.ndarray:
@@ -76,6 +82,7 @@ class LateralBuckling(LimitState):
         if not (self.analysis.has_lateral_frame and (self._least_forces < 0).any()):
             return []
         frame, members, sections = LateralFrame(self.model), self.model.members, self.model.section_properties
+        allowance = joint_allowance(members)
         thrusts = np.where(self._least_forces < 0, -self._least_forces, 1.0)  # a tie's entry is never used
         needed, found = needed_critical_loads(members, sections, thrusts), []
         for column, forces, thrust, need in zip(self.analysis.strength, self._least_forces, thrusts, needed):
@@ -83,7 +90,7 @@ class LateralBuckling(LimitState):
             factor = elastic.factor if elastic else math.inf
             for mode, loads in (elastic, thrust), (frame.lowest_mode(np.where(forces < 0, -need, forces)), need):
                 if mode is not None:
-                    critical = mode.factor * loads if mode.factor else MECHANISM * thrust
+                    critical = allowance * mode.factor * loads if mode.factor else MECHANISM * thrust
                     drives = mode.softening >= DRIVING * mode.softening.max()
                     used = np.where(drives, thrust / resistances_at(members, sections, critical), 0.0)
                     found.append(Outcome(column, mode, factor, thrust, critical, used))
@@ -201,6 +208,7 @@ class LateralBuckling(LimitState):
         yield f"the restraints themselves, which should each resist {force} ({BRACING_FORCE:.0%} of the thrust held)"
         if not model.members.are_welded:
             yield "that the joints are rigid out of the plane, as the lateral check assumes"
+        yield "the bending of the webs that hold a chord sideways"
         if count := int((np.isinf(model.section_properties.inertias) & ~model.members.tension_only).sum()):
             yield f"the lateral stiffness of {counted(count, 'member')} with no inertia, which is taken as none"
 
@@ -215,6 +223,8 @@ class LateralBuckling(LimitState):
             "A strut that drives the lowest mode has N_cr = α N, with α the buckling factor, and R follows from its "
             "curve. This is repeated with each strut's N replaced by the N_cr at which R = N, and the worse counts."
         )
+        if self.model.members.are_welded:
+            yield f"Each such N_cr is multiplied by {WELDED_FLEXIBILITY:g}, since a tube's wall gives under a brace."
         if worst.mode.factor:
             critical = self.shown.text(worst.critical_loads[worst.member], "force")
             yield f"Out of the plane, {self.model.member_text(worst.member)} governs, with N_cr = {critical}."

@@ -20,7 +20,7 @@ def longest_allowed(problem: Problem, sections: SectionProperties) -> np.ndarray
 
 
 class Slenderness(LimitState):
-    name = "slenderness"
+    name, names_remedy = "slenderness", True
 
     @cached_property
     def _ratios(self) -> np.ndarray:

@@ -21,7 +21,7 @@ REMEDIES = {
 
 
 class WeldedJoints(LimitState):
-    name = "a welded joint"
+    name, names_remedy = "a welded joint", True
 
     @cached_property
     def _checked(self) -> tuple[list["JointCheck"], np.ndarray | None]:

@@ -62,7 +62,17 @@ from truss.mechanics.welding.tubes import (
     WALL,
     YIELD,
 )
-from truss.mechanics.welding.validity import BEARING, CROWDED, NO_GAP, NOT_TUBES, STOCKY, TOO_NARROW, TOO_WIDE, WALLS
+from truss.mechanics.welding.validity import (
+    BEARING,
+    CROWDED,
+    NO_GAP,
+    NOT_TUBES,
+    STEP,
+    STOCKY,
+    TOO_NARROW,
+    TOO_WIDE,
+    WALLS,
+)
 
 PLAIN, LOADED, SUPPORTED = range(3)  # the roles of joints
 FIRST, SECOND, BRACES, FLAGS, CROSSES = range(5)  # the columns of `WeldedTruss.joints`
@@ -158,7 +168,7 @@ def _check_braces(
         k_face = min(k_face, face[k, K_FACE] if forces.low[c, int(face[k, BAR])] < 0 else np.inf)
     k_face *= stress_factor(chord, stress, mean_width(tubes, face) / chord[SIZE])
     for sign, unbalanced in ((1.0, max(most, 0.0)), (-1.0, max(-least, 0.0))):
-        total, largest, opposing, leader, best_k, best_y = 0.0, 0.0, 0.0, 0, 0.0, 0.0
+        total, largest, opposing, best_k, best_y = 0.0, 0.0, 0.0, 0.0, 0.0
         for k in range(len(face)):
             opposing = max(opposing, _across(forces, c, face[k], -sign))
         for k in range(len(face)):
@@ -174,13 +184,17 @@ def _check_braces(
                 mode = FACE_YIELD if y_face <= row[Y_OTHER] else row[Y_MODE]
             used = _share_of(force, unbalanced, opposing > 0, as_k, as_y)
             _record(row, used, mode, c, sign * force / row[SINE], min(unbalanced / force, 1.0))
-            total, leader, largest = total + force, k if force > largest else leader, max(largest, force)
+            total, largest = total + force, max(largest, force)
             best_k, best_y = max(best_k, as_k), max(best_y, as_y)
         # Braces that push, or pull, side by side load the same part of the chord's face.
         jointly = min(total, max(largest, unbalanced + (opposing if len(face) > 2 else 0.0)))
-        if jointly > largest:
-            used, row = _share_of(jointly, unbalanced, opposing > 0, best_k, best_y), face[leader]
-            _record(row, used, FACE_YIELD, c, sign * largest / row[SINE], min(unbalanced / jointly, 1.0))
+        for k in range(len(face) if jointly > largest * (1 + 1e-9) else 0):
+            used, force = (
+                _share_of(jointly, unbalanced, opposing > 0, best_k, best_y),
+                _across(forces, c, face[k], sign),
+            )
+            if force > 0:
+                _record(face[k], used, FACE_YIELD, c, sign * force / face[k, SINE], min(unbalanced / jointly, 1.0))
         shear, is_unbalanced = max(shear, jointly), is_unbalanced or unbalanced > BALANCED * jointly > 0
     return shear, is_unbalanced
 
@@ -198,7 +212,8 @@ def _check_chord(truss: WeldedTruss, chord: Chord, face: np.ndarray, c: int, mom
         if thrust > 0 and moment > 0:
             share = moment / tube[BENDING] / (1 if chord.second == NONE else 2)
             used = thrust / (tube[STRUT] * axial_fraction(tube[SAG] + share, tube[EULER_RATIO]))
-            _record(face[0], used, CHORD_BENDING, c, -thrust, 0.0)
+            for k in range(len(face)):
+                _record(face[k], used, CHORD_BENDING, c, -thrust, 0.0)
             bends = max(bends, share)
     return (most if truss.tubes[chord.first, SHAPE] == SQUARE else least) + bends
 
@@ -210,7 +225,8 @@ def _check_gap(truss: WeldedTruss, bar: int, face: np.ndarray, c: int, gap: floa
     area, force = shear_area(chord, gap), high if high > -low else low
     left = math.sqrt(max(1 - (shear * ROOT_3 / (area * chord[YIELD])) ** 2, 1e-9))
     resistance = chord[FACTOR] * chord[YIELD] * (chord[AREA] - area + area * left)
-    _record(face[0], abs(force) / resistance, CHORD_IN_GAP, c, force, 0.0)
+    for k in range(len(face)):
+        _record(face[k], abs(force) / resistance, CHORD_IN_GAP, c, force, 0.0)
 
 
 @inner_kernel
@@ -273,7 +289,8 @@ def width_flags(chord: np.ndarray, brace: np.ndarray) -> int:
 @inner_kernel
 def _section_flags(truss: WeldedTruss, joint: int, first: int, second: int) -> int:
     """Return the flags for sections that are outside the tables' range of validity."""
-    tubes, frame, flags = truss.tubes, truss.frame, 0
+    tubes, frame = truss.tubes, truss.frame
+    flags = STEP if second != NONE and abs(tubes[second, SIZE] / tubes[first, SIZE] - 1) > 1e-9 else 0
     for k in range(frame.degrees[joint]):
         bar = frame.incident[joint, k]
         flags |= STOCKY if frame.lengths[bar] < LEAST_LENGTH * tubes[bar, SIZE] else 0

@@ -45,6 +45,7 @@ ROUNDS = (
 SIZING_ONLY = Round(300, 300, 0.01, 0.002), Round(12, 3000, 0.01, 0.0005)
 # Joints and restraints are harder to size for, so then each rival gets more trials.
 SIZING_AS_MADE = Round(300, 700, 0.015, 0.003), Round(12, 2500, 0.015, 0.001), Round(4, 6000, 0.015, 0.0005)
+RESIZING = Round(16, 1200, 0.005, 0.0005)
 RIVAL_STARTS = 8
 GRID_ROUNDS = Round(6, 20_000, 0.006, 0.0005), Round(2, 60_000, 0.003, 0.0002)
 FEWER = Round(4, 30_000, 0.014, 0.0005, (0.5, 1.0))
@@ -102,6 +103,7 @@ class MultistartSearch:
         self.deadline, self.is_hurried, self.seconds_per_trial = deadline, False, 0.0
         self.results: list[Candidate] = []
         self.textbook: list[Candidate] = []
+        self.shortlist: list[Candidate] = []  # of the textbook trusses, after their first sizing
         self.passing: list[Candidate] = []  # of every chain so far, for the progress and the curve
         self.trials, self.planned, self.seed, self.scope = 0, 1, 0, ANYTHING
 
@@ -123,7 +125,9 @@ class MultistartSearch:
         for plan in later:
             self.results += leaders
             leaders = self._run_round(_leaders(self.results, plan), self._fit(plan))
-        self.results = _best_first([*leaders, *self.results, *self.textbook])
+        self.results = _best_first([*leaders, *self.results])
+        self.textbook += self._resize_textbook()
+        self.results = _best_first([*self.results, *self.textbook])
         if alternatives and self.results and not self.results[0].violation:
             self.results = _best_first(self.results + self._seek_fewer_members(self._fit(fewer)))
         return self
@@ -191,7 +195,16 @@ class MultistartSearch:
             books = books[: max(round(plan.chains / slowness**1.5), 2)]
             books = self._run_round(books, replace(plan, chains=len(books)), scope=SECTIONS)
             books.sort(key=lambda each: each.rank_at(0.0))  # a rival is judged by the objective, and not by its looks
+            self.shortlist = self.shortlist or books[: RESIZING.chains]
         return books
+
+    def _resize_textbook(self) -> list[Candidate]:
+        """Size the rivals again from the best truss's sections, so that the search's longer look flatters it less."""
+        if not self.results or self.is_hurried or self.scope != ANYTHING or not self.problem.prices.labels.any():
+            return []
+        palette = self.results[0].truss.palette
+        books = [replace(book, truss=book.truss._replace(palette=palette.copy())) for book in self.shortlist]
+        return self._run_round(books, replace(RESIZING, chains=len(books)), scope=SECTIONS)
 
     def _with_fitting_palettes(self, starts: list[Candidate]) -> list[Candidate]:
         """Size each truss from all the sections, and give it the few that would add least to it."""

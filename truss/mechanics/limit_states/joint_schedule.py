@@ -180,5 +180,5 @@ def list_joint_checks(
     np.maximum.at(used, rows[:, columns.BAR].astype(int), rows[:, columns.UTILISATION])
     for check in schedule:
         if check.member in check.chord:
-            np.maximum.at(used, list(check.chord), check.utilisation)
+            np.maximum.at(used, list(check.chord), check.utilisation or 0.0)
     return schedule, used

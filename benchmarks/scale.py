@@ -1,7 +1,7 @@
 """Time and memory from small grids to huge ones.
 
     python benchmarks/scale.py              every table but the last; about ten minutes
-    python benchmarks/scale.py shapes       one of: shapes, sizes, crossover
+    python benchmarks/scale.py shapes       one of: shapes, sizes, solids, crossover
     python benchmarks/scale.py 341x171      one long run on that grid
 
 Each solve runs in a process of its own, after a warm-up, and is timed from problem to checked design.
@@ -55,6 +55,20 @@ SIZES = {
     "L-shape with a hole": (Problem(L_SHAPE, [Support("top")], [Load([1, 0.2], [0, -1])], goal=LIGHTEST), 1e-3),
     "41x21, three cases": (several_cases((41, 21)), 1e-3),
 }
+CORNERS = [Support([0, 0, 0]), Support([24, 0, 0], "y"), Support([0, 0, 20], "y"), Support([19, 0, 17], "xy")]
+PUSHES = [Load([4, 40, 3], [1, -3, 0.4]), Load([11, 23, 11], [0, 0, -1])]
+SOLIDS = {  # each with whether the interior point is tried too
+    "21x11x11, load at (20, 2, 3)": (cantilever(21, 11, 11, at=[20, 2, 3]), True),
+    "31x16x16, load at (30, 3, 4)": (cantilever(31, 16, 16, at=[30, 3, 4]), True),
+    "41x21x21, load at (40, 4, 6)": (cantilever(41, 21, 21, at=[40, 4, 6]), False),
+    "61x31x31, load at (60, 6, 9)": (cantilever(61, 31, 31, at=[60, 6, 9]), False),
+    "25x9x21 roof on four supports": (
+        Problem(Domain((25, 9, 21)), CORNERS, [Load("top", [0, -1, 0])], goal=LIGHTEST),
+        False,
+    ),
+    "12x41x12 tower, two loads": (Problem(Domain((12, 41, 12)), [Support("bottom")], PUSHES, goal=LIGHTEST), False),
+    "121x61, load at `bottom-right`": (cantilever(121, 61, at="bottom-right"), True),
+}
 CROSSOVER = {
     **{f"{n}x{n}": cantilever(n, n, at="bottom-right") for n in (5, 9, 11, 13)},
     "15x9, three cases, volume": several_cases((15, 9)),
@@ -68,7 +82,8 @@ def measure(problem, solver, tol, plain, time_limit):
         sys.modules["cvxopt"] = None
     truss.optimize(cantilever(21, 11), "interior")
     truss.optimize(cantilever(3, 3), solver)
-    truss.optimize(problem, solver, tol, time_limit=0.3)  # loads what this problem needs
+    # This loads what the problem needs.
+    truss.optimize(cantilever(15, 9, 9, at=[14, 1, 2]) if solver == "pdhg" else problem, solver, tol, time_limit=0.3)
     designs = [truss.optimize(problem, solver, tol, time_limit=time_limit)]
     if designs[0].seconds < 2:
         designs += [truss.optimize(problem, solver, tol) for _ in range(2)]
@@ -144,6 +159,17 @@ def sizes(unit=None):
         )
 
 
+def solids(unit=None):
+    """Fine grids, with and without factorising. The interior point is given up after 4 B."""
+    unit = unit or unit_of_time()
+    print(f"B is {unit:.1f} s.")
+    row("problem", "candidates", "volume", "`pdhg`", "`interior`", header=True)
+    for name, (problem, compares) in SOLIDS.items():
+        runs = [solve(problem, 1e-3, "pdhg")] + [solve(problem, 1e-3, time_limit=4 * unit) for _ in range(compares)]
+        cells = [f"{took(design)} = {design.seconds / unit:.2g} B, {peak:,.0f} MB" for design, peak in runs]
+        row(name, f"{runs[0][0].candidates:,}", f"{runs[0][0].value:.6g}", *(*cells, "")[:2])
+
+
 def crossover():
     names = ("incdec", "interior", "highs", "clarabel")
     row("problem", "candidates", *names, header=True)
@@ -165,9 +191,11 @@ def long_run(grid):
 
 if __name__ == "__main__":
     if len(sys.argv) == 1:
-        sizes(shapes())
+        unit = shapes()
+        sizes(unit)
+        solids(unit)
         crossover()
     elif sys.argv[1][0].isdigit():
         long_run([int(count) for count in sys.argv[1].split("x")])
     else:
-        {"shapes": shapes, "sizes": sizes, "crossover": crossover}[sys.argv[1]]()
+        {"shapes": shapes, "sizes": sizes, "solids": solids, "crossover": crossover}[sys.argv[1]]()

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from truss.layout.monitor import Progress
     from truss.problem.model import Problem
 
-Solver = Annotated[str, option("NAME", "auto (the default), incdec, inc, multweight, interior, highs or clarabel.")]
+Solver = Annotated[str, option("NAME", "auto (default), incdec, inc, multweight, interior, pdhg, highs or clarabel.")]
 NoFinish = Annotated[bool, typer.Option("--no-finish", help="Keep the first-order method's own iterate.")]
 Simplify = Annotated[float | None, option("PERCENT", "The fewest members found within this loss.")]
 Refine = Annotated[bool, typer.Option("--refine", help="Move the joints off the grid.")]

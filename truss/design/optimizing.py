@@ -118,7 +118,7 @@ def _search(problem: Problem, solver: str, finish: bool, steps: Steps, watch: Ca
 def _solve(monitor: Monitor, solver: str, tol: float, finish: bool, steps: Steps) -> Design:
     """Find the optimum on the monitor's ground structure, adapt it as asked, and make it safe under every pattern."""
     varies = is_varying(monitor.ground.problem)
-    solver = monitor.stage = choose_solver(monitor.ground, solver, finish)
+    solver = monitor.stage = choose_solver(monitor.ground, solver, finish, tol)
     ground, layout, iterations = governing_layout(monitor.ground, solver, tol, finish, monitor)
     final, changes = PlacedTruss(ground, layout), list[Change]()
     if steps and not monitor.halted:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 import shapely
+from scipy.spatial import KDTree
 
 from solvers.threads import cores
 from truss.ground.bars import distinct, lengths_of
@@ -116,6 +117,22 @@ class AllPairs:
     def violations(self, pricing: Pricing, displacements: np.ndarray, query: ScanQuery = LARGEST_RATIO) -> Violations:
         largest, _, bars = self._scan(pricing.scan_mode, pricing, displacements, query)
         return Violations(largest, bars)
+
+    def steps_along(self, bars: np.ndarray) -> np.ndarray:
+        """Return how many candidates make up each bar: several where it may not pass the grid's nodes."""
+        on_grid = (bars < len(self.cells)).all(axis=1) & (not self.overlaps)
+        steps = np.ones(len(bars), int)
+        steps[on_grid] = np.gcd.reduce(np.diff(self.cells[bars[on_grid]], axis=1)[:, 0], axis=1)
+        return steps
+
+    def split(self, bars: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Cut bars in the domain at the grid's nodes that they pass. Return the parts, and the bar that each is of."""
+        steps = self.steps_along(bars)
+        owners = np.repeat(np.arange(len(bars)), steps)
+        places = np.arange(len(owners)) - (steps.cumsum() - steps)[owners]
+        shares = (places[:, None] + [0, 1]) / steps[owners, None]
+        start, end = self.points[bars[owners]].swapaxes(0, 1)
+        return KDTree(self.points).query(start[:, None] + shares[..., None] * (end - start)[:, None])[1], owners
 
     def _scan_unpriced(self, mode: int, keep: int) -> _ScanResult:
         return self._scan(mode, StrainNorm(), np.zeros((0, *self.points.shape)), ScanQuery(keep=keep))

@@ -7,13 +7,13 @@ import numpy as np
 from truss.ground.candidates import ScanQuery
 from truss.ground.structure import GroundStructure
 from truss.ground.symmetry import symmetries
+from truss.layout.coarse_grids import on_grid
 from truss.layout.feasibility import carrying_layout
-from truss.layout.formulations import formulation_of, ground_for
+from truss.layout.formulations import formulation_of
 from truss.layout.member_adding import add_members
 from truss.layout.monitor import Monitor
 from truss.layout.unknowns import Unknowns
 from truss.mechanics.statics import Layout
-from truss.problem.errors import ProblemError
 
 FEWEST_NODES = 1500  # with fewer, the rounds that it saves cost less than it does
 COARSER, FEWEST_ACROSS = 3, 9
@@ -44,13 +44,8 @@ def likely_bars(unknowns: Unknowns, monitor: Monitor) -> np.ndarray:
 
 
 def _coarser(ground: GroundStructure) -> GroundStructure | None:
-    problem, grid = ground.problem, ground.problem.domain.grid
+    grid = ground.problem.domain.grid
     if grid is None or len(grid) != 2 or len(ground.points) < FEWEST_NODES or min(grid) < COARSER * FEWEST_ACROSS:
         return None
     odd = tuple(2 * round(count / COARSER / 2) + 1 for count in grid)  # which keeps a node on each axis of symmetry
-    size = problem.domain.size or (None if problem.domain.outline else [count - 1 for count in grid])
-    try:
-        coarse = ground_for(replace(problem, domain=replace(problem.domain, grid=odd, size=size)))
-    except ProblemError:  # a place that only the fine grid reaches
-        return None
-    return coarse if coarse.patterns == ground.patterns else None
+    return on_grid(ground, odd)

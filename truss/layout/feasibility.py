@@ -45,7 +45,7 @@ def _direction_text(direction: np.ndarray) -> str:
     return "xyz"[int(direction.argmax())] if np.count_nonzero(direction) == 1 else point_text(direction)
 
 
-def _rigid_motion(ground: GroundStructure) -> InfeasibleError | None:
+def rigid_motion_refusal(ground: GroundStructure) -> InfeasibleError | None:
     """Return the refusal, if the loads do work on a motion of the whole body that the supports allow."""
     dimension = ground.points.shape[1]
     motions, axes = rigid_motions(ground.points), turning_axes(dimension)
@@ -73,7 +73,7 @@ def carrying_layout(ground: GroundStructure) -> Layout | InfeasibleError:
 
     While the bars have a mechanism that the loads drive, the candidates that it would stretch are added.
     """
-    if refusal := _rigid_motion(ground):
+    if refusal := rigid_motion_refusal(ground):
         return refusal
     bars, loads = ground.candidates.nearest(), ground.basis.T @ by_column(ground.loads)
     while True:

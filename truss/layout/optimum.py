@@ -13,11 +13,12 @@ from truss.layout.coarse_start import likely_bars
 from truss.layout.feasibility import carrying_layout, too_heavy
 from truss.layout.first_order import run_first_order
 from truss.layout.formulations import formulation_of
+from truss.layout.matrix_free import add_members_matrix_free
 from truss.layout.member_adding import add_members
 from truss.layout.memory import require_memory
 from truss.layout.monitor import Monitor
 from truss.layout.solution import Solution, Stop
-from truss.layout.solver_choice import FIRST_ORDER
+from truss.layout.solver_choice import FIRST_ORDER, MATRIX_FREE
 from truss.layout.unknowns import Unknowns
 from truss.mechanics import statics
 from truss.mechanics.statics import Layout, Springs
@@ -50,9 +51,16 @@ def best_layout(ground: GroundStructure, solver: str, tol: float, finish: bool, 
     """Return the optimal layout, and the steps of the solver itself."""
     group = symmetries(ground)
     unknowns, target = Unknowns(ground, group), formulation_of(ground).scaled_gap(tol)
+    own_steps = None
+    if solver == MATRIX_FREE:
+        rough, own_steps = add_members_matrix_free(unknowns, MARGIN * target, monitor), monitor.steps
+        if monitor.gap <= target or monitor.stop():
+            clean = _run_finish(unknowns, group, rough, "interior", target, monitor)
+            return clean or _balance_best_iterate(ground, group, monitor, None), own_steps
+        solver, monitor.earlier = _hand_over(monitor), monitor.layout or monitor.earlier
     require_memory(unknowns, target)
     start = _start(ground, monitor)
-    seed, own_steps = start.seed, None
+    seed = start.seed
     exact = len(ground.points) <= SMALL and finishing.is_exact(ground)
     if monitor.earlier is not None:
         seed = np.vstack([seed, monitor.earlier.bars])

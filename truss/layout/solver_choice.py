@@ -1,5 +1,7 @@
 """Which solver applies to which problem, and the solve on a given set of bars."""
 
+from importlib.util import find_spec
+
 import numpy as np
 from scipy.spatial.distance import pdist
 
@@ -14,10 +16,13 @@ from truss.problem.errors import ProblemError
 from truss.problem.model import is_varying
 
 FIRST_ORDER = ("incdec", "inc", "multweight")
-SOLVERS = (*FIRST_ORDER, "interior", "highs", "clarabel")
+MATRIX_FREE = "pdhg"
+SOLVERS = (*FIRST_ORDER, "interior", MATRIX_FREE, "highs", "clarabel")
 MAX_FIRST_ORDER_UNKNOWNS = 3000
 # Within these, IncDec takes under a second. The count of nodes spares counting the candidates of a large ground.
 QUICK_INCDEC_NODES, QUICK_INCDEC_CANDIDATES, QUICK_UNDER_SEVERAL_CASES = 200, 9000, 2500
+# The matrix-free method wins from so many nodes, by dimension, up to so many cases, and down to such a tolerance.
+MATRIX_FREE_NODES, MATRIX_FREE_CASES, MATRIX_FREE_TOLERANCE, PLANE_TOLERANCE = {2: 3000, 3: 600}, 6, 1e-5, 5e-4
 SHORTEST_FOR_INCDEC = 1e-3  # a very short bar has a huge a_i, which makes U ill conditioned and the steps tiny
 NEAR_ENOUGH = 10  # times the tolerance: a solve that ends this near is not repeated by another solver
 GOOD_ENOUGH = 2e-7  # a gap at which rounding may stall any solver, so that another would do no better
@@ -36,18 +41,33 @@ def obstacle(ground: GroundStructure, solver: str) -> str | None:
                 f"its dense inverse has a limit of {MAX_FIRST_ORDER_UNKNOWNS:,} free directions, "
                 f"and this problem has {dofs:,}"
             )
-    if solver == "highs" and not formulation.is_linear:
+    if solver in ("highs", MATRIX_FREE) and not formulation.is_linear:
         return "compliance under several cases is not a linear program"
     return None
 
 
-def choose_solver(ground: GroundStructure, wanted: str, finish: bool) -> str:
+def _suits_matrix_free(ground: GroundStructure, tol: float) -> bool:
+    """Tell whether the grid is so fine that factorising over all its nodes would be the slower way."""
+    problem, nodes = ground.problem, len(ground.points)
+    if obstacle(ground, MATRIX_FREE) or is_varying(problem) or problem.domain.grid is None:
+        return False
+    if len(ground.loads) > MATRIX_FREE_CASES or tol < MATRIX_FREE_TOLERANCE:
+        return False
+    if problem.domain.dimension == 3:
+        return nodes >= MATRIX_FREE_NODES[3]
+    # In the plane a factorisation is cheap, and the interior point gains each further digit sooner.
+    is_rough = tol >= PLANE_TOLERANCE or find_spec("pymetis") is None
+    return is_rough and len(ground.loads) == 1 and nodes >= MATRIX_FREE_NODES[2]
+
+
+def choose_solver(ground: GroundStructure, wanted: str, finish: bool, tol: float) -> str:
     wanted = values.choice(wanted, ("auto", *SOLVERS), "solver")
     if wanted == "auto":
         most = QUICK_INCDEC_CANDIDATES if len(ground.loads) == 1 else QUICK_UNDER_SEVERAL_CASES
         quick = len(ground.points) <= QUICK_INCDEC_NODES and ground.candidates.count <= most
         quick = quick and pdist(ground.points).min() > SHORTEST_FOR_INCDEC
         wanted = "incdec" if not finish or (quick and not obstacle(ground, "incdec")) else "interior"
+        wanted = MATRIX_FREE if wanted == "interior" and _suits_matrix_free(ground, tol) else wanted
     if reason := obstacle(ground, wanted):
         others = ", ".join(solver for solver in SOLVERS if not obstacle(ground, solver))
         raise ProblemError(f'The solver "{wanted}" does not apply here: {reason}. These do: {others}.')

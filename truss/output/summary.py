@@ -36,6 +36,7 @@ SOLVER_NAMES = {
     "inc": "Inc",
     "multweight": "MultWeight",
     "interior": "Interior point",
+    "pdhg": "Primal-dual hybrid gradient",
     "highs": "HiGHS",
     "clarabel": "Clarabel",
 }

@@ -10,6 +10,7 @@ import numpy as np
 from scipy.sparse.linalg import splu
 
 import truss
+from scale import unit_of_time
 from truss import Combination, Domain, Goal, Load, Material, Problem, Section, Support
 from truss.design.model import analysis_of
 
@@ -57,14 +58,15 @@ def bare_solve(design):
 
 
 if __name__ == "__main__":
+    unit = unit_of_time()
     print("| members | analysis | one bare solve | ratio | with 50 buckling factors |\n" + "|---" * 5 + "|")
     for side in (30, 50, 158):
         problem, times = space_frame(side), []
-        # A section brings an eigenproblem for each combination, which takes many minutes at the largest size.
-        for each in (replace(problem, section=None), problem)[: 1 + (side < 100)]:
+        for each in (replace(problem, section=None), problem):  # a section brings the buckling factors
             started = time.perf_counter()
             design = truss.analyse(each, time_limit=1e-9)
+            assert design.stability.mechanisms == 0  # which also finds them
             times.append(time.perf_counter() - started)
         if side != 30:  # the first run loads the compiled code
-            bare, buckling = bare_solve(design), "".join(f"{seconds:.2g} s" for seconds in times[1:])
+            bare, buckling = bare_solve(design), f"{times[1]:.2g} s = {times[1] / unit:.2g} B"
             print(f"| {len(design.members):,} | {times[0]:.2g} s | {bare:.2g} s | {times[0] / bare:.0f} | {buckling} |")

@@ -7,10 +7,12 @@ import numpy as np
 import pytest
 
 import truss
+from analysis import space_frame
 from helpers import cantilever
 from truss import Domain, Goal, Load, Material, Problem, Section, Support
-from truss.design.model import assess, ground_of, local_layout
+from truss.design.model import analysis_of, assess, ground_of, local_layout
 from truss.layout.formulations import ground_for
+from truss.mechanics import stability
 from truss.mechanics.sections import section_of_area
 from truss.output.summary import headline, summary_rows
 
@@ -141,3 +143,17 @@ def test_a_plane_truss_in_space_is_braced_through_new_joints():
     supports = [Support([0, 0, 0]), Support([4, 0, 0]), Support([0, 0, 2])]
     design = truss.optimize(Problem(Domain([5, 3, 3]), supports, [Load([2, 0, 0], [0, -1, 0])]), brace=True)
     assert design.stability.mechanisms == 0
+
+
+@pytest.mark.parametrize("areas", [0.004, 0.00002])
+def test_a_bound_on_the_buckling_factor_is_never_above_the_true_one(monkeypatch, areas):
+    problem = space_frame(8)
+    problem = replace(problem, domain=replace(problem.domain, areas=areas), combinations=problem.combinations[:16])
+    exact = [case.factor for case in truss.analyse(problem, time_limit=1e-9).stability.buckling]
+    monkeypatch.setattr(stability, "BOUND_FROM", 100)
+    design = truss.analyse(problem, time_limit=1e-9)
+    modes = analysis_of(design).buckling_modes
+    for mode, true in zip(modes, exact):
+        assert mode.factor <= 1.02 * true and (mode.is_bound or mode.factor == pytest.approx(true, rel=0.02))
+    assert min(mode.factor for mode in modes) >= 0.98 * min(*exact, stability.AMPLE)
+    assert any(mode.is_bound for mode in modes) or min(exact) < stability.AMPLE

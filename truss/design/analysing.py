@@ -9,10 +9,11 @@ import numpy as np
 from solvers.threads import one_blas_thread
 from truss.design.assembling import assemble_verdict
 from truss.design.given import GivenTruss, given_truss, require_rigid
-from truss.design.model import Design, assess
+from truss.design.model import Design
 from truss.layout.bounding import lower_bound
 from truss.layout.monitor import Monitor, Progress, deadline_after
 from truss.mechanics.limit_states.assessment import Assessment
+from truss.mechanics.model import build_model
 from truss.mechanics.statics import Layout
 from truss.problem.errors import ProblemError, within
 from truss.problem.model import Problem
@@ -54,7 +55,7 @@ def analyse_given(
 def judge(given: GivenTruss, monitor: Monitor, **run: Any) -> Design:
     """Assess a rigid truss whose bars have their sections, and find the lower bound to set it against."""
     assert given.sections is not None
-    assessment = assess(given.ground, given.bars, given.sections)
+    assessment = Assessment(build_model(given.ground, given.bars).with_sections(given.sections), given.kinematics)
     require_verdict(assessment)
     run["cut_short"] = run.get("cut_short") or monitor.halted
     bound = lower_bound(given.ground, Layout(given.bars, assessment.model.areas, np.empty(0)), monitor)

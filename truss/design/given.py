@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cache, partial
+from functools import cache, cached_property, partial
 
 import numpy as np
 
@@ -11,7 +11,9 @@ from truss.ground.bars import bar_keys
 from truss.ground.restraints import may_add_restraints, with_restraints
 from truss.ground.structure import GroundStructure, node_text
 from truss.layout.formulations import ground_for
+from truss.mechanics.assembly import Assembly
 from truss.mechanics.elastic import ElasticTruss
+from truss.mechanics.mechanisms import Kinematics
 from truss.mechanics.members import groups_of
 from truss.mechanics.model import build_model
 from truss.mechanics.sections import assign_sections, catalogue_for, section_named, section_of_area, sections_open_to
@@ -31,6 +33,10 @@ class GivenTruss:
     ground: GroundStructure
     bars: np.ndarray
     sections: Sequence[CrossSection] | None
+
+    @cached_property
+    def kinematics(self) -> Kinematics:
+        return Kinematics(Assembly(self.ground.points, self.ground.free, self.bars))
 
 
 class MechanismError(InfeasibleError):
@@ -125,7 +131,7 @@ def _given_sections(problem: Problem, bars: np.ndarray) -> list[CrossSection] | 
 
 def require_rigid(given: GivenTruss) -> None:
     """Raise an error that describes a mechanism. A free body is none, if its loads balance."""
-    ground, truss = given.ground, ElasticTruss(build_model(given.ground, given.bars))
+    ground, truss = given.ground, ElasticTruss(build_model(given.ground, given.bars), given.kinematics)
     kinematics, basis, shape = truss.kinematics, truss.assembly.basis, ground.points.shape
     loaded = abs(ground.basis @ (ground.basis.T @ ground.loading.on(shape[0]))).sum(axis=1).reshape(shape).any(axis=1)
     for node in np.setdiff1d(np.flatnonzero(loaded), given.bars)[:1]:

@@ -9,6 +9,7 @@ import numpy as np
 
 from truss.mechanics.elastic import ElasticTruss
 from truss.mechanics.envelopes import Range
+from truss.mechanics.mechanisms import Kinematics
 from truss.mechanics.model import StructuralModel
 from truss.mechanics.responses import LoadState, Response
 from truss.mechanics.slack import solver_for
@@ -34,8 +35,8 @@ class Analysis:
     A `Range` has a column for each of `combinations`, and a `case_` array one for each of the model's cases.
     """
 
-    def __init__(self, model: StructuralModel) -> None:
-        self.model, self.problem, self.truss = model, model.problem, ElasticTruss(model)
+    def __init__(self, model: StructuralModel, kinematics: Kinematics | None = None) -> None:
+        self.model, self.problem, self.truss = model, model.problem, ElasticTruss(model, kinematics)
         self.solver = solver_for(self.truss)
         self.combinations = combinations_of(self.problem)
         self.strength = [k for k, each in enumerate(self.combinations) if each in model.loading.strength]
@@ -164,14 +165,14 @@ class Analysis:
     @cached_property
     def buckling_modes(self) -> list[BucklingMode]:
         """The lowest mode of the whole truss in each case, under its `least_forces`."""
-        return LinearBuckling(self.truss).solve(self.least_forces / self.model.scales.force)
+        return LinearBuckling(self.truss).solve_or_bound(self.least_forces / self.model.scales.force)
 
     @cached_property
     def stability(self) -> Stability:
         kinematics, cases = self.truss.kinematics, []
         if self.can_buckle:
             member_ratios = np.maximum(-self.least_forces.T, 0) / self.euler_loads
-            for (factor, shape), ratios in zip(self.buckling_modes, member_ratios):
+            for (factor, shape, _), ratios in zip(self.buckling_modes, member_ratios):
                 whole = (factor, kinematics.joints_moved_by(shape, 0.5)) if factor < math.inf else (None, ())
                 member = first_largest(ratios)
                 first = (float(1 / ratios[member]), member) if ratios[member] > 1e-12 else (None, None)

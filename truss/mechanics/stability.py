@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -17,6 +18,7 @@ MOST_DENSE = 300  # degrees of freedom; up to here a dense solve is the quicker
 TRACE = 1e-12  # of the stiffest bar, in every direction: it lets a mechanism show as a vanishing factor
 NOISE = 1e-9  # of the largest force per length: a drive to buckle below this is only rounding
 AMPLE = 20  # a factor so safe that two digits of it will do
+BOUND_FROM, FEW_EXACT, PARTS = 10_000, 3, 6  # degrees of freedom; columns always solved; parts of a group that is split
 SHIFTS = 1.0, 1e-2, 1e-4, 1e-6  # fractions of the load under which tension may steady a mechanism
 
 
@@ -47,6 +49,7 @@ class BucklingMode(NamedTuple):
 
     factor: float
     shape: np.ndarray
+    is_bound: bool = False  # whether they are those of greater compression, so that the true factor is no less
 
 
 class LinearBuckling:
@@ -64,6 +67,28 @@ class LinearBuckling:
         compressed = np.flatnonzero((drives.max(axis=0) > NOISE * abs(drives).max(axis=0)) & (self.size > 0))
         shapes = dict(zip(compressed, self._shapes(drives[:, compressed]))) if len(compressed) else {}
         return [self._rayleigh_quotient(drive, shapes.get(column)) for column, drive in enumerate(drives.T)]
+
+    def solve_or_bound(self, forces: np.ndarray) -> list[BucklingMode]:
+        """Do as `solve` does, but give a large truss only a lower bound for the columns that are far from buckling.
+
+        More compression in any bar never raises the factor, so the least forces of some columns bound them all.
+        """
+        if self.size < BOUND_FROM or forces.shape[1] <= 2 * FEW_EXACT or self.kinematics.mechanism_count:
+            return self.solve(forces)
+        (bound,) = self.solve(forces.min(axis=1, keepdims=True))
+        order = np.argsort(self.softening_rates(bound.shape) @ forces, kind="stable")  # the likeliest to govern first
+        modes = dict(zip(order.tolist(), self.solve(forces[:, order[:FEW_EXACT]])))
+        enough, groups = min(AMPLE, *(mode.factor for mode in modes.values())), [order[FEW_EXACT:]]
+        bounds = [bound]
+        while groups:
+            settled = [len(group) == 1 or mode.factor >= enough for group, mode in zip(groups, bounds)]
+            for group, mode in compress(zip(groups, bounds), settled):
+                modes |= dict.fromkeys(group.tolist(), mode._replace(is_bound=len(group) > 1))
+            unsettled = (group for group, done in zip(groups, settled) if not done)
+            groups = [part for group in unsettled for part in np.array_split(group, min(len(group), PARTS))]
+            least = [forces[:, group].min(axis=1) for group in groups]
+            bounds = self.solve(np.column_stack(least)) if groups else []
+        return [modes[column] for column in range(forces.shape[1])]
 
     def solve_several(self, forces: np.ndarray, count: int) -> list[list[BucklingMode]]:
         """Return the lowest `count` modes for each column of forces; of a large truss, only the lowest."""
@@ -101,7 +126,10 @@ class LinearBuckling:
             return [self._dense_shapes(drive, 1)[:, 0] for drive in drives.T]
         if self.kinematics.mechanism_count:
             return list(map(self._shape_with_mechanisms, drives.T))
-        return list(self._lanczos(drives, factorise(self._stiffness())[0].solve).T)
+        if self.truss.model.members.tension_only.any() or self.kinematics.rigid_body_modes.size:
+            return list(self._lanczos(drives, factorise(self._stiffness())[0].solve).T)
+        solve, stiffness = self.truss.springs.equations.rough_solve, self.truss.model.scales.stiffness
+        return list(self._lanczos(drives, lambda loads: solve(loads) / stiffness).T)
 
     @cached_property
     def _dense_stiffness(self) -> np.ndarray:

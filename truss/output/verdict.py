@@ -203,7 +203,9 @@ def _buckling_text(design: Design, buckling: Buckling) -> str:
         when = f"at {buckling.member_factor:.3g} times the load"
         parts.append(f"{model_of(design).member_text(buckling.member)} reaches its Euler load {when}")
     if buckling.factor is not None:
-        least = " or more" if is_varying(design.problem) else ""
+        modes = analysis_of(design).buckling_modes
+        is_bound = any(mode.is_bound and mode.factor == buckling.factor for mode in modes)
+        least = " or more" if is_varying(design.problem) or is_bound else ""
         when = f"at {buckling.factor:.3g} times the load{least}" if buckling.factor else "under any load"
         parts.append(f"the truss sways {when}, at {_places(design, buckling.joints)}")
     text = "; ".join(parts) or "nothing is in compression"

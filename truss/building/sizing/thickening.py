@@ -55,7 +55,7 @@ def stiffen(ground: GroundStructure, layout: Layout, settle: Callable[[Layout], 
         if trial is None:
             break
         truss = elastic_truss(ground, trial)
-        factor, shape = lowest_mode(truss)
+        factor, shape, _ = lowest_mode(truss)
         if (utilisation := buckling_utilisation(factor)) <= 1:
             return trial
         if factor == 0 or stop():

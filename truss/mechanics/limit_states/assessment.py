@@ -31,6 +31,7 @@ from truss.mechanics.limit_states.slenderness import Slenderness
 from truss.mechanics.limit_states.welded_joints import WeldedJoints
 from truss.mechanics.limit_states.yielding import Yielding
 from truss.mechanics.magnitudes import Query, list_queries
+from truss.mechanics.mechanisms import Kinematics
 from truss.mechanics.members import MemberProperties
 from truss.mechanics.model import StructuralModel
 from truss.mechanics.sections import SectionProperties
@@ -72,8 +73,8 @@ def displacement_limits(combination: Combination, dimension: int) -> np.ndarray:
 class Assessment:
     """A model with sections, analysed and set against every limit state."""
 
-    def __init__(self, model: StructuralModel) -> None:
-        self.model, self.analysis = model, Analysis(model)
+    def __init__(self, model: StructuralModel, kinematics: Kinematics | None = None) -> None:
+        self.model, self.analysis = model, Analysis(model, kinematics)
         resistances = axial_resistances(model.members, model.section_properties)
         self.limit_states = [state(self.analysis, resistances, self._design_forces) for state in LIMIT_STATES]
 

@@ -37,7 +37,7 @@ class OverallBuckling(SystemLimitState):
     def constraints(truss: ElasticTruss, least_forces: np.ndarray, margins: Margins) -> list[Constraint]:
         buckling, required, found = LinearBuckling(truss), max(LEAST_BUCKLING_FACTOR, margins.buckling_factor), []
         for combination, modes in enumerate(buckling.solve_several(least_forces, MODES)):
-            for factor, shape in modes:
+            for factor, shape, _ in modes:
                 utilisation = required / max(factor, 1e-9)
                 sensitivities = partial(_sensitivities, buckling, shape, required, utilisation)
                 found.append(Constraint(utilisation, combination, sensitivities))

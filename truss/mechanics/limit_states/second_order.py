@@ -122,7 +122,7 @@ class SecondOrder(LimitState):
         fraction, critical, ranges = math.inf, np.full(len(self.model.bars), np.inf), []
         is_soft = mode.factor < FIRST_ORDER_FACTOR
         stiffness, end = (self.model.members.code.stiffness_factor, NEAR_COLLAPSE) if is_soft else (1.0, 1.0)
-        for loads, forces, (factor, shape) in zip(linear.loads.T, linear.forces.T, modes):
+        for loads, forces, (factor, shape, _) in zip(linear.loads.T, linear.forces.T, modes):
             step = float(np.clip(factor / 6, SMALLEST_STEP, 1))
             paths = [LoadPath(analysis.truss, sway, loads, imposed, stiffness) for sway in self._sways(loads)]
             reached, deformed = follow_together(paths, step, end)

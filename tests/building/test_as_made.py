@@ -240,3 +240,9 @@ def test_the_proven_optimum_of_a_priced_problem_is_that_by_volume():
 def test_bad_input_is_named(change, says):
     with pytest.raises(truss.ProblemError, match=says):
         truss.size(warren(**change))
+
+
+def test_a_space_frame_stays_a_regular_grid_and_costs_no_more_than_one():
+    design = truss.optimize(truss.example("space-frame"), buildable=True, effort=0.02)
+    assert design.status == "passes" and truss.check(design) == [] and design.cost <= rival_of(design).cost
+    assert len({(member.section, round(member.length, 6)) for member in design.members}) <= 12

@@ -18,7 +18,7 @@ from truss.mechanics.member_lengths import weight_moment_factor
 from truss.mechanics.members import MemberProperties, member_properties
 from truss.mechanics.model import StructuralModel
 from truss.mechanics.sections import SectionProperties, tabulate_sections
-from truss.mechanics.welding.joint import axial_fraction
+from truss.mechanics.welding.face import axial_fraction
 from truss.problem.cross_sections import CrossSection
 
 SAFETY = 1e-6  # on the rules and the limits, so that what the search passes does not fail the check by rounding

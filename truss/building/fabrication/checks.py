@@ -21,8 +21,8 @@ from truss.mechanics.masses import mass_scale, member_densities
 from truss.mechanics.member_lengths import shortens_struts
 from truss.mechanics.model import StructuralModel
 from truss.mechanics.welding.braces import BRACE_COLUMNS
-from truss.mechanics.welding.joint import CROSSES, Forces, WeldedTruss
 from truss.mechanics.welding.tubes import COLUMNS
+from truss.mechanics.welding.welded_truss import CROSSES, Forces, WeldedTruss
 from truss.problem.cross_sections import CrossSection
 from truss.problem.model import Problem, is_welded
 

@@ -4,9 +4,10 @@ from solvers.compiled import inner_kernel
 from truss.building.fabrication.checks import CheckTables, overload_penalty
 from truss.building.fabrication.pricing import SizedTruss
 from truss.building.section_table import SAFETY, SectionTable, strut_terms
-from truss.mechanics.welding.joint import FLAGS, WeldedTruss, check_joint
+from truss.mechanics.welding.joint import check_joint
 from truss.mechanics.welding.tubes import EULER_RATIO, SAG, STRUT
 from truss.mechanics.welding.validity import BEARING
+from truss.mechanics.welding.welded_truss import FLAGS, WeldedTruss
 
 UNCOVERED = 0.03  # the penalty for a joint that the tables do not cover, which would otherwise escape every check
 JOINT_SHARE = 0.4  # of the penalty for an overload, since several joints tend to fail together

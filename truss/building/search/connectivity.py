@@ -9,7 +9,7 @@ from truss.building.quick_analysis import BARS, DOFS, JOINTS, PackedTruss
 from truss.building.search.geometry import is_clear, joint_at, nearest_on, transform
 from truss.building.search.state import NO_BAR, OFF_SITE, UNUSED, DesignSpace, TrussState
 from truss.ground.vectors import at, distance, dot, minus
-from truss.mechanics.welding.joint import LOADED, PLAIN, SUPPORTED
+from truss.mechanics.welding.welded_truss import LOADED, PLAIN, SUPPORTED
 
 MOST_AT_A_JOINT = 16
 

@@ -13,6 +13,7 @@ from truss.building.search.chain import BEST, ENERGY, IRREGULARITY, PRESENT, VIO
 from truss.building.search.moves import ANYTHING, REGULAR, SECTIONS
 from truss.building.search.palettes import fit_palette
 from truss.building.search.rivals import rivals
+from truss.building.search.schedule import CHUNK, FEWER_FRACTIONS, RESIZING, Round, plan_search, plan_sizing
 from truss.building.search.search_problem import SearchProblem, TrussGeometry
 from truss.building.search.starts import triangulations
 from truss.building.search.state import TrussState, copy_truss
@@ -22,38 +23,8 @@ from truss.building.sizing.continuous import ContinuousSizer
 from truss.layout.solution import Stop
 from truss.mechanics.model import build_model
 
-
-@dataclass(frozen=True)
-class Round:
-    """Plans a round of chains. Temperatures are fractions of the objective; counted trials repeat on any machine."""
-
-    chains: int
-    trials: int
-    hot: float
-    cold: float
-    # At first and at last. It starts low, as a regular truss is hard to change a joint at a time.
-    regularity_weight: tuple[float, float] = 1.0, 1.0
-
-
-ROUNDS = (
-    Round(32, 12_000, 0.02, 0.002, (0.15, 0.15)),
-    Round(14, 60_000, 0.014, 0.001, (0.15, 0.4)),
-    Round(8, 60_000, 0.008, 0.0008, (0.3, 0.8)),
-    Round(4, 60_000, 0.005, 0.0005, (0.6, 1.0)),
-    Round(2, 50_000, 0.003, 0.0002),
-)
-SIZING_ONLY = Round(300, 300, 0.01, 0.002), Round(12, 3000, 0.01, 0.0005)
-# Joints and restraints are harder to size for, so then each rival gets more trials.
-SIZING_AS_MADE = Round(300, 700, 0.015, 0.003), Round(12, 2500, 0.015, 0.001), Round(4, 6000, 0.015, 0.0005)
-RESIZING = Round(16, 1200, 0.005, 0.0005)
 RIVAL_STARTS = 8
-GRID_ROUNDS = Round(6, 20_000, 0.006, 0.0005), Round(2, 60_000, 0.003, 0.0002)
-FEWER = Round(4, 30_000, 0.014, 0.0005, (0.5, 1.0))
-FEWER_FRACTIONS = 0.88, 0.76, 0.64, 0.5  # of the best truss's members
-MOST_MEMBERS = 100
-USUAL_MEMBERS = 40  # a smaller truss needs fewer trials in proportion
-PLANE_TRIALS, MADE_TRIALS = 0.7, 0.35  # a plane truss settles sooner, and so does one that the further checks confine
-CHUNK = 1000  # trials between two looks at the clock
+ROOF_LOADS = 16  # with so many loaded joints, no triangulation comes near a regular grid that passes
 MOST_PENALTY_FACTOR = 12.0  # penalties rise while a chain stays among trusses that fail
 ASYMMETRY = 0.02  # the fraction of weight that is paid for each halving of the symmetry
 
@@ -115,7 +86,8 @@ class MultistartSearch:
         """Search from triangulations, textbook trusses and those `given`, and leave the `results` best first."""
         if not (starts := self._make_starts(given)):
             return self
-        first, *later, fewer = self._scale_rounds(starts)
+        members = float(np.median([start.members for start in starts]))
+        first, *later, fewer = plan_search(self.problem, members, self.effort, self.scope == REGULAR)
         # At a price, the count of pieces is already the best one; and a grid has rivals with fewer members.
         alternatives &= not self.problem.prices.piece and self.scope == ANYTHING
         first = replace(first, chains=max(first.chains, len(starts))) if self.scope == ANYTHING else first
@@ -145,34 +117,26 @@ class MultistartSearch:
         """Return the first trusses. This also sets the range of free areas, and sizes the textbook trusses."""
         groups = groups_to_try(self.problem)
         regular = list(rivals(self.problem, groups))
-        # No triangulation of a whole roof comes near a regular grid, and they take long to make.
-        if any(name.endswith("grid") for name, _ in regular):
-            self.scope, firsts = REGULAR, []
-        else:
-            firsts = [(found, group) for group in groups for found in triangulations(self.problem, group)]
-        if (
-            not (firsts or regular) and self.problem.rules.mirror is None
-        ):  # symmetry is only a preference, unless it is a rule
-            groups = [groups[0][:1]]
-            firsts = [(found, groups[0]) for found in triangulations(self.problem, groups[0])]
-        firsts += [(found, groups[0][:1]) for found in given]
+        is_roof = len(self.problem.loaded) >= ROOF_LOADS and any(name.endswith("grid") for name, _ in regular)
+        firsts = ([] if is_roof else self._triangulate(groups)) + [(found, groups[0][:1]) for found in given]
         if not (firsts or regular):
             return []
         self.problem = _with_area(self.problem, firsts[len(firsts) // 2][0] if firsts else regular[0][1])
         self.textbook = self._size_textbook(regular, groups)
+        if is_roof and any(not book.violation for book in self.textbook):
+            self.scope = REGULAR
+        elif is_roof:
+            firsts += self._triangulate(groups)
         starts = [replace(book, name="") for book in self.textbook[:RIVAL_STARTS]]
         starts += [self._new_candidate(found, group, 0) for found, group in firsts]
         return [replace(start, lineage=lineage) for lineage, start in enumerate(starts)]
 
-    def _scale_rounds(self, starts: list[Candidate]) -> list[Round]:
-        """Return the rounds, with their trials in proportion to the effort and to the size of the trusses."""
-        members = float(np.median([start.members for start in starts]))
-        size = float(np.clip(members / USUAL_MEMBERS, 0.15, 1))
-        size *= PLANE_TRIALS if self.problem.dimension == 2 else 1
-        rounds = ROUNDS if self.scope == ANYTHING else GRID_ROUNDS
-        size *= MADE_TRIALS if self.problem.check_tables else 1
-        size /= _slowness(members) ** 1.5
-        return [replace(each, trials=max(int(each.trials * self.effort * size), CHUNK)) for each in (*rounds, FEWER)]
+    def _triangulate(self, groups: list[np.ndarray]) -> list[tuple[TrussGeometry, np.ndarray]]:
+        """Return triangulations, each with its symmetry. That is only a preference, unless it is a rule."""
+        found = [(truss, group) for group in groups for truss in triangulations(self.problem, group)]
+        if found or self.problem.rules.mirror is not None:
+            return found
+        return [(truss, groups[0][:1]) for truss in triangulations(self.problem, groups[0][:1])]
 
     def _seek_fewer_members(self, plan: Round) -> list[Candidate]:
         """Run a chain under each of several caps on the members, from the result that best suits the cap."""
@@ -190,9 +154,8 @@ class MultistartSearch:
             if (operations := group_of(self.problem, found, symmetry_groups)) is not None
         ]
         books = self._with_fitting_palettes(books)
-        slowness = _slowness(max((book.members for book in books), default=0))
-        for plan in SIZING_AS_MADE if self.problem.check_tables else SIZING_ONLY:
-            books = books[: max(round(plan.chains / slowness**1.5), 2)]
+        for plan in plan_sizing(self.problem, max((book.members for book in books), default=0)):
+            books = books[: plan.chains]
             books = self._run_round(books, replace(plan, chains=len(books)), scope=SECTIONS)
             books.sort(key=lambda each: each.rank_at(0.0))  # a rival is judged by the objective, and not by its looks
             self.shortlist = self.shortlist or books[: RESIZING.chains]
@@ -268,11 +231,6 @@ class MultistartSearch:
             if violation == 0 and len(start.truss.palette) <= self.problem.palette_size:
                 self.passing.append(best)
             yield best
-
-
-def _slowness(members: float) -> float:
-    """Return how many times larger a truss is than those that get the full count of trials."""
-    return max(members / MOST_MEMBERS, 1.0)
 
 
 def _best_first(candidates: list[Candidate]) -> list[Candidate]:

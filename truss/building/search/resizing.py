@@ -15,10 +15,11 @@ from truss.building.search.state import TrussState
 from truss.building.section_table import SectionTable, tabulated_utilisation
 from truss.mechanics.framework import NONE
 from truss.mechanics.welding.braces import BAR, MODE, UTILISATION
-from truss.mechanics.welding.joint import BRACES, FIRST, SECOND, width_flags
+from truss.mechanics.welding.joint import width_flags
 from truss.mechanics.welding.resistances import BRACE_FAILURE, CHORD_IN_GAP
 from truss.mechanics.welding.tubes import AS_CHORD, SIZE, WALL
 from truss.mechanics.welding.validity import TOO_NARROW, TOO_WIDE
+from truss.mechanics.welding.welded_truss import BRACES, FIRST, SECOND
 
 RESERVE_STEP = 1.05  # of a bar's force
 LEAST_DEMAND = 0.5  # of the lightest section's strength, so that a reserve can stiffen a bar with no force too

@@ -17,9 +17,12 @@ from truss.mechanics.member_lengths import straightness_tolerance
 from truss.mechanics.members import MemberProperties
 from truss.mechanics.model import StructuralModel
 from truss.mechanics.welding import braces as columns
-from truss.mechanics.welding import joint, tubes
+from truss.mechanics.welding import tubes
+from truss.mechanics.welding.face import BALANCED
+from truss.mechanics.welding.joint import check_joints
 from truss.mechanics.welding.resistances import CHORD_BENDING, CHORD_IN_GAP, MODES
 from truss.mechanics.welding.validity import BEARING, reason_for
+from truss.mechanics.welding.welded_truss import CROSSES, LOADED, PLAIN, SUPPORTED, Forces, WeldedTruss
 from truss.problem.cross_sections import CrossSection
 
 MOST_ENTRIES = 2e7  # of members x columns of loads; past this the members' ranges count as independent
@@ -79,7 +82,7 @@ def loaded_nodes(model: StructuralModel) -> np.ndarray:
 
 def joint_roles(model: StructuralModel) -> np.ndarray:
     supported = np.trace(model.free, axis1=1, axis2=2) < model.dimension - 0.5
-    return np.select([supported, loaded_nodes(model)], [joint.SUPPORTED, joint.LOADED], joint.PLAIN).astype(np.int64)
+    return np.select([supported, loaded_nodes(model)], [SUPPORTED, LOADED], PLAIN).astype(np.int64)
 
 
 def load_swings(model: StructuralModel) -> np.ndarray:
@@ -88,7 +91,7 @@ def load_swings(model: StructuralModel) -> np.ndarray:
     return np.ascontiguousarray((abs(optional) / 2 + abs(along) + abs(across)).T)
 
 
-def _local_forces(analysis: Analysis, forces: Range) -> joint.Forces:
+def _local_forces(analysis: Analysis, forces: Range) -> Forces:
     model, swings = analysis.model, load_swings(analysis.model)
     low, high = (np.ascontiguousarray(each[:, analysis.strength].T) / model.scales.force for each in forces)
     noise = IDLE * max(abs(low).max(), abs(high).max())  # its sign would decide the type of a joint
@@ -96,12 +99,12 @@ def _local_forces(analysis: Analysis, forces: Range) -> joint.Forces:
     is_linear = np.array_equal(forces, analysis.forces) and not model.members.tension_only.any()
     varying = np.flatnonzero(swings.any(axis=0))
     if not (is_linear and 0 < len(varying) * len(model.bars) <= MOST_ENTRIES):
-        return joint.Forces(low, high, np.zeros((len(model.bars), 0)), swings)
+        return Forces(low, high, np.zeros((len(model.bars), 0)), swings)
     by_column = analysis.truss.forces(model.loading.on(len(model.points))[:, varying].toarray())
-    return joint.Forces(low, high, np.ascontiguousarray(by_column), np.ascontiguousarray(swings[:, varying]))
+    return Forces(low, high, np.ascontiguousarray(by_column), np.ascontiguousarray(swings[:, varying]))
 
 
-def _check(analysis: Analysis, forces: Range, members: MemberProperties) -> joint.WeldedTruss:
+def _check(analysis: Analysis, forces: Range, members: MemberProperties) -> WeldedTruss:
     model, properties = analysis.model, analysis.model.section_properties
     frame = build_framework(model.points, model.bars, model.lengths, straightness_tolerance(model.problem))
     rows, struts = tube_rows(model, members, list(model.sections)), FlexuralBuckling.resistances(members, properties)[1]
@@ -109,30 +112,30 @@ def _check(analysis: Analysis, forces: Range, members: MemberProperties) -> join
     rows[:, tubes.EULER_RATIO] = euler_ratios(members, properties, struts)
     numbers: dict[object, int] = {}
     alike = zip(model.sections, (members.kinds[kind].material for kind in members.kind_of))
-    truss = joint.WeldedTruss(
+    truss = WeldedTruss(
         frame,
         _local_forces(analysis, forces),
         joint_roles(model),
         np.array([numbers.setdefault(each, len(numbers)) for each in alike], np.int64),
         rows,
         eccentricity_step(model),
-        np.zeros((len(model.points), joint.CROSSES + 1), np.int64),
+        np.zeros((len(model.points), CROSSES + 1), np.int64),
         np.zeros((*frame.incident.shape, columns.BRACE_COLUMNS)),
     )
-    joint.check_joints(truss)
+    check_joints(truss)
     return truss
 
 
 def _type_of(face: np.ndarray, crosses: bool) -> str:
     worst, is_square_on = face[face[:, columns.UTILISATION].argmax()], abs(face[:, columns.COSINE]) < 0.1
     alone = "X" if crosses else "T" if len(face) == 1 and is_square_on[0] else "Y"
-    if len(face) == 1 or worst[columns.UNBALANCED] > 1 - joint.BALANCED:
+    if len(face) == 1 or worst[columns.UNBALANCED] > 1 - BALANCED:
         return alone
     together = "KT" if len(face) > 2 else "N" if is_square_on.any() else "K"
-    return together if worst[columns.UNBALANCED] <= joint.BALANCED else f"{together} and {alone}"
+    return together if worst[columns.UNBALANCED] <= BALANCED else f"{together} and {alone}"
 
 
-def _describe(analysis: Analysis, truss: joint.WeldedTruss, node: int) -> Iterator[JointCheck]:
+def _describe(analysis: Analysis, truss: WeldedTruss, node: int) -> Iterator[JointCheck]:
     scales, (first, second, count, flags, crosses) = analysis.model.scales, truss.joints[node].tolist()
     chord, rows = (first,) if second == NONE else (first, second), truss.braces[node, :count]
     if flags & BEARING or not count:

@@ -54,6 +54,11 @@ def test_auto_keeps_the_interior_point_where_that_wins():
     assert truss.optimize(cantilever((13, 7, 7), objective="volume"), tol=1e-7).solver == "interior"
 
 
+def test_in_the_plane_auto_takes_it_for_a_joint_cost():
+    design = truss.optimize(cantilever((81, 41), objective="volume", joint_cost=1), tol=1e-3)
+    assert (design.solver, design.status) == ("pdhg", "optimal")
+
+
 def test_any_number_of_cores_gives_the_same_design(monkeypatch):
     designs = []
     for count in (1, 3):

@@ -55,9 +55,10 @@ def _suits_matrix_free(ground: GroundStructure, tol: float) -> bool:
         return False
     if problem.domain.dimension == 3:
         return nodes >= MATRIX_FREE_NODES[3]
-    # In the plane a factorisation is cheap, and the interior point gains each further digit sooner.
-    is_rough = tol >= PLANE_TOLERANCE or find_spec("pymetis") is None
-    return is_rough and len(ground.loads) == 1 and nodes >= MATRIX_FREE_NODES[2]
+    # In the plane a factorisation is cheap, so the interior point is about as quick, and steadier. It falls behind
+    # only without METIS, or where a joint cost leaves few bars and no fine tolerance is asked.
+    wins = find_spec("pymetis") is None or (bool(problem.goal.joint_cost) and tol >= PLANE_TOLERANCE)
+    return wins and len(ground.loads) == 1 and nodes >= MATRIX_FREE_NODES[2]
 
 
 def choose_solver(ground: GroundStructure, wanted: str, finish: bool, tol: float) -> str:

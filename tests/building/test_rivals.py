@@ -20,7 +20,7 @@ def rivals_of(domain, supports, loads, **more):
     ground = buildable_ground(Problem(domain, supports, loads, **fields, **more))
     problem = SearchProblem(ground, ground.problem.build, StressLimits(355e3, 355e3), domain.grid is None)
     found = []
-    for name, (points, bars, _) in rivals(problem, groups_to_try(problem)):
+    for name, (points, bars, *_) in rivals(problem, groups_to_try(problem)):
         assert rank_of(points, bars, np.eye(problem.dimension) - problem.free_at(points)) == points.size
         assert all(np.linalg.norm(points - ground.points[node], axis=1).min() < 1e-9 for node in problem.loaded)
         found.append((name, ground.space.world(points), bars))

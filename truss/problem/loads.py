@@ -13,7 +13,8 @@ from truss.problem.places import At, PlaceReader
 from truss.problem.units import Kind, Units
 
 KINDS = ("force", "per_length", "per_area", "pressure")
-_KEYS_OF_FORCES = "at", "around", "on_plan", "points", "pattern", "turning"
+_KEYS_OF_FORCES = "at", "around", "on_plan", "points", "pattern", "turning", "transmissible"
+_SWITCHES = "on_plan", "pattern", "turning", "transmissible"
 _KEYS_OF_IMPOSED = {"settlement": ("at", "around"), "temperature": ("bars", "group")}
 SELF_WEIGHT = "self_weight"
 
@@ -24,7 +25,8 @@ class Load:
 
     Along a line, two values give its two ends. `on_plan` measures it on the horizontal, and `points` puts it on that
     many evenly spaced joints.
-    With `pattern` each node's share may be absent; with `turning` it may point any way on plan.
+    With `pattern` each node's share may be absent; with `turning` it may point any way on plan; and if it is
+    `transmissible` it may act anywhere on its line of action.
 
     In place of a force it may be the `settlement` of a support, or a change of `temperature` in kelvin: of every bar,
     of some `bars`, or of a `group`.
@@ -45,6 +47,7 @@ class Load:
     temperature: float | None = None
     bars: Sequence[int | str] | None = None
     group: str | None = None
+    transmissible: bool = False
 
 
 @dataclass(frozen=True)
@@ -70,7 +73,7 @@ def validate_loads(entries: Any, places: PlaceReader, groups: Sequence[Group]) -
     for name, load in parts.numbered(entries, Load):
         with within(name):
             case = values.text(load.case) or "main"
-            switches: dict[str, Any] = {k: parts.switch(getattr(load, k), k) for k in ("on_plan", "pattern", "turning")}
+            switches: dict[str, Any] = {k: parts.switch(getattr(load, k), k) for k in _SWITCHES}
             load = replace(load, case=spellings.setdefault(case.casefold(), case), **switches)
             kind = _kind_of(load)
             if kind != "temperature":

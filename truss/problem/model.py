@@ -52,7 +52,7 @@ class Goal:
     """The [design] table: least "compliance" for a given `volume`, or least "volume" within the stress limits.
 
     Sizing and the buildable search may also seek the least "cost". They keep the first natural `frequency`, or the
-    first few, at or above those given in hertz.
+    first few, at or above those given in hertz. A `fail_safe` optimum carries its loads with any one bar lost.
     """
 
     objective: str = "compliance"
@@ -62,6 +62,7 @@ class Goal:
     max_length: float | None = None
     deflection: float | Sequence[float] | None = None
     frequency: float | Sequence[float] | None = None
+    fail_safe: bool = False
 
 
 @dataclass(frozen=True)
@@ -199,6 +200,7 @@ def _validate_goal(goal: Goal, dimension: int, units: Units | None) -> Goal:
     with within("[design]"):
         objective = values.choice(goal.objective, ["compliance", "volume", "cost"], "objective")
         combine = None if goal.combine is None else values.choice(goal.combine, ["worst", "sum"], "combine")
+        goal = replace(goal, fail_safe=parts.switch(goal.fail_safe, "fail_safe"))
     with within("[design] deflection"):
         deflection = validate_deflection(goal.deflection, dimension, units)
     with within("[design] frequency"):

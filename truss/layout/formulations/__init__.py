@@ -6,6 +6,8 @@ from truss.layout.formulations.compliance import Compliance
 from truss.layout.formulations.summed_compliance import SummedCompliance
 from truss.layout.formulations.volume import LeastVolume
 from truss.layout.formulations.worst_compliance import WorstCompliance
+from truss.problem.classics import is_transmissible, only_members
+from truss.problem.errors import ProblemError
 from truss.problem.model import Problem, is_varying, strength_combinations
 from truss.reading.design_formats import DESIGN_FORMAT
 
@@ -25,3 +27,22 @@ def ground_for(problem: Problem, format: int = DESIGN_FORMAT) -> GroundStructure
 
 def formulation_of(ground: GroundStructure) -> Formulation:
     return formulation_for(ground.problem)(ground)
+
+
+def require_adaptable(problem: Problem, stiffens: bool = False) -> None:
+    """Refuse the steps that follow the optimum, where they would ignore a part of the problem.
+
+    `stiffens` says whether they include sizing against buckling, or bracing.
+    """
+    steps = "--members, --simplify, --refine, --buckling and --brace"
+    if problem.goal.fail_safe:
+        raise ProblemError(f"{steps} do not keep a truss fail-safe. Drop them, or fail_safe.")
+    if is_transmissible(problem):
+        raise ProblemError(f"{steps} cannot move loads along their lines of action. Drop them, or transmissible.")
+    if (members := only_members(problem)) and stiffens:
+        raise ProblemError(
+            f"--buckling and --brace need members that can both pull and push, and these are {members} only. "
+            "Drop them, or give both stress limits."
+        )
+    if members and problem.material.weight and problem.goal.objective != "compliance":
+        raise ProblemError(f"{steps} cannot take {members} only with self-weight. Drop them, or set weight = 0.")

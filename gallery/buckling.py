@@ -82,7 +82,7 @@ def draw_buckled(ax: Axes, shape: BuckledShape, flat: np.ndarray | None = None) 
         draw_lines(ax, ribs[:, [0, -1]].reshape(-1, 2, 2), colors=SOFT, linewidths=0.35, zorder=0.9)
     draw_lines(ax, bent[~driving], colors=FOLLOWING, linewidths=widths[~driving], zorder=2)
     draw_lines(ax, bent[driving], colors=COMPRESSION, linewidths=1.25 * widths[driving] + 0.5, zorder=3)
-    draw_marks(ax, shape.marks, flat[:2], member / 7)
+    draw_marks(ax, shape.marks, lambda points: points @ flat[:2], member / 7)
 
 
 @style.own_settings()

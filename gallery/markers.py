@@ -1,6 +1,6 @@
 """Marks at the joints: the restraints that hold a plane truss out of its plane, and masses."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -30,12 +30,12 @@ MARKERS = {
 }
 
 
-def draw_marks(ax: Axes, marks: Marks, flat: np.ndarray, size: float) -> None:
-    """Draws the marks at about `size` points. `flat` projects their points onto the axes."""
+def draw_marks(ax: Axes, marks: Marks, project: Callable[[np.ndarray], np.ndarray], size: float) -> None:
+    """Draws the marks at about `size` points. `project` takes their points onto the axes."""
     size = float(np.clip(size, SMALLEST, LARGEST))
     for kind in filter(marks.__contains__, MARKERS):
         shape, fill, edge, scale = MARKERS[kind]
-        x, y = (marks[kind] @ flat).T
+        x, y = project(marks[kind]).T
         ax.scatter(x, y, (scale * size) ** 2, marker=shape, facecolors=fill, edgecolors=edge, lw=size / 6, zorder=5.2)
 
 

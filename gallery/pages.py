@@ -36,9 +36,15 @@ th {{ vertical-align: bottom }}
 a.card:hover, a.card:focus {{ border-color: {style.COMPRESSION} }}
 .card img {{ width: 100%; height: 10rem; margin: 0 0 .6rem; object-fit: contain }}
 .card strong, .card small {{ display: block }}
+.model {{ margin: 1.2rem 0 }}
+.model canvas {{
+  display: block; width: 100%; height: min(34rem, 70vh, 90vw); cursor: grab; touch-action: none;
+  border: 1px solid {style.FAINT}; border-radius: 8px
+}}
 @page {{ size: A4; margin: 16mm }}
 @media print {{
   body {{ font-size: 9.5pt }} main {{ padding: 0 }} .table, pre {{ overflow: visible }}
+  .model {{ display: none }}
   table {{ font-size: 7.5pt }} th, td {{ padding: .12rem .35rem }}
   img {{ max-height: 21cm }} img, tr {{ break-inside: avoid }} h2 {{ margin-top: 1.2rem; break-after: avoid }}
 }}

@@ -1,10 +1,12 @@
-"""What a picture of a truss shows, as plain arrays, and how 3D is laid flat."""
+"""What a picture of a truss shows, as plain arrays."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import combinations, product
 
 import numpy as np
+
+from gallery.camera import OBLIQUE, Camera, perspective_camera, view_axes
 
 MODE = "mode shape"
 
@@ -28,12 +30,16 @@ class SupportSymbol:
 
 @dataclass(frozen=True, eq=False)
 class LoadSymbol:
-    """A load: the nodes that share it, its total force, the text beside it, and each node's own share."""
+    """A load: the nodes that share it, its total force, the text beside it, and each node's own share.
+
+    Point loads that were given one by one are `separate`, and get no band even if they are in a line.
+    """
 
     points: np.ndarray
     force: np.ndarray
     label: str
     shares: np.ndarray | None = None
+    separate: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,6 +52,8 @@ class Scene:
     Members that `reverse` have a core of the other colour. `names` label the members, and `joint_names` the `joints`.
     Line widths are on the scale of the scene that it is `like`, or else on its own.
     `marks` has the points of each kind in `markers`, and `motion` names a `moved` shape that has no forces.
+    `envelope` has the triangles of a mesh that bounds the domain. The view is of the box with the corners `window`,
+    or else of everything, and in 3D from the azimuth and elevation in `angles`.
     """
 
     ends: np.ndarray
@@ -69,6 +77,9 @@ class Scene:
     like: "Scene | None" = None
     marks: Mapping[str, np.ndarray] = field(default_factory=dict)
     motion: str = "collapsing"
+    envelope: np.ndarray | None = None
+    window: np.ndarray | None = None
+    angles: tuple[float, float] | None = None
 
     @property
     def dimension(self) -> int:
@@ -83,7 +94,7 @@ class Scene:
         """Returns the domain's outline as polylines; in 3D both faces, and the edges between sharp corners."""
         if self.depth is None:
             return self.rings
-        lines = []
+        lines: list[np.ndarray] = []
         for ring in self.rings:
             faces = [np.column_stack([ring, np.full(len(ring), z)]) for z in self.depth]
             sides = np.diff(ring, axis=0)
@@ -110,7 +121,9 @@ class Scene:
             self.ends,
             self.moved,
             self.dots,
-            *self.domain_edges(),
+            self.window if self.dimension == 2 else None,
+            *(self.domain_edges() if self.window is None else ()),
+            self.envelope,
             *(hold.points for hold in self.holds),
             *(push.points for push in self.pushes),
         ]
@@ -121,28 +134,25 @@ class Scene:
         """The turn that takes the vertical axis to y, where cameras expect it."""
         return np.eye(self.dimension) if self.up == 1 else np.array([[1.0, 0, 0], [0, 0, 1], [0, -1, 0]])
 
-    def plain_views(self) -> dict[str, np.ndarray]:
+    def camera(self) -> Camera:
+        if self.dimension == 2:
+            return Camera(np.eye(2))
+        return perspective_camera(view_axes(*self.angles or OBLIQUE) @ self.upright, self.extent_points())
+
+    def plain_views(self) -> dict[str, Camera]:
         """Returns the cameras of an elevation, the plan and the side, by their names."""
         up, deep = ("y", "z") if self.up == 1 else ("z", "y")
-        cameras = {
-            f"elevation, x–{up}": camera(0, 0),
-            f"plan, x–{deep}": camera(0, 90),
-            f"side, {deep}–{up}": camera(90, 0),
-        }
-        return {name: view @ self.upright for name, view in cameras.items()}
+        views = {f"elevation, x–{up}": (0, 0), f"plan, x–{deep}": (0, 90), f"side, {deep}–{up}": (90, 0)}
+        return {name: Camera(view_axes(*angles) @ self.upright) for name, angles in views.items()}
 
     def bare(self) -> "Scene":
-        return replace(self, holds=[], pushes=[], caption="", names=(), joint_names=())
+        return replace(self, holds=[], pushes=[], caption="", names=(), joint_names=(), dots=None)
 
+    def without_domain(self) -> "Scene":
+        return replace(self, rings=[], depth=None, boxes=(), envelope=None)
 
-def camera(azimuth: float, elevation: float) -> np.ndarray:
-    """Returns a view matrix for angles in degrees. Its rows point right, up and towards the viewer, with y up."""
-    a, e = np.radians([azimuth, elevation])
-    right, towards = (
-        np.array([np.cos(a), 0, -np.sin(a)]),
-        np.array([np.sin(a) * np.cos(e), np.sin(e), np.cos(a) * np.cos(e)]),
-    )
-    return np.array([right, np.cross(towards, right), towards])
-
-
-OBLIQUE = camera(33, 21)  # along no short diagonal of a grid, so that few bars hide each other
+    def with_members(self, kept: np.ndarray) -> "Scene":
+        """Returns the scene with only the members where `kept` is true."""
+        arrays = {name: getattr(self, name) for name in ("ends", "areas", "forces", "moved", "shares", "reverse")}
+        names = [name for name, is_kept in zip(self.names, kept) if is_kept]
+        return replace(self, names=names, **{name: each[kept] for name, each in arrays.items() if each is not None})

@@ -11,19 +11,13 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from gallery import style
+from gallery.camera import Camera
+from gallery.framing import Box, frame_of
 from gallery.markers import mark_handles
-from gallery.scene import OBLIQUE, Scene
+from gallery.members import UTILISATION_COLOURS, signs_of, utilisation_bands
+from gallery.scene import Scene
 from gallery.style import COMPRESSION, IDLE, INK, LOAD, SOFT, TENSION, plain
-from gallery.trusses import (
-    KEEP_OUT,
-    UTILISATION_COLOURS,
-    Box,
-    draw_lines,
-    draw_truss,
-    frame_of,
-    signs_of,
-    utilisation_bands,
-)
+from gallery.trusses import KEEP_OUT, draw_lines, draw_truss
 
 
 def legend_handles(scenes: Sequence[Scene]) -> list[Line2D]:
@@ -85,12 +79,13 @@ class _Panel(NamedTuple):
     top: float
     size: np.ndarray
     frame: Box
-    view: np.ndarray | None = None
+    camera: Camera
 
 
 def _grid(scenes: Sequence[Scene], columns: int | None) -> tuple[list[_Panel], float, float]:
     """Lays out panels at one scale, and returns them with the width and the height that they take."""
-    look, frame = style.look(), frame_of(scenes)
+    look, camera = style.look(), scenes[0].camera()
+    frame = frame_of(scenes, camera)
     size, scale = frame[1] - frame[0], look.scale
     columns = columns or min(
         len(scenes), max(1, round(math.sqrt((2.6 if len(scenes) == 3 else 1.25) * len(scenes) * size[1] / size[0])))
@@ -116,7 +111,7 @@ def _grid(scenes: Sequence[Scene], columns: int | None) -> tuple[list[_Panel], f
     width = look.width or max(columns * cell[0] + right, 0 if look.bare else 5.4 * scale)
     margin = (width - right - (columns - 1) * cell[0] - left - panel[0]) / 2 + left
     panels = [
-        _Panel(scene, margin + k % columns * cell[0], k // columns * cell[1] + above, panel, frame)
+        _Panel(scene, margin + k % columns * cell[0], k // columns * cell[1] + above, panel, frame, camera)
         for k, scene in enumerate(scenes)
     ]
     return panels, width, rows * cell[1]
@@ -164,24 +159,25 @@ def truss_figure(
     lost: list[str] = []
     for panel in panels:
         ax = style.axes_at(figure, panel.left, top - panel.top - panel.size[1], *panel.size)
-        lost += draw_truss(ax, panel.scene, view=panel.view, frame=panel.frame, ticks=not look.bare)
+        lost += draw_truss(ax, panel.scene, camera=panel.camera, frame=panel.frame, ticks=not look.bare)
     if lost:
         no_room(lost)
     if solid and not look.bare:
         beside = not alone or panels[1].top < panels[0].size[1]
         bottom = footer.height - 0.3 if beside else top - panels[0].top - panels[0].size[1]
-        _draw_triad(style.axes_at(figure, width - 0.65, bottom, 0.6, 0.6), OBLIQUE @ scenes[0].upright)
+        _draw_triad(style.axes_at(figure, width - 0.65, bottom, 0.6, 0.6), panels[0].camera.axes)
     footer.draw(figure)
     return figure
 
 
 def _draw_triad(ax: Axes, view: np.ndarray) -> None:
-    ax.set(xlim=(-1.3, 1.5), ylim=(-1.1, 1.7), aspect="equal")
+    ax.set(xlim=(-1.5, 1.5), ylim=(-1.3, 1.7), aspect="equal")
     ax.set_axis_off()
     draw_lines(ax, [np.array([[0, 0], tip]) for tip in view[:2].T], colors=SOFT, linewidths=0.8)
     for name, tip in zip("xyz", view[:2].T):
-        x, y = tip + 0.35 * tip / np.linalg.norm(tip)
-        ax.text(x, y, name, **plain(8, SOFT, ha="center", va="center"))
+        if (length := np.linalg.norm(tip)) > 0.1:
+            x, y = tip + 0.35 * tip / length
+            ax.text(x, y, name, **plain(8, SOFT, ha="center", va="center"))
 
 
 @style.own_settings()

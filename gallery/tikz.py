@@ -92,8 +92,8 @@ class _Renderer(RendererBase):
             if opacity < 1:
                 options.append(f"fill opacity={opacity:.2f}")
         if options and (route := _route(path, transform)):
-            line, reach = rf"\path[{', '.join(options)}] {route};", path.get_extents(transform)
-            if clip is not None and not all(clip.contains(*corner) for corner in reach.corners()):
+            line, reach = rf"\path[{', '.join(options)}] {route};", transform.transform(path.vertices)
+            if clip is not None and ((reach < clip.min) | (reach > clip.max)).any():
                 line = (
                     rf"{{\pgfscope\clip {_points(clip.min)[0]} rectangle {_points(clip.max)[0]}; {line}\endpgfscope}}"
                 )

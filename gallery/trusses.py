@@ -6,96 +6,49 @@ import numpy as np
 import shapely
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PolyCollection
-from matplotlib.colors import to_rgba_array
 from matplotlib.patches import PathPatch
 from matplotlib.path import Path
 
 from gallery import style
+from gallery.camera import Camera
+from gallery.envelopes import feature_edges, shadow_rings
+from gallery.framing import Box, frame_of, symbol_size, symbols_for
 from gallery.labels import Label, place_labels
 from gallery.markers import draw_marks
-from gallery.scene import OBLIQUE, Scene
-from gallery.style import COMPRESSION, IDLE, INK, LOAD, SOFT, TENSION, plain
-from gallery.symbols import Symbols, symbols_for
+from gallery.members import member_colours, member_rods, member_widths
+from gallery.scene import Scene
+from gallery.style import IDLE, INK, LOAD, SOFT, plain
+from gallery.symbols import Symbols
+from gallery.tubes import CORE, draw_rods, join_rods
 
-Box = tuple[np.ndarray, np.ndarray]
 KEEP_OUT, NODE_NAME = "#D9C9A3", "#9A3412"
+GROUND, LOADED = SOFT + "30", LOAD + "26"
 LABEL_SIZE, LEAST_LABEL_SIZE = 7.5, 5.5
-CORE = 0.24  # of a member's width
 THINNEST_CORED = 1.6  # points: in a thinner line the two colours would blend
 MOST_OBSTACLES = 4000  # the thickest members; the rest are hairlines
-# Darker as a member works harder, so that the order survives in grey; only overload is red.
-UTILISATION_COLOURS = {
-    "under 50%": "#B7CDE3",
-    "50 to 75%": "#6E9FCF",
-    "75 to 90%": "#2F6AA8",
-    "90 to 100%": "#12305A",
-    "over 100%": "#D62728",
-}
-UTILISATION_STEPS = 0.5, 0.75, 0.9, 1 + 1e-6
-
-
-def _view(scene: Scene, view: np.ndarray | None) -> np.ndarray:
-    return np.eye(2) if scene.dimension == 2 else OBLIQUE @ scene.upright if view is None else view
-
-
-def _symbol_size(scene: Scene, view: np.ndarray) -> float:
-    width, height = np.ptp(scene.extent_points() @ view[:2].T, axis=0)
-    return max(width / 38, height / 28) or 1.0
-
-
-def frame_of(scenes: Sequence[Scene], view: np.ndarray | None = None) -> Box:
-    """Returns the corners of a box that holds all these scenes with their symbols."""
-    view, groups = _view(scenes[0], view)[:2], []
-    unit = _symbol_size(scenes[0], view)
-    for scene in scenes:
-        groups += [scene.extent_points() @ view.T, *symbols_for(scene, view, unit).points(unit)]
-    points = np.vstack(groups)
-    margin = (2.0 if len(scenes[0].names) + len(scenes[0].joint_names) else 0.8) * unit
-    return points.min(axis=0) - margin, points.max(axis=0) + margin
-
-
-def signs_of(scene: Scene) -> np.ndarray:
-    """Returns 1 for tension, -1 for compression, and 0 for a member that this case leaves idle."""
-    stress = scene.forces / scene.areas
-    return np.sign(stress) * (abs(stress) > 1e-6 * abs(stress).max(initial=0))
-
-
-def utilisation_bands(scene: Scene) -> np.ndarray:
-    return np.digitize(np.zeros(0) if scene.shares is None else scene.shares, UTILISATION_STEPS)
 
 
 def draw_truss(
-    ax: Axes, scene: Scene, *, view: np.ndarray | None = None, frame: Box | None = None, ticks: bool = True
+    ax: Axes, scene: Scene, *, camera: Camera | None = None, frame: Box | None = None, ticks: bool = True
 ) -> list[str]:
-    """Draw a scene on ordinary axes; 3D is projected. Returns the labels for which there was no room."""
-    low, high = frame or frame_of([scene], view)
-    view = _view(scene, view)
-    flat, unit = view[:2].T, _symbol_size(scene, view)
+    """Draws a scene on ordinary axes; 3D is projected. Returns the labels for which there was no room."""
+    camera = camera or scene.camera()
+    (low, high), unit = frame or frame_of([scene], camera), symbol_size(scene, camera)
     ax.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), aspect="equal")
     pixels = np.multiply(ax.get_position(original=True).size, ax.figure.bbox.size)
     unit_points = unit * float((72 * pixels / ax.figure.dpi / (high - low)).min())
+    point, widths, symbols = unit / unit_points, member_widths(scene, unit, unit_points), symbols_for(scene, unit)
 
-    if scene.dimension == 2 and scene.rings:
-        outline = Path.make_compound_path(*(Path(ring, closed=True) for ring in scene.rings))
-        ax.add_artist(PathPatch(outline, facecolor=style.PAPER, edgecolor=style.FAINT, linewidth=0.8, zorder=0))
-    elif scene.rings:
-        draw_lines(ax, [edge @ flat for edge in scene.domain_edges()], colors=style.FAINT, linewidths=0.8, zorder=0)
-    # A solid obstacle is shaded, since its edges alone would pass for thin members.
-    shades = [shapely.MultiPoint(corners @ flat).convex_hull for corners in scene.obstacles()]
-    outlines = [shapely.get_coordinates(shade) for shade in shades]
-    ax.add_collection(PolyCollection(outlines, facecolors=KEEP_OUT, alpha=0.55, lw=0, zorder=0.6), autolim=False)
-    draw_lines(ax, [edge @ flat for edge in scene.box_edges()], colors=KEEP_OUT, linewidths=0.7, zorder=0.7)
-    if scene.dots is not None:
-        ax.scatter(
-            scene.dots @ view[0], scene.dots @ view[1], s=(0.22 * unit_points) ** 2, color=IDLE, linewidths=0, zorder=1
-        )
-    widths = _widths(scene, unit, unit_points)
-    if len(scene.ends):
-        _draw_members(ax, scene, view, widths, unit_points)
-    draw_marks(ax, scene.marks, flat, 0.62 * unit_points)
-    symbols = symbols_for(scene, view[:2], unit)
-    _draw_symbols(ax, symbols, unit_points)
-    left_out = _draw_labels(ax, scene, flat, symbols, widths, unit / unit_points, np.array([low, high]), unit_points)
+    _draw_domain(ax, scene, camera, unit_points)
+    if scene.moved is not None:
+        draw_lines(ax, camera.project(scene.ends), colors=style.FAINT, linewidths=widths, zorder=1)
+    if len(scene.ends) and scene.dimension == 2:
+        _draw_members(ax, scene, widths, unit_points)
+    elif rods := ([member_rods(scene, widths, point)] if len(scene.ends) else []) + symbols.rods:
+        draw_rods(ax, join_rods(rods), camera, point)
+    draw_marks(ax, scene.marks, camera.project, 0.62 * unit_points)
+    _draw_symbols(ax, symbols, camera, unit_points)
+    left_out = _draw_labels(ax, scene, camera, symbols, widths, np.array([low, high]), unit_points)
 
     if scene.caption and (ticks or not style.look().bare):
         inches = (high - low)[0] * unit_points / unit / 72
@@ -116,44 +69,40 @@ def draw_lines(ax: Axes, lines: Sequence[np.ndarray] | np.ndarray, **options: ob
     ax.add_collection(LineCollection(lines, capstyle="round", **options), autolim=False)  # type: ignore[arg-type]
 
 
-def _widths(scene: Scene, unit: float, unit_points: float) -> np.ndarray:
-    """Returns the members' line widths in points. The more ink they need, the thinner, so fine layouts stay open."""
-    if len(scene.ends) == 0:
-        return np.empty(0)
-    model = scene.like or scene
-    largest, count = model.areas.max(), len(scene.areas)
-    ink = float(model.areas @ np.linalg.norm(model.ends[:, 1] - model.ends[:, 0], axis=1)) / largest / unit
-    widest = unit_points * min(0.55, (70 if scene.dimension == 2 else 110) / ink)
-    widest *= 0.6 if len(scene.names) else 1.0  # which leaves room for them
-    shares, thinnest = scene.areas / largest, 0.5 if count < 300 else 0.3 if count < 3000 else 0.15
-    return np.maximum(
-        widest * np.minimum(shares, 1.5), thinnest * (1 if count < 300 else np.minimum(1, (shares / 1e-3) ** 0.35))
-    )
+def _draw_domain(ax: Axes, scene: Scene, camera: Camera, unit_points: float) -> None:
+    rings, edges, edge_colour = scene.rings, [], style.FAINT
+    if scene.envelope is not None:
+        rings, edges, edge_colour = (
+            shadow_rings(scene.envelope, camera),
+            [*feature_edges(scene.envelope, camera)],
+            "none",
+        )
+    elif scene.dimension == 3:
+        rings, edges = [], scene.domain_edges() if scene.window is None else []
+    if rings:
+        outline = Path.make_compound_path(*(Path(ring, closed=True) for ring in rings))
+        ax.add_artist(PathPatch(outline, facecolor=style.PAPER, edgecolor=edge_colour, linewidth=0.8, zorder=0))
+    draw_lines(ax, list(map(camera.project, edges)), colors=style.FAINT, linewidths=0.6, zorder=0.1)
+    # A solid obstacle is shaded, since its edges alone would pass for thin members.
+    shades = [shapely.MultiPoint(camera.project(corners)).convex_hull for corners in scene.obstacles()]
+    outlines = [shapely.get_coordinates(shade) for shade in shades]
+    ax.add_collection(PolyCollection(outlines, facecolors=KEEP_OUT, alpha=0.55, lw=0, zorder=0.6), autolim=False)
+    draw_lines(ax, list(map(camera.project, scene.box_edges())), colors=KEEP_OUT, linewidths=0.7, zorder=0.7)
+    if scene.dots is not None and len(scene.dots):
+        (x, y), size = camera.project(scene.dots).T, unit_points * np.clip(2.5 / np.sqrt(len(scene.dots)), 0.08, 0.22)
+        ax.scatter(x, y, s=size**2, color=IDLE, linewidths=0, zorder=1)
 
 
-def _draw_members(ax: Axes, scene: Scene, view: np.ndarray, widths: np.ndarray, unit_points: float) -> None:
-    shares = scene.areas / scene.areas.max()
-    unloaded = SOFT if scene.moved is None else style.MOVING
-    colors = np.array([IDLE if scene.forces.any() else unloaded, TENSION, COMPRESSION])[signs_of(scene).astype(int)]
-    cores = np.where(scene.forces > 0, COMPRESSION, TENSION)
-    core_widths = CORE * widths * (False if scene.reverse is None or scene.shares is not None else scene.reverse)
-    core_widths *= widths >= THINNEST_CORED
-    if scene.shares is not None:
-        colors = np.array(list(UTILISATION_COLOURS.values()))[utilisation_bands(scene)]
-    ends = (scene.ends if scene.moved is None else scene.moved) @ view.T
-    if scene.moved is not None:
-        draw_lines(ax, scene.ends @ view[:2].T, colors=style.FAINT, linewidths=widths, zorder=1)
-
-    if scene.dimension == 2:
-        order = np.argsort(shares, kind="stable")
-        draw_lines(ax, ends[order], colors=colors[order], linewidths=widths[order], zorder=2)
-        cored = core_widths > 0
-        draw_lines(ax, ends[cored], colors=cores[cored], linewidths=core_widths[cored], zorder=2.1)
-    else:
-        _draw_in_depth(ax, ends, np.array([colors, cores]), np.array([widths, core_widths]))
+def _draw_members(ax: Axes, scene: Scene, widths: np.ndarray, unit_points: float) -> None:
+    """Draws a plane truss, the thickest members last."""
+    ends, shares = scene.ends if scene.moved is None else scene.moved, scene.areas / scene.areas.max()
+    (colours, cores), order = member_colours(scene), np.argsort(shares, kind="stable")
+    draw_lines(ax, ends[order], colors=colours[order], linewidths=widths[order], zorder=2)
+    cored = ~np.isnan(cores[:, 0]) & (widths >= THINNEST_CORED)
+    draw_lines(ax, ends[cored], colors=cores[cored], linewidths=CORE * widths[cored], zorder=2.1)
 
     visible = shares > 1e-3
-    joints, owner = np.unique(ends[visible, :, :2].reshape(-1, 2), axis=0, return_inverse=True)
+    joints, owner = np.unique(ends[visible].reshape(-1, 2), axis=0, return_inverse=True)
     if len(joints) <= 200:
         sizes = np.zeros(len(joints))
         np.maximum.at(sizes, owner.ravel(), np.repeat(widths[visible], 2))
@@ -169,70 +118,46 @@ def _draw_members(ax: Axes, scene: Scene, view: np.ndarray, widths: np.ndarray, 
         )
 
 
-def _draw_in_depth(ax: Axes, ends: np.ndarray, colors: np.ndarray, widths: np.ndarray) -> None:
-    """Draws far members first and paler, each with a white edge that shows which of two is in front.
-
-    `colors` and `widths` have a row for the members, and one for their cores.
-    """
-    depth = ends[:, :, 2].mean(axis=1)
-    order = np.argsort(depth, kind="stable")
-    ends, (widths, core_widths) = ends[order, :, :2], widths[:, order]
-    haze = (0.35 * (depth.max() - depth[order]) / (np.ptp(depth) or 1))[:, None]
-    tints, cores = (to_rgba_array(each[order].tolist()) * (1 - haze) + haze for each in colors)
-    middles = ends + 0.2 * (ends[:, ::-1] - ends)
-    layers = (
-        (middles, ends, ends),
-        (np.ones_like(tints), tints, cores),
-        ((widths + 1.2) * (widths > 0.8), widths, core_widths),
-    )
-    lines, colors, widths = (np.stack(parts, axis=1) for parts in layers)
-    draw_lines(ax, lines[widths > 0], colors=colors[widths > 0], linewidths=widths[widths > 0], zorder=2)
-
-
-def _draw_symbols(ax: Axes, symbols: Symbols, unit_points: float) -> None:
+def _draw_symbols(ax: Axes, symbols: Symbols, camera: Camera, unit_points: float) -> None:
     thin = min(0.8, 0.07 * unit_points)
     for shapes, fill, edge, layer in (
-        (symbols.faces, "#626A7530", SOFT, 0.5),
+        (symbols.faces, GROUND, SOFT, 0.5),
         (symbols.solids, SOFT, INK, 3),
         (symbols.hollows, "white", INK, 3),
-        (symbols.bands, LOAD + "26", LOAD, 0.8),
+        (symbols.bands, LOADED, LOAD, 0.8),
         (symbols.arrows, LOAD, "none", 4),
     ):
-        if shapes:
+        if flat := list(map(camera.project, shapes)):
             ax.add_collection(
-                PolyCollection(shapes, facecolors=fill, edgecolors=edge, linewidths=thin, zorder=layer), autolim=False
+                PolyCollection(flat, facecolors=fill, edgecolors=edge, linewidths=thin, zorder=layer), autolim=False
             )
-    draw_lines(ax, symbols.strokes, colors=INK, linewidths=1.7 * thin, zorder=1.5)
-    draw_lines(ax, symbols.hatches, colors=SOFT, linewidths=thin, zorder=1.5)
+    draw_lines(ax, list(map(camera.project, symbols.strokes)), colors=INK, linewidths=1.7 * thin, zorder=1.5)
+    draw_lines(ax, list(map(camera.project, symbols.hatches)), colors=SOFT, linewidths=thin, zorder=1.5)
+
+
+def _obstacles(ends: np.ndarray, halves: np.ndarray, symbols: Symbols, camera: Camera) -> list[shapely.Geometry]:
+    """Returns what a label must not cover. `ends` are the members' in the picture, and `halves` half their widths."""
+    thickest = np.argsort(-halves)[:MOST_OBSTACLES]
+    found = [*shapely.buffer(shapely.linestrings(ends[thickest]), halves[thickest], quad_segs=2)] if len(ends) else []
+    found += [shapely.LineString(camera.project(rod.ends[0])).buffer(rod.radii.max(), 2) for rod in symbols.rods]
+    found += map(shapely.Polygon, [*symbols.solids, *symbols.hollows, *symbols.arrows])
+    found += [shapely.LineString(camera.project(line)) for line in (*symbols.strokes, *symbols.hatches)]
+    return found + [shapely.LinearRing(camera.project(band)) for band in symbols.bands]  # a label may stand inside one
 
 
 def _draw_labels(
-    ax: Axes,
-    scene: Scene,
-    flat: np.ndarray,
-    symbols: Symbols,
-    widths: np.ndarray,
-    point: float,
-    frame: np.ndarray,
-    unit_points: float,
+    ax: Axes, scene: Scene, camera: Camera, symbols: Symbols, widths: np.ndarray, frame: np.ndarray, unit_points: float
 ) -> list[str]:
-    """Draws the labels, smaller if need be, and returns those left out. `point` is 1 pt in the axes' units."""
-    ends, halves = (scene.ends if scene.moved is None else scene.moved) @ flat, point * (widths / 2 + 0.3)
+    """Draws the labels, smaller if need be, and returns those left out."""
+    ends, point = scene.ends if scene.moved is None else scene.moved, symbols.unit / unit_points
+    ends, halves = camera.project(ends), point * (widths / 2 * camera.magnification(ends).max(axis=1) + 0.3)
     joint = max(halves.max(initial=0), 0.17 * unit_points * point)
-    names = [Label(name, at @ flat, None, joint) for name, at in zip(scene.joint_names, scene.joints)]
+    names = [Label(name, camera.project(at), None, joint) for name, at in zip(scene.joint_names, scene.joints)]
     hardest = np.argsort(-(abs(scene.forces) if scene.shares is None else scene.shares), kind="stable")
     names += [Label(scene.names[k], ends[k, 0], ends[k, 1], halves[k]) for k in hardest[: len(scene.names)]]
-    if not (labels := [*symbols.labels, *names]):
+    if not (labels := [*symbols.flat_labels(camera), *names]):
         return []
-    thickest, filled = (
-        np.argsort(-widths)[:MOST_OBSTACLES],
-        [*symbols.solids, *symbols.hollows, *symbols.arrows],
-    )
-    obstacles = (
-        [*shapely.buffer(shapely.linestrings(ends[thickest]), halves[thickest], quad_segs=2)] if len(ends) else []
-    )
-    obstacles += [*map(shapely.Polygon, filled), *map(shapely.LineString, [*symbols.strokes, *symbols.hatches])]
-    obstacles += map(shapely.LinearRing, symbols.bands)  # a label may stand inside one
+    obstacles = _obstacles(ends, halves, symbols, camera)
     usual = LABEL_SIZE if names else float(np.clip(0.72 * unit_points / style.look().scale, 7, 9.5))
     for size in (usual, (usual + LEAST_LABEL_SIZE) / 2, LEAST_LABEL_SIZE):
         spots = place_labels(labels, size * style.look().scale * point, np.array(obstacles), frame)

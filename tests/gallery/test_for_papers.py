@@ -10,7 +10,7 @@ import matplotlib
 import numpy as np
 import pytest
 import shapely
-from matplotlib.collections import LineCollection
+from matplotlib.collections import LineCollection, PathCollection
 from matplotlib.colors import to_rgb
 from matplotlib.text import Text
 from PIL import Image, ImageSequence
@@ -58,6 +58,12 @@ def test_labels_cover_neither_members_nor_each_other(name, options):
             if isinstance(lines, LineCollection) and lines.zorder == 2
             for line, width, colour in zip(lines.get_segments(), lines.get_linewidths(), lines.get_colors())
             if min(colour[:3]) < 1
+        ]
+        members += [  # in 3D
+            shapely.MultiPoint(ax.transData.transform(path.vertices)).convex_hull
+            for tubes in ax.collections
+            if isinstance(tubes, PathCollection) and tubes.zorder == 2
+            for path in tubes.get_paths()
         ]
         boxes = [outline_of(text) for text in ax.texts] if members else []
         assert not any(shapely.intersects(box, members).any() for box in boxes)

@@ -86,3 +86,10 @@ def test_a_dead_worker_costs_only_its_case(tmp_path):
 def test_animate(cli):
     assert cli("design --grid 21x11 --load right-middle:0,-1 --no-figures --animate")[0] == 0
     assert Image.open("truss-out/truss.gif").n_frames > 5
+
+
+def test_an_example_by_its_name(cli):
+    assert cli("gallery --jobs 1 --out site thesis-3x3")[0] == 0
+    assert "equal to 18" in Path("site/index.html").read_text("utf-8") and not Path("site/method").exists()
+    status, _, errors = cli("gallery --out other towre")
+    assert status == 2 and "neither a file nor an example" in errors and "tower" in errors

@@ -23,6 +23,8 @@ def command(
     ] = None,
     title: Annotated[str | None, option("TEXT", "In place of the problem's.")] = None,
     math: Annotated[bool, typer.Option("--math", help="Typeset what stands between dollars in the title.")] = False,
+    hide: Annotated[str, option("A,B", "Any of loads, supports, nodes, domain, and thin or thin=5% for bars.")] = "",
+    camera: Annotated[str | None, option("AZIMUTH,ELEVATION", "For 3D, in degrees. Default: 33,21.")] = None,
     thickness: Annotated[str | None, option("LENGTH", "For .stl: a flat plate, in place of rods.")] = None,
     trim: Annotated[bool, typer.Option("--trim", help="For .stl: cut off what leaves the domain.")] = False,
 ) -> None:
@@ -38,7 +40,7 @@ def command(
     from truss.output.export import export, writer_for
     from truss.output.options import Options
 
-    options = Options(width, labels or (), bare, style, show_as, title, math, thickness, trim)
+    options = Options(width, labels or (), bare, style, show_as, title, math, thickness, trim, hide or (), camera)
     writer_for(file, options)
     for caution in export(sound_design(path, or_withdrawn=True), file, options):
         tell(f"Caution: {caution}.")

@@ -13,7 +13,9 @@ from truss.problem.errors import printable
 def command(
     problems: Annotated[
         list[Path] | None,
-        typer.Argument(metavar="PROBLEM...", help="Default: the shipped examples.", show_default=False),
+        typer.Argument(
+            metavar="PROBLEM...", help="Files, or names of examples. Default: all the examples.", show_default=False
+        ),
     ] = None,
     out: Annotated[Path, option("DIR", "The folder for the site. Default: truss-gallery.")] = Path("truss-gallery"),
     jobs: Jobs = None,

@@ -10,6 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from gallery import buckling, choices, curves, sheets, trusses
+from gallery.framing import fit_to_truss
 from gallery.scene import Scene
 from gallery.style import image_bytes, use_look
 from truss.building.objective import objective_of
@@ -30,6 +31,7 @@ from truss.output.scenes import (
     scenes,
     state_scene,
 )
+from truss.output.viewing import apply_view
 from truss.problem import values
 from truss.problem.errors import ProblemError, counted, printable, quoted, suggestion
 from truss.problem.model import is_dynamic, is_varying
@@ -39,12 +41,17 @@ from truss.problem.units import labelled
 MOST_PANELS, MOST_DEFLECTED, MOST_LOAD_PANELS = 3, 6, 12
 PAGE_HEIGHT = 250  # millimetres, of the text on A4
 KINDS = "envelope", "utilisation", "loads", "buckling", "modes", "curve", "drawing"
+OF_SCENES = "labels", "hide", "camera"  # options that mean nothing to a chart
 OURS = "as:"  # before a kind that a case is named like
+
+
+def area_key(design: Design) -> str:
+    return "Line width shows the area" if design.nodes.shape[1] == 2 else "A tube's cross-section shows the area"
 
 
 def _area_note(design: Design) -> str:
     layout = visible_layout(design)
-    note = f"Line width shows the area, up to {Shown(design.problem.units).text(layout.areas.max(), 'area', 3)}."
+    note = f"{area_key(design)}, up to {Shown(design.problem.units).text(layout.areas.max(), 'area', 3)}."
     if not np.array_equal(layout.bars, member_arrays(design).bars):
         note += " Members that overlap are drawn as their sum."
     return note
@@ -136,7 +143,8 @@ def _mode_asked_for(design: Design, options: Options, deflected: bool) -> str | 
     is_a_case = wanted in map(str.casefold, design.cases) or wanted in other_states(design)
     if is_a_case or (kind := wanted.removeprefix(OURS)) not in ("buckling", "modes"):
         return None
-    options.require_only([name for name in FIGURE_OPTIONS if name != "labels"], f"the {kind}")
+    unused = ["labels"] if kind == "modes" else OF_SCENES
+    options.require_only([name for name in FIGURE_OPTIONS if name not in unused], f"the {kind}")
     if deflected:
         raise ProblemError(f"only a case can be drawn deflected, and not the {kind}.")
     return kind
@@ -155,14 +163,15 @@ def truss_figure(
     title, labels = options.title_or(summary.title_of(design)), options.wanted_labels
     with use_look(options.look):
         if (options.show_as or "").strip().lower() == "curve" and "curve" not in map(str.lower, design.cases):
-            options.require_only([name for name in FIGURE_OPTIONS if name != "labels"], "the curve")
+            options.require_only([name for name in FIGURE_OPTIONS if name not in OF_SCENES], "the curve")
             if verdict_of(design):
                 raise ProblemError("only an optimum has a curve, and this design was analysed or searched for.")
             return curve_figure(design, new_figure, title)
         if _mode_asked_for(design, options, deflected) == "buckling":
             return buckling_figure(design, new_figure, title)
         drawn, note = _shown(design, options.show_as, deflected, labels)
-        units = design.problem.units
+        (drawn, left_out), units = apply_view(drawn, options), design.problem.units
+        note += left_out
         if "forces" in labels:
             note += f" Forces are{f' in {units.force},' if units else ''} positive in tension."
         lost = partial(_lost_labels, options)
@@ -178,12 +187,19 @@ def truss_figure(
     return figure
 
 
+def main_scene(design: Design) -> Scene:
+    """Return the one scene that stands for a design: its only case, or the envelope of several."""
+    scene = envelope_scene(design) if len(design.cases) > 1 or is_varying(design.problem) else scenes(design)[0]
+    return fit_to_truss([scene])[0]
+
+
 def figure_of(design: Design, kind: str, labels: Sequence[str] = ()) -> Figure:
     """Draw the figure of one of `KINDS`, whatever the cases are called."""
     if kind == "buckling":
         return buckling_figure(design)
     drawn, note = _shown(design, OURS + kind, False, labels)
-    return sheets.truss_figure(drawn, summary.title_of(design), summary.headline(design), note)
+    drawn, left_out = apply_view(drawn, Options())
+    return sheets.truss_figure(drawn, summary.title_of(design), summary.headline(design), note + left_out)
 
 
 def alternatives_figure(design: Design) -> Figure:
@@ -192,7 +208,7 @@ def alternatives_figure(design: Design) -> Figure:
     for name, each in {"this design": design, **design.alternatives}.items():
         caption = f"{printable(name)}: {figures_text(each)}"
         drawn.append(replace(envelope_scene(each), caption=caption))
-    note = "Each passes every check. Line width shows the area."
+    note = f"Each passes every check. {area_key(design)}."
     return sheets.truss_figure(
         drawn, summary.title_of(design), "The design, and other trusses under the same rules", note
     )
@@ -265,7 +281,7 @@ def _draw_on(ax: Axes, design: Design, deflected: bool, options: Options) -> Non
         buckling.draw_buckled(ax, buckled_shape(design)[0])
         return
     scene = _shown(design, options.show_as or design.cases[0], deflected, options.wanted_labels)[0][0]
-    if lost := trusses.draw_truss(ax, scene, ticks=not options.bare):
+    if lost := trusses.draw_truss(ax, apply_view([scene], options)[0][0], ticks=not options.bare):
         _lost_labels(options, lost)
 
 
@@ -282,7 +298,7 @@ def plot(design: Design, ax: Axes | None, case: str | None, deflected: bool, opt
     elif ax.name != "rectilinear":
         raise ProblemError("plot needs ordinary axes. It projects a 3D truss onto them by itself.")
     else:
-        options.require_only(["labels", "bare", "style", "show_as"], "your own axes")
+        options.require_only(["labels", "bare", "style", "show_as", "hide", "camera"], "your own axes")
         with use_look(options.look):
             _draw_on(ax, design, deflected, options)
     for caution in options.cautions:

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field, fields
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from truss.problem import values
 from truss.problem.errors import ProblemError, printable, quoted, within
@@ -14,7 +14,16 @@ if TYPE_CHECKING:
 LABELS = "nodes", "members", "forces", "sections"
 INCHES = {"mm": 1 / 25.4, "cm": 1 / 2.54, "in": 1.0, "pt": 1 / 72.27, "bp": 1 / 72}
 NARROWEST, WIDEST = 40, 1500  # millimetres
-FIGURE_OPTIONS = "width", "labels", "bare", "style", "show_as", "title", "math"
+FIGURE_OPTIONS = "width", "labels", "bare", "style", "show_as", "title", "math", "hide", "camera"
+HIDEABLE = "loads", "supports", "nodes", "domain", "thin"
+THIN = 0.01  # of the largest area
+
+
+class Hidden(NamedTuple):
+    """These parts are left out of a figure, with the members under a share of the largest area."""
+
+    parts: list[str]
+    thinner_than: float
 
 
 @dataclass(frozen=True)
@@ -30,6 +39,8 @@ class Options:
     math: bool = False
     thickness: float | str | None = None
     trim: bool = False
+    hide: str | Sequence[str] = ()
+    camera: str | Sequence[float] | None = None
     cautions: list[str] = field(default_factory=list, init=False)
 
     def require_only(self, allowed: Sequence[str], target: str) -> None:
@@ -42,6 +53,35 @@ class Options:
         words = self.labels.split(",") if isinstance(self.labels, str) else self.labels
         with within("--labels"):
             return [values.choice(word, LABELS, "label") for word in words if word.strip()]
+
+    @property
+    def hidden(self) -> Hidden:
+        parts, share = [], 0.0
+        with within("--hide"):
+            for word in filter(str.strip, self.hide.split(",") if isinstance(self.hide, str) else map(str, self.hide)):
+                name, equals, limit = word.partition("=")
+                parts.append(values.choice(name.strip(), HIDEABLE, "part"))
+                if parts[-1] == "thin":
+                    share = _percentage(limit) if equals else THIN
+                elif equals:
+                    raise ProblemError(f"only thin takes a value, and not {parts[-1]}.")
+        return Hidden(parts, share)
+
+    @property
+    def angles(self) -> tuple[float, float] | None:
+        """The camera's azimuth and elevation, in degrees."""
+        if self.camera is None:
+            return None
+        try:
+            azimuth, elevation = map(float, self.camera.split(",") if isinstance(self.camera, str) else self.camera)
+        except (TypeError, ValueError):
+            azimuth = elevation = float("nan")
+        if not (abs(azimuth) <= 360 and abs(elevation) <= 90):
+            raise ProblemError(
+                "--camera: expected an azimuth from -360 to 360 degrees and an elevation from -90 to 90, "
+                f"such as 30,20, not {quoted(self.camera)}."
+            )
+        return azimuth, elevation
 
     def title_or(self, own: str) -> str:
         title = own if self.title is None else printable(values.text(self.title))
@@ -65,6 +105,13 @@ class Options:
             if look.width and not NARROWEST * max(look.scale, 1) <= 25.4 * look.width + 1e-9 <= WIDEST:
                 raise ProblemError(f"it must be from {NARROWEST * max(look.scale, 1):g} mm to {WIDEST} mm.")
         return look
+
+
+def _percentage(written: str) -> float:
+    match = re.fullmatch(r"\s*(\d+\.?\d*|\.\d+)\s*%\s*", written)
+    if not match or not 0 < float(match[1]) < 100:
+        raise ProblemError(f"thin takes a percentage of the largest area, such as thin=5%, not {quoted(written)}.")
+    return float(match[1]) / 100
 
 
 def _inches(written: Any) -> float:

@@ -8,7 +8,7 @@ import shapely
 from shapely.geometry.polygon import orient
 
 from gallery import markers
-from gallery.scene import LoadSymbol, Scene, SupportSymbol
+from gallery.scene import Scene
 from truss.design.model import (
     Design,
     analysis_of,
@@ -19,15 +19,14 @@ from truss.design.model import (
     model_of,
     visible_layout,
 )
-from truss.ground.boundary import held_directions
 from truss.ground.loading import Applied
 from truss.ground.structure import GroundStructure
 from truss.mechanics.responses import LoadState
+from truss.output.boundary_symbols import gather_pushes, pushes_of, summed_pushes, support_symbol
 from truss.problem.domain import node_name
 from truss.problem.errors import ProblemError, printable, quoted
 from truss.problem.loads import SELF_WEIGHT, Combination, Load, is_imposed
-from truss.problem.model import Support, is_varying, place_of
-from truss.problem.places import Rim
+from truss.problem.model import is_varying
 from truss.problem.result_units import Shown
 from truss.problem.units import Kind, amount, number_text
 
@@ -46,7 +45,7 @@ def problem_scenes(ground: GroundStructure) -> list[Scene]:
         forces=np.empty(0),
         rings=[shapely.get_coordinates(ring) for part in parts for ring in shapely.get_rings(part)],
         depth=(space.low[2], space.high[2]) if dimension == 3 and parts else None,
-        holds=[_hold(ground, support) for support in problem.supports],
+        holds=[support_symbol(ground, support) for support in problem.supports],
         dots=None if parts else np.array(problem.domain.nodes),
         unit=problem.units.length if problem.units else "",
         up=space.up,
@@ -56,35 +55,11 @@ def problem_scenes(ground: GroundStructure) -> list[Scene]:
     return [
         replace(
             empty,
-            pushes=_summed(ground, ground.loading.applied_in(pattern)),
+            pushes=summed_pushes(ground, ground.loading.applied_in(pattern)),
             caption=printable(name) if several else "",
         )
         for pattern, name in zip(ground.patterns, ground.case_names)
     ]
-
-
-def _summed(ground: GroundStructure, loads: list[Applied]) -> list[LoadSymbol]:
-    """Return the symbols for these loads, in which those on one place are summed."""
-    sums: dict[tuple[int, ...], np.ndarray] = {}
-    for nodes, forces in (load for load in loads if len(load.nodes)):
-        sums[tuple(nodes)] = sums.get(tuple(nodes), 0.0) + forces
-    pushes = []
-    for places, forces in sums.items():
-        pushes += pushes_of(ground, Applied(np.array(places), forces))
-    return pushes
-
-
-def pushes_of(ground: GroundStructure, applied: Applied, label: str | None = None) -> list[LoadSymbol]:
-    nodes, forces = applied
-    if not (acting := forces.any(axis=1)).any():
-        return []
-    total = amount(float(np.linalg.norm(forces.sum(axis=0))), ground.problem.units, "force", 4)
-    if (
-        not acting.all() and len(nodes) > 2 and forces[0].any() and forces[-1].any()
-    ):  # a pattern, which a band would bridge
-        return [push for k in np.flatnonzero(acting) for push in pushes_of(ground, Applied(nodes[[k]], forces[[k]]))]
-    label = label or (f"{total} in all" if acting.sum() > 1 else total)
-    return [LoadSymbol(ground.coordinates[nodes[acting]], forces.sum(axis=0), label, forces[acting])]
 
 
 def _as_written(ground: GroundStructure, load: Load, applied: Applied) -> str:
@@ -124,38 +99,10 @@ def load_scenes(design: Design) -> list[Scene]:
             pushes += pushes_of(
                 ground, Applied(np.array(nodes), np.sum([each.forces for _, each in pairs], axis=0)), label
             )
+        pushes = gather_pushes(pushes, design.problem.units)
         caption = printable(case) if len(design.problem.cases) > 1 else ""
         drawn.append(replace(blank, pushes=pushes, caption=caption, like=replace(blank, areas=4 * blank.areas)))
     return drawn
-
-
-def _hold(ground: GroundStructure, support: Support) -> SupportSymbol:
-    space, dimension = ground.space, ground.points.shape[1]
-    nodes = ground.places.nodes_on(place_of(support), ground.points)
-    hold = SupportSymbol(ground.coordinates[nodes], held_directions(support, dimension))
-    local = ground.points[nodes]
-    if support.around is not None:
-        rim = space.centre[:2] + space.scale * space.rim(Rim(tuple(support.around)))
-        return replace(hold, rim=rim if dimension == 2 else None)
-    if space.region is None or len(nodes) == 1:
-        return hold
-    if dimension == 2:
-        line = shapely.LineString(local[np.argsort(local[:, np.ptp(local, axis=0).argmax()])[[0, -1]]])
-        stretches = [shapely.get_coordinates(part)[[0, -1]] for part in shapely.get_parts(line & space.room)]
-        return replace(
-            hold,
-            walls=space.world(
-                np.array([ends for ends in stretches if np.ptp(ends, axis=0).max() > 1e-5]).reshape(-1, 2, 2)
-            ),
-        )
-    normal = int(np.ptp(local, axis=0).argmin())
-    hull = shapely.MultiPoint(np.delete(local, normal, axis=1)).convex_hull
-    if hull.area < 1e-9:
-        return hold
-    corners = shapely.get_coordinates(
-        space.region.exterior if normal == 2 and space.region.geom_type == "Polygon" else hull
-    )
-    return replace(hold, face=space.world(np.insert(corners, normal, local[0, normal], axis=1)))
 
 
 def restraint_marks(design: Design, with_supports: bool = False) -> dict[str, np.ndarray]:
@@ -268,7 +215,7 @@ def state_scene(design: Design, state: Combination, deflected: bool, labels: Seq
         ends=design.nodes[layout.bars],
         areas=layout.areas,
         forces=ground.force * local[:, 0],
-        pushes=_summed(ground, ground.loading.applied_under(state)),
+        pushes=summed_pushes(ground, ground.loading.applied_under(state)),
         caption=printable(state.name),
         marks=restraint_marks(design),
     )

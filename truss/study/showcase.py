@@ -12,22 +12,26 @@ from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
+from matplotlib.figure import Figure
+
 from gallery import pages
+from gallery.framing import fit_to_truss
 from gallery.pages import Markup, tag
 from gallery.sheets import thumbnail, truss_figure
 from gallery.style import image_bytes
 from truss.design.analysing import analyse
-from truss.design.model import verdict_of
+from truss.design.model import Design, verdict_of
 from truss.design.optimizing import optimize
 from truss.design.storing import design_json
 from truss.output import figures, summary
+from truss.output.formats.report import model_markup
 from truss.output.safe_saving import require_writable, write_file
 from truss.output.scenes import scenes
 from truss.output.toml_text import toml_text
-from truss.problem.errors import ProblemError, TrussError, printable
+from truss.problem.errors import ProblemError, TrussError, printable, quoted, suggestion
 from truss.problem.model import Problem
 from truss.reading.design_formats import stored_steps
-from truss.reading.examples import example_text
+from truss.reading.examples import example_names, example_text
 from truss.reading.problem_file import read
 from truss.reading.text_files import parse_toml
 from truss.study.batch import Files, Outcome, Report, Task, run_tasks
@@ -49,17 +53,18 @@ def build_gallery(
 ) -> list[Outcome]:
     """Write `out`/index.html and a page for each problem file; with none, for the shipped examples and the method.
 
-    Cases that `out` already holds are not solved again, and one that fails is listed with its error.
+    A shipped example's name stands for it, unless a file has that name. Cases that `out` already holds are not
+    solved again, and one that fails is listed with its error.
     """
-    out, tasks = Path(out), {}
+    out, tasks, shipped = Path(out), {}, catalogue()
     unread: dict[str, Outcome] = {}
     require_writable(out, ["index.html"])
+    named = [name for each in problems or () if (name := _example_named(Path(each)))]
+    for name in named if problems else shipped:
+        tasks[name] = Task(_case, {"name": name, "text": example_text(name), **shipped.get(name, {})})
     if not problems:
-        tasks = {
-            name: Task(_case, {"name": name, "text": example_text(name), **more}) for name, more in catalogue().items()
-        }
         tasks[METHOD] = Task(explain, {})
-    for path in map(Path, problems or ()):
+    for path in (path for path in map(Path, problems or ()) if not _example_named(path)):
         stem = re.sub(r"[^a-z0-9]+", "-", (path.parent.name if path.name == "design.json" else path.stem).lower())[
             :60
         ].strip("-")
@@ -83,6 +88,17 @@ def build_gallery(
     return outcomes
 
 
+def _example_named(path: Path) -> str | None:
+    """Return the example that a bare word names. A word that names neither a file nor an example is refused."""
+    if path.is_file() or path.suffix or len(path.parts) != 1:
+        return None
+    if (name := path.name.lower()) in example_names():
+        return name
+    if path.exists():
+        return None
+    raise ProblemError(f"{quoted(path.name)} is neither a file nor an example. {suggestion(name, example_names())}")
+
+
 def _card(outcome: Outcome) -> Markup:
     if isinstance(outcome.error, TrussError):
         reason = tag("small", printable(str(outcome.error)), class_="faults")
@@ -92,25 +108,40 @@ def _card(outcome: Outcome) -> Markup:
     return tag("a", picture, tag("strong", title), tag("small", line), href=f"{outcome.name}/index.html", class_="card")
 
 
+def _picture(design: Design, steps: dict[str, Any]) -> Figure:
+    """Draw a design, beside the plainer one that it improves on if there is one."""
+    problem, title = design.problem, summary.title_of(design)
+    if design.alternatives:
+        return figures.alternatives_figure(design)
+    if list(steps) == ["refine"]:
+        pair = {"on the grid": optimize(problem), "refined": design}
+    elif problem.goal.fail_safe:
+        plain = replace(problem, goal=replace(problem.goal, fail_safe=False))
+        pair = {"lightest": optimize(plain), "fail-safe": design}
+    else:
+        return figures.truss_figure(design)
+    drawn = [
+        replace(scenes(each)[0], caption=f"{name}: {summary.objective_text(each, each.value, 5)}")
+        for name, each in pair.items()
+    ]
+    drawn = [replace(scene, like=max(drawn, key=lambda each: each.areas.max())) for scene in drawn]
+    return truss_figure(drawn, title, summary.headline(design), f"{figures.area_key(design)}.", columns=2)
+
+
 def _case(
     name: str, text: str, exact: float | None = None, of: str = "", analysed: bool = False, **steps: Any
 ) -> Files:
     problem = Problem.from_dict(parse_toml(text))
     design = analyse(problem) if analysed else optimize(problem, **steps)
-    title, rows, drawn = summary.title_of(design), list(summary.summary_rows(design)), scenes(design)
-    picture = figures.truss_figure(design)
-    if list(steps) == ["refine"]:
-        before = optimize(problem)
-        pair = [
-            replace(scenes(each)[0], caption=f"{when}: {summary.objective_text(each, each.value, 5)}")
-            for when, each in (("on the grid", before), ("refined", design))
-        ]
-        picture = truss_figure(pair, title, summary.headline(design), "Line width shows the area.", columns=2)
-    if design.alternatives:
-        picture = figures.alternatives_figure(design)
+    title, rows, picture = summary.title_of(design), list(summary.summary_rows(design)), _picture(design, steps)
+    line = summary.headline(design)
     if exact is not None:
         excess = design.value / exact - 1
-        rows.insert(2, ("Distance", f"{f'{excess:.2%} above' if excess > 1e-9 else 'equal to'} {exact:.7g}, {of}"))
+        distance = (
+            f"{f'{100 * excess:.{2 if excess > 1e-3 else 3}f}% above' if excess > 1e-9 else 'equal to'} {exact:.7g}"
+        )
+        rows.insert(2, ("Distance", f"{distance}, {of}"))
+        line += f" · {distance}, the exact value"
 
     made: Files = {"design.json": design_json(design).encode(), f"{name}.toml": text.encode()}
     second = "Utilisation" if verdict_of(design) else "Convergence"
@@ -128,14 +159,15 @@ def _case(
         title,
         tag("p", comment, class_="lead"),
         pages.linked_figure("truss", "The truss"),
+        *model_markup(design),
         pages.section("Figures of merit", pages.facts(rows)),
         pages.section(second, pages.linked_figure("curve", second)),
         pages.section("Reproduce it", tag("p", *links), tag("pre", command), tag("pre", text)),
         above=pages.HOME,
     )
-    card = json.dumps([title, summary.headline(design)]).encode()
+    card = json.dumps([title, line]).encode()
     return made | {
         "index.html": page.encode(),
         "card.json": card,
-        "thumbnail.png": image_bytes(thumbnail(drawn[0]), "png", 160),
+        "thumbnail.png": image_bytes(thumbnail(fit_to_truss(scenes(design)[:1])[0]), "png", 160),
     }

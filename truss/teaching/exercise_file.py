@@ -10,7 +10,8 @@ from matplotlib.figure import Figure
 
 from gallery.sheets import truss_figure
 from truss.layout.formulations import ground_for
-from truss.output.scenes import problem_scenes, pushes_of
+from truss.output.boundary_symbols import pushes_of
+from truss.output.scenes import problem_scenes
 from truss.problem import limits, values
 from truss.problem.errors import ProblemError, printable, quoted, within
 from truss.problem.model import Problem

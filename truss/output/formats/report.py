@@ -7,6 +7,7 @@ from matplotlib.figure import Figure
 
 from gallery import pages, sheets
 from gallery.pages import Markup, tag
+from gallery.viewer import turnable_model
 from truss.design.checks import check
 from truss.design.model import Design, assessment_of, formulation_in, grid_of, has_modulus, verdict_of
 from truss.mechanics.limit_states.assessment import NEVER_CHECKED
@@ -100,6 +101,13 @@ def _members(design: Design) -> list[Markup]:
     ]
 
 
+def model_markup(design: Design) -> list[Markup]:
+    """Return a 3D truss as a model that the reader can turn; a plane truss needs none."""
+    if design.nodes.shape[1] == 2:
+        return []
+    return [turnable_model(figures.main_scene(design), f"{summary.title_of(design)}, as a model that can be turned")]
+
+
 def _sections(design: Design) -> dict[str, list[Markup]]:
     def picture(figure: Figure, description: str) -> Markup:
         return pages.embed_figure(figure, "svg" if len(design.members) < 3000 else "png", description)
@@ -114,7 +122,7 @@ def _sections(design: Design) -> dict[str, list[Markup]]:
     deflections = [tag("p", "None can be found without a modulus.")]
     curve = [] if judged else [pages.embed_figure(figures.curve_figure(design), "svg", "The bounds as the solver went")]
     return {
-        "Result": [picture(figures.truss_figure(design), "The truss"), pages.facts(results)],
+        "Result": [picture(figures.truss_figure(design), "The truss"), *model_markup(design), pages.facts(results)],
         "Inputs": [pages.facts(stated), picture(figures.figure_of(design, "loads"), "The loads")],
         "Combinations": [_list(combinations or ["Each load case acts alone, with no factor."])],
         "Assumptions": [_list([WELDED_JOINTS if is_welded(design.problem) else PINNED_JOINTS, *ASSUMPTIONS])],

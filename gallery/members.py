@@ -51,7 +51,7 @@ def member_widths(scene: Scene, unit: float, unit_points: float) -> np.ndarray:
         return np.empty(0)
     model, (power, most_ink, most_width) = (
         scene.like or scene,
-        (1, 70, 0.55) if scene.dimension == 2 else (0.5, 400, 0.66),
+        (1, 70, 0.55) if scene.dimension == 2 else (0.5, 350, 0.66),
     )
     largest, count = model.areas.max(), len(scene.areas)
     ink = float((model.areas / largest) ** power @ np.linalg.norm(model.ends[:, 1] - model.ends[:, 0], axis=1)) / unit

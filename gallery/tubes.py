@@ -62,6 +62,7 @@ def haze_for(count: int) -> float:
 
 def draw_rods(ax: Axes, rods: Rods, camera: Camera, point: float) -> None:
     """Draws rods in their true order of depth. `point` is 1 pt in the axes' units."""
+    rods = _visible(rods, camera, point)
     nearness, radii = camera.nearness(rods.ends), rods.radii * camera.magnification(rods.ends)
     pieces = painting_order(camera.project(rods.ends), nearness, radii.max(axis=1))
     flat, spans = camera.project(_outside_balls(rods)), rods.ends[:, 1] - rods.ends[:, 0]
@@ -91,6 +92,17 @@ def draw_rods(ax: Axes, rods: Rods, camera: Camera, point: float) -> None:
     shapes = PathCollection(paths, facecolors=fills, edgecolors=edges, linewidths=strokes, capstyle="round", zorder=2)
     shapes.set_snap(False)
     ax.add_collection(shapes, autolim=False)
+
+
+def _visible(rods: Rods, camera: Camera, point: float) -> Rods:
+    """Leaves out each rod that a nearer and no thinner one covers, as happens to most in a lattice's elevation."""
+    flat, nearness = np.round(100 * camera.project(rods.ends) / point), camera.nearness(rods.ends).mean(axis=1)
+    widest, kept = dict[frozenset[tuple[float, ...]], float](), np.ones(len(flat), bool)
+    for rod in np.argsort(-nearness, kind="stable"):
+        outline = frozenset(map(tuple, flat[rod].tolist()))
+        kept[rod] = rods.radii[rod].max() > widest.get(outline, 0.0)
+        widest[outline] = max(rods.radii[rod].min(), widest.get(outline, 0.0))
+    return Rods(*(field[kept] for field in rods))
 
 
 def _outside_balls(rods: Rods) -> np.ndarray:

@@ -12,6 +12,7 @@
   const outline = [
     ...model.rods.flatMap((rod) => [rod.slice(0, 3), rod.slice(3, 6)]),
     ...[...model.faces, ...model.lines].flatMap(([, shapes]) => shapes.flat()),
+    ...model.labels.map(([, point]) => point),
   ];
   const radius = outline.reduce((most, point) => Math.max(most, Math.hypot(...point)), 0);
   let view = home();

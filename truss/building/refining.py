@@ -8,8 +8,8 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
-from truss.building.clearance import Clearances, DomainBoundary, slide_projectors
-from truss.building.geometry_step import move_joints, restore_equilibrium
+from truss.building.nets.clearance import Clearances, DomainBoundary, slide_projectors
+from truss.building.nets.geometry_step import move_joints, restore_equilibrium
 from truss.building.placed_truss import PlacedTruss, compact, on_joints, pairs_among, solve_at_prices
 from truss.ground.bars import lengths_of
 from truss.ground.boundary import basis_of

@@ -7,7 +7,7 @@ from scipy import sparse
 
 from solvers.cholesky import NormalEquations
 from solvers.highs_and_clarabel import run_clarabel
-from truss.building.clearance import Clearances, DomainBoundary, slide_projectors
+from truss.building.nets.clearance import REACH, Clearances, DomainBoundary, slide_projectors
 from truss.building.placed_truss import PlacedTruss, on_joints
 from truss.ground.bars import equilibrium_matrix, geometric_stiffness, in_basis, laplacian, lengths_of, weight_matrix
 from truss.ground.boundary import basis_of
@@ -20,7 +20,6 @@ from truss.mechanics import statics
 from truss.mechanics.statics import Layout, by_column
 
 VANISHED = 1e-5  # of the largest area
-REACH = 0.15  # of the domain: no step goes so far, so more distant limits are left out
 THIN_SPRING, GROUND_SPRING = 1e-3, 1e-4  # of the mean area: they hold joints with only thin bars, and the whole truss
 NEWTON_STEPS = 25
 JOINT_GIVE = 1e-3  # against the thickest bar's force, so that joints give way only where forces cannot
@@ -68,7 +67,7 @@ def move_joints(
     unknowns = Unknowns(ground, [identity(ground)])
     form = formulation.cone_form(unknowns, bars)
     clearances = Clearances(ground, boundary, bars, reach=REACH)
-    gaps, gap_jacobian = clearances.at(points)
+    gaps, gap_jacobian = clearances.gaps(points), clearances.jacobian(points)
 
     equalities, extra = unknowns.loads.size, _position_jacobian(placed, slide)
     extra.resize((form.A.shape[0], slide.shape[1]))
@@ -97,11 +96,11 @@ def restore_equilibrium(placed: PlacedTruss, slide: sparse.csc_array, clearances
     """
     ground, layout, cases = placed.ground, placed.layout, len(placed.ground.loads)
     bars, basis, sizes = layout.bars, ground.basis, layout.areas / layout.areas.max()
-    touching = clearances.at(ground.points)[0] < 1e-7
+    touching = clearances.gaps(ground.points) < 1e-7
     if lengths_of(ground.points, bars).min() < 1e-7:
         return None
     for _ in range(NEWTON_STEPS):
-        gaps, gap_jacobian = clearances.at(ground.points)
+        gaps, gap_jacobian = clearances.gaps(ground.points), clearances.jacobian(ground.points)
         touching |= gaps < 0
         errors = np.concatenate([(basis.T @ by_column(statics.left_over(ground, layout))).T.ravel(), -gaps[touching]])
         if not 1e-12 < abs(errors).max() < 10:

@@ -13,6 +13,7 @@ from truss.ground.structure import GroundStructure
 from truss.problem.model import place_of
 from truss.problem.places import Rim, pinned_axes
 
+REACH = 0.15  # of the domain: no step goes so far, so more distant limits are left out
 HalfSpaces = tuple[np.ndarray, np.ndarray, np.ndarray]  # joints, and for each an inward normal and a point of the plane
 
 
@@ -115,19 +116,26 @@ class Clearances:
         self.planes, self.offsets = _near_planes(ground.points, _half_spaces(ground, boundary, reach), reach)
         self.passing, self.corner, self.sides = _passed_corners(ground.points, boundary, bars, reach)
 
-    def at(self, points: np.ndarray) -> tuple[np.ndarray, sparse.csr_array]:
-        """Return the distances, and their Jacobian with respect to the joints' coordinates."""
+    def gaps(self, points: np.ndarray) -> np.ndarray:
+        first, second = points[self.passing[:, 0], :2], points[self.passing[:, 1], :2]
+        normals = self.sides[:, None] * _left_of(second - first)
+        distances = [
+            self.planes @ points.ravel() - self.offsets,
+            ((first - self.boundary.corners[self.corner]) * normals).sum(axis=1),
+            self.longest - lengths_of(points, self.long_bars),
+        ]
+        return np.concatenate(distances)
+
+    def jacobian(self, points: np.ndarray) -> sparse.csr_array:
+        """Differentiate the gaps by the joints' coordinates."""
+        if len(self.passing) == len(self.long_bars) == 0:
+            return self.planes
         first, second = points[self.passing[:, 0], :2], points[self.passing[:, 1], :2]
         corners, normals = self.boundary.corners[self.corner], self.sides[:, None] * _left_of(second - first)
         along, pushes = _along(corners, first, second)[:, None], np.pad(normals, ((0, 0), (0, points.shape[1] - 2)))
-        distances = [
-            self.planes @ points.ravel() - self.offsets,
-            ((first - corners) * normals).sum(axis=1),
-            self.longest - lengths_of(points, self.long_bars),
-        ]
-        jacobian = [
+        blocks = [
             self.planes,
             at_ends(points, self.passing, (1 - along) * pushes, along * pushes).T,
             -equilibrium_matrix(points, self.long_bars).T,
         ]
-        return np.concatenate(distances), sparse.vstack(jacobian, format="csr")
+        return sparse.vstack(blocks, format="csr")

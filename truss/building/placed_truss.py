@@ -69,6 +69,18 @@ def pairs_among(base: GroundStructure, points: np.ndarray, overlaps: bool = Fals
     return AllPairs(base.space, nodes, base.longest, overlaps or base.pricing.joint_cost > 0)
 
 
+def on_nodes(base: GroundStructure, ground: GroundStructure, kept: np.ndarray, overlaps: bool) -> GroundStructure:
+    """Return a ground structure of some of the nodes, with all the bars between them that the problem allows."""
+    return replace(
+        ground,
+        points=ground.points[kept],
+        coordinates=ground.coordinates[kept],
+        loads=ground.loads[:, kept],
+        free=ground.free[kept],
+        candidates=pairs_among(base, ground.points[kept], overlaps),
+    )
+
+
 def solve_at_prices(ground: GroundStructure, stop: Stop, **prices: float) -> PlacedTruss | None:
     """Find the optimum on a ground's candidates at other prices, sized for the true ones; None if there is none."""
     layout = quick_layout(replace(ground, pricing=replace(ground.pricing, **prices)), stop)  # type: ignore[arg-type]

@@ -8,6 +8,7 @@ from truss.building.nets.joints import collapsing_pairs, merge_joints
 from truss.building.nets.newton import Limits, NewtonModel, newton_step, with_displacements
 from truss.building.placed_truss import PlacedTruss
 from truss.ground.boundary import basis_of
+from truss.ground.candidates import OwnBars
 from truss.ground.structure import GroundStructure
 from truss.ground.symmetry import identity, symmetries
 from truss.layout.solution import Stop
@@ -17,12 +18,13 @@ FIRST_DAMPING, MORE_DAMPING, MOST_DAMPING = 2.0, 4, 1e4
 LESS_DAMPING = 1.6
 NEWTON_DAMPING, NEWTON_LESS_DAMPING, NEWTON_STEPS, NEWTON_GAIN = 0.1, 5, 60, 1e-7
 CONVEX_WORK, FEWEST_STEPS, MOST_STEPS = 30_000, 15, 150  # steps times members times cases, for one descent
+TRIAL_STEPS = 6
 PATIENCE, LEAST_GAIN = 5, 1e-5  # a convex descent ends when so many good steps together gain less than this
 MERGE_LOSS = 1e-4  # what one joint fewer is worth
 MOST_RESTARTS = 12
 NEAR = 0.05  # of the domain: limits within this distance are watched while a truss is brought back into balance
 # Work is counted, and not timed, so that every run gives the same design. A unit is about a millisecond.
-NEWTON_COST, CONVEX_COST, BALANCE_COST = (3.0, 0.02), (20.0, 0.3), (15.0, 0.1)  # for a step, and for each force
+NEWTON_COST, CONVEX_COST, BALANCE_COST = (5.0, 0.04), (20.0, 0.3), (15.0, 0.1)  # for a step, and for each force
 
 
 class Descent:
@@ -30,6 +32,7 @@ class Descent:
 
     def __init__(self, base: GroundStructure, stop: Stop) -> None:
         self.base, self.stop, self.boundary, self.work = base, stop, DomainBoundary(base), 0.0
+        self.has_listed_bars = isinstance(base.candidates, OwnBars)
         self.matrices = [symmetry.matrix for symmetry in symmetries(base)]
 
     def charge(self, cost: tuple[float, float], placed: PlacedTruss) -> None:
@@ -47,10 +50,11 @@ class Descent:
         clearances = Clearances(placed.ground, self.boundary, placed.layout.bars, NEAR)
         return restore_equilibrium(placed, basis_of(self.freedoms(placed)), clearances)
 
-    def run(self, placed: PlacedTruss) -> PlacedTruss:
-        """Descend from a truss in balance."""
+    def run(self, placed: PlacedTruss, is_trial: bool = False) -> PlacedTruss:
+        """Descend from a truss in balance. A trial under several cases, whose steps are slow, takes only a few."""
         if len(placed.ground.loads) > 1:
-            return self._by_convex_steps(placed)
+            steps = int(np.clip(CONVEX_WORK / placed.layout.forces.size, FEWEST_STEPS, MOST_STEPS))
+            return self._by_convex_steps(placed, TRIAL_STEPS if is_trial else steps)
         for _ in range(MOST_RESTARTS):
             moved, is_done = self._by_newton(placed)
             moved = self._merged(moved) or self.balance(moved)
@@ -81,6 +85,7 @@ class Descent:
             self.charge(NEWTON_COST, placed)
             trial = newton_step(model, limits, at, damping)
             gain = -np.inf if trial is None else 1 - model.value(trial) / model.value(at)
+            if __import__("os").environ.get("NEWT"): print(f"   {damping:.1e} {gain:.1e} {trial is None or (trial.densities==0).sum()}")
             if trial is None or gain < -1e-9:
                 damping *= MORE_DAMPING
                 continue
@@ -100,10 +105,10 @@ class Descent:
             limits = Limits(model, at)
         return model.truss_at(at), True
 
-    def _by_convex_steps(self, placed: PlacedTruss) -> PlacedTruss:
+    def _by_convex_steps(self, placed: PlacedTruss, steps: int) -> PlacedTruss:
         """Descend by steps. One is kept only if the truss, back in balance, is better; otherwise the damping rises."""
         damping, reached = FIRST_DAMPING, [placed.scaled_value]
-        for _ in range(int(np.clip(CONVEX_WORK / placed.layout.forces.size, FEWEST_STEPS, MOST_STEPS))):
+        for _ in range(steps):
             stalled = len(reached) > PATIENCE and reached[-1 - PATIENCE] < reached[-1] * (1 + LEAST_GAIN)
             if self.stop() or damping > MOST_DAMPING or stalled:
                 break

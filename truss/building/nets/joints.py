@@ -14,6 +14,7 @@ from truss.mechanics.overlaps import merge_duplicates, pieces_of
 from truss.mechanics.statics import Layout
 
 MERGE_WITHIN = 0.04  # of the median member: joints this close are about to meet
+HAIRLINE = 2e-3  # of the largest area
 MOST_CROSSINGS = 3  # for each member
 
 
@@ -108,3 +109,9 @@ def without_bars(placed: PlacedTruss, removed: np.ndarray) -> PlacedTruss | None
             bars[bar, bars[bar] == loose[0]] = bars[first].sum() - loose[0]
             kept[bar] = bars[bar, 0] != bars[bar, 1]
     return with_layout(placed, merge_duplicates(replace(layout, bars=bars).only(kept))) if kept.any() else None
+
+
+def without_hairlines(placed: PlacedTruss) -> PlacedTruss | None:
+    """Remove the bars that are far thinner than the thickest; None if there are none."""
+    thin = np.flatnonzero(placed.layout.areas < HAIRLINE * placed.layout.areas.max())
+    return without_bars(placed, thin) if len(thin) else None

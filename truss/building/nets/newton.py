@@ -25,7 +25,8 @@ from truss.mechanics.statics import Layout
 PENALTY = 1e8  # holds a gap or a vanished bar at zero
 SLACKNESS = 1e-11  # keeps the equations of a mechanism solvable
 THIN = 0.1  # of the median force: thinner bars are damped as if they had this much, so that they can grow
-ACTIVE_SET_ROUNDS, CORRECTIONS, BALANCED = 5, 20, 1e-9
+JOINT_STIFFNESS = 100.0  # in restoring balance, joints give way only where forces cannot
+ACTIVE_SET_ROUNDS, CORRECTIONS, BALANCED = 5, 10, 1e-9
 
 
 class Iterate(NamedTuple):
@@ -87,8 +88,10 @@ class NewtonModel:
         gradient[self.x] = np.bincount(self.dofs.ravel(), np.stack([-pulls, pulls], axis=1).ravel(), len(self.loads))
         return gradient
 
-    def matrix(self, at: Iterate, damping: float, curved: bool = True) -> sparse.csc_array:
-        """Return the matrix of Newton's equations. Unless `curved`, it gives the least change that restores balance."""
+    def matrix(self, at: Iterate, damping: float | None = None) -> sparse.csc_array:
+        """Return the matrix of Newton's equations, or without `damping` that of the least change to restore balance."""
+        curved = damping is not None
+        damping, joint_damping = (1.0, JOINT_STIFFNESS) if damping is None else (damping, damping)
         spans, densities, ends = self.spans(at.points), at.densities, np.array([-1.0, 1.0])
         (count, dimension), lengths = spans.shape, np.linalg.norm(spans, axis=1)
         areas = abs(self.rates * densities) * lengths
@@ -96,7 +99,7 @@ class NewtonModel:
         # Weight makes a bar dearer where its ends sink.
         factors = 2 - 2 * at.displacements[self.bars].sum(axis=1) @ self.half_weight + self.joint_cost / lengths
         mixed = curved * ((self.rates * factors)[:, None] * spans - self.spans(at.displacements))
-        springs = (curved * factors * areas + damping * damped_areas) / lengths
+        springs = (curved * factors * areas + joint_damping * damped_areas) / lengths
 
         width = 2 * dimension
         t, x, u = 0, slice(1, 1 + width), slice(1 + width, None)
@@ -112,7 +115,7 @@ class NewtonModel:
         dofs, size = self.dofs.reshape(count, width), self.basis.shape[0]
         places = np.column_stack([np.arange(count), self.x.start + dofs, self.u.start + dofs])
         bar, row, column = np.nonzero(local)
-        diagonal = np.repeat([0, 1e-4 * damping * areas.mean(), -SLACKNESS], [count, len(self.loads), len(self.loads)])
+        diagonal = np.repeat([0, 1e-4 * joint_damping * areas.mean(), -SLACKNESS], [count, len(self.loads), len(self.loads)])
         where = np.append(places[bar, row], np.arange(size)), np.append(places[bar, column], np.arange(size))
         whole = sparse.csr_array((np.append(local[bar, row, column], diagonal), where), (size, size))
         return self.reduce @ whole @ self.basis
@@ -145,7 +148,7 @@ def newton_step(model: NewtonModel, limits: Limits, at: Iterate, damping: float)
     right, active = model.reduce @ right, (gaps < 1e-8) & limits.movable
     for _ in range(ACTIVE_SET_ROUNDS):
         rows = limits.jacobian[active]
-        if (factor := _factorise(matrix + PENALTY * (rows.T @ rows))) is None:
+        if (factor := _factorise(matrix, rows)) is None:
             return None
         step = factor.solve(right - PENALTY * (rows.T @ gaps[active]))
         after = gaps + limits.jacobian @ step
@@ -159,37 +162,43 @@ def newton_step(model: NewtonModel, limits: Limits, at: Iterate, damping: float)
         active = held
     change = model.basis @ step
     trial = model.moved(at, change)._replace(displacements=change[model.u].reshape(at.points.shape))
-    trial = _correct(model, limits, trial, factor, active)
+    trial = _restore(model, limits, trial, active)
     if trial is None or abs(trial.points - at.points).max() > REACH or limits.gaps(trial).min() < -1e-8:
         return None
     return trial._replace(densities=np.where(limits.gaps(trial)[:count] < 1e-8, 0.0, trial.densities))
 
 
-def _factorise(matrix: sparse.sparray) -> SuperLU | None:
+def _factorise(matrix: sparse.sparray, held: sparse.csr_array | None = None) -> SuperLU | None:
+    if held is not None and held.shape[0]:
+        matrix = matrix + PENALTY * (held.T @ held)
     try:
         return splu(sparse.csc_array(matrix))
     except RuntimeError:  # it is singular
         return None
 
 
-def _correct(model: NewtonModel, limits: Limits, at: Iterate, factor: SuperLU, active: np.ndarray) -> Iterate | None:
-    """Return to balance and to the active limits, with the step's own factorisation."""
-    pushes, right, before = PENALTY * limits.jacobian[active].T, np.zeros(model.basis.shape[0]), np.inf
+def _restore(model: NewtonModel, limits: Limits, at: Iterate, active: np.ndarray) -> Iterate | None:
+    """Return to balance and to the active limits, by the least change."""
+    rows, right, before, factor = limits.jacobian[active], np.zeros(model.basis.shape[0]), np.inf, None
     for _ in range(CORRECTIONS):
         right[model.u], gaps = -model.left_over(at), limits.gaps(at)[active]
         reduced = model.reduce @ right
         error = max(abs(reduced).max(), abs(gaps).max(initial=0))
         if error < BALANCED:
             return at
-        if not error < 2 * before:
+        if not error < before:
             break
-        at, before = model.moved(at, model.basis @ factor.solve(reduced - pushes @ gaps)), min(error, before)
+        if factor is None or error > before / 5:
+            factor = _factorise(model.matrix(at), rows)
+        if factor is None:
+            break
+        at, before = model.moved(at, model.basis @ factor.solve(reduced - PENALTY * (gaps @ rows))), error
     return None
 
 
 def with_displacements(model: NewtonModel, at: Iterate) -> Iterate:
     """Estimate the multipliers, by least squares."""
-    factor = _factorise(model.matrix(at, 1.0, curved=False))
+    factor = _factorise(model.matrix(at))
     if factor is None:
         return at
     change = model.basis @ factor.solve(-(model.reduce @ model.gradient(at)))

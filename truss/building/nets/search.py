@@ -7,17 +7,23 @@ efficient trusses that have too few members, and coarsens those that have too ma
 import os
 from collections.abc import Callable, Iterator
 from itertools import islice
+from typing import NamedTuple
 
 import numpy as np
 
 from truss.building.nets.descent import Descent
-from truss.building.nets.joints import join_crossings
-from truss.building.nets.neighbours import Trials, best_on_joints, coarser, finer
+from truss.building.nets.joints import join_crossings, without_hairlines
+from truss.building.nets.neighbours import Neighbours, best_on_joints
 from truss.building.placed_truss import PlacedTruss, compact
 
-JOINT_COSTS = 10 * 0.4 ** np.arange(13)  # in lengths of the domain
-WORK, WORK_FOR_A_MEMBER = 6000, 30  # in the units of `Descent.work`, at an effort of 1
-WORTH_A_MEMBER = 1e-6  # a truss with more members must be this much better for each
+JOINT_COSTS = 0.001 * 2.5 ** np.arange(11)  # in lengths of the domain
+WORK, WORK_FOR_A_MEMBER = 6000, 20  # in the units of `Descent.work`, at an effort of 1
+FIRST_SWEEP = 4
+RICH = 80
+PATIENCE = 3
+ROUNDS_OF_COARSENING = 3
+# A regular net of n members is about 0.08 / n above the limit. More members must gain a fortieth of what they do there.
+WORTH = 0.002
 TRIALS_IN_A_TURN = 2
 BEYOND = 1.3  # times N: trusses are refined this far, as coarsening one may lead back to a better one
 
@@ -34,6 +40,12 @@ def topology_key(placed: PlacedTruss) -> int:
     return hash((len(bars), round(float(np.sin(labels).sum()), 6)))
 
 
+class Turn(NamedTuple):
+    placed: PlacedTruss
+    is_finer: bool
+    keep_symmetry: bool = True
+
+
 class Frontier:
     """Holds the best truss found for each count of members, and the changes not yet tried on it."""
 
@@ -41,7 +53,7 @@ class Frontier:
         self.descent, self.most, self.report = descent, most, report
         self.trusses: dict[int, PlacedTruss] = {}
         self.values: dict[int, float] = {}
-        self.untried: dict[tuple[PlacedTruss, bool], Trials] = {}
+        self.untried: dict[Turn, Iterator[PlacedTruss]] = {}
         self.seen: set[int] = set()
 
     def keep(self, placed: PlacedTruss) -> None:
@@ -56,7 +68,7 @@ class Frontier:
             return None
         if (balanced := self.descent.balance(trial)) is None:
             return None
-        self.keep(placed := self.descent.run(balanced))
+        self.keep(placed := self.descent.run(balanced, is_trial=True))
         if os.environ.get("NETS"):
             print(trial.count, balanced.count, placed.count, f"{placed.scaled_value:.6f}", int(self.descent.work), "*" * (self.trusses.get(placed.count) is placed))
         self.seen |= {key, topology_key(placed)}
@@ -67,7 +79,7 @@ class Frontier:
         """Return the counts, in order, whose trusses are better than all with fewer members."""
         front: list[int] = []
         for count in sorted(self.values):
-            if not front or self.values[count] < self.values[front[-1]] * (1 - WORTH_A_MEMBER * (count - front[-1])):
+            if not front or self.values[count] < self.values[front[-1]] * (1 - WORTH / front[-1] + WORTH / count):
                 front.append(count)
         return front
 
@@ -75,11 +87,10 @@ class Frontier:
     def best(self) -> PlacedTruss | None:
         return next((self.trusses[count] for count in reversed(self.front) if count <= self.most), None)
 
-    @property
     def efficient(self) -> list[int]:
-        """Return the counts on the lower convex hull of value against count: each is the best at some price a member."""
+        """Return the counts below N on the lower convex hull of value against count: the best at some price a member."""
         hull: list[int] = []
-        for count in self.front:
+        for count in (count for count in self.front if count < self.most):
             while len(hull) > 1 and self._slope(hull[-2], hull[-1]) >= self._slope(hull[-1], count):
                 hull.pop()
             hull.append(count)
@@ -88,29 +99,45 @@ class Frontier:
     def _slope(self, first: int, second: int) -> float:
         return (self.values[second] - self.values[first]) / (second - first)
 
-    def take_turn(self, placed: PlacedTruss, is_finer: bool) -> Iterator[None]:
-        """Try the next few changes to a truss. Yields after each."""
-        if (placed, is_finer) not in self.untried:
-            room = int(BEYOND * self.most) + 4 - placed.count
-            changes = finer(self.descent, placed, room) if is_finer else coarser(self.descent, placed)
-            self.untried[placed, is_finer] = (trial for trial in changes if trial and topology_key(trial) not in self.seen)
-        for trial in islice(self.untried[placed, is_finer], TRIALS_IN_A_TURN):
-            self.offer(trial)
-            yield
-
-    def sweep(self) -> Iterator[None]:
-        """Refine the efficient trusses from the coarsest up to N, then coarsen from just past N. Yields after each trial."""
+    def _turns(self) -> Iterator[Turn]:
+        """Yield the trusses to change: upwards to N, from just past N down again, and then the best either way."""
         done: set[PlacedTruss] = set()
-        while placed := self._next([count for count in self.efficient if count < self.most], done):
-            yield from self.take_turn(placed, is_finer=True)
-        if self.best is not None:
-            yield from self.take_turn(self.best, is_finer=True)
+        while placed := self._next(self.efficient(), done):
+            yield Turn(placed, is_finer=True)
         done.clear()
-        beyond = next((count for count in self.efficient if count > self.most), self.most)
+        beyond = next((count for count in self.front if count > self.most), self.most)
         while placed := self._next([count for count in self.front if self.most < count <= beyond][::-1], done):
-            yield from self.take_turn(placed, is_finer=False)
-        if self.best is not None:
-            yield from self.take_turn(self.best, is_finer=False)
+            yield Turn(placed, is_finer=False)
+        for is_finer, keep_symmetry in ((True, True), (False, True), (True, False)):
+            if self.best is not None:
+                yield Turn(self.best, is_finer, keep_symmetry or len(self.descent.matrices) == 1)
+
+    def _trials(self, turn: Turn) -> Iterator[PlacedTruss]:
+        """Return the next few changes of a turn that lead to something new."""
+        if turn not in self.untried:
+            neighbours = Neighbours(self.descent, turn.placed, turn.keep_symmetry)
+            room = int(BEYOND * self.most) + 4 - turn.placed.count
+            changes = neighbours.finer(room) if turn.is_finer else neighbours.coarser()
+            self.untried[turn] = (trial for trial in changes if trial and topology_key(trial) not in self.seen)
+        return islice(self.untried[turn], TRIALS_IN_A_TURN)
+
+    def sweep(self, until: float) -> None:
+        """Try the next few changes to each promising truss, up to this much work."""
+        for turn in self._turns():
+            for trial in self._trials(turn):
+                self.offer(trial)
+                if self.descent.stop() or self.descent.work > until:
+                    return
+
+    def coarsen(self, placed: PlacedTruss | None, until: float) -> None:
+        """Coarsen a truss step by step, each time by the trial that loses least for each member that it saves."""
+        while placed is not None and self.descent.work < until and not self.descent.stop():
+            value, count, found = placed.scaled_value, placed.count, []
+            for _ in range(ROUNDS_OF_COARSENING):
+                trials = [self.offer(trial) for trial in self._trials(Turn(placed, is_finer=False))]
+                if found := [trial for trial in trials if trial and trial.count < count]:
+                    break
+            placed = min(found, key=lambda each: (each.scaled_value - value) / (count - each.count), default=None)
 
     def _next(self, counts: list[int], done: set[PlacedTruss]) -> PlacedTruss | None:
         placed = next((self.trusses[count] for count in counts if self.trusses[count] not in done), None)
@@ -118,29 +145,40 @@ class Frontier:
         return placed
 
 
+def _starts(descent: Descent, optimum: PlacedTruss, most: int) -> list[PlacedTruss]:
+    """Return the optimum and its like under rising joint costs, the coarsest first. Each keeps to the last's joints."""
+    starts = [optimum]
+    for cost in JOINT_COSTS:
+        if descent.stop() or (cost > 1 and starts[-1].count <= most):
+            break
+        start = best_on_joints(descent, starts[-1], cost)
+        start = start and (descent.balance(without_hairlines(start)) or start)
+        if start is not None and start.count < starts[-1].count:
+            starts.append(start)
+    return starts[::-1]
+
+
 def search_members(
     descent: Descent, optimum: PlacedTruss, most: int, effort: float, report: Callable[[PlacedTruss], object]
 ) -> Frontier:
     """Search for the best truss with at most `most` members. `report` hears of each that is the best so far."""
-    frontier, optimum = Frontier(descent, most, report), compact(optimum)
-    allowed = effort * (WORK + WORK_FOR_A_MEMBER * most)
-    frontier.keep(optimum)
-    for cost in JOINT_COSTS:
-        if descent.stop() or (frontier.best and descent.work > allowed / 3):
-            break
-        if (start := best_on_joints(descent, optimum, cost)) is None:
-            continue
+    frontier, starts = Frontier(descent, most, report), _starts(descent, compact(optimum), most)
+    budget = effort * (WORK + WORK_FOR_A_MEMBER * most) * len(optimum.ground.loads) ** 0.7
+    allowed = descent.work + budget
+    coarse = [start for start in starts if start.count <= starts[0].count + RICH]
+    found = [frontier.offer(start) for start in coarse]
+    # Refining only multiplies the fibres that a truss has. One that is coarsened from a rich start has every kind.
+    if richest := next((each for each in reversed(found) if each), None):
+        frontier.coarsen(frontier.offer(join_crossings(richest)) or richest, until=descent.work + budget / 2)
+    frontier.sweep(until=descent.work + FIRST_SWEEP * budget)
+    for start in starts[len(coarse) :]:
+        if start.count <= 2 * most and descent.work < allowed:
+            frontier.offer(join_crossings(start) or start)
+    idle = 0
+    while descent.work < allowed and idle < PATIENCE * effort and not descent.stop():
+        before = frontier.best
+        frontier.sweep(until=allowed)
+        idle = idle + 1 if frontier.best is before else 0
+    for start in starts:
         frontier.keep(start)
-        if start.count > 2 * most + 10 and frontier.best:
-            break
-        frontier.offer(start)
-    if optimum.count <= BEYOND * most:
-        frontier.offer(optimum)
-    while not descent.stop() and descent.work < allowed:
-        before = descent.work
-        for _ in frontier.sweep():
-            if descent.stop() or descent.work > allowed:
-                break
-        if descent.work == before:
-            break
     return frontier

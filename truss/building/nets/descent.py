@@ -17,6 +17,7 @@ from truss.layout.solution import Stop
 FIRST_DAMPING, MORE_DAMPING, MOST_DAMPING = 2.0, 4, 1e4
 LESS_DAMPING = 1.6
 NEWTON_DAMPING, NEWTON_LESS_DAMPING, NEWTON_STEPS, NEWTON_GAIN = 0.1, 5, 60, 1e-7
+NEWTON_MOST_DAMPING = 100
 CONVEX_WORK, FEWEST_STEPS, MOST_STEPS = 30_000, 15, 150  # steps times members times cases, for one descent
 TRIAL_STEPS = 6
 PATIENCE, LEAST_GAIN = 5, 1e-5  # a convex descent ends when so many good steps together gain less than this
@@ -80,7 +81,7 @@ class Descent:
         at, damping = with_displacements(model, model.start()), NEWTON_DAMPING
         limits = Limits(model, at)
         for _ in range(NEWTON_STEPS):
-            if damping > MOST_DAMPING or model.slide.shape[1] == 0 or self.stop():
+            if damping > NEWTON_MOST_DAMPING or model.slide.shape[1] == 0 or self.stop():
                 break
             self.charge(NEWTON_COST, placed)
             trial = newton_step(model, limits, at, damping)

@@ -73,14 +73,14 @@ class Net:
                 bars, joints = bars[::-1], joints[::-1]
             seen.update(bars)
             volume = self.placed.layout.areas[bars] @ self.lengths[bars]
-            kink = max(self._kink(joint, bars) for joint in joints)
-            found.append(Fibre(bars, joints, float(volume * kink**2 / len(bars))))
+            kinks = [self._kink(joint, bars) for joint in joints if self.is_inner[joint]] or [0.0]
+            found.append(Fibre(bars, joints, float(volume * np.mean(np.square(kinks)) / len(bars))))
         return sorted(found, key=lambda fibre: -float(f"{fibre.worth:.6g}"))
 
     def _kink(self, joint: int, fibre: list[int]) -> float:
-        """Return the angle by which the straightest other fibre turns at a joint."""
-        turns = (self.outward(joint, a) + self.outward(joint, b) for a, b in self.onward[joint].items() if a not in fibre)
-        return min((float(np.linalg.norm(turn)) for turn in turns), default=0.0)
+        """Return the angle by which the straightest other fibre turns at a joint, reflections aside."""
+        pairs = [(a, b) for a, b in self.onward[joint].items() if a not in fibre and self.senses[a] @ self.senses[b] > 0]
+        return min((float(np.linalg.norm(self.outward(joint, a) + self.outward(joint, b))) for a, b in pairs), default=0)
 
     def _offset(self, joint: int, fibre: Fibre) -> np.ndarray:
         """Return how far one half of a split fibre moves at a joint: zero where both halves keep to that joint."""

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
-from itertools import chain, zip_longest
+from itertools import chain, islice, zip_longest
 from typing import TypeVar
 
 import numpy as np
@@ -17,6 +17,7 @@ from truss.ground.bars import bar_keys
 Item = TypeVar("Item")
 SOLVE_COST = 40.0, 0.004  # in `Descent.work`: for one optimum, and for each pair of its nodes, in each case
 MIRRORED = 2e-3  # of the domain: how near to its image a joint must be for a truss to count as symmetric
+LEAST_WORTH = 0.02  # of the best fibre's: others are not split
 MOST_TO_ENRICH = 60  # joints; with more, the optimum among them and the points between them is slow
 
 
@@ -54,14 +55,14 @@ class Neighbours:
         if self.descent.has_listed_bars:
             return
         yield join_crossings(self.placed)
-        fibres = self._one_of_each(self.net.fibres())
-        # Ties and struts take turns, since two fibres of one family often lead to the same net.
-        senses = self.net.senses[[fibre.bars[0] for fibre in fibres]]
-        families = ([f for f, like in zip(fibres, senses @ senses[0] > 0) if like == kind] for kind in (True, False))
-        splits = (self._split(fibre) for fibre in interleave(*families) if len(fibre.bars) <= room)
-        yield next(splits, None)
-        yield next(splits, None)
-        yield self._enriched()
+        fibres = [fibre for fibre in self._one_of_each(self.net.fibres()) if len(fibre.bars) <= room]
+        # Fibres of one length and sense often lead to the same net, so each kind has a turn before any has two.
+        kinds: dict[tuple[int, bool], list[Fibre]] = {}
+        for fibre in (fibre for fibre in fibres if fibre.worth > LEAST_WORTH * fibres[0].worth):
+            kinds.setdefault((len(fibre.bars), self.net.senses[fibre.bars[0], 0] > 0), []).append(fibre)
+        splits = map(self._split, interleave(*kinds.values()))
+        yield from islice(splits, 3)
+        yield self._enriched() if len(self.net.points) <= MOST_TO_ENRICH else None
         yield from splits
 
     def coarser(self) -> Iterator[PlacedTruss]:
@@ -111,14 +112,12 @@ class Neighbours:
 
     def _enriched(self) -> PlacedTruss | None:
         """Return the optimum on the joints and on points between them, which may start a fibre where there is none."""
-        placed, net = self.placed, self.net
-        if len(net.points) <= MOST_TO_ENRICH:
-            pairs = [pair for joint in range(len(net.points)) for pair in _adjacent_pairs(net, joint)]
-            corners = net.points[net.bars[np.array(pairs, dtype=int).reshape(-1, 2)]].mean(axis=(1, 2))
-            between = np.unique(np.round(corners, 9), axis=0)
-            between = between[placed.ground.space.holds(between)]
-            placed = replace(placed, ground=placed.ground.including(between)[0])
-        found = best_on_joints(self.descent, placed)
+        ground, net = self.placed.ground, self.net
+        pairs = [pair for joint in range(len(net.points)) for pair in _adjacent_pairs(net, joint)]
+        between = net.points[net.bars[np.array(pairs, dtype=int).reshape(-1, 2)]].mean(axis=(1, 2))
+        between = np.unique(between.round(12), axis=0)
+        ground, _ = ground.including(between[ground.space.holds(between)])
+        found = best_on_joints(self.descent, replace(self.placed, ground=ground))
         return found and (join_crossings(found) or found)
 
 

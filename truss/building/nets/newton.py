@@ -95,7 +95,7 @@ class NewtonModel:
         spans, densities, ends = self.spans(at.points), at.densities, np.array([-1.0, 1.0])
         (count, dimension), lengths = spans.shape, np.linalg.norm(spans, axis=1)
         areas = abs(self.rates * densities) * lengths
-        damped_areas = np.maximum(areas, THIN * np.median(areas))
+        damped_areas = np.maximum(areas, THIN * np.median(areas[areas > 0]))
         # Weight makes a bar dearer where its ends sink.
         factors = 2 - 2 * at.displacements[self.bars].sum(axis=1) @ self.half_weight + self.joint_cost / lengths
         mixed = curved * ((self.rates * factors)[:, None] * spans - self.spans(at.displacements))
@@ -146,6 +146,7 @@ def newton_step(model: NewtonModel, limits: Limits, at: Iterate, damping: float)
     right = -model.gradient(at)
     right[model.u] = -model.left_over(at)
     right, active = model.reduce @ right, (gaps < 1e-8) & limits.movable
+    share = 1.0
     for _ in range(ACTIVE_SET_ROUNDS):
         rows = limits.jacobian[active]
         if (factor := _factorise(matrix, rows)) is None:
@@ -159,9 +160,9 @@ def newton_step(model: NewtonModel, limits: Limits, at: Iterate, damping: float)
         shares = np.where(crossed, np.maximum(gaps, 0) / np.maximum(gaps - after, 1e-300), np.inf)
         held, active = active, (active & ~released) | (crossed & (shares <= 2 * shares.min() + 1e-3))
     else:
-        active = held
+        active, share = held, min(shares.min(), 1.0)
     change = model.basis @ step
-    trial = model.moved(at, change)._replace(displacements=change[model.u].reshape(at.points.shape))
+    trial = model.moved(at, share * change)._replace(displacements=change[model.u].reshape(at.points.shape))
     trial = _restore(model, limits, trial, active)
     if trial is None or abs(trial.points - at.points).max() > REACH or limits.gaps(trial).min() < -1e-8:
         return None
@@ -172,7 +173,7 @@ def _factorise(matrix: sparse.sparray, held: sparse.csr_array | None = None) -> 
     if held is not None and held.shape[0]:
         matrix = matrix + PENALTY * (held.T @ held)
     try:
-        return splu(sparse.csc_array(matrix))
+        return splu(sparse.csc_array(matrix), diag_pivot_thresh=0.1)
     except RuntimeError:  # it is singular
         return None
 

@@ -49,8 +49,9 @@ class Turn(NamedTuple):
 class Frontier:
     """Holds the best truss found for each count of members, and the changes not yet tried on it."""
 
-    def __init__(self, descent: Descent, most: int, report: Callable[[PlacedTruss], object]) -> None:
+    def __init__(self, descent: Descent, most: int, report: Callable[[PlacedTruss], object], largest: float) -> None:
         self.descent, self.most, self.report = descent, most, report
+        self.largest = largest
         self.trusses: dict[int, PlacedTruss] = {}
         self.values: dict[int, float] = {}
         self.untried: dict[Turn, Iterator[PlacedTruss]] = {}
@@ -64,7 +65,7 @@ class Frontier:
 
     def offer(self, trial: PlacedTruss | None) -> PlacedTruss | None:
         """Balance a trial, move its joints and keep it if it is the best of its count; None if it is nothing new."""
-        if trial is None or (key := topology_key(trial)) in self.seen:
+        if trial is None or trial.count > self.largest or (key := topology_key(trial)) in self.seen:
             return None
         if (balanced := self.descent.balance(trial)) is None:
             return None
@@ -108,9 +109,12 @@ class Frontier:
         beyond = next((count for count in self.front if count > self.most), self.most)
         while placed := self._next([count for count in self.front if self.most < count <= beyond][::-1], done):
             yield Turn(placed, is_finer=False)
-        for is_finer, keep_symmetry in ((True, True), (False, True), (True, False)):
+        # Members that are left over may serve one side alone.
+        for count in self.efficient()[-2:] if len(self.descent.matrices) > 1 else ():
+            yield Turn(self.trusses[count], is_finer=True, keep_symmetry=False)
+        for is_finer in (True, False):
             if self.best is not None:
-                yield Turn(self.best, is_finer, keep_symmetry or len(self.descent.matrices) == 1)
+                yield Turn(self.best, is_finer)
 
     def _trials(self, turn: Turn) -> Iterator[PlacedTruss]:
         """Return the next few changes of a turn that lead to something new."""
@@ -119,7 +123,7 @@ class Frontier:
             room = int(BEYOND * self.most) + 4 - turn.placed.count
             changes = neighbours.finer(room) if turn.is_finer else neighbours.coarser()
             self.untried[turn] = (trial for trial in changes if trial and topology_key(trial) not in self.seen)
-        return islice(self.untried[turn], TRIALS_IN_A_TURN)
+        return islice(self.untried[turn], TRIALS_IN_A_TURN + (turn.is_finer and turn.placed.count < RICH))
 
     def sweep(self, until: float) -> None:
         """Try the next few changes to each promising truss, up to this much work."""
@@ -162,7 +166,8 @@ def search_members(
     descent: Descent, optimum: PlacedTruss, most: int, effort: float, report: Callable[[PlacedTruss], object]
 ) -> Frontier:
     """Search for the best truss with at most `most` members. `report` hears of each that is the best so far."""
-    frontier, starts = Frontier(descent, most, report), _starts(descent, compact(optimum), most)
+    starts = _starts(descent, compact(optimum), most)
+    frontier = Frontier(descent, most, report, largest=BEYOND * max(most, starts[0].count) + 2 * RICH)
     budget = effort * (WORK + WORK_FOR_A_MEMBER * most) * len(optimum.ground.loads) ** 0.7
     allowed = descent.work + budget
     coarse = [start for start in starts if start.count <= starts[0].count + RICH]

@@ -6,7 +6,7 @@ from typing import Any
 from truss.building import bracing, refining, simplifying, struts
 from truss.building.placed_truss import PlacedTruss, embed
 from truss.ground.structure import GroundStructure
-from truss.layout.formulations import formulation_for, formulation_of
+from truss.layout.formulations import formulation_for, formulation_of, require_adaptable
 from truss.layout.monitor import Monitor
 from truss.mechanics import sections
 from truss.mechanics.statics import Layout, volume_of
@@ -19,7 +19,8 @@ from truss.problem.model import Problem
 class Change:
     """The truss after one step: "solve" first, then any of "simplify", "refine", "buckling" and "brace".
 
-    Where the loads vary, "patterns" is last: the truss made safe again for every state.
+    A limit on the members is a kind of "refine". Where the loads vary, "patterns" is last: the truss made safe
+    again for every state.
     """
 
     step: str
@@ -37,26 +38,37 @@ class Steps:
     buckling: bool = False
     brace: bool = False
     effort: float = 1.0
+    members: int | None = None
 
     def __bool__(self) -> bool:
-        return self.simplify is not None or self.refine or self.buckling or self.brace
+        return self.simplify is not None or self.moves_joints or self.buckling or self.brace
+
+    @property
+    def moves_joints(self) -> bool:
+        return self.refine or self.members is not None
 
     def as_keywords(self) -> dict[str, Any]:
         """Return the keywords of `optimize` that ask for these steps."""
         switches: dict[str, Any] = {name: True for name in ("refine", "buckling", "brace") if getattr(self, name)}
         switches |= {} if self.effort == 1 else {"effort": self.effort}
+        switches |= {} if self.members is None else {"members": self.members}
         return switches if self.simplify is None else {"simplify": float(self.simplify)} | switches
 
     def require_possible(self, problem: Problem, finish: bool) -> None:
         if self.simplify is not None:
             with within("--simplify"):
                 values.positive(self.simplify, or_zero=True)
+        if self.simplify is not None and self.members is not None:
+            raise ProblemError("--members limits the count of members, and --simplify the loss. Give one of them.")
         if self and not finish:
             raise ProblemError(
-                "--simplify, --refine, --buckling and --brace start from a finished design, so drop --no-finish."
+                "--members, --simplify, --refine, --buckling and --brace start from a finished design, "
+                "so drop --no-finish."
             )
-        if self.effort != 1 and not self.buckling:
-            raise ProblemError("--effort has an effect only with --buildable or --buckling.")
+        if self.effort != 1 and not self.buckling and self.members is None:
+            raise ProblemError("--effort has an effect only with --buildable, --members or --buckling.")
+        if self:
+            require_adaptable(problem, stiffens=self.buckling or self.brace)
         if self.buckling and problem.section and problem.section.catalogue:
             raise ProblemError("--buckling gives struts any size of one shape. With a catalogue, use --buildable.")
         if self.buckling and not sections.can_buckle(problem):
@@ -77,9 +89,12 @@ def adapt(base: GroundStructure, layout: Layout, steps: Steps, monitor: Monitor)
     def note(name: str) -> None:
         changes.append(change_to(placed, name))
 
+    def show(truss: PlacedTruss) -> None:
+        monitor.report(monitor.moment(monitor.lower, max(truss.scaled_value, monitor.lower), bars=truss.count))
+
     def begins(name: str) -> bool:
         monitor.stage = name
-        monitor.report(monitor.moment(monitor.lower, max(placed.scaled_value, monitor.lower), bars=placed.count))
+        show(placed)
         return not monitor.stop()
 
     note("solve")
@@ -87,13 +102,17 @@ def adapt(base: GroundStructure, layout: Layout, steps: Steps, monitor: Monitor)
         allowed = monitor.lower * (1 + formulation.scaled_gap(float(steps.simplify) / 100))
         placed = simplifying.simplify(base, placed, allowed, monitor.stop)
         note("simplify")
-    if steps.refine and begins("refine"):
-        placed = refining.refine(base, placed, steps.simplify is None, monitor.stop)
+    if steps.moves_joints and begins("refine"):
+        if steps.members is None:
+            placed = refining.refine(base, placed, steps.simplify is None, monitor.stop)
+        else:
+            placed = refining.limit_members(base, placed, steps.members, steps.effort, monitor.stop, show)
         note("refine")
     options = [placed]
     if thickens := steps.buckling and begins("buckling"):
+        is_simplified = steps.simplify is not None or steps.members is not None
         options = struts.size_against_buckling(
-            base, placed, steps.simplify is not None, steps.refine, steps.effort, monitor.stop
+            base, placed, is_simplified, steps.moves_joints, steps.effort, monitor.stop
         )
         if not options:
             raise InfeasibleError(

@@ -19,12 +19,15 @@ if TYPE_CHECKING:
 
 Solver = Annotated[str, option("NAME", "auto (default), incdec, inc, multweight, interior, pdhg, highs or clarabel.")]
 NoFinish = Annotated[bool, typer.Option("--no-finish", help="Keep the first-order method's own iterate.")]
+Members = Annotated[int | None, option("N", "Find the best truss with at most N members, its joints free to move.")]
 Simplify = Annotated[float | None, option("PERCENT", "The fewest members found within this loss.")]
 Refine = Annotated[bool, typer.Option("--refine", help="Move the joints off the grid.")]
 Buckling = Annotated[bool, typer.Option("--buckling", help="Size and arrange struts so that none buckles.")]
 Brace = Annotated[bool, typer.Option("--brace", help="Add bracing until the truss is stable.")]
 Buildable = Annotated[bool, typer.Option("--buildable", help="Search for joints, members and sections that pass.")]
-Effort = Annotated[float | None, option("FACTOR", "On the trials of that search, and so on its time. Default: 1.")]
+Effort = Annotated[
+    float | None, option("FACTOR", "Search this many times as long, with --buildable or --members. Default: 1.")
+]
 Animate = Annotated[bool, typer.Option("--animate", help="Also write the run as truss.gif.")]
 Trace = Annotated[bool, typer.Option("--trace", help="Also write IncDec's steps as trace.csv.")]
 Show = Annotated[bool, typer.Option("--show", help="Open the figures in windows.")]
@@ -36,6 +39,7 @@ def command(
     solver: Solver = "auto",
     tol: Tolerance = 1e-4,
     no_finish: NoFinish = False,
+    members: Members = None,
     simplify: Simplify = None,
     refine: Refine = False,
     buckling: Buckling = False,
@@ -58,15 +62,15 @@ def command(
     truss design --grid 9x9 --load bottom-right:0,-1
     truss design --grid 25x9 --size 12x4 --support 0,0 --support 12,0:y --load bottom:0,-60
     truss design bridge.toml --grid 41x11 --out bridge/
+    truss design --grid 31x21 --load right-middle:0,-1 --members 32
     truss design roof.toml --buildable
 
     Exit status: 0 done, 2 bad input, 3 no truss can carry the loads, 4 stopped before --tol.
     """
     with interruption() as interrupted:
         problem = flags.problem()
-        steps = flags.steps(
-            simplify=simplify, refine=refine, buckling=buckling, brace=brace, buildable=buildable, effort=effort
-        )
+        switches = {"refine": refine, "buckling": buckling, "brace": brace, "buildable": buildable}
+        steps = flags.steps(members=members, simplify=simplify, effort=effort, **switches)
         solver = _choose_solver(solver, "buildable" in steps, animate, trace)
         results = Results(flags, out, no_figures, quiet, json, deflected)
         results.prepare(problem, judged="buildable" in steps)

@@ -7,6 +7,7 @@ from typing import Annotated, Any
 
 import typer
 
+from truss.cli.design import Members
 from truss.cli.problem_flags import FLAG_KEYS, NoFigures, ProblemFlags, Tolerance, option, with_problem_flags
 from truss.cli.terminal import align_columns, tell
 from truss.cli.workers import Dask, Jobs, exit_on_failures, report, workers
@@ -19,6 +20,7 @@ def command(
     vary: Annotated[list[str] | None, option("KEY=A,B,C", "Repeatable. Every combination is solved.")] = None,
     solver: Annotated[str, option("NAME", "As in truss design.")] = "auto",
     tol: Tolerance = 1e-4,
+    members: Members = None,
     simplify: Annotated[float | None, option("PERCENT", "As in truss design.")] = None,
     refine: Annotated[bool, typer.Option("--refine", help="As in truss design.")] = False,
     out: Annotated[Path, option("DIR", "The folder for the results. Default: truss-sweep.")] = Path("truss-sweep"),
@@ -30,6 +32,7 @@ def command(
 
     \b
     truss sweep --size 2x1 --vary grid=5x3,9x5,17x9
+    truss sweep --grid 31x21 --vary members=8,18,32,72
     truss sweep bridge.toml --vary joint_cost=0,0.5,2 --vary size=40x6,40x10
     truss sweep bridge.toml --vary load=0.5,1,2                  (factors on all loads)
     truss sweep bridge.toml --vary load.1.force.x=0,100,200      (one number of the file)
@@ -51,7 +54,7 @@ def command(
     problem = flags.problem()
     if "grid" in axes and "size" not in axes and not (problem.domain.size or problem.domain.outline):
         tell("Note: without a size the spacing is 1, so the domain grows with the grid.")
-    options = {"solver": solver, "tol": tol, **flags.steps(simplify=simplify, refine=refine)}
+    options = {"solver": solver, "tol": tol, **flags.steps(members=members, simplify=simplify, refine=refine)}
     with workers(jobs, dask) as executor:
         variants = sweep(problem, axes, out, executor, figures=not no_figures, report=report, **options)
 
@@ -83,7 +86,8 @@ def _axis(text: str) -> tuple[str, dict[str, Any]]:
     if not equals or not rest.strip():
         raise ProblemError(f"expected KEY=A,B,C, such as volume=1,2,4, not {quoted(text)}.")
     key = "holes" if key == "hole" else key
-    path_of(key)
+    if key != "members":
+        path_of(key)
     flag = FLAG_KEYS.get("hole" if key == "holes" else key, ("", None))[1]
     repeatable = key in ("load", "support", "holes") and not re.fullmatch(
         r"[-+\d.,;eE\s]*" if key == "load" else "", rest

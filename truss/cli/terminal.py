@@ -92,7 +92,7 @@ class GapBar:
         cases = f" for {moment.cases} cases so far" if moment.cases else ""
         text = f"{moment.stage}{cases}: {where}, gap {moment.gap:.1e}"
         if moment.stage in ("simplify", "refine", "buckling", "brace"):
-            text = f"{moment.stage}: starting from {moment.bars:,} members"
+            text = f"{moment.stage}: {moment.bars:,} members so far"
         if moment.done is not None:
             best = (
                 f"the best so far has a {self.measure} of {moment.value:.4g}" if moment.bars else "nothing passes yet"

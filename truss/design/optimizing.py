@@ -19,6 +19,7 @@ from truss.problem import values
 from truss.problem.errors import ProblemError, TrussError, within
 from truss.problem.loads import is_imposed
 from truss.problem.model import Note, Problem, has_own_materials, is_varying, with_notes
+from truss.reading.design_formats import validate_members
 
 
 @one_blas_thread()
@@ -28,6 +29,7 @@ def optimize(
     tol: float = 1e-4,
     *,
     finish: bool = True,
+    members: int | None = None,
     simplify: float | None = None,
     refine: bool = False,
     buckling: bool = False,
@@ -42,9 +44,10 @@ def optimize(
 
     Then, on request and in this order: `simplify` looks for the fewest members within that loss in percent, `refine`
     moves the joints, `buckling` sizes and arranges the struts so that none buckles, and `brace` makes it stable.
+    In place of the first two, `members` searches for the best truss with at most that many, with free joints.
 
     `buildable` searches instead for joints, members and sections that pass an elastic analysis under the problem's
-    `build` rules. Its status is "passes", and `effort` multiplies the trials of that search.
+    `build` rules. Its status is "passes", and `effort` multiplies the trials of either search.
 
     `finish=False` keeps a first-order method's own iterate. `progress` is told the bounds as they improve.
     After `time_limit` seconds, or once `stop()` is true, the best design so far comes back with its true gap
@@ -58,8 +61,10 @@ def optimize(
     with within("tol"):
         tol = values.positive(tol)
     watch = partial(Monitor, deadline=deadline_after(time_limit), progress=progress, stop=stop)
+    with within("--members"):
+        members = None if members is None else validate_members(members)
     with within("--effort"):
-        steps = Steps(simplify, refine, buckling, brace, values.positive(effort))
+        steps = Steps(simplify, refine, buckling, brace, values.positive(effort), members)
     if buildable:
         return _search(problem, solver, finish, steps, watch)
     steps.require_possible(problem, finish)
@@ -106,8 +111,8 @@ def _require_plain(problem: Problem) -> None:
 def _search(problem: Problem, solver: str, finish: bool, steps: Steps, watch: Callable[..., Monitor]) -> Design:
     if steps or not finish or solver != "auto":
         raise ProblemError(
-            "--buildable chooses the joints, struts and bracing by its own search, so drop --simplify, --refine, "
-            "--buckling, --brace, --solver and --no-finish."
+            "--buildable chooses the joints, struts and bracing by its own search, so drop --members, --simplify, "
+            "--refine, --buckling, --brace, --solver and --no-finish."
         )
     from truss.design.buildable import buildable_design, buildable_ground
 

@@ -11,11 +11,22 @@ from truss.reading.text_files import parse_json, read_text
 
 DESIGN_FORMAT = 3
 _NEW_IN_FORMAT_2 = {"command": "design", "cut_short": False, "tradeoff": [], "patterns": [], "alternatives": []}
+MOST_MEMBERS = 2000
+
+
+def validate_members(written: Any) -> int:
+    """Validate the limit on the count of members of a truss with free joints."""
+    if not 1 <= (count := values.whole(written)) <= MOST_MEMBERS:
+        raise ProblemError(f"it must be from 1 to {MOST_MEMBERS:,}, not {count:,}.")
+    return count
+
+
 # The steps that a design.json records, and how the value of each is read.
 STEPS: dict[str, Callable[[Any], Any]] = {
     "simplify": lambda percent: values.positive(percent, or_zero=True),
     **dict.fromkeys(("refine", "buckling", "brace", "buildable"), bool),
     "effort": values.positive,
+    "members": validate_members,
 }
 
 

@@ -20,10 +20,12 @@ from truss.problem.errors import ProblemError, TrussError, printable, within
 from truss.problem.keys import path_of
 from truss.problem.model import Problem
 from truss.problem.units import Kind, labelled
+from truss.reading.design_formats import validate_members
 from truss.study.batch import Files, Report, Task, run_tasks
 from truss.study.varying import vary_key
 
 MOST_VARIANTS, MOST_DRAWN = 10_000, 24
+MEMBERS = "members"  # the one key to vary that is a keyword of `optimize`, and no part of the problem
 KINDS: dict[str, Kind] = {
     **dict.fromkeys(("size", "depth", "at", "joint_cost", "max_length", "deflection", "clearance"), "length"),
     **dict.fromkeys(("modulus", "tension", "compression", "per_area"), "stress"),
@@ -61,8 +63,8 @@ def sweep(
 ) -> list[Variant]:
     """Solve every combination of the values in `vary`, and write sweep.csv, curve.png and trusses.png to `out`.
 
-    A key is one of the problem's, such as "volume" or "load.1.force.y"; its values are a list, or a mapping from
-    labels. `options` go to `optimize`. Variants that `out` already holds are not solved again.
+    A key is one of the problem's, such as "volume" or "load.1.force.y", or else "members". Its values are a list, or a
+    mapping from labels. `options` go to `optimize`. Variants that `out` already holds are not solved again.
     """
     out = Path(out)
     axes = {
@@ -80,9 +82,11 @@ def sweep(
     for combination in itertools.product(*axes.values()):
         tables, labels = problem.to_dict(), {key: printable(label) for key, (label, _) in zip(axes, combination)}
         with within(", ".join(f"{key}={label}" for key, label in labels.items())):
-            for key, (_, value) in sorted(zip(axes, combination), key=lambda pair: path_of(pair[0]) == ["load"]):
-                tables = vary_key(tables, key, value)
-            task = Task(_solve, {"tables": Problem.from_dict(tables).to_dict(), "options": options})
+            chosen = {key: value for key, (_, value) in zip(axes, combination)}
+            limit = {MEMBERS: validate_members(chosen.pop(MEMBERS))} if MEMBERS in chosen else {}
+            for key in sorted(chosen, key=lambda key: path_of(key) == ["load"]):
+                tables = vary_key(tables, key, chosen[key])
+            task = Task(_solve, {"tables": Problem.from_dict(tables).to_dict(), "options": options | limit})
         rows.append((labels, name := f"designs/{task.key[:12]}"))
         tasks[name] = task
     titles = {name: ", ".join(f"{key}={label}" for key, label in labels.items()) for labels, name in rows}
@@ -125,6 +129,8 @@ def _labels_text(labels: Mapping[str, str]) -> str:
 
 
 def _axis_name(problem: Problem, key: str) -> str:
+    if key == MEMBERS:
+        return "members, at most"
     path = path_of(key)
     if path == ["load"]:
         return "load, as a factor on all loads"

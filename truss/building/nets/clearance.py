@@ -14,6 +14,7 @@ from truss.problem.model import place_of
 from truss.problem.places import Rim, pinned_axes
 
 REACH = 0.15  # of the domain: no step goes so far, so more distant limits are left out
+SHORTEST = 1e-7  # of the domain: a shorter bar has no direction to speak of
 HalfSpaces = tuple[np.ndarray, np.ndarray, np.ndarray]  # joints, and for each an inward normal and a point of the plane
 
 

@@ -13,16 +13,15 @@ from truss.ground.structure import GroundStructure
 from truss.ground.symmetry import identity, symmetries
 from truss.layout.solution import Stop
 
-# The spring against moving stiffens quickly after a failed step and relaxes after a good one.
-FIRST_DAMPING, MORE_DAMPING, MOST_DAMPING = 2.0, 4, 1e4
-LESS_DAMPING = 1.6
-NEWTON_DAMPING, NEWTON_LESS_DAMPING, NEWTON_STEPS, NEWTON_GAIN = 0.1, 5, 60, 1e-7
-NEWTON_MOST_DAMPING = 100
-CONVEX_WORK, FEWEST_STEPS, MOST_STEPS = 30_000, 15, 150  # steps times members times cases, for one descent
-TRIAL_STEPS = 6
+# The spring against moving stiffens quickly after a failed step, and relaxes after a good one.
+MORE_DAMPING = 4
+NEWTON_DAMPING, NEWTON_LESS_DAMPING, NEWTON_MOST_DAMPING = 0.1, 5, 100
+FIRST_DAMPING, LESS_DAMPING, MOST_DAMPING = 2.0, 1.6, 1e4  # of the convex steps
+NEWTON_STEPS, NEWTON_GAIN = 60, 1e-7  # Newton's method has converged when a lightly damped step gains less than this
+MOST_RESTARTS = 12  # it starts again after joints have merged
+CONVEX_WORK, FEWEST_STEPS, MOST_STEPS, TRIAL_STEPS = 30_000, 15, 150, 6  # the work is steps times members times cases
 PATIENCE, LEAST_GAIN = 5, 1e-5  # a convex descent ends when so many good steps together gain less than this
 MERGE_LOSS = 1e-4  # what one joint fewer is worth
-MOST_RESTARTS = 12
 NEAR = 0.05  # of the domain: limits within this distance are watched while a truss is brought back into balance
 # Work is counted, and not timed, so that every run gives the same design. A unit is about a millisecond.
 NEWTON_COST, CONVEX_COST, BALANCE_COST = (5.0, 0.04), (20.0, 0.3), (15.0, 0.1)  # for a step, and for each force
@@ -57,8 +56,8 @@ class Descent:
             steps = int(np.clip(CONVEX_WORK / placed.layout.forces.size, FEWEST_STEPS, MOST_STEPS))
             return self._by_convex_steps(placed, TRIAL_STEPS if is_trial else steps)
         for _ in range(MOST_RESTARTS):
-            moved, is_done = self._by_newton(placed)
-            moved = self._merged(moved) or self.balance(moved)
+            reached, is_done = self._by_newton(placed)
+            moved = self._merged(reached) or self.balance(reached)
             if moved is None or moved.scaled_value > placed.scaled_value * (1 + MERGE_LOSS):
                 break
             is_done = is_done and moved.count == placed.count
@@ -86,7 +85,6 @@ class Descent:
             self.charge(NEWTON_COST, placed)
             trial = newton_step(model, limits, at, damping)
             gain = -np.inf if trial is None else 1 - model.value(trial) / model.value(at)
-            if __import__("os").environ.get("NEWT"): print(f"   {damping:.1e} {gain:.1e} {trial is None or (trial.densities==0).sum()}")
             if trial is None or gain < -1e-9:
                 damping *= MORE_DAMPING
                 continue

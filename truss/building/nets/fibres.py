@@ -79,8 +79,12 @@ class Net:
 
     def _kink(self, joint: int, fibre: list[int]) -> float:
         """Return the angle by which the straightest other fibre turns at a joint, reflections aside."""
-        pairs = [(a, b) for a, b in self.onward[joint].items() if a not in fibre and self.senses[a] @ self.senses[b] > 0]
-        return min((float(np.linalg.norm(self.outward(joint, a) + self.outward(joint, b))) for a, b in pairs), default=0)
+        pairs = [
+            (a, b) for a, b in self.onward[joint].items() if a not in fibre and self.senses[a] @ self.senses[b] > 0
+        ]
+        return min(
+            (float(np.linalg.norm(self.outward(joint, a) + self.outward(joint, b))) for a, b in pairs), default=0
+        )
 
     def _offset(self, joint: int, fibre: Fibre) -> np.ndarray:
         """Return how far one half of a split fibre moves at a joint: zero where both halves keep to that joint."""

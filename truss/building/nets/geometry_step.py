@@ -7,7 +7,7 @@ from scipy import sparse
 
 from solvers.cholesky import NormalEquations
 from solvers.highs_and_clarabel import run_clarabel
-from truss.building.nets.clearance import REACH, Clearances, DomainBoundary, slide_projectors
+from truss.building.nets.clearance import REACH, SHORTEST, Clearances, DomainBoundary, slide_projectors
 from truss.building.placed_truss import PlacedTruss, on_joints
 from truss.ground.bars import equilibrium_matrix, geometric_stiffness, in_basis, laplacian, lengths_of, weight_matrix
 from truss.ground.boundary import basis_of
@@ -97,9 +97,9 @@ def restore_equilibrium(placed: PlacedTruss, slide: sparse.csc_array, clearances
     ground, layout, cases = placed.ground, placed.layout, len(placed.ground.loads)
     bars, basis, sizes = layout.bars, ground.basis, layout.areas / layout.areas.max()
     touching = clearances.gaps(ground.points) < 1e-7
-    if lengths_of(ground.points, bars).min() < 1e-7:
-        return None
     for _ in range(NEWTON_STEPS):
+        if lengths_of(ground.points, bars).min() < SHORTEST:
+            return None
         gaps, gap_jacobian = clearances.gaps(ground.points), clearances.jacobian(ground.points)
         touching |= gaps < 0
         errors = np.concatenate([(basis.T @ by_column(statics.left_over(ground, layout))).T.ravel(), -gaps[touching]])
@@ -121,8 +121,7 @@ def restore_equilibrium(placed: PlacedTruss, slide: sparse.csc_array, clearances
         layout = formulation_of(ground).resize(layout)
     else:
         return None
-    lengths = lengths_of(ground.points, bars)
-    if not (abs(errors).max() <= 1e-12 and lengths.min() > 1e-7 and lengths.max() <= ground.longest):
+    if not (abs(errors).max() <= 1e-12 and lengths_of(ground.points, bars).max() <= ground.longest):
         return None
     return _clean_up(PlacedTruss(ground, layout)) if ground.space.holds_bars(ground.points[bars]).all() else None
 

@@ -8,6 +8,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
+from truss.building.nets.clearance import SHORTEST
 from truss.building.placed_truss import PlacedTruss, on_joints
 from truss.ground.bars import lengths_of
 from truss.mechanics.overlaps import merge_duplicates, pieces_of
@@ -58,7 +59,7 @@ def with_layout(placed: PlacedTruss, layout: Layout, points: np.ndarray | None =
     loads = np.pad(ground.loads, ((0, 0), (0, len(points) - len(ground.points)), (0, 0)))
     if len(layout.bars) == 0 or loads[:, np.setdiff1d(np.arange(len(points)), layout.bars)].any():
         return None
-    return on_joints(ground, points, loads, layout) if lengths_of(points, layout.bars).min() > 1e-7 else None
+    return on_joints(ground, points, loads, layout) if lengths_of(points, layout.bars).min() > SHORTEST else None
 
 
 def join_crossings(placed: PlacedTruss) -> PlacedTruss | None:

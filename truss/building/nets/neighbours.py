@@ -72,7 +72,8 @@ class Neighbours:
         fibres = sorted(net.fibres(), key=lambda fibre: float(f"{volumes[fibre.bars].mean():.6g}"))
         at_joints = np.bincount(net.bars.ravel(), np.repeat(volumes, 2)).round(10)
         joints = np.argsort(at_joints, kind="stable")
-        joints = joints[~placed.ground.loads.any(axis=(0, 2))[joints] & (self.images.min(axis=0)[joints] == joints)]
+        is_first_image = self.images.min(axis=0)[joints] == joints
+        joints = joints[is_first_image & ~placed.ground.loads[:, joints].any(axis=(0, 2))]
         cost = 0.01 * float(np.mean(net.lengths))
         return interleave(
             (without_bars(placed, self._with_images(fibre.bars)) for fibre in self._one_of_each(fibres)),

@@ -15,7 +15,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import SuperLU, splu
 
-from truss.building.nets.clearance import REACH, Clearances, DomainBoundary, slide_projectors
+from truss.building.nets.clearance import REACH, SHORTEST, Clearances, DomainBoundary, slide_projectors
 from truss.building.placed_truss import PlacedTruss
 from truss.ground.bars import lengths_of
 from truss.ground.boundary import basis_of
@@ -115,7 +115,9 @@ class NewtonModel:
         dofs, size = self.dofs.reshape(count, width), self.basis.shape[0]
         places = np.column_stack([np.arange(count), self.x.start + dofs, self.u.start + dofs])
         bar, row, column = np.nonzero(local)
-        diagonal = np.repeat([0, 1e-4 * joint_damping * areas.mean(), -SLACKNESS], [count, len(self.loads), len(self.loads)])
+        diagonal = np.repeat(
+            [0, 1e-4 * joint_damping * areas.mean(), -SLACKNESS], [count, len(self.loads), len(self.loads)]
+        )
         where = np.append(places[bar, row], np.arange(size)), np.append(places[bar, column], np.arange(size))
         whole = sparse.csr_array((np.append(local[bar, row, column], diagonal), where), (size, size))
         return self.reduce @ whole @ self.basis
@@ -162,8 +164,8 @@ def newton_step(model: NewtonModel, limits: Limits, at: Iterate, damping: float)
     else:
         active, share = held, min(shares.min(), 1.0)
     change = model.basis @ step
-    trial = model.moved(at, share * change)._replace(displacements=change[model.u].reshape(at.points.shape))
-    trial = _restore(model, limits, trial, active)
+    moved = model.moved(at, share * change)._replace(displacements=change[model.u].reshape(at.points.shape))
+    trial = _restore(model, limits, moved, active)
     if trial is None or abs(trial.points - at.points).max() > REACH or limits.gaps(trial).min() < -1e-8:
         return None
     return trial._replace(densities=np.where(limits.gaps(trial)[:count] < 1e-8, 0.0, trial.densities))
@@ -182,6 +184,8 @@ def _restore(model: NewtonModel, limits: Limits, at: Iterate, active: np.ndarray
     """Return to balance and to the active limits, by the least change."""
     rows, right, before, factor = limits.jacobian[active], np.zeros(model.basis.shape[0]), np.inf, None
     for _ in range(CORRECTIONS):
+        if lengths_of(at.points, model.bars).min() < SHORTEST:
+            break
         right[model.u], gaps = -model.left_over(at), limits.gaps(at)[active]
         reduced = model.reduce @ right
         error = max(abs(reduced).max(), abs(gaps).max(initial=0))

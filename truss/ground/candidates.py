@@ -86,9 +86,11 @@ class AllPairs:
         self.longest, self.overlaps = longest, overlaps
         self.xyz = np.ascontiguousarray(_in_3d(nodes.points).T)
         self.cells = _in_3d(nodes.cells).astype(np.int32)
-        self.grid = (*(space.domain.grid or (1, 1)), 1)[:3]
+        self.grid = (1, 1, 1) if space.domain.is_round else (*(space.domain.grid or (1, 1)), 1)[:3]
         self.coprime = np.gcd.reduce(np.indices(self.grid)) == 1
         self.walls, self.boxes = walls_of(space), _in_3d(space.boxes)
+        self.solid = None if space.solid is None else space.solid.trees
+        self.is_open = not (len(self.walls) or len(self.boxes) or self.solid)  # nothing but nodes is in a bar's way
         if nodes.points.shape[1] == 2:
             self.boxes[:, :, 2] = -1, 1
 
@@ -97,7 +99,7 @@ class AllPairs:
 
     @cached_property
     def count(self) -> int:
-        if len(self.walls) or len(self.boxes) or not len(self.points) == len(self.cells) == math.prod(self.grid):
+        if not self.is_open or not len(self.points) == len(self.cells) == math.prod(self.grid):
             return self._scan_unpriced(EVERY, keep=0).total
         # In a full box, a bar's offset fits at a number of places that has a closed form.
         offsets, grid = np.indices(self.grid).reshape(3, -1).T[1:], np.array(self.grid)
@@ -163,7 +165,7 @@ class AllPairs:
         )
 
     def _scan(self, mode: int, pricing: Pricing, displacements: np.ndarray, query: ScanQuery) -> _ScanResult:
-        if len(self.cells) == len(self.points) <= MOST_UNCOMPILED and not (len(self.walls) or len(self.boxes)):
+        if len(self.cells) == len(self.points) <= MOST_UNCOMPILED and self.is_open:
             return self._scan_in_numpy(mode, pricing, displacements, query)
         from truss.ground.scan import Geometry, Prices, Shortlists, scan_nodes
 
@@ -187,7 +189,7 @@ class AllPairs:
         )
 
         def scan(rows: slice) -> tuple[float, int]:
-            return scan_nodes(geometry, prices, lists.rows(rows))
+            return scan_nodes(geometry, prices, lists.rows(rows), self.solid)
 
         scan(slice(0, 0))  # compile or load here, where Ctrl-C and messages work
         tasks = _tasks(len(sources), len(self.points))

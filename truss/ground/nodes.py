@@ -7,19 +7,19 @@ import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
+from truss.ground.curved_nodes import CROWDED, require_thickness, ring_points, surface_points
 from truss.ground.places import entries, grid_tolerance, spaced_points
 from truss.ground.space import Space
 from truss.problem import limits
 from truss.problem.errors import ProblemError, point_text, quoted, within
 from truss.problem.model import Problem, Support, place_of
 from truss.problem.places import Place, Rim, hole_at, place_text
-
-CROWDED = 0.3  # of a cell: a line gets no new node this close to one that it has, as the bar between would be a stub
+from truss.problem.zones import Ring
 
 
 @dataclass(frozen=True, eq=False)
 class Nodes:
-    """The nodes have the user's `coordinates` and local `points`. Grid nodes come first, with their `cells`."""
+    """The nodes have the user's `coordinates` and local `points`. Grid nodes come first, with `cells` unless round."""
 
     coordinates: np.ndarray
     points: np.ndarray
@@ -38,12 +38,11 @@ def build_nodes(problem: Problem, space: Space, format: int) -> Nodes:
         return _own_nodes(np.array(problem.domain.nodes), space)
     if space.spacing.min() < 10 * space.near:
         raise ProblemError("[domain]: it is too thin for its grid, whose nodes would coincide.")
-    grid = np.array(problem.domain.grid)
-    cells = np.indices(problem.domain.grid).reshape(len(grid), -1).T
-    points = (2 * cells - (grid - 1)) / (grid - 1) * space.half
-    inside = space.holds(points)
-    coordinates = space.low + cells[inside] * (space.high - space.low) / (grid - 1)
-    nodes, corners = Nodes(coordinates, points[inside], cells[inside]), _corners(space)
+    if problem.domain.solid is not None:
+        require_thickness(space)
+    whole, corners = _whole_grid(space), _corners(space)
+    inside = space.holds(whole.points)
+    nodes = Nodes(whole.coordinates[inside], whole.points[inside], whole.cells[inside[: len(whole.cells)]])
 
     finder = _PointFinder(space, nodes.coordinates, corners, 0.0 if exact else grid_tolerance(space))
     named, places = [], []
@@ -58,10 +57,26 @@ def build_nodes(problem: Problem, space: Space, format: int) -> Nodes:
     if exact:
         return nodes
 
-    on_box = (cells[:, :2] % (grid[:2] - 1) == 0).any(axis=1)
-    nodes = _with_added(nodes, _just_inside(points[on_box & ~inside], space), space, grid_tolerance(space))
+    tolerance = grid_tolerance(space)
+    for ring in (place for place in dict.fromkeys(places) if isinstance(place, Ring)):
+        nodes = _with_added(nodes, space.world(ring_points(ring, nodes.points, space, tolerance)), space, tolerance)
+    if problem.domain.solid is not None:
+        nodes = _with_added(nodes, space.world(surface_points(space, whole.points, nodes.points)), space, tolerance)
+    elif not problem.domain.is_round:
+        on_box = (whole.cells[:, :2] % (np.array(problem.domain.grid)[:2] - 1) == 0).any(axis=1)
+        nodes = _with_added(nodes, _just_inside(whole.points[on_box & ~inside], space), space, tolerance)
     along = [_along(*ends, nodes.points, space) for place in dict.fromkeys(places) for ends in _lines_of(place, space)]
-    return _with_added(nodes, np.vstack([corners[:0], *along]), space, grid_tolerance(space))
+    return _with_added(nodes, np.vstack([corners[:0], *along]), space, tolerance)
+
+
+def _whole_grid(space: Space) -> Nodes:
+    """Return every point of the grid, whether in the domain or not."""
+    if space.domain.is_round:
+        return Nodes(space.round_nodes, space.local(space.round_nodes), np.empty((0, len(space.half)), int))
+    grid = np.array(space.domain.grid)
+    cells = np.indices(grid.tolist()).reshape(len(grid), -1).T
+    points = (2 * cells - (grid - 1)) / (grid - 1) * space.half
+    return Nodes(space.low + cells * (space.high - space.low) / (grid - 1), points, cells)
 
 
 def _limit_spaced_points(problem: Problem, space: Space) -> None:
@@ -74,18 +89,13 @@ def _limit_spaced_points(problem: Problem, space: Space) -> None:
         limits.at_most(different, limits.GRID_LOAD_POINTS, 'different "points" of loads, each a node of its own,')
 
 
-def _at_each_layer(flat: np.ndarray, space: Space) -> np.ndarray:
-    """Return points of the x-y plane, repeated in 3D for each layer of the grid."""
-    if len(grid := space.domain.grid or ()) == 2:
-        return flat
-    layers = np.linspace(space.low[2], space.high[2], grid[2])
-    return np.column_stack([np.repeat(flat, grid[2], axis=0), np.tile(layers, len(flat))])
-
-
 def _corners(space: Space) -> np.ndarray:
     domain = space.domain
     listed = np.array([corner for ring in (domain.outline or (), *(domain.holes or ())) for corner in ring])
-    corners = _at_each_layer(np.vstack([listed.reshape(-1, 2), shapely.get_coordinates(domain.region())]), space)
+    if domain.is_round or domain.solid is not None:  # their regions' corners are no corners of the shape
+        corners = space.at_each_layer(listed.reshape(-1, 2)) if domain.holes else np.empty((0, domain.dimension))
+    else:
+        corners = space.at_each_layer(np.vstack([listed.reshape(-1, 2), shapely.get_coordinates(domain.region())]))
     of_boxes = [corner for box in domain.keep_out or () for corner in product(*zip(*box))]
     corners = np.vstack([corners, np.reshape(of_boxes, (-1, corners.shape[1]))])
     return corners[space.holds(space.local(corners))]
@@ -99,10 +109,10 @@ def _with_added(nodes: Nodes, added: np.ndarray, space: Space, apart: float) -> 
         return nodes
     added = added[np.sort(np.unique(added, axis=0, return_index=True)[1])]  # copies would make the search quadratic
     added = np.delete(added, KDTree(space.local(added)).query_pairs(apart, output_type="ndarray")[:, 1], axis=0)
-    # Rounding must not put a kink into a straight run of bars along a grid line.
     local, gaps = space.local(added), np.array(space.domain.grid) - 1
-    on_lines = (2 * np.round((local + space.half) / space.spacing) - gaps) / gaps * space.half
-    local = np.where(abs(local - on_lines) <= space.on_line, on_lines, local)
+    if not space.domain.is_round:  # rounding must not put a kink into a straight run of bars along a grid line
+        on_lines = (2 * np.round((local + space.half) / space.spacing) - gaps) / gaps * space.half
+        local = np.where(abs(local - on_lines) <= space.on_line, on_lines, local)
     return Nodes(np.vstack([nodes.coordinates, added]), np.vstack([nodes.points, local]), nodes.cells)
 
 
@@ -113,6 +123,8 @@ class _PointFinder:
         self.space, self.reach = space, tolerance * space.scale
         drawn = space.domain.outline is not None or space.domain.holes is not None
         self.known, self.drawn = np.vstack([corners, grid]), len(corners) if drawn else 0
+        if space.domain.is_round:  # no typed number is exactly one of its nodes
+            corners, self.drawn = self.known, len(self.known)
         self.tree, self.corners = KDTree(self.known), KDTree(corners)
 
     def points_for(self, at: Place) -> np.ndarray:
@@ -151,6 +163,9 @@ class _PointFinder:
                 f"{what} is in hole {hole + 1}, and so outside the domain. "
                 'For the rim of the hole, as at a bolt, write "around" in place of "at".'
             )
+        if space.solid is not None or space.domain.is_round:
+            nearest, shape = space.point_text(space.local(pulled)), "solid" if space.domain.solid else "domain"
+            raise ProblemError(f"{what} is outside the {shape}, whose nearest point is {nearest}.")
         raise ProblemError(f"{what} is outside the domain's outline.")
 
 
@@ -179,7 +194,7 @@ def _lines_of(place: Place, space: Space) -> list[tuple[np.ndarray, np.ndarray]]
     for start, end in pairwise(space.rim(place)):
         if (abs(end - start) / space.spacing[:2]).max() > 2 * CROWDED:
             flat = space.centre[:2] + space.scale * np.array([start, end])
-            lines += zip(*space.local(_at_each_layer(flat, space)).reshape(2, -1, len(space.half)))
+            lines += zip(*space.local(space.at_each_layer(flat)).reshape(2, -1, len(space.half)))
     return lines
 
 
@@ -189,13 +204,16 @@ def _along(start: np.ndarray, end: np.ndarray, nodes: np.ndarray, space: Space) 
     axis = int((abs(span) / space.spacing).round(9).argmax())
     if abs(span[axis]) <= 2 * CROWDED * space.spacing[axis]:
         return nodes[:0]
-    grid_lines = np.linspace(-space.half[axis], space.half[axis], (space.domain.grid or ())[axis])
+    count = round(2 * space.half[axis] / space.spacing[axis]) + 1
+    grid_lines = np.linspace(-space.half[axis], space.half[axis], count)
     shares = (grid_lines - start[axis]) / span[axis]
     crossings = start + np.outer(shares[(shares > 0) & (shares < 1)], span)
 
     offsets = nodes - start
     off_line = np.linalg.norm(offsets - np.outer(np.clip(offsets @ span / (span @ span), 0, 1), span), axis=1)
     taken = np.append(nodes[off_line <= grid_tolerance(space), axis], [start[axis], end[axis]])
+    if space.domain.is_round and (off_line <= grid_tolerance(space)).sum() > 2:  # a spoke has its own
+        return nodes[:0]
     gaps = abs(crossings[:, [axis]] - taken).min(axis=1)
     return _just_inside(crossings[gaps > CROWDED * space.spacing[axis]], space)
 

@@ -14,6 +14,7 @@ from truss.problem.masses import as_load
 from truss.problem.model import Problem, Support, place_of
 from truss.problem.places import Place, place_text
 from truss.problem.restraints import Restraint
+from truss.problem.zones import Zone
 
 # A node is on a place if it is within both of these. The first covers coordinates rounded to a millimetre on a truss of
 # a metre or more. The second keeps a gently cambered chord, or the next row of a fine grid, from passing for the line.
@@ -119,5 +120,10 @@ class Places:
             nearest = space.point_text(self.points[space.distances(place, self.points).argmin()])
             outside = "" if space.holds(named).any() else ", which is outside the domain"
             raise ProblemError(f"{message}{outside}. The nearest of your nodes is {nearest}.")
+        if isinstance(place, Zone) and len(self.points):
+            nearest = space.point_text(self.points[space.distances(place, self.points).argmin()])
+            raise ProblemError(f"{message}. The nearest is {nearest}; move or enlarge the place, or add nodes.")
+        if space.solid is not None:
+            raise ProblemError(f"{message}, where the domain only touches its bounding box. Give a point or a box.")
         span = f"{point_text(space.low)} to {point_text(space.high)}"
         raise ProblemError(f"{message}; it is outside the domain, which spans {span}.")

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.compiled import inlined_kernel, kernel
+from truss.ground.containment import SolidTrees, leaves_solid
 from truss.ground.obstacles import bearing, crosses, enters, obstacles_by_sector, passes
 from truss.ground.pricing import EVERY, PLASTIC_WORK, STRAIN_NORM
 
@@ -83,11 +84,12 @@ def score_block(i: int, start: int, xyz: np.ndarray, prices: Prices, out: np.nda
 
 
 @kernel
-def scan_nodes(geometry: Geometry, prices: Prices, lists: Shortlists) -> tuple[float, int]:
+def scan_nodes(geometry: Geometry, prices: Prices, lists: Shortlists, solid: SolidTrees | None) -> tuple[float, int]:
     """Fill the shortlists with the best candidates whose ratio is above the threshold.
 
     Returns the largest ratio, or the threshold, and for EVERY the count of candidates to lower-numbered nodes.
     A pair with a node off the grid is looked at from that node only, which tests every other node as a blocker.
+    Without a `solid`, its test is not even compiled.
     """
     xyz, walls, on_grid = geometry.xyz, geometry.walls, len(geometry.cells)
     sources, found, scores, threshold, reach = lists
@@ -95,6 +97,8 @@ def scan_nodes(geometry: Geometry, prices: Prices, lists: Shortlists) -> tuple[f
     block = np.empty((2, BLOCK))
     largest, count = threshold, 0
     starts, items = np.empty(0, np.int64), np.empty(0, np.int64)
+    if solid is not None:
+        stretches = np.empty((len(solid.walls.slabs), 2))
     for s in range(len(sources)):
         i = sources[s]
         first_blocker = xyz.shape[1] if geometry.overlaps else on_grid if i < on_grid else 0
@@ -125,6 +129,10 @@ def scan_nodes(geometry: Geometry, prices: Prices, lists: Shortlists) -> tuple[f
                         starts, items = obstacles_by_sector(i, xyz, walls, first_blocker, geometry.on_line)
                         sorted_yet = True
                     if meets_obstacle(geometry, i, j, starts, items):
+                        continue
+                if solid is not None:
+                    span = xyz[0, j] - xyz[0, i], xyz[1, j] - xyz[1, i], xyz[2, j] - xyz[2, i]
+                    if leaves_solid(solid, (xyz[0, i], xyz[1, i], xyz[2, i]), span, stretches):
                         continue
                 largest, score = max(largest, ratio), (ratio - threshold) / (1.0 + length / reach)
                 if mode == EVERY:

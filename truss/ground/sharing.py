@@ -1,4 +1,4 @@
-"""How a load on a point, a line, a face or a rim comes to the nodes."""
+"""How a load on a point, a line, a face, a rim or a zone comes to the nodes."""
 
 from typing import Any
 
@@ -9,15 +9,22 @@ from scipy.spatial import Voronoi
 from truss.ground.line_loads import beam_reactions, chord_forces, find_line, find_route, inwards, line_shares
 from truss.ground.places import Places
 from truss.ground.space import Space
+from truss.ground.zone_loads import spread_on_zone, torque_forces, zone_shares
 from truss.problem.errors import ProblemError
 from truss.problem.loads import Load
 from truss.problem.model import place_of
 from truss.problem.places import Place, Rim
+from truss.problem.zones import Zone
 
 
 def nodal_forces(load: Load, places: Places) -> tuple[np.ndarray, np.ndarray]:
     """Return the nodes that take a load, and the force on each, in the user's units."""
     space, place = places.space, place_of(load)
+    if load.torque is not None:
+        nodes, shares = _shares_of(place, places)
+        return nodes, torque_forces(np.array(load.torque), places.points[nodes], shares, space)
+    if isinstance(place, Zone) and load.force is None:
+        return spread_on_zone(load, place, places)
     on_face = load.per_area is not None or (load.pressure is not None and len(space.low) == 3)
     line, route = find_route(load, places) or (None, None)
     if line and route and route.is_bent:
@@ -61,13 +68,21 @@ def _on_face(load: Load, points: np.ndarray, space: Space) -> np.ndarray:
 
 
 def _face(points: np.ndarray, normal: int, space: Space) -> Any:
-    if normal == 2 and space.region is not None:
+    if space.domain.solid is not None and space.envelope is not None:
+        corners = space.envelope.corners
+        level = corners[(abs(corners[..., normal] - points[0, normal]) <= 2 * space.envelope.skin).all(axis=1)]
+        if len(level):
+            triangles = shapely.polygons(np.delete(level, normal, axis=2))
+            return shapely.union_all(triangles[shapely.area(triangles) > 0])
+    if normal == 2 and space.region is not None and space.solid is None:
         return space.region
     return shapely.MultiPoint(np.delete(points, normal, axis=1)).convex_hull
 
 
 def _shares_of(place: Place, places: Places) -> tuple[np.ndarray, np.ndarray]:
     """Return the nodes that take a uniform load on a place, and the share of each."""
+    if isinstance(place, Zone):
+        return zone_shares(place, places)
     space, nodes = places.space, places.nodes_on(place)
     if isinstance(place, Rim):
         return nodes, _rim_shares(places.points[nodes], space.rim(place))

@@ -88,6 +88,8 @@ def keeps_domain(space: Space, matrix: np.ndarray) -> bool:
     turned = np.sort(space.boxes @ matrix.T, axis=1)
     if not all(abs(space.boxes - box).max(axis=(1, 2)).min() < space.near for box in turned):
         return False
+    if space.envelope is not None:
+        return space.envelope.is_kept_by(matrix)
     if space.region is None or space.room.covers(shapely.box(*-space.half[:2], *space.half[:2])):
         return True
     plane = matrix[:2, :2]

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from truss.ground.curved_nodes import is_thick_enough, thinness_text
 from truss.ground.line_loads import chord_warnings
 from truss.ground.places import entries, places_of
 from truss.ground.structure import GroundStructure
@@ -20,6 +21,8 @@ def input_warnings(ground: GroundStructure) -> Iterator[str]:
     yield from chord_warnings(ground.problem, ground.places)
     yield from _about_places(ground)
     yield from _about_checks(ground)
+    if ground.problem.domain.solid is not None and not is_thick_enough(ground.space):
+        yield f"the solid is thin for its grid, so a lighter truss may fit in it: {thinness_text(ground.space)}"
     if _looks_z_up(ground):
         yield 'this model looks as if z is up, but y is taken as the vertical; if so, write up = "z" under [domain]'
 
@@ -60,7 +63,7 @@ def _looks_z_up(ground: GroundStructure) -> bool:
     domain = ground.problem.domain
     if domain.dimension == 2 or domain.up is not None:
         return False
-    _, down_y, down_z = np.maximum(-ground.loads.sum(axis=(0, 1)), 0)
+    _, down_y, down_z = np.maximum(-ground.loads.sum(axis=(0, 1)).round(9), 0)
     held = ground.points[np.trace(ground.free, axis1=1, axis2=2) < 2.5]
     standing = len(held) >= 3 and bool((held[:, 2] < 0.01 - ground.space.half[2]).all()) and np.ptp(held[:, 1]) > 0
     return bool(down_z > 2 * down_y or (standing and domain.grid is None and down_y <= down_z))

@@ -11,6 +11,7 @@ from truss.ground.structure import GroundStructure
 from truss.layout.formulations import ground_for
 from truss.mechanics.statics import Layout
 from truss.problem.errors import ProblemError
+from truss.problem.shapes.round_grids import is_full_turn
 
 NEIGHBOURS = {2: 7, 3: 12}  # by dimension: the coarse nodes to which a field is fitted at a point
 
@@ -28,7 +29,11 @@ def coarser(ground: GroundStructure, times: int) -> GroundStructure | None:
 def on_grid(ground: GroundStructure, counts: tuple[int, ...]) -> GroundStructure | None:
     """Return the ground on another grid; None if that does not reach every place, or is no smaller."""
     problem, domain = ground.problem, ground.problem.domain
-    size = domain.size or (None if domain.outline else [count - 1 for count in domain.grid or ()])
+    has_shape = domain.outline or domain.solid or domain.is_round
+    size = domain.size or (None if has_shape else [count - 1 for count in domain.grid or ()])
+    if (shape := domain.polar or domain.spherical) and is_full_turn(shape.angles):
+        around = 1 if domain.polar else len(counts) - 1  # a multiple of four spokes keeps the symmetries
+        counts = (*counts[:around], max(4 * (counts[around] // 4), 4), *counts[around + 1 :])
     try:
         coarse = ground_for(replace(problem, domain=replace(domain, grid=counts, size=size)))
     except ProblemError:

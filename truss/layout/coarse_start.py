@@ -45,7 +45,12 @@ def likely_bars(unknowns: Unknowns, monitor: Monitor) -> np.ndarray:
 
 def _coarser(ground: GroundStructure) -> GroundStructure | None:
     grid = ground.problem.domain.grid
-    if grid is None or len(grid) != 2 or len(ground.points) < FEWEST_NODES or min(grid) < COARSER * FEWEST_ACROSS:
+    if (
+        grid is None
+        or ground.points.shape[1] != 2
+        or len(ground.points) < FEWEST_NODES
+        or min(grid) < COARSER * FEWEST_ACROSS
+    ):
         return None
     odd = tuple(2 * round(count / COARSER / 2) + 1 for count in grid)  # which keeps a node on each axis of symmetry
     return on_grid(ground, odd)

@@ -138,6 +138,10 @@ def _load_text(ground: GroundStructure, load: Load, applied: Applied) -> str:
         return f"a settlement of {size} {shown.label('movement')}".rstrip() + f" {_where(ground, load)}{case}"
     spread = len(ground.space.named_points(place := place_of(load))) != 1
     where = f"in all on {place_text(place)}, {counted(len(applied.nodes), 'node')}" if spread else _where(ground, load)
+    if load.torque is not None:
+        units = ground.problem.units
+        size = point_text(load.torque) if isinstance(load.torque, tuple) else f"{load.torque:.5g}"
+        return f"a torque of {size}{f' {units.force} {units.length}' if units else ''} {where}{case}"
     varies = (", in any pattern" if load.pattern else "") + (", turning any way" if load.turning else "")
     return f"{force_text(applied.forces.sum(axis=0), ground.problem.units)} {where}{varies}{case}"
 

@@ -2,21 +2,22 @@
 
 import math
 import re
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, fields, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import shapely
 
-from truss.problem import ids, limits, values
+from truss.problem import limits, parts, values
 from truss.problem.errors import ProblemError, point_text, printable, quoted, within
-from truss.problem.materials import grade_name, named_material
+from truss.problem.own_nodes import OF_OWN_NODES, validate_own_nodes
+from truss.problem.shapes.arcs import trace_curves
+from truss.problem.shapes.domain_keys import require_one_shape, validate_grid_shape, validate_surface
+from truss.problem.shapes.round_grids import mesh_spherical
 from truss.problem.units import Units
 
 Ring = Sequence[Sequence[float]]
-OF_BARS = ("bar_ids", "areas", "sections", "moduli", "materials")
-OF_OWN_NODES = ("bars", "node_ids", *OF_BARS)
 
 
 @dataclass(frozen=True)
@@ -28,6 +29,9 @@ class Domain:
     No bar may enter a `keep_out` box, which two opposite corners give.
     Your own nodes and bars may have ids, by which results name them, and the bars their `areas` or `sections`,
     and their `moduli` or named `materials`: a list of each, or one for all.
+
+    A grid may also be `polar` or `spherical`, or fill a `solid`: a closed mesh of `vertices` and `faces`. The vertices
+    of a `surface` or a `dome` are its nodes, and its bars join those up to `reach` edges apart.
     """
 
     grid: Sequence[int] | None = None
@@ -45,9 +49,22 @@ class Domain:
     keep_out: Sequence[Sequence[Sequence[float]]] | None = None
     moduli: Sequence[float] | None = None
     materials: Sequence[str] | None = None
+    polar: Any = None
+    spherical: Any = None
+    solid: Any = None
+    surface: Any = None
+    dome: Any = None
+    reach: int | None = None
+
+    @property
+    def is_round(self) -> bool:
+        """Tell whether the grid is polar or spherical, and so does not follow the axes."""
+        return self.polar is not None or self.spherical is not None
 
     @property
     def dimension(self) -> int:
+        if self.spherical is not None:
+            return 3
         return len(self.nodes[0] if self.nodes is not None else self.grid or ())
 
     @property
@@ -59,8 +76,12 @@ class Domain:
         """Return the lowest and the highest corner of the bounding box."""
         if self.nodes is not None:
             corners = np.array(self.nodes)
-        elif self.outline is not None:
-            corners = np.array(self.outline)
+        elif self.solid is not None:
+            corners = self.solid.vertices
+        elif self.spherical is not None:
+            corners = np.array(self.spherical.bounds(self.vertical))
+        elif self.outline is not None or self.polar is not None:
+            corners = np.array(self.outline or self.polar.bounds())
             if self.depth is not None:
                 corners = np.column_stack([corners, np.linspace(0, self.depth, len(corners))])
         else:
@@ -69,12 +90,26 @@ class Domain:
         return corners.min(axis=0), corners.max(axis=0)
 
     def region(self) -> Any:
-        """Return the domain in the x-y plane, as a shapely geometry; None for your own nodes."""
+        """Return the domain in the x-y plane, as a shapely geometry; None for your own nodes or a surface.
+
+        For a solid or a spherical grid this is only its bounding box, and `envelope` gives its shape.
+        """
         if self.nodes is not None:
             return None
         low, high = self.bounds()
         shape = shapely.Polygon(self.outline) if self.outline else shapely.box(*low[:2], *high[:2])
+        shape = shape if self.polar is None else self.polar.region(self.grid)
         return shape.difference(shapely.union_all(list(map(shapely.Polygon, self.holes)))) if self.holes else shape
+
+    def envelope(self) -> tuple[np.ndarray, np.ndarray] | None:
+        """Return the vertices and the triangles of a solid, a spherical grid, a surface or a dome; otherwise None.
+
+        Each triangle goes round anticlockwise as seen from outside, or on a surface from above.
+        """
+        mesh = self.solid or self.surface
+        if self.spherical is not None:
+            mesh = mesh_spherical(self.spherical, self.grid, self.vertical)
+        return None if mesh is None else (mesh.vertices, mesh.triangles)
 
 
 def node_name(domain: Domain, node: int) -> str | int:
@@ -94,17 +129,21 @@ def node_label(domain: Domain, node: int, point: Sequence[float] | np.ndarray) -
 
 def validate_domain(domain: Domain, units: Units | None) -> Domain:
     """Return the domain with plain numbers in tuples, or raise a ProblemError."""
-    checked = _on_grid(domain, units) if domain.nodes is None else _own_nodes(domain, units)
+    domain = parts.without_derived(domain)
+    require_one_shape(domain)
+    with within("[domain] up"):
+        up = None if domain.up is None else values.choice(domain.up, ["y", "z"], "vertical axis")
+    if domain.surface is not None or domain.dome is not None:
+        checked = Domain(**validate_surface(domain, "xyz".index(up or "y"), units))
+    else:
+        checked = _on_grid(domain, units) if domain.nodes is None else Domain(**validate_own_nodes(domain, units))
+    if up == "z" and checked.dimension == 2:
+        raise ProblemError('[domain] up: "z" needs a 3D domain. In 2D the second coordinate is up, so remove this key.')
+    checked = replace(checked, up=up)
     if domain.keep_out is not None:
         with within("[domain] keep_out"):
             checked = replace(checked, keep_out=_boxes(domain.keep_out, checked, units) or None)
-    if domain.up is None:
-        return checked
-    with within("[domain] up"):
-        up = values.choice(domain.up, ["y", "z"], "vertical axis")
-        if up == "z" and checked.dimension == 2:
-            raise ProblemError('"z" needs a 3D domain. In 2D the second coordinate is up, so remove this key.')
-    return replace(checked, up=up)
+    return checked
 
 
 def _boxes(written: Any, domain: Domain, units: Units | None) -> tuple[Any, ...]:
@@ -143,39 +182,52 @@ def _on_grid(domain: Domain, units: Units | None) -> Domain:
             raise ProblemError(f"needs 2 or more nodes along each of 2 or 3 axes, not {quoted(list(grid))}.")
         limits.at_most(math.prod(grid), limits.NODES, "nodes")
 
-    size = outline = depth = None
-    holes = []
+    checked, holes = Domain(grid, **validate_grid_shape(domain, grid, units)), []
     if domain.size is not None:
         with within("[domain] size"):
             extent = values.vector(domain.size, len(grid), "length", units)
-            size = tuple(map(values.positive, extent))
+            checked = replace(checked, size=tuple(map(values.positive, extent)))
     if domain.outline is not None:
         with within("[domain] outline"):
             shell, *holes = _rings(domain.outline)
-            outline = _polygon(shell, units, "the outline")
+            for _ in range(2):  # its arcs are divided by the cells, whose size comes from the outline
+                cell = _cell_of(checked) if checked.outline else math.inf
+                corners = trace_curves(shell, units, cell, "[[0, 0], [4, 0], [4, 2]]")
+                checked = replace(checked, outline=_polygon(corners, units, "the outline"))
     with within("[domain] depth"):
+        is_flat = checked.outline is not None or checked.polar is not None
         if domain.depth is not None:
-            depth = values.positive(domain.depth, "length", units)
-            if outline is None or len(grid) != 3:
+            checked = replace(checked, depth=values.positive(domain.depth, "length", units))
+            if not is_flat or len(grid) != 3:
                 raise ProblemError("extrudes an outline into 3D, so it needs an outline and a grid of 3 counts.")
-        elif outline is not None and len(grid) == 3:
-            raise ProblemError("a 3D grid over a 2D outline needs a depth.")
+        elif is_flat and len(grid) == 3:
+            raise ProblemError(f"a 3D grid over a 2D {'polar shape' if checked.polar else 'outline'} needs a depth.")
     with within("[domain] holes"):
-        example = "[[[5, 1], [7, 1], [7, 2]]]"
-        holes += [
-            values.listed(hole, example)
-            for hole in values.listed(() if domain.holes is None else domain.holes, example)
-        ]
-        limits.at_most(len(outline or ()) + sum(map(len, holes)), limits.CORNERS, "corners")
-        rings = tuple(_polygon(hole, units, f"hole {number}") for number, hole in enumerate(holes, 1))
-        whole = Domain(grid, size, outline).region()
-        for number, ring in enumerate(rings, 1):
-            if not shapely.relate_pattern(whole, shapely.Polygon(ring), "T********"):
-                raise ProblemError(f"hole {number} is outside the domain.")
-        checked = Domain(grid, size, outline, rings or None, depth)
-        if checked.region().is_empty:
-            raise ProblemError("they cover the whole domain.")
-    return checked
+        return _with_holes(checked, holes, () if domain.holes is None else domain.holes, units)
+
+
+def _cell_of(domain: Domain) -> float:
+    """Return the longer side, in the x-y plane, of a cell of the grid."""
+    low, high = domain.bounds()
+    return float(((high - low)[:2] / (np.array(domain.grid)[:2] - 1)).max())
+
+
+def _with_holes(domain: Domain, of_outline: list[Any], written: Any, units: Units | None) -> Domain:
+    example = "[[[5, 1], [7, 1], [7, 2]]]"
+    given = values.listed([written] if isinstance(written, Mapping) else written, example)
+    limits.at_most(len(given), limits.CORNERS, "holes")
+    holes = of_outline + [trace_curves(hole, units, _cell_of(domain), example) for hole in given]
+    if not holes:
+        return domain
+    limits.at_most(len(domain.outline or ()) + sum(map(len, holes)), limits.CORNERS, "corners")
+    rings = tuple(_polygon(hole, units, f"hole {number}") for number, hole in enumerate(holes, 1))
+    whole = domain.region()
+    for number, ring in enumerate(rings, 1):
+        if not shapely.relate_pattern(whole, shapely.Polygon(ring), "T********"):
+            raise ProblemError(f"hole {number} is outside the domain.")
+    if (domain := replace(domain, holes=rings)).region().is_empty:
+        raise ProblemError("they cover the whole domain.")
+    return domain
 
 
 def _rings(outline: Any) -> list[Any]:
@@ -193,7 +245,7 @@ def _rings(outline: Any) -> list[Any]:
             )
     if isinstance(outline, shapely.Polygon):
         return [shapely.get_coordinates(ring).tolist() for ring in (outline.exterior, *outline.interiors)]
-    return [values.listed(outline, "[[0, 0], [4, 0], [4, 2]]")]
+    return [outline]
 
 
 def _polygon(corners: Sequence[Any], units: Units | None, name: str) -> Ring:
@@ -209,76 +261,3 @@ def _polygon(corners: Sequence[Any], units: Units | None, name: str) -> Ring:
         where = f" at {point_text(map(float, spot.groups()))}" if spot else ""
         raise ProblemError(f"{name} crosses or touches itself{where}. List its corners in order around it.")
     return ring
-
-
-def _own_nodes(domain: Domain, units: Units | None) -> Domain:
-    for key in (field.name for field in fields(Domain)):
-        if key not in ("nodes", "up", "keep_out", *OF_OWN_NODES) and getattr(domain, key) is not None:
-            raise ProblemError(f'[domain]: "{key}" has no effect with your own "nodes". Remove one of them.')
-    with within("[domain] nodes"):
-        rows = values.listed(domain.nodes, "[[0, 0], [4, 0], [4, 2]]")
-        limits.at_most(len(rows), limits.NODES, "nodes")
-        if len(rows) < 2 or len(values.listed(rows[0], "[0, 0]")) not in (2, 3):
-            raise ProblemError("give 2 or more nodes, each [x, y] or [x, y, z].")
-        nodes = tuple(values.vector(row, len(rows[0]), "length", units) for row in rows)
-    with within("[domain] node_ids"):
-        node_ids = None if domain.node_ids is None else ids.validate_ids(domain.node_ids, len(nodes), "node")
-    if domain.bars is None:
-        if given := [key for key in OF_BARS if getattr(domain, key) is not None]:
-            raise ProblemError(f'[domain]: "{given[0]}" needs your own "bars".')
-        return Domain(nodes=nodes, node_ids=node_ids)
-    with within("[domain] bars"):
-        bars = _own_bars(_by_position(values.listed(domain.bars, "[[0, 1], [1, 2]]"), node_ids), len(nodes))
-    return Domain(nodes=nodes, bars=bars, node_ids=node_ids, **_of_bars(domain, len(bars), units))
-
-
-def _of_bars(domain: Domain, count: int, units: Units | None) -> dict[str, Any]:
-    found: dict[str, Any] = {}
-    if domain.bar_ids is not None:
-        with within("[domain] bar_ids"):
-            found["bar_ids"] = ids.validate_ids(domain.bar_ids, count, "bar")
-    readers: dict[str, tuple[Callable[[Any], Any], str]] = {
-        "areas": (lambda area: values.positive(area, "area", units), "[0.002, 0.001]"),
-        "sections": (values.text, '["CHS 60.3x4"]'),
-        "moduli": (lambda modulus: values.positive(modulus, "stress", units), '["210 GPa", "11 GPa"]'),
-        "materials": (lambda name: named_material(grade_name(name), units).name, '["S355", "C24"]'),
-    }
-    for key, (read, example) in readers.items():
-        if (written := getattr(domain, key)) is not None:
-            with within(f"[domain] {key}"):
-                each = (
-                    ids.one_for_each(written, count, "bar", example) if values.is_list(written) else [written] * count
-                )
-                found[key] = tuple(map(read, each))
-    return found
-
-
-def _by_position(rows: Sequence[Any], node_ids: Sequence[str] | None) -> Sequence[Any]:
-    """Replace each end that is text, and so a node's id, by that node's position."""
-    if not node_ids:
-        return rows
-    known = ids.positions(node_ids)
-
-    def position(end: Any) -> Any:
-        if isinstance(end, str) and ids.id_key(end) not in known:
-            raise ProblemError(f"no node has the id {quoted(end)}.")
-        return known[ids.id_key(end)] if isinstance(end, str) else end
-
-    return [list(map(position, row)) if values.is_list(row) else row for row in rows]
-
-
-def _own_bars(rows: Sequence[Any], nodes: int) -> Sequence[Sequence[int]]:
-    limits.at_most(len(rows), limits.OWN_BARS, "bars")
-    if len(rows) == 0 or not all(values.is_list(row) and len(row) == 2 for row in rows):
-        raise ProblemError("give one or more bars, each a pair of node numbers such as [0, 1].")
-    bars = tuple((values.whole(i), values.whole(j)) for i, j in rows)
-    for i, j in bars:
-        if not (0 <= i < nodes and 0 <= j < nodes):
-            from_one = min(map(min, bars)) >= 1 and max(map(max, bars)) == nodes
-            raise ProblemError(
-                f"the bar [{i}, {j}] joins a missing node; the nodes are numbered from 0 to {nodes - 1}."
-                + (" These bars seem to be numbered from 1: subtract 1 from each number." if from_one else "")
-            )
-        if i == j:
-            raise ProblemError(f"the bar [{i}, {j}] joins a node to itself.")
-    return bars

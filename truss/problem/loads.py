@@ -1,5 +1,6 @@
 """Loads as engineers state them, and their combinations."""
 
+import math
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -11,17 +12,21 @@ from truss.problem.errors import ProblemError, quoted, suggestion, within
 from truss.problem.groups import Group, validate_bars
 from truss.problem.places import At, PlaceReader
 from truss.problem.units import Kind, Units
+from truss.problem.zones import Ring
 
-KINDS = ("force", "per_length", "per_area", "pressure")
+KINDS = ("force", "per_length", "per_area", "pressure", "torque")
 _KEYS_OF_FORCES = "at", "around", "on_plan", "points", "pattern", "turning", "transmissible"
 _SWITCHES = "on_plan", "pattern", "turning", "transmissible"
 _KEYS_OF_IMPOSED = {"settlement": ("at", "around"), "temperature": ("bars", "group")}
+_KEYS_OF = {"torque": ("at", "around"), **_KEYS_OF_IMPOSED}
 SELF_WEIGHT = "self_weight"
 
 
 @dataclass(frozen=True)
 class Load:
-    """One of a total `force`, a load `per_length` or `per_area`, and a `pressure`. The loads of a case act together.
+    """One of a total `force`, a load `per_length` or `per_area`, a `pressure` and a `torque`.
+
+    The loads of a case act together. A torque is anticlockwise; in 3D it is a vector, or a number on a ring.
 
     Along a line, two values give its two ends. `on_plan` measures it on the horizontal, and `points` puts it on that
     many evenly spaced joints.
@@ -48,6 +53,7 @@ class Load:
     bars: Sequence[int | str] | None = None
     group: str | None = None
     transmissible: bool = False
+    torque: float | Sequence[float] | None = None
 
 
 @dataclass(frozen=True)
@@ -79,9 +85,11 @@ def validate_loads(entries: Any, places: PlaceReader, groups: Sequence[Group]) -
             if kind != "temperature":
                 at, around = places.at_or_around(load.at, load.around)
                 load = replace(load, at=at, around=around)
-                _require_fitting(load, kind, "rim" if around else places.extent_of(at), places.dimension)
+                _require_fitting(load, kind, "rim" if around else places.extent_of(at), places.domain)
         with within(f"{name}, {kind}"):
-            size: dict[str, Any] = {kind: _size(getattr(load, kind), kind, places)}
+            size: dict[str, Any] = {
+                kind: _torque(load, places) if kind == "torque" else _size(getattr(load, kind), kind, places)
+            }
         with within(f"{name}, points"):
             load = replace(load, points=validate_points(load.points), **size)
         with within(name):
@@ -94,13 +102,13 @@ def _kind_of(load: Load) -> str:
     given = [kind for kind in (*KINDS, *_KEYS_OF_IMPOSED) if getattr(load, kind) is not None]
     if not given:
         raise ProblemError(
-            'the key "force" is missing. A load has that, or "per_length", "per_area", "pressure", "settlement" '
-            'or "temperature".'
+            'the key "force" is missing. A load has that, or "per_length", "per_area", "pressure", "torque", '
+            '"settlement" or "temperature".'
         )
     if len(given) > 1:
         raise ProblemError(f'it has both "{given[0]}" and "{given[1]}". Give each in a [[load]] of its own.')
     for key in parts.plain(load).keys() - {given[0], "case"}:
-        if key not in _KEYS_OF_IMPOSED.get(given[0], _KEYS_OF_FORCES):
+        if key not in _KEYS_OF.get(given[0], _KEYS_OF_FORCES):
             raise ProblemError(f'"{key}" has no effect on "{given[0]}". Remove it.')
     return given[0]
 
@@ -116,14 +124,20 @@ def _with_heated_bars(load: Load, domain: Domain, groups: Sequence[Group]) -> Lo
     return replace(load, group=names[values.choice(load.group, names, "group")])
 
 
-def _require_fitting(load: Load, kind: str, extent: str, dimension: int) -> None:
+def _require_fitting(load: Load, kind: str, extent: str, domain: Domain) -> None:
+    dimension = domain.dimension
     needs = {"per_length": "line", "per_area": "face", "pressure": "line" if dimension == 2 else "face"}.get(
         kind, extent
     )
     if kind == "per_area" and dimension == 2:
         raise ProblemError('a plane truss has no face. Multiply by the spacing of the trusses, and give "per_length".')
-    if needs != extent:
+    if kind == "torque" and extent == "point":
+        raise ProblemError("a pin takes no moment, so a torque needs several nodes. Give a ring around this point.")
+    has_surface = domain.solid is not None or domain.surface is not None
+    curved = {"line": ["ring"] if kind == "per_length" else [], "face": ["surface", "region"] if has_surface else []}
+    if needs != extent and extent not in curved.get(needs, ()):
         example = "[[0, 0], [8, 0]]" if dimension == 2 else "[[0, 0, 0], [8, 0, 0]]" if needs == "line" else '"top"'
+        example = '"surface"' if needs == "face" and has_surface else example
         raise ProblemError(
             f'"{kind}" acts on a {needs}, such as at = {example}, and this place is a {extent}. '
             'For a total, write "force".'
@@ -138,6 +152,19 @@ def _require_fitting(load: Load, kind: str, extent: str, dimension: int) -> None
         raise ProblemError('"turning" needs a 3D domain. In 2D, give each direction as a case.')
     if load.turning and load.pattern:
         raise ProblemError('give "pattern" or "turning", not both.')
+
+
+def _torque(load: Load, places: PlaceReader) -> float | tuple[float, ...]:
+    if places.dimension == 2:
+        if values.is_list(load.torque):
+            raise ProblemError("in 2D it is one number, which is positive if anticlockwise.")
+        return values.quantity(load.torque, "moment", places.units)
+    if values.is_list(load.torque):
+        return values.vector(load.torque, 3, "moment", places.units)
+    if not isinstance(load.at, Ring) or load.at.axis is None:
+        raise ProblemError("one number needs a ring, about whose axis it turns. Give a vector, such as [0, 1, 0].")
+    size = values.quantity(load.torque, "moment", places.units) / math.hypot(*load.at.axis)
+    return tuple(size * part + 0.0 for part in load.at.axis)
 
 
 def _size(value: Any, kind: str, places: PlaceReader) -> Any:

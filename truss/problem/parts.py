@@ -1,7 +1,7 @@
 """What the parts of a problem share: they come as classes or as tables, and go out as plain tables."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import MISSING, fields
+from dataclasses import MISSING, fields, replace
 from typing import Any, TypeVar
 
 from truss.problem import limits, values
@@ -15,10 +15,24 @@ class Implied(float):
     """A number that a name brought, and the user did not give. It is not written out, and follows a change of name."""
 
 
+class Derived:
+    """A value that other keys bring, as a dome brings its nodes. It is not written out, and is found afresh."""
+
+
+class DerivedList(tuple[Any, ...], Derived):
+    pass
+
+
+def without_derived(given: Any) -> Any:
+    return replace(given, **{key: None for key, value in vars(given).items() if isinstance(value, Derived)})
+
+
 def plain(value: Any) -> Any:
     """Convert a part to lists and dicts, leaving out the fields that are None or False."""
     if isinstance(value, tuple):
         return list(map(plain, value))
+    if hasattr(value, "as_plain"):
+        return value.as_plain()
     if isinstance(value, Mapping):
         return dict(value)
     if hasattr(value, "__dataclass_fields__"):
@@ -27,7 +41,7 @@ def plain(value: Any) -> Any:
 
 
 def _is_given(value: Any) -> bool:
-    return value is not None and not isinstance(value, Implied)
+    return value is not None and not isinstance(value, Implied | Derived)
 
 
 def part(value: Any, kind: type[Part], name: str) -> Part:

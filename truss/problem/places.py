@@ -1,6 +1,7 @@
-"""Places: a point, a segment, a name such as "bottom-right", or the rim of a hole."""
+"""Places: a point, a segment, a name such as "bottom-right", the rim of a hole, or a zone."""
 
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,8 +10,10 @@ import shapely
 from truss.problem import ids, values
 from truss.problem.domain import Domain
 from truss.problem.errors import ProblemError, point_text, quoted, suggestion
+from truss.problem.parts import plain
 from truss.problem.units import Units
 from truss.problem.values import Vector
+from truss.problem.zones import PARTS, Zone, read_part, read_zone
 
 
 @dataclass(frozen=True)
@@ -20,7 +23,7 @@ class Rim:
     point: Vector
 
 
-At = str | Vector | tuple[Vector, Vector]
+At = str | Vector | tuple[Vector, Vector] | Zone
 Place = At | Rim
 
 # Each word names an axis (across, up or in depth) and an end of the bounding box along it.
@@ -43,12 +46,19 @@ class PlaceReader:
         return (None, self._around(around)) if at is None else (self._at(at), None)
 
     def extent_of(self, at: At | int | None) -> str:
-        """Tell whether a plain place is a "point", a "line" or a "face"."""
+        """Tell whether a plain place is a "point", a "line" or a "face", or else a zone's extent."""
+        if isinstance(at, Zone):
+            return at.extent
         if isinstance(at, str):
             return ("point", "line", "face")[self.dimension - len(pinned_axes(at, self.domain))]
         return "line" if isinstance(at, tuple) and isinstance(at[0], tuple) else "point"
 
     def _at(self, value: Any) -> At:
+        value = plain(value) if isinstance(value, Zone) else value
+        if isinstance(value, Mapping):
+            return read_zone(value, self.domain, self.units)
+        if isinstance(value, str) and value.strip().lower() in PARTS and not self._is_node(value):
+            return read_part(value.strip().lower(), self.domain)
         if isinstance(value, str) and set(_words(value)) <= set(WORDS):
             return _name(value, self.dimension)
         if not values.is_list(value):
@@ -118,7 +128,7 @@ class PlaceReader:
         if re.search(r"\d", key):
             raise ProblemError(f"{quoted(written)} is not a place name. Write a point without quotes, as [8, 4].")
         word = next(word for word in _words(key) if word not in WORDS)
-        raise ProblemError(f"unknown place {quoted(word)}. {suggestion(word, WORDS)}")
+        raise ProblemError(f"unknown place {quoted(word)}. {suggestion(word, [*WORDS, *PARTS])}")
 
     def _around(self, value: Any) -> Vector:
         # A hole goes right through a 3D domain, so a third coordinate says nothing more.
@@ -150,6 +160,8 @@ def pinned_axes(name: str, domain: Domain) -> dict[int, float]:
 def place_text(at: Any) -> str:
     if isinstance(at, Rim):
         return f"the rim of the hole at {point_text(at.point)}"
+    if isinstance(at, Zone):
+        return str(at)
     if isinstance(at, str):
         return quoted(at)
     return " to ".join(map(point_text, at)) if values.is_list(at[0]) else point_text(at)

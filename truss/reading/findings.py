@@ -84,6 +84,8 @@ def _add_hint(hints: ReaderHints, key: str, value: Any) -> None:
         hints.dimension = len(value[0] if values.is_list(value[0]) else value)
     elif key == "around":
         hints.in_holes.append(point(value))
+    elif key == "at" and isinstance(value, Mapping):  # a zone, which need hold no particular node
+        return
     elif key == "at" and not values.is_list(value):
         hints.names.append(values.text(value))
     elif key == "at" and any(map(values.is_list, value)):

@@ -26,8 +26,8 @@ from truss.output.options import Options
 from truss.output.toml_text import toml_text
 from truss.problem import values
 from truss.problem.errors import InfeasibleError, ProblemError, TrussError
-from truss.reading.examples import example, example_names
-from truss.reading.text_files import decode, parse_json
+from truss.reading.examples import example, example_names, example_text
+from truss.reading.text_files import decode, parse_json, parse_toml
 from truss.teaching.own_truss import score_truss
 from truss.web import solving
 from truss.web.guard import OwnPageOnly, TooLargeError, body_of
@@ -69,9 +69,8 @@ class Service:
         return Response(f":root {{{colours}}}", media_type="text/css")
 
     async def examples(self, _: Request) -> Response:
-        return JSONResponse(
-            await self._run_in_writer(lambda: {name: example(name).to_dict() for name in example_names()})
-        )
+        names = [name for name in example_names() if not solving.is_curved(parse_toml(example_text(name)))]
+        return JSONResponse(await self._run_in_writer(lambda: {name: example(name).to_dict() for name in names}))
 
     async def open(self, request: Request) -> Response:
         content = await body_of(request)

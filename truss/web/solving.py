@@ -16,6 +16,7 @@ from truss.design.given import GivenTruss, given_truss, with_volume_objective
 from truss.design.model import Design, ground_of, verdict_of, visible_layout
 from truss.design.optimizing import optimize
 from truss.design.sizing import size_given
+from truss.ground.places import entries
 from truss.ground.structure import GroundStructure
 from truss.layout.formulations import ground_for
 from truss.layout.monitor import Progress
@@ -28,7 +29,10 @@ from truss.problem import limits, values
 from truss.problem.errors import ProblemError, within
 from truss.problem.model import Note, Problem, with_notes
 from truss.problem.parts import plain
+from truss.problem.shapes.domain_keys import GOES_WITH
+from truss.problem.zones import Zone
 from truss.reading.design_formats import design_data
+from truss.reading.problem_file import value_of
 from truss.reading.text_files import decode, parse_toml
 from truss.teaching.own_truss import ground_with
 
@@ -47,13 +51,22 @@ def page_problem(tables: Any) -> Problem:
             raise ProblemError(
                 f"[domain] {key.lower()}: the page cannot read further files. Choose them with the problem."
             )
+    if is_curved(tables):
+        raise ProblemError("The page cannot draw curved domains. Solve this file with truss design.")
     problem = Problem.from_dict(tables)
+    if any(isinstance(entry.at, Zone) or getattr(entry, "torque", None) is not None for _, entry in entries(problem)):
+        raise ProblemError("The page cannot draw rings, regions or torques. Solve this file with truss design.")
     with within("[domain] grid"):
         limits.at_most(
             math.prod(problem.domain.grid or [len(problem.domain.nodes or ())]), NODES, "nodes, on this page,"
         )
     limits.at_most(len(problem.cases), CASES, "load cases, on this page,")
     return problem
+
+
+def is_curved(tables: Any) -> bool:
+    """Tell whether a problem's domain is a round grid or a mesh."""
+    return any(value_of(tables, f"domain.{key}") is not None for key in GOES_WITH)
 
 
 def opened(content: bytes) -> Problem:

@@ -18,6 +18,7 @@ from truss.problem.model import TABLES, Note, validate_units
 from truss.reading.catalogue_table import read_catalogues
 from truss.reading.design_formats import design_data
 from truss.reading.findings import find_hints
+from truss.reading.mesh_files import MESH_KEYS
 from truss.reading.models.domain import list_included
 from truss.reading.named_files import read_named_files
 from truss.reading.text_files import decode_with_notes, parse_toml
@@ -70,7 +71,7 @@ def _references(tables: dict[str, Any]) -> Iterator[tuple[dict[str, Any], str]]:
     for holder in (tables.get("domain"), tables.get("section"), *(groups if values.is_list(groups) else [groups])):
         for key, value in holder.items() if isinstance(holder, dict) else ():
             if isinstance(value, str) and (
-                values.key_name(key) in ("nodes", "bars")
+                values.key_name(key) in ("nodes", "bars", *MESH_KEYS)
                 or value.strip().lower().endswith(".dxf")
                 or (values.key_name(key) == "catalogue" and not shipped_name(value) and "." in value)
             ):

@@ -11,6 +11,7 @@ from shapely.geometry.polygon import orient
 
 from truss.design.model import Design, ground_of, model_of, visible_layout
 from truss.ground.places import entries
+from truss.ground.space import Space
 from truss.ground.structure import GroundStructure
 from truss.mechanics.statics import Layout
 from truss.output.options import Options
@@ -94,11 +95,12 @@ def _against_the_domain(solid: Any, ground: GroundStructure, radii: np.ndarray, 
     from manifold3d import Manifold
 
     space, flat = ground.space, ground.points.shape[1] == 2
-    allowed = (
-        _prism(space.room, 30 if flat else 2 * (space.half[2] + space.near))
-        if space.region
-        else Manifold.cube([40] * 3, True)
-    )
+    if space.domain.solid is not None:
+        allowed = _as_manifold(space)
+    elif space.region and space.solid is None:
+        allowed = _prism(space.room, 30 if flat else 2 * (space.half[2] + space.near))
+    else:  # own nodes, a surface and a spherical grid place the members' axes, and are no envelope
+        allowed = Manifold.cube([40] * 3, True)
     for low, high in np.pad(space.boxes, ((0, 0), (0, 0), (0, flat))) + np.array([[0, 0, -20], [0, 0, 20]]) * flat:
         allowed -= Manifold.cube((high - low).tolist()).translate(low.tolist())
     outside = solid - allowed
@@ -110,7 +112,9 @@ def _against_the_domain(solid: Any, ground: GroundStructure, radii: np.ndarray, 
         )
         return solid ^ allowed
     corners, reach = np.asarray(outside.to_mesh().vert_properties, float)[:, :3], radii.max()
-    if space.region and not len(space.boxes):
+    if space.solid is not None and not len(space.boxes):
+        reach = space.solid.distances(corners).max()
+    elif space.region and not len(space.boxes):
         beyond = shapely.distance(space.region, shapely.points(corners[:, :2]))
         reach = np.hypot(beyond, 0 if flat else np.maximum(abs(corners[:, 2]) - space.half[2], 0)).max()
     size = Shown(ground.problem.units).text(reach * space.scale, "size", 3)
@@ -118,6 +122,18 @@ def _against_the_domain(solid: Any, ground: GroundStructure, radii: np.ndarray, 
         f"{share:.1%} of the solid lies outside the domain or in its holes, by up to {size}; --trim cuts that off"
     )
     return solid
+
+
+def _as_manifold(space: Space) -> Any:
+    """Return the domain's solid, with bodies that overlap united."""
+    from manifold3d import Manifold, Mesh, OpType
+
+    mesh = space.domain.solid
+    solid = Manifold(Mesh(space.local(mesh.vertices).astype(np.float32), mesh.triangles.astype(np.uint32)))
+    if solid.is_empty():
+        raise ProblemError("the domain's solid touches itself, so no STL can be cut to it. Mend it in a mesh editor.")
+    bodies = solid.decompose()
+    return Manifold.batch_boolean(bodies, OpType.Add) if all(body.volume() > 0 for body in bodies) else solid
 
 
 def _list_shapes(design: Design, layout: Layout) -> list[CrossSection | None]:

@@ -36,11 +36,9 @@ def read_obj(files: Files) -> Mesh:
     """Read polylines. Vertices count from 1, and those at one point are one node, since each line may have its own."""
     mesh, names, at_point, degree = Mesh(has_bar_ids=False), list[str](), dict[Point, str](), "1"
     polylines: list[tuple[list[int], Line]] = []
-    for line, (key, *fields) in _statements(files.read()):
+    for line, (key, *fields) in read_statements(files.read()):
         if key == "v":
-            if len(fields) < 2:
-                raise line.fault("a vertex needs its coordinates, as in: v 0 1.5 0")
-            point = tuple(map(line.real, [*fields, "0"][:3]))
+            point = read_vertex(line, fields)
             names.append(at_point.setdefault(point, str(len(names) + 1)))
             mesh.add_node(names[-1], point, line)
         elif key == "deg":
@@ -62,7 +60,14 @@ def read_obj(files: Files) -> Mesh:
     return mesh
 
 
-def _statements(lines: list[Line]) -> Iterator[tuple[Line, list[str]]]:
+def read_vertex(line: Line, fields: list[str]) -> Point:
+    if len(fields) < 2:
+        raise line.fault("a vertex needs its coordinates, as in: v 0 1.5 0")
+    return tuple(map(line.real, [*fields, "0"][:3]))
+
+
+def read_statements(lines: list[Line]) -> Iterator[tuple[Line, list[str]]]:
+    """Yield the words of each statement, without comments, and joined over continued lines."""
     words: list[str] = []
     for line in lines:
         text = line.text.partition("#")[0].rstrip()

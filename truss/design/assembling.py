@@ -1,6 +1,7 @@
 """From a layout and its certificate to a design in the user's units."""
 
 import math
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,7 @@ from truss.ground.structure import GroundStructure
 from truss.layout.bounding import TOLERANCE, Bound
 from truss.layout.certificate import Certificate
 from truss.layout.formulations import formulation_of
+from truss.layout.transmission import find_placements
 from truss.mechanics import statics
 from truss.mechanics.limit_states.assessment import Assessment
 from truss.mechanics.limit_states.frequency import Frequency
@@ -72,13 +74,13 @@ def assemble_optimum(
 
     `ground` is `grid` with any moved joints, and `run` holds the fields that describe the run.
     """
+    placements = find_placements(ground, layout)
+    ground = ground.with_placements(placements)
     sections = [section_of_area(grid.problem.section, area) for area in (layout.areas * ground.area_unit).tolist()]
     assessment = assess(ground, layout.bars, sections, formulation_of(ground).stress_limits)
     members = list_members(assessment, layout.forces * ground.force)
-    # A case that joined after the last solve takes no part in the proof.
-    late = len(grid.loads) - len(certificate.weights)
-    moves = np.pad(put_on_supports(grid, certificate.displacements), ((0, late), (0, 0), (0, 0)))
-    certificate = Certificate(moves / abs(moves).max() + 0.0, np.pad(certificate.weights, (0, late)))
+    moves = put_on_supports(grid, certificate.displacements)
+    certificate = replace(certificate, displacements=moves / abs(moves).max() + 0.0).with_late_cases(grid)
     value, bound = formulation_of(ground).value(layout), formulation_of(grid).lower_bound(certificate)
     steps = {change.step: change for change in run["changes"]}
     moved = len(ground.points) > len(grid.points) or ("refine" in steps and value < bound * (1 - 1e-6))
@@ -103,6 +105,7 @@ def assemble_optimum(
         certificate=certificate,
         patterns=() if grid.patterns == grid.loading.as_written else grid.patterns,
         frequencies=list_frequencies(assessment) if is_dynamic(grid.problem) else (),
+        placements=placements,
         **run,
     )
     vars(design)["_grid"] = grid  # spares the check a second count of the candidates

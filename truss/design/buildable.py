@@ -12,6 +12,7 @@ from truss.building.search.selection import CheckedTruss
 from truss.building.search.starts import MOST_JOINTS
 from truss.design.analysing import judge, require_verdict
 from truss.design.assembling import assemble_verdict
+from truss.design.classics import require_searchable
 from truss.design.given import GivenTruss, with_volume_objective
 from truss.design.model import TEXTBOOK, Design
 from truss.design.obstacles import obstacle_text
@@ -36,6 +37,7 @@ MOST_OWN_NODES, MOST_LOADED = 3000, MOST_JOINTS * 3 // 4
 
 def buildable_ground(problem: Problem) -> GroundStructure:
     """Build a ground structure whose problem states the limits and rules in use, so that `check` finds them."""
+    require_searchable(problem)
     notes, material = list(problem.notes), problem.material
     if unused := [key for key in ("volume", "combine", "joint_cost") if getattr(problem.goal, key)]:
         notes.append(Note("Caution", f"--buildable finds the lightest truss that passes, and does not use {unused[0]}"))

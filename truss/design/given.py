@@ -6,6 +6,7 @@ from functools import cache, cached_property, partial
 
 import numpy as np
 
+from truss.design.classics import for_a_given_truss
 from truss.design.model import Design, formulation_in, ground_of, member_arrays, verdict_of
 from truss.ground.bars import bar_keys
 from truss.ground.restraints import may_add_restraints, with_restraints
@@ -51,7 +52,7 @@ class MechanismError(InfeasibleError):
 def given_truss(source: Problem | Design, job: str, problem: Problem | None = None) -> GivenTruss:
     """Take a problem's own bars, or a design's members. With `problem`, those members stand in that one."""
     if isinstance(source, Design):
-        return _of_design(source, problem or source.problem)
+        return _of_design(source, for_a_given_truss(problem or source.problem, job, source))
     if not isinstance(source, Problem):
         raise ProblemError(
             f"{job} needs a truss.Problem or a truss.Design, not {type(source).__name__}. See truss.read."
@@ -62,7 +63,7 @@ def given_truss(source: Problem | Design, job: str, problem: Problem | None = No
                 f'truss {job} needs your own "nodes" and "bars" under [domain], or a design.json. '
                 "To find the bars for a domain, use truss design."
             )
-    bars = np.array(source.domain.bars)
+    bars, source = np.array(source.domain.bars), for_a_given_truss(source, job)
     twice = np.setdiff1d(np.arange(len(bars)), np.unique(bar_keys(bars), return_index=True)[1]).tolist()
     notes = [Note("Caution", f"{bar_text(source, k)} repeats an earlier one, and both carry load") for k in twice[:3]]
     ground = ground_for(with_volume_objective(with_notes(source, [*source.notes, *notes])))
@@ -90,7 +91,9 @@ def _of_design(design: Design, problem: Problem) -> GivenTruss:
         assumed = formulation_in(design).assumptions() if problem == design.problem else ()
         notes += [Note("Caution", text) for text in assumed if "self-weight" not in text]
         material = replace(
-            material, tension=material.tension or tension, compression=material.compression or compression
+            material,
+            tension=material.tension or tension or None,
+            compression=(compression or None) if material.compression is None else material.compression,
         )
     domain = replace(problem.domain, areas=None, sections=None)
     base = ground_for(with_volume_objective(with_notes(replace(problem, domain=domain, material=material), notes)))
@@ -166,7 +169,7 @@ def _require_taut(given: GivenTruss, truss: ElasticTruss) -> None:
     solver = SlackSolver(ElasticTruss(model, truss.kinematics))
     for combination in combinations_of(model.problem):
         for response in map(solver.solve, solver.states_of(combination)):
-            pushes = np.where(solver.ties, -response.forces[:, 0], 0)
+            pushes = -solver.senses * response.forces[:, 0]
             if pushes.max() > 0:
                 name = quoted(model.member_names[int(pushes.argmax())])
                 raise MechanismError(

@@ -12,6 +12,7 @@ import numpy as np
 from truss.building.steps import Change
 from truss.design.claims import Proof, Verdict
 from truss.design.pieces import Fabrication, Piece, fabricate
+from truss.ground.action_lines import Placement
 from truss.ground.loading import Pattern, case_names
 from truss.ground.restraints import with_restraints
 from truss.ground.structure import GroundStructure
@@ -103,6 +104,7 @@ class Design:
     cost: float | None = field(default=None, repr=False)  # at the problem's prices; `value` stays the volume
     restraints: tuple[int, ...] = field(default=(), repr=False)  # the nodes that are held out of the plane
     frequencies: tuple[float, ...] = field(default=(), repr=False)  # the lowest natural ones, in hertz
+    placements: tuple[Placement, ...] = field(default=(), repr=False)  # where transmissible loads act
 
     @property
     def objective(self) -> str:
@@ -209,7 +211,7 @@ class Design:
     @cached_property
     def _ground(self) -> GroundStructure:
         ground = self._grid.with_joints(self._grid.space.local(self.nodes[len(self._grid.points) :]))
-        return with_restraints(ground, self.restraints)
+        return with_restraints(ground.with_placements(self.placements), self.restraints)
 
     @cached_property
     def _fabrication(self) -> Fabrication:
@@ -260,7 +262,7 @@ def grid_of(design: Design) -> GroundStructure:
 
 
 def ground_of(design: Design) -> GroundStructure:
-    """Return the ground structure with the design's moved joints."""
+    """Return the ground structure with the design's moved joints, and its loads where they act."""
     return design._ground
 
 

@@ -12,9 +12,11 @@ import numpy as np
 from truss.building.steps import Change
 from truss.design.assembling import assemble_verdict
 from truss.design.model import Design, Member, Reaction, Status, assess, grid_of, status_note
+from truss.ground.action_lines import Placement
 from truss.ground.loading import Pattern
 from truss.ground.restraints import with_restraints
 from truss.layout.certificate import Certificate
+from truss.layout.damage_proof import DamageCertificate
 from truss.layout.monitor import Progress
 from truss.mechanics.sections import assign_sections
 from truss.problem import limits
@@ -47,6 +49,7 @@ def _since_format_3(design: Design) -> dict[str, Any]:
         "restraints": design.restraints,
         "frequencies": design.frequencies,
         "pieces": list(map(_given, design.pieces)),
+        **({"placements": list(map(vars, design.placements))} if design.placements else {}),
     }
 
 
@@ -166,11 +169,19 @@ def _pattern(data: dict[str, Any], problem: Problem) -> Pattern:
     return pattern
 
 
+def _placement(data: dict[str, Any]) -> Placement:
+    load, origin, node = (_whole(data[key]) for key in ("load", "origin", "node"))
+    return Placement(load, origin, node, tuple(map(_number, data["force"])))
+
+
 def _certificate(data: dict[str, Any], dimension: int) -> Certificate:
     nodes = None
     if "nodes" in data:
         nodes = _array(data["nodes"], 2).reshape(-1, dimension) if data["nodes"] else np.empty((0, dimension))
-    return Certificate(_array(data["displacements"], 3), _array(data["weights"], 1), nodes)
+    fields, weights = _array(data["displacements"], 3), _array(data["weights"], 1)
+    if "losses" in data:
+        return DamageCertificate(fields, weights, losses=np.array([list(map(_whole, row)) for row in data["losses"]]))
+    return Certificate(fields, weights, nodes)
 
 
 def _progress(data: dict[str, Any]) -> Progress:
@@ -212,6 +223,7 @@ def _design(data: dict[str, Any], problem: Problem) -> Design:
         cost=None if data.get("cost") is None else _number(data["cost"]),
         restraints=tuple(map(_whole, data.get("restraints", ()))),
         frequencies=tuple(map(_number, data.get("frequencies", ()))),
+        placements=tuple(map(_placement, data.get("placements", ()))),
         **numbers,
     )
 
@@ -228,6 +240,10 @@ def _contradiction(design: Design, stated: tuple[Any, tuple[Any, ...]]) -> str |
             return f"Member {number} does not have one force for each case."
     if not all(0 <= node < count for node in design.restraints):
         return "A restraint holds a node that does not exist."
+    transmissible = [number for number, load in enumerate(design.problem.loads) if load.transmissible]
+    for each in design.placements:
+        if each.load not in transmissible or len(each.force) != dimension or not 0 <= each.node < count:
+            return "A placement is not of a transmissible load, or does not fit the nodes."
     for reaction in design.reactions:
         if not 0 <= reaction.node < count or np.shape(reaction.forces) != (len(design.cases), dimension):
             return f"The reaction at node {reaction.node} does not fit the nodes and cases."

@@ -1,5 +1,6 @@
 """The loads at the nodes, and the ways in which they combine and vary."""
 
+import copy
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -7,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
+from truss.ground.action_lines import ActionLines, Placement, Share
 from truss.ground.places import Places
 from truss.ground.sharing import nodal_forces
 from truss.problem.errors import ProblemError, quoted, within
@@ -37,7 +39,10 @@ class Applied(NamedTuple):
 
 
 class Loading:
-    """Every load is a sum of these `columns`, in local units: a few for each case, and one for each optional share."""
+    """Every load is a sum of these `columns`, in local units: a few for each case, and one for each optional share.
+
+    Transmissible loads are in them as they were written, and `lines` says where else they may go.
+    """
 
     def __init__(self, problem: Problem, places: Places, free: np.ndarray) -> None:
         self.problem, self.dimension, self.strength = problem, places.points.shape[1], strength_combinations(problem)
@@ -52,9 +57,35 @@ class Loading:
         self._totals = whole, carried
         self.require_loads(or_other_actions=problem.domain.bars is not None)
         self.force = float(np.linalg.norm(carried, axis=2).sum(axis=1).max()) or 1.0
-        self.columns = sparse.csc_array(
-            (self.columns.data / self.force, self.columns.indices, self.columns.indptr), self.columns.shape
-        )
+        self.columns = self._in_local_units(self.columns)
+        shares = self._transmissible_shares()
+        self.lines = ActionLines(shares, places.points, places.space.on_line, self.force) if shares else None
+
+    def _in_local_units(self, columns: sparse.csc_array) -> sparse.csc_array:
+        return sparse.csc_array((columns.data / self.force, columns.indices, columns.indptr), columns.shape)
+
+    def _transmissible_shares(self) -> list[Share]:
+        return [
+            Share(number, node, force, np.array([each.factors.get(load.case, 0.0) for each in self.strength]))
+            for number, (load, (nodes, forces)) in enumerate(zip(self.problem.loads, self.applied))
+            if load.transmissible
+            for node, force in zip(nodes.tolist(), forces)
+            if force.any()
+        ]
+
+    def with_placements(self, placements: Sequence[Placement]) -> "Loading":
+        """Return a copy whose transmissible loads are fixed where these placements put them."""
+        placed = copy.copy(self)
+        placed.lines, placed.applied = None, list(self.applied)
+        for number in {each.load for each in placements}:
+            parts = [each for each in placements if each.load == number]
+            nodes, owners = np.unique([each.node for each in parts], return_inverse=True)
+            forces = np.zeros((len(nodes), self.dimension))
+            np.add.at(forces, owners, [each.force for each in parts])
+            placed.applied[number] = Applied(nodes, forces)
+        columns = placed._in_columns(self.columns.shape[0] // self.dimension, self.problem.domain.vertical)[0]
+        placed.columns = self._in_local_units(columns)
+        return placed
 
     @property
     def as_written(self) -> tuple[Pattern, ...]:

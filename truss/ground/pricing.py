@@ -18,7 +18,10 @@ EVERY, NEAREST, STRAIN_NORM, PLASTIC_WORK = range(4)
 
 @dataclass(frozen=True)
 class Pricing(ABC):
-    """A pricing holds the stress limits, the length added to each bar, and the weight per volume, in local units."""
+    """A pricing holds the stress limits, the length added to each bar, and the weight per volume, in local units.
+
+    One of the limits may be 0, which allows only ties or only struts.
+    """
 
     scan_mode: ClassVar[int]
     tension: float = 1.0
@@ -28,15 +31,24 @@ class Pricing(ABC):
     weight_factors: tuple[float, ...] = (1.0,)  # on that weight, in each case
     up: int = 1  # the vertical axis
 
+    @property
+    def sense(self) -> int:
+        """The sign that every force must have: 1 for ties only, -1 for struts only, and 0 if either will do."""
+        return (self.compression == 0) - (self.tension == 0)
+
     def weight_work(self, displacements: np.ndarray) -> np.ndarray:
         """Return, at each node, the work against self-weight for each unit of a bar's volume that ends there."""
         if not self.weight:
             return np.zeros(displacements.shape[1])
         return self.weight / 2 * (displacements[:, :, self.up].T * self.weight_factors).sum(axis=1)
 
+    def stretches(self, points: np.ndarray, bars: np.ndarray, displacements: np.ndarray) -> np.ndarray:
+        """Return the elongations on which the bars can do work, as bars x cases."""
+        return elongations(points, bars, displacements)
+
     def ratios(self, points: np.ndarray, bars: np.ndarray, displacements: np.ndarray) -> np.ndarray:
         weight_works = self.weight_work(displacements)[bars].sum(axis=1) if self.weight else 0.0
-        return self.ratios_from(elongations(points, bars, displacements), weight_works, lengths_of(points, bars))
+        return self.ratios_from(self.stretches(points, bars, displacements), weight_works, lengths_of(points, bars))
 
     @abstractmethod
     def ratios_from(self, stretch: np.ndarray, weight_works: np.ndarray | float, lengths: np.ndarray) -> np.ndarray:

@@ -10,6 +10,7 @@ import numpy as np
 from scipy import sparse
 from scipy.spatial import KDTree
 
+from truss.ground.action_lines import Placement
 from truss.ground.boundary import basis_of, free_projectors
 from truss.ground.candidates import AllPairs, Candidates, OwnBars
 from truss.ground.loading import Loading, Pattern, case_names, weight_factor
@@ -75,6 +76,13 @@ class GroundStructure:
         factors = tuple(weight_factor(self.loading.strength[pattern.combination]) for pattern in patterns)
         loads, pricing = self.loading.loads(patterns, len(self.points)), replace(self.pricing, weight_factors=factors)
         return replace(self, patterns=patterns, loads=loads, pricing=pricing)
+
+    def with_placements(self, placements: Sequence[Placement]) -> "GroundStructure":
+        """Return a copy whose transmissible loads are fixed where these placements put them."""
+        if not placements:
+            return self
+        loading = self.loading.with_placements(placements)
+        return replace(self, loading=loading, loads=loading.loads(self.patterns, len(self.points)))
 
     def with_joints(self, points: np.ndarray) -> "GroundStructure":
         """Return a copy with unloaded joints after the nodes. The candidates stay those of the nodes."""

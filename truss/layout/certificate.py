@@ -1,9 +1,11 @@
 """The proof of the lower bound."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from truss.ground.candidates import LARGEST_RATIO, ScanQuery, Violations
+from truss.ground.pricing import Pricing
 from truss.ground.structure import GroundStructure
 
 
@@ -20,7 +22,32 @@ class Certificate:
     nodes: np.ndarray | None = None
 
     def scaled(self, factor: float) -> "Certificate":
-        return Certificate(factor * self.displacements, self.weights)
+        return replace(self, displacements=factor * self.displacements, nodes=None)
 
     def work(self, ground: GroundStructure) -> float:
-        return float(np.einsum("k,knd,knd->", np.sqrt(self.weights), ground.loads, self.displacements))
+        """Return the least work that the loads can do on the field."""
+        work = float(np.einsum("k,knd,knd->", np.sqrt(self.weights), ground.loads, self.displacements))
+        return work + (lines.least_work(self.displacements) if (lines := ground.loading.lines) else 0.0)
+
+    def pricing(self, ground: GroundStructure) -> Pricing:
+        return ground.pricing
+
+    def ratios(self, ground: GroundStructure, bars: np.ndarray) -> np.ndarray:
+        return self.pricing(ground).ratios(ground.points, bars, self.displacements)
+
+    def violations(self, ground: GroundStructure, query: ScanQuery = LARGEST_RATIO) -> Violations:
+        """Scan all the candidates."""
+        return ground.candidates.violations(ground.pricing, self.displacements, query)
+
+    def aligned_with(self, other: "Certificate") -> "Certificate":
+        """Return it with its fields in the places of another's, so that the two can be mixed; or else that other."""
+        return self if type(other) is type(self) else other
+
+    def fits(self, ground: GroundStructure) -> bool:
+        """Tell whether it has a field and a weight for each case."""
+        return self.displacements.shape == ground.loads.shape and self.weights.shape == (len(ground.loads),)
+
+    def with_late_cases(self, ground: GroundStructure) -> "Certificate":
+        """Return it for a ground that has since gained cases, which take no part in the proof."""
+        late = len(ground.loads) - len(self.weights)
+        return Certificate(np.pad(self.displacements, ((0, late), (0, 0), (0, 0))), np.pad(self.weights, (0, late)))

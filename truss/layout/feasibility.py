@@ -12,8 +12,10 @@ from truss.ground.pricing import StrainNorm
 from truss.ground.rigid import rigid_motions, turning_axes, unresisted_motions
 from truss.ground.structure import GroundStructure
 from truss.ground.warnings import input_warnings
+from truss.layout.certificate import Certificate
 from truss.mechanics.magnitudes import query_material
 from truss.mechanics.statics import Layout, Springs, by_column
+from truss.problem.classics import only_members
 from truss.problem.errors import InfeasibleError, point_text, quoted
 
 CARRIED = 2e-8  # the share of a load left over that is only rounding: a tenth of what the check allows
@@ -38,6 +40,42 @@ def too_heavy(ground: GroundStructure) -> InfeasibleError:
         f"{_source(ground)}No truss can carry its own weight over this span. Shorten the span, deepen the domain, "
         "or use a lighter or stronger material."
     )
+
+
+def one_way_refusal(ground: GroundStructure, certificate: Certificate | None) -> InfeasibleError:
+    """Say why ties alone, or struts alone, fail, given the motion that the loads drive and no such bar resists."""
+    members, fields = only_members(ground.problem), certificate.displacements if certificate else ground.loads
+    works = np.einsum("knd,knd->kn", ground.free_part(ground.loads), fields)
+    case = int(works.sum(axis=1).argmax())
+    node, motion = int(works[case].argmax()), fields[case] / abs(fields[case]).max()
+    strain, act, limit = (
+        ("stretching", "hang from", "compression") if members == "ties" else ("shortening", "stand on", "tension")
+    )
+    reason = (
+        f"with {members} only, the load at {point_text(ground.coordinates[node])} can give way without {strain} any "
+        f"bar{', or their own weight is too much' if ground.pricing.weight else ''}. Add supports that it can {act}, "
+        f'and that hold sideways too; or give "{limit}" a limit above 0.'
+    )
+    return _refusal(ground, case, reason, motion)
+
+
+def fail_safe_refusal(ground: GroundStructure, case: int, lost: np.ndarray, motion: np.ndarray) -> InfeasibleError:
+    """Name a bar that nothing can stand in for, given the motion that the loads drive without it."""
+    if ground.pricing.sense and ground.pricing.ratios(ground.points, lost[None], motion[None])[0] <= CARRIED:
+        return one_way_refusal(ground, Certificate(np.eye(len(ground.loads))[case, :, None, None] * motion, np.ones(1)))
+    start, end = (point_text(ground.coordinates[node]) for node in lost)
+    members = f"with {only_members(ground.problem)} only, " if ground.pricing.sense else ""
+    reason = (
+        f"{members}no other bars can stand in for the one from {start} to {end}, so none is fail-safe. "
+        f"{_more_bars(ground)} there, or add a support; or drop fail_safe."
+    )
+    return _refusal(ground, case, reason, motion / abs(motion).max())
+
+
+def _more_bars(ground: GroundStructure) -> str:
+    if isinstance(ground.candidates, OwnBars):
+        return "Add bars"
+    return "Raise max_length" if ground.longest < np.inf else "Add nodes"
 
 
 def _direction_text(direction: np.ndarray) -> str:
@@ -102,13 +140,7 @@ def _describe(ground: GroundStructure, bars: np.ndarray, case: int, motion: np.n
     graph = sparse.coo_array((lengths_of(ground.points, bars), tuple(bars.T)), (count, count))
     parts = connected_components(graph, directed=False)[1]
     held = np.trace(ground.free, axis1=1, axis2=2) < ground.points.shape[1] - 0.5
-    remedy = (
-        "Add bars"
-        if isinstance(ground.candidates, OwnBars)
-        else "Raise max_length"
-        if ground.longest < np.inf
-        else "Add nodes"
-    )
+    remedy = _more_bars(ground)
     if node not in bars:
         return f"no bar reaches the loaded node at {where}. {remedy}."
     if parts.max() > 0 and not held[parts == parts[node]].any():

@@ -15,6 +15,7 @@ from truss.layout.programs.linear_programs import solve_general
 from truss.layout.programs.many_cases import FEW_CASES
 from truss.layout.solution import Solution, Stop, WarmStart
 from truss.layout.solver_choice import solve_on
+from truss.layout.transmission import find_placements
 from truss.layout.unknowns import Unknowns
 from truss.mechanics.overlaps import merge_duplicates
 from truss.mechanics.statics import Layout
@@ -28,12 +29,16 @@ FREE_LOSS, MOST_LOSS = 1e-7, 1e-5  # what a cleaner truss may always lose, and m
 MOST_FOR_EXACT = 1e7  # the cube of the cases times the square of the nodes: past it an exact solve takes seconds
 NEARLY_EXACT, FINER = 1e-6, 30  # with more, the finish is this many times nearer than the solve, down to that gap
 MANY_BARS, TAUT_RATIO, FAINT_SHARE = 10_000, 0.99, 1e-5  # among so many, only the taut and the visible are tried first
+THIN_CUTS, MOST_ROOM = (3.0, 1.0, 0.3), 1e-2  # of the largest area, times the share that the value may still lose
+THINNED_GAP = 1e-5  # at which a bar that is not needed falls below a hairline
 MOST_FOR_VERTEX = 1500  # bars times cases squared; past it a vertex costs seconds, and looks no different
 
 
 def is_exact(ground: GroundStructure) -> bool:
     """Return whether an exact solve is worth its cost. Varying loads would repeat it for each new state."""
     cases = len(ground.loads)
+    if not formulation_of(ground).has_vertex:
+        return False
     return cases <= FEW_CASES or (
         cases**3 * len(ground.points) ** 2 <= MOST_FOR_EXACT and not is_varying(ground.problem)
     )
@@ -46,7 +51,9 @@ def finish(
     ground = unknowns.ground
     assert rough.layout is not None
     gap = EXACT if is_exact(ground) else max((allowed / rough.certificate.work(ground) - 1) / FINER, NEARLY_EXACT)
-    exact = rough if rough.slack <= max(gap, 10 * EXACT) else _solve_tighter(unknowns, rough, solver, gap, stop)
+    exact = None if formulation_of(ground).has_vertex else _solve_without_thin(unknowns, rough, solver, allowed, stop)
+    if exact is None:
+        exact = rough if rough.slack <= max(gap, 10 * EXACT) else _solve_tighter(unknowns, rough, solver, gap, stop)
     if exact is None or exact.layout is None or stop():
         return None
     most_loss = MOST_LOSS if gap == EXACT else np.inf
@@ -58,11 +65,28 @@ def finish(
     return None
 
 
+def _solve_without_thin(
+    unknowns: Unknowns, rough: Solution, solver: str, allowed: float, stop: Stop
+) -> Solution | None:
+    """Spend what is left of the tolerance on leaving out thin bars, where the optimum has no sparse vertex."""
+    assert rough.layout is not None and rough.state is not None
+    shares, room = rough.layout.areas / rough.layout.areas.max(), allowed / rough.certificate.work(unknowns.ground) - 1
+    for cut in THIN_CUTS:
+        kept = shares > cut * min(room, MOST_ROOM)
+        if stop() or formulation_of(unknowns.ground).rebalance(rough.layout.only(kept)) is None:
+            continue
+        warm = WarmStart(rough.state[kept], rough.certificate.scaled(1 / (1 + rough.slack)))
+        thinned = solve_on(unknowns, rough.layout.bars[kept], solver, min(room / FINER, THINNED_GAP), stop, warm)
+        if thinned is not None and thinned.scaled_value <= allowed:
+            return thinned
+    return None
+
+
 def _solve_tighter(unknowns: Unknowns, rough: Solution, solver: str, gap: float, stop: Stop) -> Solution | None:
     """Solve again, tightly. Slack bars only slow that down, so they are left out unless it then goes wrong."""
     assert rough.layout is not None
     bars, areas = rough.layout.bars, rough.layout.areas
-    ratios = unknowns.ground.pricing.ratios(unknowns.ground.points, bars, rough.certificate.displacements)
+    ratios = rough.certificate.ratios(unknowns.ground, bars)
     # The field of a cone program touches its limits, where a solver could not start.
     inside = 1.0 if formulation_of(unknowns.ground).is_linear else 1 / (1 + rough.slack)
     few = [(ratios > TAUT_RATIO) | (areas > FAINT_SHARE * areas.max())] if len(bars) > MANY_BARS else []
@@ -76,7 +100,7 @@ def _solve_tighter(unknowns: Unknowns, rough: Solution, solver: str, gap: float,
 
 def _sparse_layouts(unknowns: Unknowns, centre: Layout, solver: str, gap: float, stop: Stop) -> Iterator[Layout]:
     """Yield layouts on ever more of the bars, the cleanest first."""
-    tried = 0
+    tried, formulation = 0, formulation_of(unknowns.ground)
     for cut in (HAIRLINE, *THINNER_CUTS):
         layout = _above(centre, cut)
         if len(layout.bars) == tried:
@@ -85,10 +109,8 @@ def _sparse_layouts(unknowns: Unknowns, centre: Layout, solver: str, gap: float,
         # A cheap test first: a general solver is slow to find that too few bars are left.
         if not unknowns.may_carry(layout):
             continue
-        if (
-            formulation_of(unknowns.ground).is_linear
-            and len(layout.bars) * unknowns.loads.shape[1] ** 2 > MOST_FOR_VERTEX
-        ):
+        is_large = len(layout.bars) * unknowns.loads.shape[1] ** 2 > MOST_FOR_VERTEX
+        if not formulation.has_vertex or (formulation.is_linear and is_large):
             yield layout
         elif (vertex := _vertex(unknowns, layout, cut, solver, gap, stop)) is not None:
             yield vertex
@@ -119,7 +141,9 @@ def _above(layout: Layout, cut: float) -> Layout:
 
 
 def tidy(ground: GroundStructure, group: list[Symmetry], layout: Layout) -> Layout | None:
-    clean = formulation_of(ground).rebalance(join_collinear(ground, symmetrise(group, layout)))
+    layout = symmetrise(group, layout)
+    ground = ground.with_placements(find_placements(ground, layout))
+    clean = formulation_of(ground).rebalance(join_collinear(ground, layout))
     if (
         clean is not None and clean.areas.min() < DUST * clean.areas.max()
     ):  # a cut has left some bars with nothing to do

@@ -20,7 +20,7 @@ MAX_ROUNDS = 200  # a few dozen are usual
 LOOSEST, TIGHTEST = 0.1, 1e-10  # a round's tolerance: looser gives no useful prices, and tighter only rounding
 TIGHTER = 6  # a round is solved this many times nearer than what is still missing
 SPARE = 4  # but, while bars are added, only this many times nearer than the target
-WARM_PER_NODE, COLD_PER_NODE = 1, 3  # bars added; only our own solver starts warm, so the others' rounds cost more
+COLD_PER_NODE = 3  # bars added; only our own solver starts warm, so the others' rounds cost more
 WORTH_A_SCAN = 10  # a mixed field is priced if it promises to close one part in this many of the gap
 DRAW_BACK = 10  # a warm start leaves the limits by one part in this many of what mixing cost
 
@@ -60,7 +60,7 @@ def add_members(
 ) -> Solution | None:
     """Add bars until the scaled gap is `target`. Return the last solution; None if no bars carry the loads."""
     active = _ActiveBars(unknowns.keys(seed), unknowns.keys(seed if hints is None else hints))
-    per_node = WARM_PER_NODE if solver == "interior" else COLD_PER_NODE
+    per_node = formulation_of(unknowns.ground).bars_per_node if solver == "interior" else COLD_PER_NODE
     tolerance, warm, last = max(min(LOOSEST, monitor.gap), target / SPARE), None, None
     for round in range(1, MAX_ROUNDS + 1):
         solution = solve_on(unknowns, active.bars, solver, tolerance, monitor.stop, warm)
@@ -87,7 +87,7 @@ def _price_candidates(
     """Scan all candidates under the solution's field, which also offers the bound that it proves."""
     ground, bars, earlier = unknowns.ground, active.bars, monitor.certificate
     latest = ease_short_bars(ground, bars, solution.certificate)
-    ratios = ground.pricing.ratios(ground.points, bars, latest.displacements)
+    ratios = latest.ratios(ground, bars)
     found = price(unknowns, latest, monitor, max(1.0, ratios.max()), per_node)
     new = np.setdiff1d(unknowns.keys(found.bars), active.keys, assume_unique=True)
 

@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from truss.ground.structure import GroundStructure
-from truss.ground.symmetry import Symmetry, symmetries
+from truss.ground.symmetry import Symmetry
 from truss.layout import finish as finishing
 from truss.layout.certificate import Certificate
 from truss.layout.coarse_start import likely_bars
-from truss.layout.feasibility import carrying_layout, too_heavy
+from truss.layout.feasibility import carrying_layout, one_way_refusal, rigid_motion_refusal, too_heavy
 from truss.layout.first_order import run_first_order
 from truss.layout.formulations import formulation_of
 from truss.layout.matrix_free import add_members_matrix_free
@@ -19,10 +19,11 @@ from truss.layout.memory import require_memory
 from truss.layout.monitor import Monitor
 from truss.layout.solution import Solution, Stop
 from truss.layout.solver_choice import FIRST_ORDER, MATRIX_FREE
+from truss.layout.transmission import require_something_to_carry
 from truss.layout.unknowns import Unknowns
 from truss.mechanics import statics
 from truss.mechanics.statics import Layout, Springs
-from truss.problem.errors import InfeasibleError, TrussError
+from truss.problem.errors import InfeasibleError, TrussError, within
 
 SMALL = 400  # up to this many nodes, the exact optimum costs little more than a near one
 MARGIN = 0.9  # of the target gap is asked of the solver, which leaves the rest for the finish to lose
@@ -35,7 +36,7 @@ class _Start(NamedTuple):
 
     seed: np.ndarray
     fallback: Layout | None
-    refusal: InfeasibleError
+    refusal: InfeasibleError | None  # None where the solver's last field must tell the cause
 
 
 def quick_layout(ground: GroundStructure, stop: Stop) -> Layout | None:
@@ -49,8 +50,8 @@ def quick_layout(ground: GroundStructure, stop: Stop) -> Layout | None:
 
 def best_layout(ground: GroundStructure, solver: str, tol: float, finish: bool, monitor: Monitor) -> tuple[Layout, int]:
     """Return the optimal layout, and the steps of the solver itself."""
-    group = symmetries(ground)
-    unknowns, target = Unknowns(ground, group), formulation_of(ground).scaled_gap(tol)
+    group = formulation_of(ground).symmetries()
+    unknowns, target = formulation_of(ground).unknowns(group), formulation_of(ground).scaled_gap(tol)
     own_steps = None
     if solver == MATRIX_FREE:
         rough, own_steps = add_members_matrix_free(unknowns, MARGIN * target, monitor), monitor.steps
@@ -60,7 +61,7 @@ def best_layout(ground: GroundStructure, solver: str, tol: float, finish: bool, 
         solver, monitor.earlier = _hand_over(monitor), monitor.layout or monitor.earlier
     require_memory(unknowns, target)
     start = _start(ground, monitor)
-    seed = start.seed
+    seed = start.seed if start.fallback else formulation_of(ground).first_bars(start.seed)
     exact = len(ground.points) <= SMALL and finishing.is_exact(ground)
     if monitor.earlier is not None:
         seed = np.vstack([seed, monitor.earlier.bars])
@@ -74,7 +75,7 @@ def best_layout(ground: GroundStructure, solver: str, tol: float, finish: bool, 
     aim = min(MARGIN * target, finishing.EXACT if exact else 1)
     rough = add_members(unknowns, seed, solver, aim, monitor, likely_bars(unknowns, monitor)) if len(seed) else None
     if monitor.layout is None:
-        raise start.refusal
+        raise start.refusal or one_way_refusal(ground, monitor.certificate)
     own_steps = monitor.steps if own_steps is None else own_steps
 
     # A general solver's multipliers can be too coarse to prove a tight tolerance.
@@ -87,12 +88,16 @@ def best_layout(ground: GroundStructure, solver: str, tol: float, finish: bool, 
 
 
 def _start(ground: GroundStructure, monitor: Monitor) -> _Start:
-    carrying = carrying_layout(ground)
-    # Self-weight can act as a counterweight, or be too much, so with it only the solver can tell.
-    undecided = ground.pricing.weight > 0
+    with within(ground.problem.source):
+        require_something_to_carry(ground)
+    carrying, pricing = carrying_layout(ground), ground.pricing
     if isinstance(carrying, Layout):
-        return _Start(carrying.bars, None if undecided else _offer_start(ground, carrying, monitor), too_heavy(ground))
-    if undecided:
+        if pricing.sense:
+            return _Start(carrying.bars, None, None)
+        fallback = None if pricing.weight else _offer_start(ground, carrying, monitor)
+        return _Start(carrying.bars, fallback, too_heavy(ground))
+    # Self-weight can act as a counterweight, and a load can move to where it is carried, so only the solver can tell.
+    if pricing.weight or (ground.loading.lines and not rigid_motion_refusal(ground)):
         return _Start(ground.candidates.nearest(), None, carrying)
     raise carrying
 
@@ -127,7 +132,7 @@ def _offer_start(ground: GroundStructure, start: Layout, monitor: Monitor) -> La
             (ground.basis @ displacements).T.reshape(ground.loads.shape), formulation.even_weights()
         )
         monitor.offer_layout(layout, formulation.scaled_value(layout))
-        largest = ground.candidates.violations(ground.pricing, certificate.displacements).largest
+        largest = certificate.violations(ground).largest
         monitor.offer_certificate(certificate.scaled(1 / largest), certificate.work(ground) / largest)
     return layout
 

@@ -21,10 +21,8 @@ def price(
     unknowns: Unknowns, certificate: Certificate, monitor: Monitor, threshold: float = 1.0, per_node: int = 1
 ) -> Violations:
     """Scan all candidates, and offer the bound that the field proves."""
-    ground, displacements = unknowns.ground, certificate.displacements
-    found = ground.candidates.violations(
-        ground.pricing, displacements, ScanQuery(threshold, per_node, unknowns.sources, REACH)
-    )
+    ground = unknowns.ground
+    found = certificate.violations(ground, ScanQuery(threshold, per_node, unknowns.sources, REACH))
     monitor.offer_certificate(certificate.scaled(1 / found.largest), certificate.work(ground) / found.largest)
     return found
 
@@ -36,15 +34,17 @@ def in_play(ratios: np.ndarray, areas: np.ndarray) -> np.ndarray:
 
 def best_mix(ground: GroundStructure, bars: np.ndarray, earlier: Certificate, latest: Certificate) -> Certificate:
     """Return the mix of two fields that proves most on these bars, scaled so that their largest ratio is 1."""
-    pricing, lengths = ground.pricing, lengths_of(ground.points, bars)
+    earlier = earlier.aligned_with(latest)
+    pricing, lengths = latest.pricing(ground), lengths_of(ground.points, bars)
     fields = np.array([earlier.displacements, latest.displacements])
-    stretches = np.array([elongations(ground.points, bars, field) for field in fields])
+    stretches = np.array([pricing.stretches(ground.points, bars, field) for field in fields])
     weight_works = np.array([pricing.weight_work(field)[bars].sum(axis=1) for field in fields])
     works = np.array([earlier.work(ground), latest.work(ground)])
     mixes = [np.array([1 - share, share]) for share in MIXES]
     mixes = [
         mix / pricing.ratios_from(np.tensordot(mix, stretches, 1), mix @ weight_works, lengths).max() for mix in mixes
     ]
+    # Where loads are transmissible, a mix does at least the mean of the two works.
     return replace(latest, displacements=np.tensordot(max(mixes, key=lambda mix: mix @ works), fields, 1))
 
 
@@ -53,7 +53,7 @@ def ease_short_bars(ground: GroundStructure, bars: np.ndarray, certificate: Cert
     short = bars[lengths_of(ground.points, bars) < VERY_SHORT]
     displacements = certificate.displacements
     for _ in range(20):
-        ratios = ground.pricing.ratios(ground.points, short, displacements)
+        ratios = replace(certificate, displacements=displacements).ratios(ground, short)
         if not (over := ratios > 1 + 1e-9).any():
             break
         worst = short[over]

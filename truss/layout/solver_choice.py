@@ -31,6 +31,8 @@ GOOD_ENOUGH = 2e-7  # a gap at which rounding may stall any solver, so that anot
 def obstacle(ground: GroundStructure, solver: str) -> str | None:
     """Return why a solver does not apply, if it does not."""
     formulation = formulation_of(ground)
+    if reason := formulation.variant_obstacle(solver):
+        return reason
     if solver in FIRST_ORDER:
         if is_varying(ground.problem):
             return "it cannot follow patterns or turning loads"

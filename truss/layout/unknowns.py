@@ -45,8 +45,11 @@ class Unknowns:
         return lengths_of(self.ground.points, bars) + self.ground.pricing.joint_cost
 
     def may_carry(self, layout: Layout) -> bool:
-        """Return False if no forces in the layout's bars balance the loads. With self-weight only a solver can tell."""
-        if self.ground.pricing.weight:
+        """Return False if no forces in the layout's bars balance the loads.
+
+        With self-weight or transmissible loads, only a solver can tell.
+        """
+        if self.ground.pricing.weight or self.ground.loading.lines:
             return True
         springs = Springs.along(self.ground.points, self.basis, layout.bars, np.ones(len(layout.bars)))
         left_over = self.loads - springs.matrix @ springs.carry(self.loads, layout.forces)

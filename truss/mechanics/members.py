@@ -64,6 +64,15 @@ class MemberProperties:
         return self.compression_limits == 0
 
     @property
+    def compression_only(self) -> np.ndarray:
+        return self.tension_limits == 0
+
+    @property
+    def senses(self) -> np.ndarray:
+        """The sign that each member's force must have, or 0 if either will do."""
+        return self.tension_only.astype(int) - self.compression_only
+
+    @property
     def is_steel(self) -> np.ndarray:
         """Whether each member is checked by rules for steel."""
         return (self.families != TIMBER_CODE) & (self.families != ALUMINIUM_CODE)
@@ -166,4 +175,5 @@ def member_properties(
 
 def _with_limits(material: Material, limits: StressLimits) -> Material:
     compression = limits.compression if material.compression is None else material.compression
-    return replace(material, tension=material.tension or limits.tension, compression=compression)
+    tension = limits.tension if material.tension is None else material.tension
+    return replace(material, tension=tension, compression=compression)

@@ -1,4 +1,7 @@
-"""Tension-only members, which go slack where they would be compressed. Loads then no longer superpose."""
+"""Tension-only members, which go slack where they would be compressed. Loads then no longer superpose.
+
+The struts of an optimum that allows no tension open up in the same way.
+"""
 
 from collections.abc import Sequence
 
@@ -41,7 +44,7 @@ class SlackSolver(Superposition):
 
     def __init__(self, truss: ElasticTruss) -> None:
         super().__init__(truss)
-        self.ties, self._slack = truss.model.members.tension_only, np.zeros(len(truss.stiffness), bool)
+        self.senses, self._slack = truss.model.members.senses, np.zeros(len(truss.stiffness), bool)
         self._trusses = {self._slack.tobytes(): truss}
         self._solved: dict[LoadState, Response] = {}
         self._states: dict[Combination, list[LoadState]] = {}
@@ -52,7 +55,7 @@ class SlackSolver(Superposition):
         if combination not in self._states:
             states, complete = list_states(self.model, combination, MOST_STATES, ANGLES)
             if not complete:
-                self.tries_every_pattern, count = False, len(self.ties)
+                self.tries_every_pattern, count = False, len(self.senses)
                 members = np.unique(np.linspace(0, count - 1, MOST_MEMBERS).astype(int))
                 states += worst_states(self.truss, combination, member_weights(count, members))
             self._states[combination] = list(dict.fromkeys(states))
@@ -72,7 +75,7 @@ class SlackSolver(Superposition):
         if state not in self._solved:
             response = self._find_slack(state)
             forces = response.forces
-            idle = self.ties[:, None] & (forces < 0) & (forces > -NEGLIGIBLE * abs(forces).max())
+            idle = (self.senses[:, None] * forces < 0) & (abs(forces) < NEGLIGIBLE * abs(forces).max())
             forces = np.where(idle, 0.0, forces)
             self._solved[state] = SolvedResponse(response.truss, response.loads, forces, response.displacements)
         return self._solved[state]
@@ -90,7 +93,7 @@ class SlackSolver(Superposition):
         for _ in range(MOST_STEPS):
             trial = Response(self._without(self._slack), loads, imposed)
             found = trial.elongations[:, 0]
-            wrong = self.ties & np.where(self._slack, found > 0, found < 0)
+            wrong = np.where(self._slack, self.senses * found > 0, self.senses * found < 0)
             if abs(self.truss.stiffness * found)[wrong].max(initial=0) <= 1e-9 * abs(trial.forces).max():
                 break
             if elongations is None or displacements is None:
@@ -99,17 +102,17 @@ class SlackSolver(Superposition):
                 change, step = found - elongations, trial.displacements[:, 0] - displacements
                 fraction = self._line_search(elongations, change, float(loads[:, 0] @ step))
                 elongations, displacements = elongations + fraction * change, displacements + fraction * step
-            self._slack = self.ties & (elongations < 0)
+            self._slack = self.senses * elongations < 0
         return trial
 
     def _line_search(self, elongations: np.ndarray, change: np.ndarray, work: float) -> float:
         """Return the fraction of a step that leaves the least energy. Its slope is linear between the kinks."""
-        kinks = np.divide(-elongations, change, where=self.ties & (change != 0), out=np.zeros(len(change)))
+        kinks = np.divide(-elongations, change, where=self.senses * change != 0, out=np.zeros(len(change)))
         fractions = np.unique([0.0, 1.0, *kinks[(kinks > 0) & (kinks < 1)]])
         stretched = elongations + fractions[:, None] * change
-        forces = self.truss.stiffness * stretched * np.where(self.ties & (stretched < 0), RESIDUAL, 1.0)
+        forces = self.truss.stiffness * stretched * np.where(self.senses * stretched < 0, RESIDUAL, 1.0)
         return float(np.interp(work, forces @ change, fractions))
 
 
 def solver_for(truss: ElasticTruss) -> Superposition:
-    return SlackSolver(truss) if truss.model.members.tension_only.any() else Superposition(truss)
+    return SlackSolver(truss) if truss.model.members.senses.any() else Superposition(truss)

@@ -10,6 +10,7 @@ from truss.ground.bars import equilibrium_matrix, in_basis, lengths_of, weight_m
 from truss.ground.structure import GroundStructure
 
 BALANCED = 2e-7  # the largest force left over at a node, as a share of its case's total load
+SIGN_ROUNDS = 8  # times that forces which have turned round are set to zero, and the others balanced again
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,8 +63,14 @@ def imbalance(ground: GroundStructure, layout: Layout, loads: np.ndarray | None 
 
 
 def plastic_areas(ground: GroundStructure, forces: np.ndarray) -> np.ndarray:
-    """Return the least areas within the stress limits."""
-    return np.maximum(forces, -forces / ground.pricing.compression).max(axis=1)
+    """Return the least areas within the stress limits. A force against a limit of 0 is left to `forbidden_forces`."""
+    tension, compression = ground.pricing.tension, ground.pricing.compression
+    return np.maximum(forces / (tension or compression), -forces / (compression or tension)).max(axis=1)
+
+
+def forbidden_forces(ground: GroundStructure, forces: np.ndarray) -> np.ndarray:
+    """Return which forces push where only ties are allowed, or pull where only struts are."""
+    return ground.pricing.sense * forces < 0
 
 
 def volume_of(ground: GroundStructure, layout: Layout) -> float:
@@ -97,3 +104,17 @@ class Springs:
                 break
             forces = better
         return forces
+
+
+def carry_one_way(ground: GroundStructure, layout: Layout, loads: np.ndarray) -> np.ndarray:
+    """Return forces of the allowed sign, near the layout's, that come nearest to balancing loads along the basis."""
+    matrix = in_basis(ground.basis, equilibrium_matrix(ground.points, layout.bars))
+    forces = np.where(forbidden_forces(ground, layout.forces), 0.0, layout.forces)
+    for case in range(forces.shape[1]):
+        for _ in range(SIGN_ROUNDS):
+            # Each force changes in proportion to itself, so a small change turns none round.
+            found = Springs(matrix, abs(forces[:, case])).carry(loads[:, [case]], forces[:, [case]])[:, 0]
+            forces[:, case] = np.where(wrong := forbidden_forces(ground, found), 0.0, found)
+            if not wrong.any():
+                break
+    return forces

@@ -70,6 +70,8 @@ def _strengths(material: Material, shown: Shown) -> Iterator[str]:
         yield f"strength {shown.text(tension, 'stress')}"
     elif tension:
         yield f"{shown.text(tension, 'stress')} in tension"
+    elif tension == 0:
+        yield "no tension"
     if compression == 0:
         yield "slack in compression"
     elif compression and compression != tension:

@@ -19,6 +19,7 @@ from truss.design.model import (
 from truss.layout.bounding import can_bound
 from truss.layout.formulations import formulation_for
 from truss.output import verdict
+from truss.output.classics import variant_name, variant_rows
 from truss.output.comparison import alternative_rows, is_priced, percent_text
 from truss.output.input_echo import Rows, caution_rows, problem_rows, reaction_rows
 from truss.output.materials import material_rows
@@ -67,7 +68,7 @@ def title_of(design: Design) -> str:
         if problem.domain.grid
         else counted(len(design.nodes), "node")
     )
-    best = f"{formulation_for(problem).superlative} truss" if design.status == "optimal" else "Truss"
+    best = f"{formulation_for(problem).superlative} {variant_name(design)}" if design.status == "optimal" else "Truss"
     return printable(problem.title) or f"{best} on {where}"
 
 
@@ -103,6 +104,7 @@ def summary_rows(design: Design) -> Rows:
         broken = "; ".join(breaches(ground_of(design), model.bars, model.sections, design.problem.build))
         yield "Rules", _rules_text(design) + (f". Apart from the verdict, it {broken}" if broken else "")
     yield from [("Verdict", verdict.verdict_text(design))] if verdict_of(design) else _optimum_rows(design)
+    yield from variant_rows(design)
     yield from _member_rows(design)
     yield from piece_rows(design) if verdict_of(design) else ()
     yield from cost_rows(design)
@@ -204,4 +206,5 @@ def _solver_rows(design: Design) -> Rows:
     if finish := [moment for moment in design.history if moment.stage == "finish"]:
         rounds = f"{counted(count, 'round')} of member adding, then " if (count := max(m.round for m in finish)) else ""
         before = f"from {counted(own[-1].bars, 'bar')} to" if own else "down to"
-        yield "Finish", f"{rounds}an exact solve, {before} {finish[-1].bars:,}"
+        solve = "an exact solve" if formulation_in(design).has_vertex else "a last solve"
+        yield "Finish", f"{rounds}{solve}, {before} {finish[-1].bars:,}"

@@ -29,6 +29,7 @@ class Material:
 
     A `name`, such as "S355", brings them all, and any that are given beside it override it. `expansion` is the strain
     for each kelvin, and `kmod` is timber's factor on its strength for the duration of the loads.
+    A `compression` of 0 allows only ties, and a `tension` of 0 only struts.
     """
 
     modulus: float | None = None
@@ -93,7 +94,12 @@ def override(material: Material, given: dict[str, Any], units: Units | None) -> 
 def validate_material(material: Material, units: Units | None) -> Material:
     with within("[material] name"):
         base = Material() if material.name is None else named_material(grade_name(material.name), units)
-    return override(base, validate_numbers(material, "[material]", units), units)
+    numbers = validate_numbers(material, "[material]", units, zeros=("tension", "compression"))
+    if numbers.get("tension") == numbers.get("compression") == 0:
+        raise ProblemError(
+            '[material]: "tension" and "compression" are both 0, so no bar could carry anything. Give one a limit.'
+        )
+    return override(base, numbers, units)
 
 
 def validate_numbers(holder: Any, name: str, units: Units | None, zeros: tuple[str, ...] = ()) -> dict[str, Any]:

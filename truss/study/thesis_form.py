@@ -6,6 +6,7 @@ from truss.design.model import Design, formulation_in, grid_of
 from truss.layout.first_order import thesis_form, traced
 from truss.layout.formulations import ground_for
 from truss.output.safe_saving import csv_text
+from truss.problem.classics import variants_of
 from truss.problem.domain import node_name
 from truss.problem.errors import ProblemError
 from truss.problem.model import Problem
@@ -21,6 +22,8 @@ def matrices(problem: Problem) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """
     if not isinstance(problem, Problem):
         raise ProblemError(f"matrices needs a truss.Problem, not {type(problem).__name__}. See truss.read.")
+    for variant in variants_of(problem)[:1]:
+        raise ProblemError(f"A and d cannot express {variant}. Remove it.")
     ground = ground_for(problem)
     if (entries := ground.basis.shape[1] * ground.candidates.count) > MOST_ENTRIES:
         raise ProblemError(

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from truss.design.checks import proof, record, verdict
+from truss.design.checks import classics, proof, record, verdict
 from truss.design.model import Design, ground_of, local_layout, verdict_of
 from truss.problem.errors import ProblemError, quoted
 from truss.reading.design_formats import DESIGN_FORMAT
@@ -14,6 +14,8 @@ def check(design: Design) -> list[str]:
     """Return the faults of a design, as sentences. With none, its members achieve its value and its bound holds."""
     if not isinstance(design, Design):
         raise ProblemError(f"check needs a truss.Design, not {type(design).__name__}. See truss.read_design.")
+    if faults := list(classics.placement_faults(design)):
+        return faults
     ground = ground_of(design)
     if faults := list(record.node_faults(design, ground)):
         return faults
@@ -24,6 +26,8 @@ def check(design: Design) -> list[str]:
     with np.errstate(all="ignore"):  # an altered file may hold any number, and NaN fails every test below
         return [
             *record.force_faults(design, ground, layout),
+            *classics.sense_faults(design, ground, layout),
+            *classics.fail_safe_faults(design, ground, layout),
             *record.value_faults(design, ground, layout),
             *record.section_faults(design),
             *(verdict.faults(design, stated) if stated else proof.optimum_faults(design, ground, layout)),

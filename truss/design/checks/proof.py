@@ -35,7 +35,7 @@ def _bound_faults(design: Design, proof: Proof) -> Iterator[str]:
     if design.candidates != ground.candidates.count:
         yield f"The problem has {ground.candidates.count:,} candidate bars, not the stated {design.candidates:,}."
     field, weights = proof.certificate.displacements, proof.certificate.weights
-    if field.shape != ground.loads.shape or weights.shape != (len(field),):
+    if not proof.certificate.fits(ground):
         yield "The certificate does not have a displacement for each node and a weight for each case."
     elif abs(field - ground.free_part(field)).max() > 1e-12 * abs(field).max():
         yield "The certificate moves a node in a direction that a support holds, so it proves no lower bound."

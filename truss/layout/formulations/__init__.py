@@ -3,18 +3,19 @@
 from truss.ground.structure import GroundStructure, build_ground
 from truss.layout.formulations.base import Formulation
 from truss.layout.formulations.compliance import Compliance
+from truss.layout.formulations.fail_safe import FailSafe
 from truss.layout.formulations.summed_compliance import SummedCompliance
 from truss.layout.formulations.volume import LeastVolume
 from truss.layout.formulations.worst_compliance import WorstCompliance
-from truss.problem.classics import is_transmissible, only_members
-from truss.problem.errors import ProblemError
+from truss.problem.classics import is_transmissible, only_members, require_provable
+from truss.problem.errors import ProblemError, within
 from truss.problem.model import Problem, is_varying, strength_combinations
 from truss.reading.design_formats import DESIGN_FORMAT
 
 
 def formulation_for(problem: Problem) -> type[Formulation]:
     if problem.goal.objective != "compliance":  # a cost has no formulation, and its bound is that of the volume
-        return LeastVolume
+        return FailSafe if problem.goal.fail_safe else LeastVolume
     if len(strength_combinations(problem)) == 1 and not is_varying(problem):
         return Compliance
     return SummedCompliance if problem.goal.combine == "sum" else WorstCompliance
@@ -22,6 +23,8 @@ def formulation_for(problem: Problem) -> type[Formulation]:
 
 def ground_for(problem: Problem, format: int = DESIGN_FORMAT) -> GroundStructure:
     """Return the problem's ground structure, in the terms of its formulation and by the rules of a format."""
+    with within(problem.source):
+        require_provable(problem)
     return build_ground(problem, formulation_for(problem).terms, format)
 
 

@@ -7,14 +7,17 @@ from typing import ClassVar
 import numpy as np
 
 from truss.ground.structure import FormulationTerms, GroundStructure
+from truss.ground.symmetry import Symmetry, symmetries
 from truss.layout.certificate import Certificate
 from truss.layout.load_patterns.base import PatternCheck
 from truss.layout.programs.linear_programs import linear_form, solve_general, solve_interior
 from truss.layout.solution import ConeForm, Solution, Stop, WarmStart
+from truss.layout.transmission import find_placements
 from truss.layout.unknowns import Unknowns
 from truss.mechanics import statics
 from truss.mechanics.members import StressLimits
 from truss.mechanics.statics import Layout
+from truss.problem.classics import variants_of
 from truss.problem.model import Problem
 from truss.problem.units import Kind
 
@@ -29,7 +32,9 @@ class Formulation(ABC):
     kind: ClassVar[Kind]
     superlative: ClassVar[str]  # as in "Lightest truss"
     limits_stress: ClassVar[bool]  # whether areas follow from the stress limits; otherwise their total is given
-    is_linear: ClassVar[bool] = True  # whether its program is, so that HiGHS applies and the optimum has a vertex
+    is_linear: ClassVar[bool] = True  # whether its program is, so that HiGHS applies
+    has_vertex: ClassVar[bool] = True  # whether the finish may solve exactly, for a vertex if the program is linear
+    bars_per_node: ClassVar[int] = 1  # that a round of member adding adds, when it starts warm
     fields_mix: ClassVar[bool] = True  # whether a weighted mean of two fields is a field with the same case weights
 
     def __init__(self, ground: GroundStructure) -> None:
@@ -82,9 +87,10 @@ class Formulation(ABC):
         layout = layout.only(layout.areas > 0)
         if len(layout.bars) == 0:
             return None
-        layout = self._balanced(layout, keep_areas)
+        ground = self.ground.with_placements(find_placements(self.ground, layout))
+        layout = type(self)(ground)._balanced(layout, keep_areas)
         layout = layout.only(layout.areas > 0)
-        return layout if statics.imbalance(self.ground, layout).max() <= statics.BALANCED / 2 else None
+        return layout if len(layout.bars) and statics.imbalance(ground, layout).max() <= statics.BALANCED / 2 else None
 
     @abstractmethod
     def _balanced(self, layout: Layout, keep_areas: bool) -> Layout: ...
@@ -105,10 +111,26 @@ class Formulation(ABC):
     def lower_bound(self, certificate: Certificate) -> float:
         """Return the objective that no truss from the candidates can beat. It looks at every candidate."""
         ground = self.ground
-        largest = ground.candidates.violations(ground.pricing, certificate.displacements).largest
+        largest = certificate.violations(ground).largest
         return self.objective(max(certificate.work(ground), 0.0) / largest if largest > 0 else 0.0)
 
     # Its program on given bars. Unless a formulation says otherwise, that is the linear program of least volume.
+
+    def symmetries(self) -> list[Symmetry]:
+        """Return those symmetries of the ground under which the program stays the same, the identity first."""
+        group, lines = symmetries(self.ground), self.ground.loading.lines
+        if self.ground.pricing.sense:
+            group = [each for each in group if (each.signs > 0).all()]
+        if lines and len(self.ground.loads) > 1:
+            return group[:1]
+        return [each for each in group if not lines or lines.are_kept_by(each.nodes, each.signs[0] * each.matrix)]
+
+    def unknowns(self, group: list[Symmetry]) -> Unknowns:
+        return Unknowns(self.ground, group)
+
+    def first_bars(self, bars: np.ndarray) -> np.ndarray:
+        """Return the bars to start from, given some that carry the loads."""
+        return bars
 
     def cone_form(self, unknowns: Unknowns, bars: np.ndarray) -> ConeForm:
         return linear_form(unknowns, bars)
@@ -121,6 +143,11 @@ class Formulation(ABC):
 
     def solve_clarabel(self, unknowns: Unknowns, bars: np.ndarray, tolerance: float, stop: Stop) -> Solution | None:
         return solve_general(unknowns, bars, tolerance, stop, "clarabel")
+
+    def variant_obstacle(self, solver: str) -> str | None:
+        """Return why a solver cannot take the variants that the problem asks for, if it cannot."""
+        variants = variants_of(self.problem)
+        return f"it cannot take {variants[0]}" if variants and solver not in ("interior", "highs", "clarabel") else None
 
     def first_order_obstacle(self) -> str | None:
         """Return why the problem does not have the thesis's form, if it does not."""

@@ -6,12 +6,13 @@ from collections.abc import Iterator
 import numpy as np
 
 from truss.ground.bars import lengths_of
-from truss.ground.pricing import StrainNorm
+from truss.ground.pricing import PlasticWork, Pricing, StrainNorm
 from truss.ground.structure import FormulationTerms
 from truss.layout.formulations.base import Formulation
 from truss.layout.load_patterns.stiffness import CompliancePatternCheck
 from truss.mechanics.elastic import elastic_forces
-from truss.mechanics.statics import Layout
+from truss.mechanics.statics import Layout, by_column, carry_one_way
+from truss.problem.classics import only_members
 from truss.problem.model import Problem, no_effect
 from truss.problem.parts import Implied
 from truss.problem.units import amount
@@ -26,7 +27,10 @@ class Compliance(Formulation):
     def terms(problem: Problem, length: float, force: float) -> FormulationTerms:
         if problem.material.weight is not None and not isinstance(problem.material.weight, Implied):
             raise no_effect("[material]", "weight", "compliance")
-        return FormulationTerms(StrainNorm(), (problem.goal.volume or 1.0) / length)
+        pricing: Pricing = StrainNorm()
+        if members := only_members(problem):  # only the strain that such a member resists can count
+            pricing = PlasticWork(tension=float(members == "ties"), compression=float(members == "struts"))
+        return FormulationTerms(pricing, (problem.goal.volume or 1.0) / length)
 
     def objective(self, scaled_value: float) -> float:
         psi = scaled_value * self.ground.force * self.ground.space.scale
@@ -50,6 +54,9 @@ class Compliance(Formulation):
     def _balanced(self, layout: Layout, keep_areas: bool) -> Layout:
         areas = layout.areas / (layout.areas @ lengths_of(self.ground.points, layout.bars))
         layout = Layout(layout.bars, areas, layout.forces)
+        if self.ground.pricing.sense:  # any forces in balance bound the compliance from above
+            loads = self.ground.basis.T @ by_column(self.ground.loads)
+            return Layout(layout.bars, areas, carry_one_way(self.ground, layout, loads))
         return Layout(layout.bars, areas, elastic_forces(self.ground, layout))
 
     def pattern_check(self, layout: Layout) -> CompliancePatternCheck:

@@ -22,21 +22,26 @@ RUNAWAY = 1e9  # areas that have grown this much are being outrun by their own w
 
 
 class LeastVolume(Formulation):
-    """This formulation minimises volume within the stress limits. The local tension limit is 1."""
+    """This formulation minimises volume within the stress limits. The local tension limit is 1.
+
+    With struts only, it is the compression limit that is 1.
+    """
 
     kind, superlative, limits_stress = "volume", "Lightest", True
 
     @staticmethod
     def terms(problem: Problem, length: float, force: float) -> FormulationTerms:
         factor = code_for(problem).resistance_factor * strength_factor(problem.material)
-        material, tension = problem.material, (problem.material.tension or 1.0) * factor
+        material, (tension, compression) = problem.material, _stress_limits(problem)
+        reference = tension or compression
         pricing = PlasticWork(
-            compression=(material.compression or 1.0) / (material.tension or 1.0),
+            tension=tension / reference,
+            compression=compression / reference,
             joint_cost=(problem.goal.joint_cost or 0.0) / length,
-            weight=(material.weight or 0.0) * length / tension,
+            weight=(material.weight or 0.0) * length / (reference * factor),
             up=problem.domain.vertical,
         )
-        return FormulationTerms(pricing, force / tension)
+        return FormulationTerms(pricing, force / (reference * factor))
 
     def objective(self, scaled_value: float) -> float:
         return scaled_value * self.ground.area_unit * self.ground.space.scale
@@ -60,7 +65,11 @@ class LeastVolume(Formulation):
         hopeless = RUNAWAY * layout.areas.max()
         for _ in range(WEIGHT_ROUNDS):
             loads = ground.basis.T @ statics.by_column(statics.applied_loads(ground, layout))
-            forces = springs.carry(loads, layout.forces)
+            forces = (
+                statics.carry_one_way(ground, layout, loads)
+                if ground.pricing.sense
+                else springs.carry(loads, layout.forces)
+            )
             # A heavy bar may be more than its force needs, as a counterweight.
             areas = np.maximum(self.needed_areas(forces), layout.areas if keep_areas or heavy else 0)
             layout = Layout(layout.bars, areas, forces)
@@ -84,10 +93,15 @@ class LeastVolume(Formulation):
 
     @property
     def stress_limits(self) -> StressLimits:
-        return StressLimits(self.problem.material.tension or 1.0, self.problem.material.compression or 1.0)
+        return StressLimits(*_stress_limits(self.problem))
 
     def assumptions(self) -> Iterator[str]:
         units = self.problem.units
         missing = [name for name in ("tension", "compression") if getattr(self.problem.material, name) is None]
-        if len(missing) == 1 or (missing and units):
+        if (len(missing) == 1 and not self.ground.pricing.sense) or (missing and units):
             yield f"no {' or '.join(missing)} limit is given, so it is taken as {amount(1, units, 'stress')}"
+
+
+def _stress_limits(problem: Problem) -> tuple[float, float]:
+    tension, compression = problem.material.tension, problem.material.compression
+    return 1.0 if tension is None else tension, 1.0 if compression is None else compression

@@ -25,7 +25,7 @@ def fits_together(unknowns: Unknowns) -> bool:
 
 def uses_schur_complement(unknowns: Unknowns, bars: int, tolerance: float) -> bool:
     size, cases = unknowns.loads.shape
-    if cases <= FEW_CASES or (tolerance < FINEST and fits_together(unknowns)):
+    if cases <= FEW_CASES or unknowns.ground.loading.lines or (tolerance < FINEST and fits_together(unknowns)):
         return False
     from solvers.factorising import schur_complement
 
@@ -39,20 +39,29 @@ class SplitEquations(NormalEquations):
     that case alone, and the mean couples it to the area.
     """
 
-    def __init__(self, A: sparse.csc_array, unknowns: Unknowns, bars: np.ndarray) -> None:
+    def __init__(
+        self, A: sparse.csc_array, unknowns: Unknowns, bars: np.ndarray, standing: np.ndarray | None = None
+    ) -> None:
         from solvers.factorising.schur_complement import SchurComplement
 
         ground, (self.size, self.cases) = unknowns.ground, unknowns.loads.shape
-        self.A, self.transposed, self.compression = A, A.T, ground.pricing.compression
+        acts = 1.0 if standing is None else standing
+        self.A, self.transposed, self.limits = (
+            A,
+            A.T,
+            [limit * acts for limit in (ground.pricing.tension, ground.pricing.compression)],
+        )
         heavy = (unknowns.weights(bars), ground.weight_factors) if ground.pricing.weight else ()
         self.schur = SchurComplement(unknowns.equilibrium(bars), self.cases, *heavy)
 
     def factorise(self, weights: np.ndarray, shift: float = FIRST_SHIFT) -> None:
         pulled, pressed, spare = weights.reshape(self.cases, 3, -1).swapaxes(0, 1)
-        self.weights, self.totals, limit = weights, pulled + pressed + spare, self.compression
-        variances = (pulled * pressed * (1 + limit) ** 2 + spare * (pulled + pressed * limit**2)) / self.totals
+        self.weights, self.totals, (pull, push) = weights, pulled + pressed + spare, self.limits
+        variances = pulled * pressed * (pull + push) ** 2 + spare * (pulled * pull**2 + pressed * push**2)
         self.shared = 1 / (1 / self.totals).sum(axis=0)
-        self.schur.factorise(variances, (pulled - limit * pressed) / self.totals, self.shared, shift)
+        self.schur.factorise(
+            variances / self.totals, (pull * pulled - push * pressed) / self.totals, self.shared, shift
+        )
 
     def rough_solve(self, right: np.ndarray) -> np.ndarray:
         loads, apart = np.split(right, [self.size * self.cases])

@@ -19,6 +19,7 @@ class Yielding(MemberLimitState):
     def resistances(members: MemberProperties, sections: SectionProperties) -> Resistances:
         factors, tension = members.resistance_factors, members.tension_limits
         compression = np.where(members.tension_only, NOMINAL * np.minimum(tension, 1e30), members.compression_limits)
+        tension = np.where(members.compression_only, NOMINAL * np.minimum(compression, 1e30), tension)
         return Resistances(factors * tension * sections.areas, factors * (sections.areas * compression))
 
     def unchecked(self) -> Iterator[str]:

@@ -35,7 +35,7 @@ def domain(**keys):
         ({"loads": []}, 'Did you mean "load"'),
         ({"material": {"modulos": 1}}, r'\[material\]: unknown key "modulos". Did you mean "modulus"'),
         ({"material": {"modulus": 1, "Modulus": 2}}, "twice"),
-        ({"material": {"compression": -200}}, "compression: must be positive"),
+        ({"material": {"compression": -200}}, "compression: must be zero or positive"),
         ({"material": {"modulus": "210 GPa"}}, r"\[units\]"),
         (METRES | {"material": {"tension": "355 m"}}, "tension: needs a stress"),
         (METRES | {"material": {"tension": "9**9**9 MPa"}}, "unknown unit"),

@@ -3,6 +3,8 @@
 import math
 
 import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
 from truss.ground.space import Space
@@ -14,6 +16,7 @@ from truss.problem.zones import Ring
 CROWDED = 0.3  # of a cell: no new node goes this close to one that is there, as the bar between would be a stub
 APART = 0.55  # of a cell: the least distance between the nodes that are put on a surface
 TOO_THIN, THIN, THICK_ENOUGH = 0.25, 0.6, 1.0  # a solid's mean thickness, in cells
+NEIGHBOURS, MOST_LINKS = 12, 2_000_000  # the bars tried at each node, and then between parts that those leave apart
 SHARP = math.cos(math.radians(20))
 NUDGE = 1e-7 * np.array([0.53, 0.31, 0.79])
 
@@ -44,6 +47,30 @@ def require_thickness(space: Space) -> None:
             f"[domain] solid: it is too thin for its grid, so bars could not follow it: {thinness_text(space)}. "
             'Give a finer grid, or for a shell give its middle surface as "surface".'
         )
+
+
+def require_reach(space: Space, points: np.ndarray, loaded: np.ndarray, held: np.ndarray) -> None:
+    """Refuse a grid on which no run of bars leads through the solid from a load to a support."""
+    if space.solid is None or space.solid.trees is None or not len(held):
+        return
+    near = KDTree(points).query(points, list(range(1, min(len(points), NEIGHBOURS) + 1)))[1]
+    bars = np.column_stack([np.repeat(np.arange(len(points)), near.shape[1]), near.ravel()])
+    bars = bars[space.holds_bars(points[bars])]
+    while True:
+        graph = sparse.coo_array((np.ones(len(bars)), tuple(bars.T)), (len(points), len(points)))
+        parts = connected_components(graph, directed=False)[1]
+        if not len(cut_off := loaded[~np.isin(parts[loaded], parts[held])]):
+            return
+        inside = parts == parts[cut_off[0]]
+        if inside.sum() * (~inside).sum() > MOST_LINKS:  # the solver will tell
+            return
+        links = np.argwhere(inside[:, None] & ~inside)
+        if not len(links := links[space.holds_bars(points[links])]):
+            raise ProblemError(
+                f"[domain] solid: no bar leads through it from the load at {space.point_text(points[cut_off[0]])} to a "
+                "support, so somewhere it is too thin for its grid, or is in pieces. Give a finer grid, or thicken it."
+            )
+        bars = np.vstack([bars, links])
 
 
 def surface_points(space: Space, grid: np.ndarray, nodes: np.ndarray) -> np.ndarray:

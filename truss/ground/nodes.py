@@ -1,5 +1,6 @@
 """The nodes of a ground structure."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise, product
 
@@ -7,11 +8,12 @@ import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
-from truss.ground.curved_nodes import CROWDED, require_thickness, ring_points, surface_points
+from truss.ground.curved_nodes import CROWDED, require_reach, require_thickness, ring_points, surface_points
 from truss.ground.places import entries, grid_tolerance, spaced_points
 from truss.ground.space import Space
 from truss.problem import limits
 from truss.problem.errors import ProblemError, point_text, quoted, within
+from truss.problem.loads import Load
 from truss.problem.model import Problem, Support, place_of
 from truss.problem.places import Place, Rim, hole_at, place_text
 from truss.problem.zones import Ring
@@ -66,7 +68,18 @@ def build_nodes(problem: Problem, space: Space, format: int) -> Nodes:
         on_box = (whole.cells[:, :2] % (np.array(problem.domain.grid)[:2] - 1) == 0).any(axis=1)
         nodes = _with_added(nodes, _just_inside(whole.points[on_box & ~inside], space), space, tolerance)
     along = [_along(*ends, nodes.points, space) for place in dict.fromkeys(places) for ends in _lines_of(place, space)]
-    return _with_added(nodes, np.vstack([corners[:0], *along]), space, tolerance)
+    nodes = _with_added(nodes, np.vstack([corners[:0], *along]), space, tolerance)
+    if problem.domain.solid is not None and len(nodes.points):
+        forces = [load for load in problem.loads if load.temperature is None]
+        require_reach(
+            space, nodes.points, *(_nodes_of(each, nodes.points, space) for each in (forces, problem.supports))
+        )
+    return nodes
+
+
+def _nodes_of(placed: Sequence[Load | Support], points: np.ndarray, space: Space) -> np.ndarray:
+    on_each = [space.distances(place_of(entry), points) <= grid_tolerance(space) for entry in placed]
+    return np.flatnonzero(np.any(on_each, axis=0))
 
 
 def _whole_grid(space: Space) -> Nodes:

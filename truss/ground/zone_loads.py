@@ -7,10 +7,11 @@ from truss.ground.places import OF_DOMAIN, Places
 from truss.ground.space import Space
 from truss.problem.errors import ProblemError
 from truss.problem.loads import Load
+from truss.problem.shapes.arcs import unit_vectors
 from truss.problem.shapes.meshes import Mesh, vector_areas
 from truss.problem.zones import Part, Ring, Zone
 
-OPEN_GAP = 2.5  # times the usual gap between a ring's nodes: there the ring has left the domain
+OPEN_GAP = 2.5  # times the usual gap between a ring's nodes: a wider one among the user's own nodes is left unloaded
 COARSE, FINE = 0.5, 0.01  # of a cell: the pieces of a solid's loaded surface, and those along the edge of the load
 
 
@@ -59,17 +60,7 @@ def _tributary_lengths(zone: Zone, nodes: np.ndarray, places: Places, on_plan: b
     """Return the length of a ring, or of a mesh's boundary, that each of its nodes carries."""
     space, points = places.space, places.points
     if isinstance(zone, Ring):
-        x, y = zone.plane @ (points[nodes] - space.local(zone.ring)).T
-        order = np.argsort(angles := np.arctan2(y, x))
-        gaps = np.diff(angles[order], append=angles[order[0]] + 2 * np.pi)
-        sides, lengths = np.column_stack([nodes[order], np.roll(nodes[order], -1)]), gaps * zone.radius / space.scale
-        # The chord between two nodes of a hole's rim is in the domain, as is the arc between two of an outer rim.
-        middles = np.column_stack([np.cos(angles[order] + gaps / 2), np.sin(angles[order] + gaps / 2)]) @ zone.plane
-        middles = space.local(zone.ring) + zone.radius / space.scale * middles
-        is_open = gaps > OPEN_GAP * np.sort(gaps)[(len(gaps) - 1) // 2]
-        if space.domain.grid is not None:
-            is_open &= np.linalg.norm(space.pulled_inside(middles) - middles, axis=1) > OF_DOMAIN
-        sides, lengths = sides[~is_open], lengths[~is_open]
+        sides, lengths = _arcs_between(zone, nodes, places)
     else:
         sides = space.domain.surface.boundary
         lengths = np.linalg.norm(points[sides[:, 1]] - points[sides[:, 0]], axis=1)
@@ -77,6 +68,25 @@ def _tributary_lengths(zone: Zone, nodes: np.ndarray, places: Places, on_plan: b
         spans = points[sides[:, 1]] - points[sides[:, 0]]
         lengths = lengths * np.linalg.norm(np.delete(spans, space.up, axis=1), axis=1) / np.linalg.norm(spans, axis=1)
     return np.bincount(sides.ravel(), np.repeat(lengths / 2, 2), len(points))[nodes]
+
+
+def _arcs_between(ring: Ring, nodes: np.ndarray, places: Places) -> tuple[np.ndarray, np.ndarray]:
+    """Return the pairs of successive nodes on a ring, and the arcs between them, except where it leaves the domain."""
+    space = places.space
+    centre, radius = space.local(ring.ring), ring.radius / space.scale
+    x, y = ring.plane @ (places.points[nodes] - centre).T
+    order = np.argsort(np.arctan2(y, x))
+    angles = np.arctan2(y, x)[order]
+    gaps = np.diff(angles, append=angles[0] + 2 * np.pi)
+    widest = OPEN_GAP * np.sort(gaps)[(len(gaps) - 1) // 2]
+    kept = gaps <= widest
+    if space.domain.grid is not None:
+        middles = centre + radius * unit_vectors(np.degrees(angles + gaps / 2)) @ ring.plane
+        bulges = radius * (1 - np.cos(np.minimum(gaps, min(widest, np.pi / 2)) / 2))  # beyond a rim made of chords
+        kept = np.linalg.norm(space.pulled_inside(middles) - middles, axis=1) <= bulges + OF_DOMAIN
+    if not kept.any():
+        raise ProblemError(f"{ring} only touches the domain, so it has no length to load. Give points or a box.")
+    return np.column_stack([nodes[order], np.roll(nodes[order], -1)])[kept], radius * gaps[kept]
 
 
 def _tributary_areas(zone: Zone, nodes: np.ndarray, places: Places) -> tuple[np.ndarray, np.ndarray]:

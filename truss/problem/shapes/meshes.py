@@ -132,7 +132,7 @@ def validate_mesh(written: Any, units: Units | None) -> Mesh:
     limits.at_most(len(values.listed(faces, "[[0, 1, 2]]")), limits.FACES, "faces")
     limits.at_most(len(rows), 3 * limits.FACES, "vertices")
     is_array = isinstance(rows, np.ndarray) and rows.dtype.kind == "f" and rows.shape[1:] == (3,)
-    if is_array and (abs(np.asarray(rows)) <= limits.LARGEST).all():
+    if is_array and (abs(np.asarray(rows, float)) <= limits.LARGEST).all():
         vertices = np.array(rows, float)
     else:
         vertices = np.array([values.vector(row, 3, "length", units) for row in rows])

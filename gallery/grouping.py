@@ -7,6 +7,10 @@ import shapely
 
 NEIGHBOURS = 10
 BREAK = 2.6  # times the spacing on either side: a longer gap parts two groups
+# Even spots on a round surface of unit radius, as complex numbers.
+_ROSETTE = np.concatenate(
+    [radius * np.exp(2j * np.pi * np.arange(n) / n) for radius, n in ((0, 1), (0.5, 6), (0.9, 12))]
+)
 
 
 class Group(NamedTuple):
@@ -109,7 +113,7 @@ def covered_area(flat: np.ndarray, spacing: float) -> shapely.Geometry:
 
 
 def pick_evenly(points: np.ndarray, count: int) -> np.ndarray:
-    """Returns the numbers of at most `count` points that are evenly spread, however unevenly the rest are."""
+    """Returns the numbers of about `count` points that are evenly spread, however unevenly the rest are."""
     if len(points) <= count:
         return np.arange(len(points))
     axes, rank = principal_axes(points)
@@ -120,10 +124,13 @@ def pick_evenly(points: np.ndarray, count: int) -> np.ndarray:
         length = np.linalg.norm(np.diff(groups[0].points, axis=0), axis=1).sum()
         spots = stations(groups[0].points, length / (count - 1.5))[0]
         return np.unique(np.linalg.norm(points - spots[:, None], axis=2).argmin(axis=1))
-    distances = np.linalg.norm(points - points.mean(axis=0), axis=1)
-    picked = [int(distances.argmin())]
+    offsets = (points - points.mean(axis=0)) @ axes[:2].T @ [1, 1j]
+    rim = offsets[abs(offsets).argmax()]
+    if shapely.MultiPoint(np.c_[offsets.real, offsets.imag]).convex_hull.area > 0.95 * np.pi * abs(rim) ** 2:
+        return np.unique(abs(offsets - rim * _ROSETTE[:, None]).argmin(axis=1))
+    picked = [int(abs(offsets).argmin())]
     distances = np.linalg.norm(points - points[picked[0]], axis=1)
-    for _ in range(count - 1):
+    for _ in range(count - 1):  # each the farthest from those before it
         picked.append(int(distances.argmax()))
         distances = np.minimum(distances, np.linalg.norm(points - points[picked[-1]], axis=1))
     return np.unique(picked)

@@ -103,12 +103,22 @@ def _add_point_load(out: Symbols, room: Surroundings, push: LoadSymbol, stronges
     out.add_label(push.label, anchor, outward)
 
 
+def _hangs(room: Surroundings, points: np.ndarray, ways: np.ndarray) -> bool:
+    """Tells whether arrows should leave their nodes, as they do on the far side of the truss, and not end at them."""
+    if room.rings and abs(lead := room.clearance(points, ways) - room.clearance(points, -ways)) > 0.5:
+        return lead > 0
+    middle = room.ends.mean(axis=(0, 1)) if len(room.ends) else room.middle
+    return bool(((points - middle) * ways).sum(axis=1).min() > 0)
+
+
 def _add_spread_load(out: Symbols, room: Surroundings, push: LoadSymbol) -> None:
     """Adds a few evenly spaced arrows, each along its own node's share, and one label beside the outermost."""
-    picked = pick_evenly(push.points, MOST_ARROWS)
+    free = np.flatnonzero([tuple(point) not in room.held for point in push.points.tolist()])
+    free = free if len(free) > 1 else np.arange(len(push.points))
+    picked = free[pick_evenly(push.points[free], MOST_ARROWS)]
     points, shares = push.points[picked], _shares(push)[picked]
     sizes = np.linalg.norm(shares, axis=1, keepdims=True)
-    ways, side = shares / sizes, room.freer_side(points, shares / sizes)
+    ways, side = shares / sizes, 1 if _hangs(room, points, shares / sizes) else -1
     # A share of an area load grows with its node's area, which says nothing of the load.
     lengths = out.unit * 2.6 * (np.maximum(sizes / sizes.max(), 0.4) if push.separate else 1.0)
     near, far = points + side * 0.15 * out.unit * ways, points + side * (0.15 * out.unit + lengths) * ways
@@ -124,10 +134,11 @@ def _add_torque(out: Symbols, room: Surroundings, push: LoadSymbol, circle: Circ
     """Adds arrows that chase each other round the ring, clear of the truss."""
     up = np.eye(len(circle.centre))[room.up]
     if len(circle.centre) == 3:
+        out.bands.append(circle.at(np.radians(np.arange(0, 360, 5))))
         axis = np.cross(*circle.plane)
         outward = axis * room.freer_side(push.points, axis)
         circle = circle._replace(
-            centre=circle.centre + 2.2 * out.unit * outward, radius=max(circle.radius, 2 * out.unit)
+            centre=circle.centre + 1.9 * out.unit * outward, radius=max(circle.radius, 2 * out.unit)
         )
     else:
         side = room.freer_side(push.points, (push.points - circle.centre) / circle.radius)

@@ -69,4 +69,4 @@ def member_rods(scene: Scene, widths: np.ndarray, point: float) -> Rods:
     tubes = Rods(ends, radii, *member_colours(scene), np.ones(len(ends), bool))
     if len(widths) <= MOST_MARKED:
         return join_rods([tubes, joint_balls(tubes, 0.0, 1.45, JOINT)])
-    return join_rods([tubes, joint_balls(tubes, 0.75 * point, 1.08)])
+    return join_rods([tubes, joint_balls(tubes, 0.75 * point, 1.0)])

@@ -7,6 +7,7 @@ from itertools import combinations, product
 import numpy as np
 
 from gallery.camera import OBLIQUE, Camera, perspective_camera, view_axes
+from gallery.envelopes import feature_edges
 
 MODE = "mode shape"
 
@@ -92,6 +93,8 @@ class Scene:
 
     def domain_edges(self) -> list[np.ndarray]:
         """Returns the domain's outline as polylines; in 3D both faces, and the edges between sharp corners."""
+        if self.envelope is not None:
+            return list(feature_edges(self.envelope))
         if self.depth is None:
             return self.rings
         lines: list[np.ndarray] = []
@@ -122,7 +125,7 @@ class Scene:
             self.moved,
             self.dots,
             self.window if self.dimension == 2 else None,
-            *(self.domain_edges() if self.window is None else ()),
+            *(self.domain_edges() if self.window is None and self.envelope is None else ()),
             self.envelope,
             *(hold.points for hold in self.holds),
             *(push.points for push in self.pushes),

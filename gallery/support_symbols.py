@@ -53,9 +53,9 @@ class _SupportPlacer:
                 else:
                     self.add_patch(group, hold)
                 drawn.update(map(tuple, group.points))
-        for hold in holds:
+        for hold in holds if points.shape[1] == 2 else [replace(holds[0], points=points)]:  # cones all point one way
             if rest := [point for point in hold.points if tuple(point) not in drawn]:
-                self.add_bearings(replace(hold, points=np.array(rest)), 2 * MANY)
+                self.add_bearings(replace(hold, points=np.array(rest)), len(rest))
 
     def add_line(self, curve: np.ndarray, hold: SupportSymbol) -> None:
         """Adds hatched ground along a curve. It lies beyond a row of wheels if the supports slide along it."""
@@ -133,6 +133,9 @@ class _SupportPlacer:
             ways = np.vstack([hold.directions, -hold.directions])
             ways = ways[np.argsort(ways[:, room.up], kind="stable")]
         points = hold.points[pick_evenly(hold.points, most)]
+        if dimension == 3:
+            self.add_cones(points, ways, PIN if hold.fixed else ROLLER)
+            return
         # A single bearing stands underneath wherever it can, even along an edge.
         if len(points) == 1 and ways[0, room.up] < 0 and room.crowding(points[0], ways[0]) > CROWDED:
             points = points + self.add_outrigger(points[0])
@@ -142,11 +145,14 @@ class _SupportPlacer:
         gaps = np.linalg.norm(np.diff(points, axis=0), axis=1)
         size = min(self.unit, max(0.55 * gaps.min(initial=np.inf), 0.35 * self.unit))
         for point in points:
-            if dimension == 3:
-                cone = make_rod(point, point + size * way, (0.0, 0.5 * size), PIN if hold.fixed else ROLLER)
-                self.out.rods.append(cone)
-            else:
-                self.add_bearing(point, size * np.array([[-way[1], way[0]], way]), hold.fixed)
+            self.add_bearing(point, size * np.array([[-way[1], way[0]], way]), hold.fixed)
+
+    def add_cones(self, points: np.ndarray, ways: np.ndarray, colour: str) -> None:
+        """Adds a cone at each point: underneath if they are level and no member is there, else on the freest side."""
+        crowding = [round(max(self.room.crowding(point, way) for point in points), 1) for way in ways]
+        stands = np.ptp(points[:, self.room.up]) < self.unit and crowding[0] < 0.9
+        way = 1.2 * self.unit * unit_vector(ways[0 if stands else np.argmin(crowding)])
+        self.out.rods += [make_rod(point, point + way, (0.0, 0.55 * self.unit), colour) for point in points]
 
     def add_bearing(self, point: np.ndarray, frame: np.ndarray, fixed: bool) -> None:
         """Adds a triangle on hatched ground or on wheels. The frame's rows are across it and away from the node."""

@@ -76,6 +76,7 @@ class Surroundings:
         self.unit, self.up, self.upright = unit, scene.up, scene.upright
         self.rings = [Path(ring) for ring in scene.rings]
         self.ends = scene.ends if scene.moved is None else scene.moved
+        self.held = {tuple(point) for hold in scene.holds for point in hold.points.tolist()}
         extent = scene.extent_points()
         self.low, self.high = extent.min(axis=0), extent.max(axis=0)
         self.middle = (self.low + self.high) / 2

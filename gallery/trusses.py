@@ -22,7 +22,7 @@ from gallery.symbols import Symbols
 from gallery.tubes import CORE, draw_rods, join_rods
 
 KEEP_OUT, NODE_NAME = "#D9C9A3", "#9A3412"
-GROUND, LOADED = SOFT + "30", LOAD + "26"
+GROUND, LOADED = SOFT + "26", LOAD + "26"
 LABEL_SIZE, LEAST_LABEL_SIZE = 7.5, 5.5
 THINNEST_CORED = 1.6  # points: in a thinner line the two colours would blend
 MOST_OBSTACLES = 4000  # the thickest members; the rest are hairlines

@@ -8,7 +8,6 @@ import numpy as np
 
 from gallery import style
 from gallery.camera import DISTANCE, OBLIQUE
-from gallery.envelopes import feature_edges
 from gallery.framing import symbol_size, symbols_for
 from gallery.members import member_rods, member_widths
 from gallery.pages import Markup, tag
@@ -43,7 +42,7 @@ def model_data(scene: Scene) -> dict[str, object]:
         "rods": np.hstack(table).tolist(),
         "faces": [shapes(GROUND, symbols.faces), shapes(LOADED, symbols.bands)],
         "lines": [
-            shapes(style.FAINT, edges if scene.envelope is None else feature_edges(scene.envelope)),
+            shapes(style.FAINT, edges),
             shapes(KEEP_OUT, scene.box_edges()),
             shapes(style.SOFT, symbols.hatches),
             shapes(style.INK, symbols.strokes),

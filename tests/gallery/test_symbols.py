@@ -61,9 +61,9 @@ def test_many_loads_are_a_few_arrows_and_a_large_one_keeps_its_own():
     forces = np.tile([0, -2.0, 0], (169, 1))
     symbols = symbols_of(ring(24, 1, 0), loaded, forces, units={"length": "m", "force": "kN"})
     heads = np.array([rod.ends[0] for rod in symbols.rods if rod.radii[0, 1] == 0])
-    assert texts(symbols) == ["169 loads of 2 kN"] and 7 <= len(heads) <= 13 and len(symbols.strokes) == 1
+    assert texts(symbols) == ["169 loads of 2 kN"] and 7 <= len(heads) <= 19 and len(symbols.strokes) == 1
     assert (heads[:, 1, 1] < heads[:, 0, 1]).all()
-    assert np.sort(np.linalg.norm(heads[:, 1] - heads[:, 1:2], axis=2), axis=1)[:, 1].min() > 0.35
+    assert np.sort(np.linalg.norm(heads[:, 1] - heads[:, 1:2], axis=2), axis=1)[:, 1].min() > 0.3
     forces[-1] *= 10
     assert texts(symbols_of(ring(24, 1, 0), loaded, forces)) == ["168 loads of 2", "20"]
 

@@ -40,7 +40,12 @@ def support_symbol(ground: GroundStructure, support: Support) -> SupportSymbol:
     if spanned[normal] > 1e-6 or (len(nodes) > 4 and all(group.is_closed for group in find_groups(local))):
         return hold
     outline = shapely.MultiPoint(np.delete(local, normal, axis=1)).convex_hull
-    if normal == 2 and space.region.geom_type == "Polygon" and outline.area > 0.7 * space.region.area:
+    if (
+        normal == 2
+        and space.envelope is None
+        and space.region.geom_type == "Polygon"
+        and outline.area > 0.7 * space.region.area
+    ):
         outline = space.region.exterior
     return replace(
         hold, face=space.world(np.insert(shapely.get_coordinates(outline), normal, local[0, normal], axis=1))
@@ -104,7 +109,7 @@ def _each_text(points: np.ndarray, forces: np.ndarray, units: Units | None) -> s
     if circle := torque_circle(points, forces):
         arms, turning = (points - circle.centre) @ circle.plane.T, forces @ circle.plane.T
         torque = float((arms[:, 0] * turning[:, 1] - arms[:, 1] * turning[:, 0]).sum())
-        return f"torque {number_text(torque, 4)}" + (f" {units.force}·{units.length}" if units else "")
+        return f"torque {amount(torque, units, 'moment', 4)}"
     sizes = np.linalg.norm(forces, axis=1)
     least = f"{number_text(sizes.min(), 3)} to " if np.ptp(sizes) > 1e-3 * sizes.max() else ""
     return f"{len(points):,} loads of {least}{amount(sizes.max(), units, 'force', 3 if least else 4)}"

@@ -54,6 +54,7 @@ def mode_scenes(design: Design) -> tuple[list[Scene], str]:
         areas=model.section_properties.areas,
         forces=np.zeros(len(model.bars)),
         rings=[],
+        envelope=None,
         dots=None,
         pushes=[],
         marks={markers.MASS: design.nodes[model.masses > 0]} if model.masses.any() else {},

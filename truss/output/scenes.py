@@ -37,7 +37,8 @@ MOST_NAMED, FEW_LOADS = 600, 4
 def problem_scenes(ground: GroundStructure) -> list[Scene]:
     """Return a scene of the domain, supports and loads for each case, with no members."""
     problem, space, dimension = ground.problem, ground.space, ground.points.shape[1]
-    region = problem.domain.region()
+    mesh = problem.domain.envelope()
+    region = problem.domain.region() if mesh is None else None
     parts = [] if region is None else [orient(part) for part in shapely.get_parts(region)]
     empty = Scene(
         ends=np.empty((0, 2, dimension)),
@@ -46,7 +47,8 @@ def problem_scenes(ground: GroundStructure) -> list[Scene]:
         rings=[shapely.get_coordinates(ring) for part in parts for ring in shapely.get_rings(part)],
         depth=(space.low[2], space.high[2]) if dimension == 3 and parts else None,
         holds=[support_symbol(ground, support) for support in problem.supports],
-        dots=None if parts else np.array(problem.domain.nodes),
+        envelope=None if mesh is None else mesh[0][mesh[1]],
+        dots=None if parts or mesh else np.array(problem.domain.nodes),
         unit=problem.units.length if problem.units else "",
         up=space.up,
         boxes=np.array(problem.domain.keep_out or ()).reshape(-1, 2, dimension).clip(space.low, space.high),
@@ -63,6 +65,8 @@ def problem_scenes(ground: GroundStructure) -> list[Scene]:
 
 
 def _as_written(ground: GroundStructure, load: Load, applied: Applied) -> str:
+    if load.torque is not None:
+        return f"torque {amount(float(np.linalg.norm(load.torque)), ground.problem.units, 'moment', 4)}"
     along = load.per_length is not None or (load.pressure is not None and ground.points.shape[1] == 2)
     kind: Kind = "force" if load.force is not None else "line load" if along else "stress"
     vectors = load.force or load.per_length or load.per_area

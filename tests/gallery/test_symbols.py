@@ -138,3 +138,14 @@ def test_refusals(cli, flags, says):
     design_of("thesis-9x9").save("d.json")
     status, _, errors = cli(f"export d.json a.png {flags}")
     assert status == 2 and says in errors and not Path("a.png").exists()
+
+
+def test_a_torque_on_a_sphere_is_labelled_as_it_was_given():
+    tables = truss.example("torsion-sphere").to_dict() | {"units": {"length": "m", "force": "kN"}}
+    tables["domain"]["grid"], tables["material"] = [5, 16], {"tension": 1, "compression": 1}
+    design = truss.optimize(truss.Problem.from_dict(tables))
+    for view in (None, "loads"):
+        ax = axes_of(design, show_as=view, bare=True, camera="0,90")
+        assert [text.get_text() for text in ax.texts] == ["torque 1 kN·m"]
+    (shade,) = ax.patches  # of the sphere, and not of its bounding box
+    assert np.linalg.norm(shade.get_path().vertices, axis=1).max() == pytest.approx(1, abs=0.05)

@@ -97,6 +97,10 @@ def gather_pushes(pushes: list[LoadSymbol], units: Units | None) -> list[LoadSym
     return gathered
 
 
+def torque_text(torque: float, units: Units | None) -> str:
+    return f"torque {number_text(torque, 4)}" + (f" {units.force}·{units.length}" if units else "")
+
+
 def _total_text(points: np.ndarray, forces: np.ndarray, units: Units | None) -> str:
     """Describe a load by its resultant, or by its torque or its shares where those nearly cancel."""
     total = float(np.linalg.norm(forces.sum(axis=0)))
@@ -109,7 +113,7 @@ def _each_text(points: np.ndarray, forces: np.ndarray, units: Units | None) -> s
     if circle := torque_circle(points, forces):
         arms, turning = (points - circle.centre) @ circle.plane.T, forces @ circle.plane.T
         torque = float((arms[:, 0] * turning[:, 1] - arms[:, 1] * turning[:, 0]).sum())
-        return f"torque {amount(torque, units, 'moment', 4)}"
+        return torque_text(torque, units)
     sizes = np.linalg.norm(forces, axis=1)
     least = f"{number_text(sizes.min(), 3)} to " if np.ptp(sizes) > 1e-3 * sizes.max() else ""
     return f"{len(points):,} loads of {least}{amount(sizes.max(), units, 'force', 3 if least else 4)}"

@@ -22,7 +22,7 @@ from truss.design.model import (
 from truss.ground.loading import Applied
 from truss.ground.structure import GroundStructure
 from truss.mechanics.responses import LoadState
-from truss.output.boundary_symbols import gather_pushes, pushes_of, summed_pushes, support_symbol
+from truss.output.boundary_symbols import gather_pushes, pushes_of, summed_pushes, support_symbol, torque_text
 from truss.problem.domain import node_name
 from truss.problem.errors import ProblemError, printable, quoted
 from truss.problem.loads import SELF_WEIGHT, Combination, Load, is_imposed
@@ -66,7 +66,7 @@ def problem_scenes(ground: GroundStructure) -> list[Scene]:
 
 def _as_written(ground: GroundStructure, load: Load, applied: Applied) -> str:
     if load.torque is not None:
-        return f"torque {amount(float(np.linalg.norm(load.torque)), ground.problem.units, 'moment', 4)}"
+        return torque_text(float(np.linalg.norm(load.torque)), ground.problem.units)
     along = load.per_length is not None or (load.pressure is not None and ground.points.shape[1] == 2)
     kind: Kind = "force" if load.force is not None else "line load" if along else "stress"
     vectors = load.force or load.per_length or load.per_area

@@ -32,6 +32,8 @@ MANY_BARS, TAUT_RATIO, FAINT_SHARE = 10_000, 0.99, 1e-5  # among so many, only t
 THIN_CUTS, MOST_ROOM = (3.0, 1.0, 0.3), 1e-2  # of the largest area, times the share that the value may still lose
 THINNED_GAP = 1e-5  # at which a bar that is not needed falls below a hairline
 MOST_FOR_VERTEX = 1500  # bars times cases squared; past it a vertex costs seconds, and looks no different
+# With ties only, the reactions fix the volume (Maxwell's theorem), so countless nets tie, and a vertex is far cleaner.
+MOST_FOR_ONE_WAY_VERTEX = 30_000
 
 
 def is_exact(ground: GroundStructure) -> bool:
@@ -101,6 +103,7 @@ def _solve_tighter(unknowns: Unknowns, rough: Solution, solver: str, gap: float,
 def _sparse_layouts(unknowns: Unknowns, centre: Layout, solver: str, gap: float, stop: Stop) -> Iterator[Layout]:
     """Yield layouts on ever more of the bars, the cleanest first."""
     tried, formulation = 0, formulation_of(unknowns.ground)
+    most = MOST_FOR_ONE_WAY_VERTEX if unknowns.ground.pricing.sense else MOST_FOR_VERTEX
     for cut in (HAIRLINE, *THINNER_CUTS):
         layout = _above(centre, cut)
         if len(layout.bars) == tried:
@@ -109,7 +112,7 @@ def _sparse_layouts(unknowns: Unknowns, centre: Layout, solver: str, gap: float,
         # A cheap test first: a general solver is slow to find that too few bars are left.
         if not unknowns.may_carry(layout):
             continue
-        is_large = len(layout.bars) * unknowns.loads.shape[1] ** 2 > MOST_FOR_VERTEX
+        is_large = len(layout.bars) * unknowns.loads.shape[1] ** 2 > most
         if not formulation.has_vertex or (formulation.is_linear and is_large):
             yield layout
         elif (vertex := _vertex(unknowns, layout, cut, solver, gap, stop)) is not None:

@@ -29,6 +29,7 @@ from truss.mechanics.limit_states.yielding import Yielding
 from truss.mechanics.stability import Buckling
 from truss.mechanics.vibration import member_densities
 from truss.output.input_echo import Rows, cap_rows
+from truss.problem.classics import variants_of
 from truss.problem.errors import counted, quoted
 from truss.problem.model import is_dynamic, is_loaded, is_varying
 from truss.problem.result_units import Shown
@@ -174,7 +175,8 @@ def stability_rows(design: Design) -> Rows:
     if stability.mechanisms:
         advice = "no bar that the problem allows holds them" if braced else "truss design --brace adds bracing"
         moves = f"{counted(stability.mechanisms, 'mechanism')} at {_places(design, stability.joints)}"
-        yield "Stability", f"it carries its loads but is not rigid: {moves}; {advice}"
+        remedy = "" if variants_of(design.problem) else f"; {advice}"  # --brace takes none of them
+        yield "Stability", f"it carries its loads but is not rigid: {moves}{remedy}"
     else:
         yield "Stability", "rigid, with no mechanism"
     cases = sorted(zip(design.cases, stability.buckling), key=lambda pair: _lowest(pair[1]))

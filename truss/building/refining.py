@@ -2,6 +2,8 @@
 
 from collections.abc import Callable
 
+import numpy as np
+
 from truss.building.nets.descent import LEAST_GAIN, Descent
 from truss.building.nets.joints import join_crossings
 from truss.building.nets.neighbours import Neighbours, best_on_joints
@@ -20,17 +22,22 @@ PRUNING_WORK, PRUNING_TRIALS = 1500, 4  # in all, in the units of `Descent.work`
 
 def refine(base: GroundStructure, start: PlacedTruss, add_members: bool, stop: Stop) -> PlacedTruss:
     """Find a local optimum near `start`, and never worse than it."""
-    descent = Descent(base, stop)
+    descent, is_quick = Descent(base, stop), len(base.loads) == 1  # only one case has Newton's method
+    growth = 3 if is_quick else 1.5
     best = descent.run(compact(start))
     for _ in range(MOST_ALTERATIONS if add_members else 0):
         before = best
         for alter in (join_crossings, lambda placed: _reconnect(descent, placed)):
-            if not stop() and (altered := alter(best)) is not None:
+            if not stop() and (altered := alter(best)) is not None and altered.count <= growth * best.count:
                 trial = descent.run(altered)
                 best = trial if trial.scaled_value < best.scaled_value * (1 - WORTH_MORE_BARS) else best
         if best is before:
             break
-    best = _with_best_forces(_merge_bundles(descent, best), stop)
+    if is_quick:
+        # After simplifying, what the moved joints have gained is spent on fewer members.
+        allowed = best.scaled_value * (1 + WORTH_MORE_BARS / 4) if add_members else np.inf
+        best = _prune(descent, best, min(allowed, start.scaled_value * (1 - LEAST_GAIN)))
+    best = _with_best_forces(best, stop)
     return best if best.scaled_value < start.scaled_value * (1 - 1e-7) else start
 
 
@@ -40,13 +47,13 @@ def _reconnect(descent: Descent, placed: PlacedTruss) -> PlacedTruss | None:
     return other if other is not None and other.scaled_value < placed.scaled_value * (1 - 1e-6) else None
 
 
-def _merge_bundles(descent: Descent, placed: PlacedTruss) -> PlacedTruss:
-    """Remove the fibres and joints that gain next to nothing, such as those that run side by side."""
-    allowed, until = placed.scaled_value * (1 + WORTH_MORE_BARS / 4), descent.work + PRUNING_WORK
+def _prune(descent: Descent, placed: PlacedTruss, allowed: float) -> PlacedTruss:
+    """Remove fibres and joints within an allowed value, first those that gain least, as bundles do."""
+    until = descent.work + PRUNING_WORK
     trials, failures = Neighbours(descent, placed, keep_symmetry=True).coarser(), 0
     while failures < PRUNING_TRIALS and descent.work < until and not descent.stop():
         trial = descent.balance(next(trials, None))
-        trial = trial and descent.run(trial, is_trial=True)
+        trial = trial and descent.run(trial)
         if trial is None or trial.count >= placed.count or trial.scaled_value > allowed:
             failures += 1
         else:

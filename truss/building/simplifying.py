@@ -4,10 +4,7 @@ import math
 from dataclasses import replace
 
 import numpy as np
-from scipy.spatial import KDTree
 
-from truss.building.nets.descent import Descent
-from truss.building.nets.neighbours import Neighbours
 from truss.building.placed_truss import PlacedTruss, compact, on_nodes, solve_at_prices
 from truss.ground.bars import lengths_of
 from truss.ground.candidates import OwnBars
@@ -18,11 +15,10 @@ from truss.layout.solution import Stop
 COSTS = 2e-4, 2.0  # the range of the joint costs tried, in lengths of the domain
 HALVINGS = 9  # which finds the best cost to 2%
 TRIALS, WORK = 150, 30_000  # the most joints tried, and that times the members; a count gives the same design always
-RESETTLING_WORK = 600  # in the units of `Descent.work`
 
 
 def simplify(base: GroundStructure, start: PlacedTruss, allowed: float, stop: Stop) -> PlacedTruss:
-    """Search over an added joint cost, which favours few long bars; then take out joints, and resettle the rest."""
+    """Search over an added joint cost, which favours few long bars; then take out joints one by one."""
     # Without a joint cost, a heavy bar that passes over nodes is not one that the problem allows.
     overlaps = not base.pricing.weight or base.pricing.joint_cost > 0
     ground = (
@@ -42,12 +38,7 @@ def simplify(base: GroundStructure, start: PlacedTruss, allowed: float, stop: St
         low = cost
         if (trial.count, trial.scaled_value) < (best.count, best.scaled_value):
             best, best_cost = trial, cost
-    if not overlaps:
-        return best
-    best = _remove_joints(base, compact(best), best_cost, allowed, stop)
-    if len(base.loads) > 1 or isinstance(base.candidates, OwnBars):
-        return best
-    return _resettle(base, best, best_cost, allowed, stop)
+    return _remove_joints(base, compact(best), best_cost, allowed, stop) if overlaps else best
 
 
 def _remove_joints(base: GroundStructure, best: PlacedTruss, cost: float, allowed: float, stop: Stop) -> PlacedTruss:
@@ -72,19 +63,4 @@ def _remove_joints(base: GroundStructure, best: PlacedTruss, cost: float, allowe
             if trial is not None and trial.scaled_value <= allowed and trial.count < best.count:
                 best = compact(trial)
                 break
-    return best
-
-
-def _resettle(base: GroundStructure, best: PlacedTruss, cost: float, allowed: float, stop: Stop) -> PlacedTruss:
-    """Free the joints of the truss, and of ever coarser ones, and solve again on the nodes around where they settle."""
-    descent, tree = Descent(base, stop), KDTree(base.points)
-    free: PlacedTruss | None = descent.run(best)
-    while free is not None and free.scaled_value <= allowed and descent.work < RESETTLING_WORK and not stop():
-        around = tree.query(free.ground.points, min(2 ** base.points.shape[1], len(base.points)))[1]
-        near = on_nodes(base, base, np.unique(around), overlaps=True)
-        trial = solve_at_prices(near, stop, joint_cost=base.pricing.joint_cost + cost)
-        if trial is not None and trial.scaled_value <= allowed:
-            best = min(best, compact(trial), key=lambda each: (each.count, each.scaled_value))
-        coarser = descent.balance(next(Neighbours(descent, free, keep_symmetry=True).coarser(), None))
-        free = coarser and descent.run(coarser)
     return best

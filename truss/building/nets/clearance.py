@@ -9,12 +9,15 @@ from shapely.geometry.polygon import orient
 
 from truss.ground.bars import at_ends, equilibrium_matrix, lengths_of
 from truss.ground.boundary import null_space_projectors
+from truss.ground.space import SKIN, Space
 from truss.ground.structure import GroundStructure
 from truss.problem.model import place_of
 from truss.problem.places import Rim, pinned_axes
+from truss.problem.zones import Zone
 
 REACH = 0.15  # of the domain: no step goes so far, so more distant limits are left out
 SHORTEST = 1e-7  # of the domain: a shorter bar has no direction to speak of
+PROBES = 0.03 * np.vstack([np.zeros(3), np.eye(3), -np.eye(3)])
 HalfSpaces = tuple[np.ndarray, np.ndarray, np.ndarray]  # joints, and for each an inward normal and a point of the plane
 
 
@@ -46,10 +49,10 @@ def slide_projectors(ground: GroundStructure, boundary: DomainBoundary) -> np.nd
     """Return for each joint the projector onto the directions in which it may move."""
     space, (count, dimension) = ground.space, ground.points.shape
     held, one = np.zeros((count, dimension, dimension)), np.eye(dimension)
-    held[ground.loads.any(axis=(0, 2))] += one
+    held[ground.loads.any(axis=(0, 2)) | (space.domain.surface is not None)] += one
     for support in ground.problem.supports:
         named = space.named_points(place := place_of(support))
-        if len(named) == 1 or isinstance(place, Rim) or space.region is None:
+        if len(named) == 1 or isinstance(place, Rim | Zone) or space.region is None:
             across = one
         elif isinstance(place, str):
             across = np.diag([float(axis in pinned_axes(place, space.domain)) for axis in range(dimension)])
@@ -74,6 +77,8 @@ def _half_spaces(ground: GroundStructure, boundary: DomainBoundary, reach: float
         if len(named := space.local(space.named_points(place := place_of(support)))) == 2:
             for start, end in (named, named[::-1]):
                 yield ground.places.nodes_on(place, points), (end - start) / np.linalg.norm(end - start), start
+    if space.solid is not None:
+        yield _solid_half_spaces(space, points)
     flat, solid, starts, ends = points[:, None, :2], ((0, 0), (0, dimension - 2)), boundary.starts, boundary.ends
     feet = starts + np.clip(_along(flat, starts, ends), 0, 1)[..., None] * (ends - starts)
     node, side = np.nonzero(np.linalg.norm(flat - feet, axis=2) < reach)
@@ -81,6 +86,17 @@ def _half_spaces(ground: GroundStructure, boundary: DomainBoundary, reach: float
     distance = np.linalg.norm(away, axis=1, keepdims=True)
     normal = np.where(distance > 1e-6, away / np.maximum(distance, 1e-6), boundary.normals[side])
     yield node, np.pad(normal, solid), np.pad(feet[node, side], solid)
+
+
+def _solid_half_spaces(space: Space, points: np.ndarray) -> HalfSpaces:
+    """Return the tangent planes of a solid around each joint, as probes along the axes find them."""
+    joints = np.repeat(np.arange(len(points)), len(PROBES))
+    feet, normals = space.nearest_surface((points[:, None] + PROBES).reshape(-1, 3))
+    gaps = ((points[joints] - feet) * normals).sum(axis=1)
+    # A joint is behind the plane of a face that juts in; one within the mesh's rounding is on its face.
+    _, once = np.unique(np.column_stack([joints, normals.round(6)]), axis=0, return_index=True)
+    kept = once[gaps[once] > -10 * SKIN]
+    return joints[kept], normals[kept], (feet + normals * np.minimum(gaps, 0)[:, None])[kept]
 
 
 def _near_planes(points: np.ndarray, spaces: Iterable[HalfSpaces], reach: float) -> tuple[sparse.csr_array, np.ndarray]:

@@ -161,3 +161,8 @@ def test_bars_keep_to_a_surface():
 def test_refusals(domain, load, says):
     with pytest.raises(ProblemError, match=says):
         ground_for(Problem.from_dict({"domain": domain, "load": [{"at": "left", "force": [0, 1]} | load]}))
+
+
+def test_a_side_of_a_sector_reaches_as_far_as_the_sector():
+    sector = Domain((3, 4), polar={"radius": [1, 3], "angles": [0, 90]})
+    assert applied(sector, Load("left", per_length=[1, 0]))[1][:, 0] == pytest.approx([0.5, 1, 0.5])

@@ -162,3 +162,8 @@ def test_a_neck_that_no_bar_fits_through():
     filled[:7, 5] = False
     with pytest.raises(ProblemError, match=r"no bar leads through it.*too thin for its grid"):
         ground_for(hung(Domain((3, 5, 2), solid=voxel_mesh(filled)), (0, 0, 0)))
+
+
+def test_the_buildable_search_refuses_a_solid():
+    with pytest.raises(ProblemError, match="--buildable cannot keep to a solid"):
+        truss.optimize(hung(Domain((5, 5, 3), solid=l_block())), buildable=True)

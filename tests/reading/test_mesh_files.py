@@ -1,5 +1,7 @@
 """STL and OBJ files, as other programs write them."""
 
+import base64
+
 import numpy as np
 import pytest
 import trimesh
@@ -64,3 +66,12 @@ def test_faces_that_are_not_convex(tmp_path):
 def test_refusals(tmp_path, name, content, says):
     with pytest.raises(truss.ProblemError, match=says):
         read(tmp_path, name, content)
+
+
+def test_the_page_opens_no_mesh_by_its_name(tmp_path):
+    from truss.web.uploads import open_files
+
+    (tmp_path / "part.stl").write_bytes(BINARY)
+    text = f"[domain]\nsolid = '{tmp_path / 'part.stl'}'\ngrid = [5, 5, 5]"
+    with pytest.raises(truss.ProblemError, match="opens no file by name"):
+        open_files({"files": [{"name": "p.toml", "content": base64.b64encode(text.encode()).decode()}]})

@@ -38,6 +38,11 @@ MOST_OWN_NODES, MOST_LOADED = 3000, MOST_JOINTS * 3 // 4
 def buildable_ground(problem: Problem) -> GroundStructure:
     """Build a ground structure whose problem states the limits and rules in use, so that `check` finds them."""
     require_searchable(problem)
+    if problem.domain.solid is not None or problem.domain.spherical is not None:
+        raise ProblemError(
+            f"{source_prefix(problem.source)}--buildable cannot keep to a solid or a spherical grid. Give an outline "
+            "with keep_out boxes, or find a simple truss with --members and then use truss size."
+        )
     notes, material = list(problem.notes), problem.material
     if unused := [key for key in ("volume", "combine", "joint_cost") if getattr(problem.goal, key)]:
         notes.append(Note("Caution", f"--buildable finds the lightest truss that passes, and does not use {unused[0]}"))

@@ -207,7 +207,11 @@ class Space:
         (axis,) = set(range(len(self.low))) - set(pinned)
         shares = np.array([[pinned.get(k, end) for k in range(len(self.low))] for end in (0, 1)])
         ends = (1 - shares) * self.low + shares * self.high
-        corners = self.domain.nodes or (self.domain.outline if axis < 2 else None)
+        corners: Any = self.domain.nodes or (self.domain.outline if axis < 2 else None)
+        if self.solid is not None:
+            corners = self.world(self.solid.vertices)
+        elif self.domain.polar is not None and axis < 2:
+            corners = shapely.get_coordinates(self.domain.region())
         if corners is not None:
             local = self.local(corners)
             known = [k for k in pinned if k < local.shape[1]]

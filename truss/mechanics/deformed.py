@@ -47,7 +47,7 @@ class LoadPath:
         self, truss: ElasticTruss, sway: np.ndarray, loads: np.ndarray, imposed: Imposed | None, stiffness: float = 1.0
     ) -> None:
         model, self.assembly = truss.model, truss.assembly
-        self.ties, self.loads = model.members.tension_only, self.assembly.basis.T @ loads
+        self.senses, self.loads = model.members.senses, self.assembly.basis.T @ loads
         spans = np.diff(model.points[model.bars], axis=1)[:, 0]
         self.spans = spans + np.outer(spans[:, model.problem.domain.vertical], sway)
         self.lengths = np.linalg.norm(self.spans, axis=1)
@@ -92,7 +92,7 @@ class LoadPath:
         lengths = np.linalg.norm(spans, axis=1)
         # This form of the change in length loses no digits.
         stretch = (moved * (self.spans + spans)).sum(axis=1) / (lengths + self.lengths) - fraction * self.heated
-        slack, directions = self.ties & (stretch < 0), spans / lengths[:, None]
+        slack, directions = self.senses * stretch < 0, spans / lengths[:, None]
         forces = np.where(slack, 0.0, self.axial * stretch)
         carried = self.assembly.relative.T @ (forces[:, None] * directions).ravel() + self.springs * position
         return _Shape(directions, lengths, forces, slack, fraction * self.loads - carried)
@@ -110,7 +110,7 @@ class LoadPath:
         """Find the stable equilibrium under a larger fraction of the loads, on the same path as `start`."""
         position, first = start, None
         scale = max(abs(self.loads).max(initial=0), 1e-4 * abs(self._shape(start, fraction).forces).max())
-        for _ in range(MOST_WITH_SLACK if self.ties.any() else MOST_ITERATIONS):
+        for _ in range(MOST_WITH_SLACK if self.senses.any() else MOST_ITERATIONS):
             shape = self._shape(position, fraction)
             if abs(shape.residual).max(initial=0) <= BALANCED * max(scale, abs(shape.forces).max()):
                 break
@@ -155,7 +155,7 @@ def follow_together(paths: list[LoadPath], step: float, end: float) -> tuple[flo
     """
     first = paths[0].follow(step)
     # With slack members the path matters, since the truss may lean either way.
-    found = [first, *((not path.ties.any() and path.settle_near(first)) or path.follow(step) for path in paths[1:])]
+    found = [first, *((not path.senses.any() and path.settle_near(first)) or path.follow(step) for path in paths[1:])]
     fraction = min(each.fraction for each in found)
     if fraction == 1:
         fraction = paths[0].follow_from(first, end - 1, end).fraction

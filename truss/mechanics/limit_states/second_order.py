@@ -54,7 +54,7 @@ class SecondOrder(LimitState):
     def outcomes(self) -> list[Outcome]:
         """The combinations in which second-order effects count."""
         analysis, members = self.analysis, self.model.members
-        has_slack, is_small = bool(members.tension_only.any()), analysis.truss.assembly.size <= MOST_DENSE
+        has_slack, is_small = bool(members.senses.any()), analysis.truss.assembly.size <= MOST_DENSE
         is_rigid = analysis.truss.assembly.size > 0 and analysis.truss.kinematics.mechanism_count == 0
         if not (is_rigid and self.model.has_modulus and (members.code.is_named or has_slack or self._may_snap)):
             return []
@@ -146,6 +146,7 @@ class SecondOrder(LimitState):
         else:  # what the states that were not tried add to a linear force, they add to this one too
             low, high = low + (exact.low - tried.min(axis=1)), high + (exact.high - tried.max(axis=1))
         low = np.where(self.model.members.tension_only, np.maximum(low, 0), low)
+        high = np.where(self.model.members.compression_only, np.minimum(high, 0), high)
         return Range(np.minimum(low, exact.low), np.maximum(high, exact.high))
 
     # The check

@@ -112,18 +112,25 @@ def covered_area(flat: np.ndarray, spacing: float) -> shapely.Geometry:
     return shapely.union_all(small) if len(small) else shapely.MultiPoint(flat).convex_hull
 
 
+def _pick_along(points: np.ndarray, curve: np.ndarray, count: int) -> np.ndarray:
+    """Picks at even distances along a curve through the points. Among few, only a whole stride looks even."""
+    if len(curve) <= 4 * count:
+        stride = -(-len(points) // count)
+        spots = curve[(len(curve) - 1) % stride // 2 :: stride]
+    else:
+        spots = stations(curve, np.linalg.norm(np.diff(curve, axis=0), axis=1).sum() / (count - 1.5))[0]
+    return np.unique(np.linalg.norm(points - spots[:, None], axis=2).argmin(axis=1))
+
+
 def pick_evenly(points: np.ndarray, count: int) -> np.ndarray:
     """Returns the numbers of about `count` points that are evenly spread, however unevenly the rest are."""
-    if len(points) <= count:
+    if len(points) <= 1.4 * count:
         return np.arange(len(points))
     axes, rank = principal_axes(points)
     if rank == 1:
-        along = points @ axes[0]
-        return np.unique(abs(along - np.linspace(along.min(), along.max(), count)[:, None]).argmin(axis=1))
+        return _pick_along(points, points[np.argsort(points @ axes[0])], count)
     if len(groups := find_groups(points)) == 1 and groups[0].is_curve:
-        length = np.linalg.norm(np.diff(groups[0].points, axis=0), axis=1).sum()
-        spots = stations(groups[0].points, length / (count - 1.5))[0]
-        return np.unique(np.linalg.norm(points - spots[:, None], axis=2).argmin(axis=1))
+        return _pick_along(points, groups[0].points, count)
     offsets = (points - points.mean(axis=0)) @ axes[:2].T @ [1, 1j]
     rim = offsets[abs(offsets).argmax()]
     if shapely.MultiPoint(np.c_[offsets.real, offsets.imag]).convex_hull.area > 0.95 * np.pi * abs(rim) ** 2:

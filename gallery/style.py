@@ -132,13 +132,24 @@ def wrap_text(text: str, inches: float, size: float, lines: int = 3) -> str:
     return "\n".join(textwrap.wrap(text, width, max_lines=lines, placeholder="…"))
 
 
+def _wrap_at_dots(text: str, inches: float, size: float) -> str:
+    """Breaks a list such as "a · b · c" between its items, so that no number is parted from its noun."""
+    lines: list[str] = []
+    for item in text.split(" · "):
+        if lines and "\n" not in wrap_text(f"{lines[-1]} · {item}", inches, size):
+            lines[-1] += f" · {item}"
+        else:
+            lines.append(item)
+    return "\n".join(wrap_text(line, inches, size) for line in lines)
+
+
 class FigureHeading:
     """A title and a subtitle at the top left of a figure; `height` is the room that they need, in inches."""
 
     def __init__(self, title: str, subtitle: str, width: float) -> None:
         self.size, scale = 12 if width / look().scale > 4.5 else 10, look().scale
         self.title = title if look().math else wrap_text(title, width - 0.5, 1.12 * self.size)
-        self.subtitle = wrap_text(subtitle, width - 0.3, 8.5)
+        self.subtitle = _wrap_at_dots(subtitle, width - 0.3, 8.5)
         self._title_height = 0.23 * scale * len(self.title.splitlines())
         self.height = 0.0 if look().bare else 0.2 + self._title_height + 0.16 * scale * len(self.subtitle.splitlines())
 

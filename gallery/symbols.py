@@ -9,8 +9,10 @@ from matplotlib.path import Path
 from gallery.camera import Camera
 from gallery.labels import Label
 from gallery.scene import Scene
-from gallery.style import LOAD
+from gallery.style import LOAD, look
 from gallery.tubes import Rods, make_rod
+
+USUAL_WIDTH = 6.0  # inches
 
 
 @dataclass
@@ -61,9 +63,9 @@ class Symbols:
 
     def flat_points(self, camera: Camera) -> list[np.ndarray]:
         """Returns everything that must fit in the picture, with a guess at the size of the labels."""
-        boxes = []
+        boxes, growth = [], max(1.0, USUAL_WIDTH * look().scale / (look().width or np.inf))  # type keeps its size
         for label in self.flat_labels(camera):
-            half = self.unit * np.array([0.27 * len(label.text) + 0.2, 0.6])
+            half = growth * self.unit * np.array([0.27 * len(label.text) + 0.2, 0.6])
             boxes.append(label.start + np.sign(np.round(1.2 * np.array(label.way))) * half + np.array([-half, half]))
         shapes = [*self.solids, *self.hollows, *self.strokes, *self.hatches, *self.faces, *self.arrows, *self.bands]
         return [*map(camera.project, [*shapes, *(rod.ends[0] for rod in self.rods)]), *boxes]

@@ -108,6 +108,12 @@ def _card(outcome: Outcome) -> Markup:
     return tag("a", picture, tag("strong", title), tag("small", line), href=f"{outcome.name}/index.html", class_="card")
 
 
+def _distance(value: float, exact: float) -> str:
+    if abs(excess := value / exact - 1) <= 1e-9:
+        return f"equal to {exact:.7g}"
+    return f"{abs(excess):.{2 if abs(excess) > 1e-3 else 3}%} {'above' if excess > 0 else 'below'} {exact:.7g}"
+
+
 def _picture(design: Design, steps: dict[str, Any]) -> Figure:
     """Draw a design, beside the plainer one that it improves on if there is one."""
     problem, title = design.problem, summary.title_of(design)
@@ -136,12 +142,9 @@ def _case(
     title, rows, picture = summary.title_of(design), list(summary.summary_rows(design)), _picture(design, steps)
     line = summary.headline(design)
     if exact is not None:
-        excess = design.value / exact - 1
-        distance = (
-            f"{f'{100 * excess:.{2 if excess > 1e-3 else 3}f}% above' if excess > 1e-9 else 'equal to'} {exact:.7g}"
-        )
+        distance = _distance(design.value, exact)
         rows.insert(2, ("Distance", f"{distance}, {of}"))
-        line += f" · {distance}, the exact value"
+        line += f" · {distance}, {of}"
 
     made: Files = {"design.json": design_json(design).encode(), f"{name}.toml": text.encode()}
     second = "Utilisation" if verdict_of(design) else "Convergence"

@@ -70,7 +70,7 @@ def draw_lines(ax: Axes, lines: Sequence[np.ndarray] | np.ndarray, **options: ob
 
 
 def _draw_domain(ax: Axes, scene: Scene, camera: Camera, unit_points: float) -> None:
-    rings, edges, edge_colour = scene.rings, [], style.FAINT
+    rings, edges, edge_colour, thin = scene.rings, [], style.FAINT, np.clip(0.08 * unit_points, 0.4, 0.8)
     if scene.envelope is not None:
         rings, edges, edge_colour = (
             shadow_rings(scene.envelope, camera),
@@ -81,8 +81,8 @@ def _draw_domain(ax: Axes, scene: Scene, camera: Camera, unit_points: float) -> 
         rings, edges = [], scene.domain_edges() if scene.window is None else []
     if rings:
         outline = Path.make_compound_path(*(Path(ring, closed=True) for ring in rings))
-        ax.add_artist(PathPatch(outline, facecolor=style.PAPER, edgecolor=edge_colour, linewidth=0.8, zorder=0))
-    draw_lines(ax, list(map(camera.project, edges)), colors=style.FAINT, linewidths=0.6, zorder=0.1)
+        ax.add_artist(PathPatch(outline, facecolor=style.PAPER, edgecolor=edge_colour, linewidth=thin, zorder=0))
+    draw_lines(ax, list(map(camera.project, edges)), colors=style.FAINT, linewidths=thin, zorder=0.1)
     # A solid obstacle is shaded, since its edges alone would pass for thin members.
     shades = [shapely.MultiPoint(camera.project(corners)).convex_hull for corners in scene.obstacles()]
     outlines = [shapely.get_coordinates(shade) for shade in shades]

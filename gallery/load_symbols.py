@@ -126,8 +126,7 @@ def _add_spread_load(out: Symbols, room: Surroundings, push: LoadSymbol) -> None
         out.add_arrow(shaft, small=False)
     mean = side * ways.mean(axis=0)
     outward = unit_vector(mean) if np.linalg.norm(mean) > 0.3 else np.eye(len(mean))[room.up]
-    score = far @ outward - 1e-3 * np.linalg.norm(far - far.mean(axis=0), axis=1)
-    out.add_label(push.label, far[score.argmax()] + 0.15 * out.unit * outward, outward)
+    out.add_label(push.label, far + 0.15 * out.unit * outward, outward)
 
 
 def _add_torque(out: Symbols, room: Surroundings, push: LoadSymbol, circle: Circle) -> None:
@@ -143,11 +142,7 @@ def _add_torque(out: Symbols, room: Surroundings, push: LoadSymbol, circle: Circ
     else:
         side = room.freer_side(push.points, (push.points - circle.centre) / circle.radius)
         side = side if circle.radius > 2.2 * out.unit else 1
-        circle, outward = circle._replace(radius=circle.radius + side * 0.8 * out.unit), side * up
+        circle, outward = circle._replace(radius=circle.radius + side * 0.8 * out.unit), up
     for start in np.arange(TORQUE_ARCS) * 2 * np.pi / TORQUE_ARCS:
         out.add_arrow(circle.at(start + np.linspace(0, TORQUE_SWEEP, 15)), small=False)
-    rim = circle.at(np.radians(np.arange(0, 360, 10)))
-    anchor = rim[(rim @ up).argmax()]
-    if abs(circle.plane @ up).max() < 0.1:  # a level ring is seen as an ellipse, which the label must clear
-        anchor = circle.centre + 0.3 * circle.radius * outward
-    out.add_label(push.label, anchor + 0.4 * out.unit * outward, outward)
+    out.add_label(push.label, circle.at(np.radians(np.arange(0, 360, 2))) + 0.4 * out.unit * outward, outward)

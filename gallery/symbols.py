@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 from matplotlib.path import Path
@@ -13,6 +14,14 @@ from gallery.style import LOAD, look
 from gallery.tubes import Rods, make_rod
 
 USUAL_WIDTH = 6.0  # inches
+
+
+class LoadLabel(NamedTuple):
+    """A text that may stand beside any of its anchors, on their `outward` side."""
+
+    text: str
+    anchors: np.ndarray
+    outward: np.ndarray
 
 
 @dataclass
@@ -31,7 +40,7 @@ class Symbols:
     arrows: list[np.ndarray] = field(default_factory=list)
     bands: list[np.ndarray] = field(default_factory=list)
     rods: list[Rods] = field(default_factory=list)
-    labels: list[Label] = field(default_factory=list)
+    labels: list[LoadLabel] = field(default_factory=list)
 
     def add_arrow(self, shaft: np.ndarray, small: bool) -> None:
         """Adds an arrow along a polyline, with its head at the last point."""
@@ -51,15 +60,18 @@ class Symbols:
         left, right = (np.vstack([shaft + s * thick * across, shaft[-1] + s * head * across[-1]]) for s in (1, -1))
         self.arrows.append(np.vstack([left, tip, right[::-1]]))
 
-    def add_label(self, text: str, anchor: np.ndarray, outward: np.ndarray) -> None:
+    def add_label(self, text: str, anchors: np.ndarray, outward: np.ndarray) -> None:
         if text:
-            self.labels.append(Label(text, anchor, None, 0.1 * self.unit, outward))
+            self.labels.append(LoadLabel(text, np.atleast_2d(anchors), outward))
 
     def flat_labels(self, camera: Camera) -> list[Label]:
-        return [
-            label._replace(start=camera.project(label.start), way=unit_vector(camera.axes[:2] @ np.array(label.way)))
-            for label in self.labels
-        ]
+        """Returns each label at the anchor that is outermost in the picture, or the most central of those."""
+        labels = []
+        for text, anchors, outward in self.labels:
+            flat, way = camera.project(anchors), unit_vector((camera.axes[:2] @ outward).round(9))
+            score = flat @ way - 0.1 * abs((flat - flat.mean(axis=0)) @ [-way[1], way[0]])
+            labels.append(Label(text, flat[score.argmax()], None, 0.1 * self.unit, way))
+        return labels
 
     def flat_points(self, camera: Camera) -> list[np.ndarray]:
         """Returns everything that must fit in the picture, with a guess at the size of the labels."""

@@ -131,7 +131,8 @@ def _draw_symbols(ax: Axes, symbols: Symbols, camera: Camera, unit_points: float
             ax.add_collection(
                 PolyCollection(flat, facecolors=fill, edgecolors=edge, linewidths=thin, zorder=layer), autolim=False
             )
-    draw_lines(ax, list(map(camera.project, symbols.strokes)), colors=INK, linewidths=1.7 * thin, zorder=1.5)
+    ink = INK if len(camera.axes) == 2 else SOFT  # in 3D a black line would stand out before the far members
+    draw_lines(ax, list(map(camera.project, symbols.strokes)), colors=ink, linewidths=1.7 * thin, zorder=1.5)
     draw_lines(ax, list(map(camera.project, symbols.hatches)), colors=SOFT, linewidths=thin, zorder=1.5)
 
 

@@ -12,7 +12,7 @@
   const outline = [
     ...model.rods.flatMap((rod) => [rod.slice(0, 3), rod.slice(3, 6)]),
     ...[...model.faces, ...model.lines].flatMap(([, shapes]) => shapes.flat()),
-    ...model.labels.map(([, point]) => point),
+    ...model.labels.flatMap(([, anchors]) => anchors),
   ];
   const radius = outline.reduce((most, point) => Math.max(most, Math.hypot(...point)), 0);
   let view = home();
@@ -101,6 +101,22 @@
     }
   }
 
+  // A label stands beyond the anchor that is outermost in the picture.
+  function paintLabels(project) {
+    Object.assign(context, { font: "14px system-ui, sans-serif", textAlign: "center", textBaseline: "middle" });
+    Object.assign(context, { strokeStyle: "#fff", lineWidth: 4, lineJoin: "round" });
+    for (const [text, anchors, outward, colour] of model.labels) {
+      const [[x0, y0], [x1, y1]] = [project(0, 0, 0), project(...outward.map((part) => part / 100))];
+      const angle = Math.atan2(y1 - y0, x1 - x0);
+      const outness = ([x, y]) => x * Math.cos(angle) + y * Math.sin(angle);
+      const [x, y] = anchors.map((point) => project(...point)).sort((a, b) => outness(b) - outness(a))[0];
+      const at = [x + (context.measureText(text).width / 2 + 6) * Math.cos(angle), y + 12 * Math.sin(angle)];
+      context.fillStyle = colour;
+      context.strokeText(text, ...at);
+      context.fillText(text, ...at);
+    }
+  }
+
   // `fineness` is the depth buffer's pixels to one of the page's.
   function draw(fineness) {
     const [width, height, ratio] = [canvas.clientWidth, canvas.clientHeight, window.devicePixelRatio];
@@ -120,13 +136,9 @@
       context.stroke();
     }
     paintRods(Math.round(width * fineness), Math.round(height * fineness), scale * fineness);
+    context.imageSmoothingQuality = "high";
     context.drawImage(layer, 0, 0, width, height);
-    Object.assign(context, { font: "14px system-ui, sans-serif", textAlign: "center", strokeStyle: "#fff", lineWidth: 4 });
-    for (const [text, point, colour] of model.labels) {
-      const [x, y] = project(...point);
-      context.fillStyle = colour;
-      for (const paint of ["strokeText", "fillText"]) context[paint](text, x, y < height / 2 ? y - 6 : y + 16);
-    }
+    paintLabels(project);
     figure.querySelector("output").textContent = `--camera=${Math.round(view.azimuth)},${Math.round(view.elevation)}`;
   }
 

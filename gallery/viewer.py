@@ -44,10 +44,12 @@ def model_data(scene: Scene) -> dict[str, object]:
         "lines": [
             shapes(style.FAINT, edges),
             shapes(KEEP_OUT, scene.box_edges()),
-            shapes(style.SOFT, symbols.hatches),
-            shapes(style.INK, symbols.strokes),
+            shapes(style.SOFT, [*symbols.hatches, *symbols.strokes]),
         ],
-        "labels": [(label.text, placed(label.start).tolist(), style.LOAD) for label in symbols.labels],
+        "labels": [
+            (text, placed(anchors).tolist(), (scene.upright @ outward).round(4).tolist(), style.LOAD)
+            for text, anchors, outward in symbols.labels
+        ],
     }
 
 

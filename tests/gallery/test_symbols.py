@@ -149,3 +149,9 @@ def test_a_torque_on_a_sphere_is_labelled_as_it_was_given():
         assert [text.get_text() for text in ax.texts] == ["torque 1 kN·m"]
     (shade,) = ax.patches  # of the sphere, and not of its bounding box
     assert np.linalg.norm(shade.get_path().vertices, axis=1).max() == pytest.approx(1, abs=0.05)
+
+
+@pytest.mark.parametrize("camera", ["10,50", "0,0"])
+def test_a_dome_keeps_its_one_label_from_any_side(camera):
+    ax = axes_of(design_of("dome"), show_as="loads", camera=camera, bare=True)
+    assert [text.get_text() for text in ax.texts] == ["1.5 kN/m² on plan"]

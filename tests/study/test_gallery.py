@@ -30,7 +30,10 @@ def test_every_example_is_in_the_catalogue():
 def test_the_distance_from_an_exact_optimum(name):
     entry = showcase.catalogue()[name]
     excess = truss.optimize(truss.example(name), refine=entry.get("refine", False)).value / entry["exact"] - 1
-    assert -1e-9 < excess < (0.016 if "without a grid" in entry["of"] else 1e-9)
+    if name == "parabolic-arch":  # a polygon of n panels in the smooth optimum's parabola is lighter by 1 / 2n²
+        assert excess == pytest.approx(-1 / (2 * 16**2), abs=1e-6)
+    else:
+        assert -1e-9 < excess < (1e-9 if "exact" in entry["of"] else 0.016)
 
 
 def test_the_shipped_gallery(tmp_path, monkeypatch):
@@ -89,7 +92,8 @@ def test_animate(cli):
 
 
 def test_an_example_by_its_name(cli):
-    assert cli("gallery --jobs 1 --out site thesis-3x3")[0] == 0
+    assert cli("gallery --jobs 1 --out site thesis-3x3 fail-safe")[0] == 0
+    assert "lightest: " in Path("site/fail-safe/truss.svg").read_text("utf-8")
     assert "equal to 18" in Path("site/index.html").read_text("utf-8") and not Path("site/method").exists()
     status, _, errors = cli("gallery --out other towre")
     assert status == 2 and "neither a file nor an example" in errors and "tower" in errors

@@ -80,7 +80,7 @@ def assemble_optimum(
     assessment = assess(ground, layout.bars, sections, formulation_of(ground).stress_limits)
     members = list_members(assessment, layout.forces * ground.force)
     moves = put_on_supports(grid, certificate.displacements)
-    certificate = replace(certificate, displacements=moves / abs(moves).max() + 0.0).with_late_cases(grid)
+    certificate = replace(certificate, displacements=moves / abs(moves).max() + 0.0).final_for(grid)
     value, bound = formulation_of(ground).value(layout), formulation_of(grid).lower_bound(certificate)
     steps = {change.step: change for change in run["changes"]}
     moved = len(ground.points) > len(grid.points) or ("refine" in steps and value < bound * (1 - 1e-6))

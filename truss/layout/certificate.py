@@ -47,7 +47,7 @@ class Certificate:
         """Tell whether it has a field and a weight for each case."""
         return self.displacements.shape == ground.loads.shape and self.weights.shape == (len(ground.loads),)
 
-    def with_late_cases(self, ground: GroundStructure) -> "Certificate":
-        """Return it for a ground that has since gained cases, which take no part in the proof."""
+    def final_for(self, ground: GroundStructure) -> "Certificate":
+        """Return it as a design stores it. Cases that the ground has since gained take no part in the proof."""
         late = len(ground.loads) - len(self.weights)
         return Certificate(np.pad(self.displacements, ((0, late), (0, 0), (0, 0))), np.pad(self.weights, (0, late)))

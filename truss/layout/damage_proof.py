@@ -53,7 +53,7 @@ class DamageCertificate(Certificate):
             and bool(np.isin(self.losses[:, 0], np.arange(len(ground.loads))).all())
         )
 
-    def with_late_cases(self, ground: GroundStructure) -> "DamageCertificate":
+    def final_for(self, ground: GroundStructure) -> "DamageCertificate":
         """Return it without the states that have no field yet, which take no part in the proof."""
         used = self.displacements.any(axis=(1, 2))
         return DamageCertificate(self.displacements[used], self.weights[used], losses=self.losses[used])

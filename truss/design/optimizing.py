@@ -5,12 +5,16 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
+import numpy as np
+
 from solvers.threads import one_blas_thread
 from truss.building.placed_truss import PlacedTruss
 from truss.building.steps import Change, Steps, adapt, change_to
+from truss.building.unrounding import unround
 from truss.design.assembling import assemble_optimum
 from truss.design.checks import check
-from truss.design.model import Design
+from truss.design.model import Design, ground_of, local_layout
+from truss.ground.structure import GroundStructure
 from truss.layout.formulations import ground_for
 from truss.layout.governing import governing_layout, make_safe
 from truss.layout.monitor import Monitor, Progress, deadline_after
@@ -75,9 +79,28 @@ def optimize(
     with within(problem.source):
         ground.loading.require_loads()
     design = _solve(watch(ground), solver, tol, finish, steps)
+    if finish and not steps and design.status == "optimal":
+        design = _without_hairlines(design, lambda moved: _solve(watch(moved), solver, tol, finish, steps))
     if faults := check(design):
         raise TrussError(f"The design failed its own check, which is a bug in truss. {faults[0]}")
     return replace(design, seconds=time.perf_counter() - started)
+
+
+def _without_hairlines(design: Design, solve: Callable[[GroundStructure], Design]) -> Design:
+    """Solve again on unrounded nodes, and keep that design if it is the same problem's, with fewer members."""
+    if design.problem.domain.nodes is None:
+        return design
+    ground = ground_of(design)
+    if (problem := unround(PlacedTruss(ground, local_layout(design)))) is None:
+        return design
+    try:
+        moved = ground_for(problem)
+    except ProblemError:  # a place no longer finds its node
+        return design
+    if not (np.allclose(moved.free, ground.free) and np.allclose(moved.loads, ground.loads, rtol=1e-2, atol=0)):
+        return design
+    again = solve(moved)
+    return again if again.status == "optimal" and len(again.members) < len(design.members) else design
 
 
 def _with_one_material(problem: Problem) -> Problem:

@@ -18,6 +18,7 @@ from truss.problem.cross_sections import CrossSection
 from truss.problem.model import place_of
 from truss.problem.parts import plain
 from truss.problem.places import place_text
+from truss.problem.zones import Zone
 
 USUAL_ANGLES = {2: 30.0, 3: 20.0}  # by dimension: below 30 degrees a weld is hard to make, but space trusses need less
 USUAL_CLEARANCE = 1 / 250  # of the domain: about a tube's diameter
@@ -60,6 +61,7 @@ def usual_rules(ground: GroundStructure) -> Build:
         points = ground.points[applied.nodes]
         if load.at is not None and len(points) > 1 and np.linalg.matrix_rank(points - points[0], ON_LINE) == 1:
             is_line = len(space.named_points(place_of(load))) == 2 or points.shape[1] == 2
+            is_line &= not isinstance(place_of(load), Zone)
             if is_line and space.holds_bars(space.local(space.ends_of(place_of(load)))[None])[0]:
                 lines.append(place_of(load))
     return Build(

@@ -52,7 +52,8 @@ def command(
     if "grid" in axes and flags.path is None and flags.grid is None:
         flags = replace(flags, grid=next(iter(axes["grid"])))
     problem = flags.problem()
-    if "grid" in axes and "size" not in axes and not (problem.domain.size or problem.domain.outline):
+    domain = problem.domain
+    if "grid" in axes and "size" not in axes and not (domain.size or domain.outline or domain.solid or domain.is_round):
         tell("Note: without a size the spacing is 1, so the domain grows with the grid.")
     options = {"solver": solver, "tol": tol, **flags.steps(members=members, simplify=simplify, refine=refine)}
     with workers(jobs, dask) as executor:

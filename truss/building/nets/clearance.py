@@ -7,13 +7,14 @@ import shapely
 from scipy import sparse
 from shapely.geometry.polygon import orient
 
+from truss.building.nets.rings import RingJoints
 from truss.ground.bars import at_ends, equilibrium_matrix, lengths_of
-from truss.ground.boundary import null_space_projectors
+from truss.ground.boundary import basis_of, null_space_projectors
 from truss.ground.space import SKIN, Space
 from truss.ground.structure import GroundStructure
 from truss.problem.model import place_of
 from truss.problem.places import Rim, pinned_axes
-from truss.problem.zones import Zone
+from truss.problem.zones import Ring, Zone
 
 REACH = 0.15  # of the domain: no step goes so far, so more distant limits are left out
 SHORTEST = 1e-7  # of the domain: a shorter bar has no direction to speak of
@@ -52,7 +53,9 @@ def slide_projectors(ground: GroundStructure, boundary: DomainBoundary) -> np.nd
     held[ground.loads.any(axis=(0, 2)) | (space.domain.surface is not None)] += one
     for support in ground.problem.supports:
         named = space.named_points(place := place_of(support))
-        if len(named) == 1 or isinstance(place, Rim | Zone) or space.region is None:
+        if isinstance(place, Ring):
+            across = one - place.plane.T @ place.plane
+        elif len(named) == 1 or isinstance(place, Rim | Zone) or space.region is None:
             across = one
         elif isinstance(place, str):
             across = np.diag([float(axis in pinned_axes(place, space.domain)) for axis in range(dimension)])
@@ -63,8 +66,18 @@ def slide_projectors(ground: GroundStructure, boundary: DomainBoundary) -> np.nd
         held[ground.places.strays(place, ground.points)] += one  # anywhere else, they would be off the support
     # A joint on a jutting corner holds the bars that bend around it.
     distances = np.linalg.norm(ground.points[:, None, :2] - boundary.corners, axis=2)
+    rings = RingJoints(ground)
+    distances[rings.joints] = 1.0
+    held[rings.joints] += rings.radial(ground.points)
     held[distances.min(axis=1, initial=1) <= space.near] += np.diag([1.0, 1.0, 0.0][:dimension])
     return null_space_projectors(held, 1e-9)
+
+
+def slide_basis(ground: GroundStructure, freedoms: np.ndarray) -> sparse.csc_array:
+    """Return the directions of a step. On a ring they include the radius, along which `Clearances` hold the joint."""
+    rings, freedoms = RingJoints(ground), freedoms.copy()
+    freedoms[rings.joints] += rings.radial(ground.points) * freedoms[rings.joints].any(axis=(1, 2), keepdims=True)
+    return basis_of(freedoms)
 
 
 def _half_spaces(ground: GroundStructure, boundary: DomainBoundary, reach: float) -> Iterator[HalfSpaces]:
@@ -81,7 +94,9 @@ def _half_spaces(ground: GroundStructure, boundary: DomainBoundary, reach: float
         yield _solid_half_spaces(space, points)
     flat, solid, starts, ends = points[:, None, :2], ((0, 0), (0, dimension - 2)), boundary.starts, boundary.ends
     feet = starts + np.clip(_along(flat, starts, ends), 0, 1)[..., None] * (ends - starts)
-    node, side = np.nonzero(np.linalg.norm(flat - feet, axis=2) < reach)
+    is_near = np.linalg.norm(flat - feet, axis=2) < reach
+    is_near[RingJoints(ground).joints] = False  # a ring may be the edge itself, whose corners would stop them
+    node, side = np.nonzero(is_near)
     away = points[node, :2] - feet[node, side]
     distance = np.linalg.norm(away, axis=1, keepdims=True)
     normal = np.where(distance > 1e-6, away / np.maximum(distance, 1e-6), boundary.normals[side])
@@ -129,6 +144,7 @@ class Clearances:
 
     def __init__(self, ground: GroundStructure, boundary: DomainBoundary, bars: np.ndarray, reach: float) -> None:
         self.boundary, self.longest = boundary, ground.longest - ground.space.on_line
+        self.rings = RingJoints(ground)
         self.long_bars = bars[lengths_of(ground.points, bars) > self.longest - reach]
         self.planes, self.offsets = _near_planes(ground.points, _half_spaces(ground, boundary, reach), reach)
         self.passing, self.corner, self.sides = _passed_corners(ground.points, boundary, bars, reach)
@@ -140,12 +156,13 @@ class Clearances:
             self.planes @ points.ravel() - self.offsets,
             ((first - self.boundary.corners[self.corner]) * normals).sum(axis=1),
             self.longest - lengths_of(points, self.long_bars),
+            self.rings.gaps(points),
         ]
         return np.concatenate(distances)
 
     def jacobian(self, points: np.ndarray) -> sparse.csr_array:
         """Differentiate the gaps by the joints' coordinates."""
-        if len(self.passing) == len(self.long_bars) == 0:
+        if len(self.passing) == len(self.long_bars) == len(self.rings.joints) == 0:
             return self.planes
         first, second = points[self.passing[:, 0], :2], points[self.passing[:, 1], :2]
         corners, normals = self.boundary.corners[self.corner], self.sides[:, None] * _left_of(second - first)
@@ -154,5 +171,6 @@ class Clearances:
             self.planes,
             at_ends(points, self.passing, (1 - along) * pushes, along * pushes).T,
             -equilibrium_matrix(points, self.long_bars).T,
+            self.rings.jacobian(points),
         ]
         return sparse.vstack(blocks, format="csr")

@@ -2,12 +2,11 @@
 
 import numpy as np
 
-from truss.building.nets.clearance import Clearances, DomainBoundary, slide_projectors
+from truss.building.nets.clearance import Clearances, DomainBoundary, slide_basis, slide_projectors
 from truss.building.nets.geometry_step import move_joints, restore_equilibrium
 from truss.building.nets.joints import collapsing_pairs, merge_joints
 from truss.building.nets.newton import Limits, NewtonModel, newton_step, with_displacements
 from truss.building.placed_truss import PlacedTruss
-from truss.ground.boundary import basis_of
 from truss.ground.candidates import OwnBars
 from truss.ground.structure import GroundStructure
 from truss.ground.symmetry import identity, symmetries
@@ -48,7 +47,7 @@ class Descent:
             return None
         self.charge(BALANCE_COST, placed)
         clearances = Clearances(placed.ground, self.boundary, placed.layout.bars, NEAR)
-        return restore_equilibrium(placed, basis_of(self.freedoms(placed)), clearances)
+        return restore_equilibrium(placed, slide_basis(placed.ground, self.freedoms(placed)), clearances)
 
     def run(self, placed: PlacedTruss, is_trial: bool = False) -> PlacedTruss:
         """Descend from a truss in balance. A trial under several cases, whose steps are slow, takes only a few."""

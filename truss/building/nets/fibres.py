@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from truss.building.nets.joints import count_freedoms, with_layout
+from truss.building.nets.rings import RingJoints
 from truss.building.placed_truss import PlacedTruss
 from truss.ground.bars import directions_of, lengths_of
 from truss.mechanics.overlaps import merge_duplicates
@@ -135,4 +136,7 @@ class Net:
                 new_forces.append(pull)
         forces = np.vstack([layout.forces * shares, new_forces])
         split = merge_duplicates(Layout(np.vstack([bars, new_bars]), abs(forces).max(axis=1) + 1e-9, forces))
-        return with_layout(self.placed, split, self.placed.ground.space.pulled_inside(points))
+        points, rings = self.placed.ground.space.pulled_inside(points), RingJoints(self.placed.ground)
+        for places in (range(len(self.points)), [twins.get(joint, joint) for joint in range(len(self.points))]):
+            rings.put_back(points, np.array(places))
+        return with_layout(self.placed, split, points)

@@ -7,10 +7,9 @@ from scipy import sparse
 
 from solvers.cholesky import NormalEquations
 from solvers.highs_and_clarabel import run_clarabel
-from truss.building.nets.clearance import REACH, SHORTEST, Clearances, DomainBoundary, slide_projectors
+from truss.building.nets.clearance import REACH, SHORTEST, Clearances, DomainBoundary, slide_basis, slide_projectors
 from truss.building.placed_truss import PlacedTruss, on_joints
 from truss.ground.bars import equilibrium_matrix, geometric_stiffness, in_basis, laplacian, lengths_of, weight_matrix
-from truss.ground.boundary import basis_of
 from truss.ground.structure import GroundStructure
 from truss.ground.symmetry import Symmetry, identity
 from truss.layout.finish import join_collinear
@@ -60,7 +59,7 @@ def move_joints(
     """Solve for forces and joint positions together, with the geometry linearised and `damping` against moving."""
     ground, bars, points = placed.ground, placed.layout.bars, placed.ground.points
     formulation = formulation_of(ground)
-    slide, lengths = basis_of(slide_projectors(ground, boundary)), lengths_of(points, bars)
+    slide, lengths = slide_basis(ground, slide_projectors(ground, boundary)), lengths_of(points, bars)
     areas = formulation.length_sensitivities(placed.layout)
     if slide.shape[1] == 0:
         return None

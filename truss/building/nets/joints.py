@@ -9,6 +9,7 @@ from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
 from truss.building.nets.clearance import SHORTEST
+from truss.building.nets.rings import RingJoints
 from truss.building.placed_truss import PlacedTruss, on_joints
 from truss.ground.bars import lengths_of
 from truss.mechanics.overlaps import merge_duplicates, pieces_of
@@ -44,6 +45,7 @@ def merge_joints(placed: PlacedTruss, pairs: np.ndarray, freedoms: np.ndarray) -
     anchors = freedom == least[owner]
     total = sparse.csr_array((np.ones(count), (owner, np.arange(count))))
     points = total @ (ground.points * anchors[:, None]) / (total @ anchors)[:, None]
+    RingJoints(ground).put_back(points, owner)
     layout = replace(placed.layout, bars=owner[placed.layout.bars])
     layout = layout.only(layout.bars[:, 0] != layout.bars[:, 1])
     if len(layout.bars) == 0:

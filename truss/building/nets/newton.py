@@ -15,10 +15,10 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import SuperLU, splu
 
-from truss.building.nets.clearance import REACH, SHORTEST, Clearances, DomainBoundary, slide_projectors
+from truss.building.nets.clearance import REACH, SHORTEST, Clearances, DomainBoundary, slide_basis, slide_projectors
+from truss.building.nets.rings import RingJoints
 from truss.building.placed_truss import PlacedTruss
 from truss.ground.bars import lengths_of
-from truss.ground.boundary import basis_of
 from truss.layout.formulations import formulation_of
 from truss.mechanics.statics import Layout
 
@@ -45,8 +45,9 @@ class NewtonModel:
         self.rates = self.signs * formulation_of(ground).needed_areas(self.signs[:, None])
         count, (joints, dimension) = len(self.bars), ground.points.shape
         self.half_weight = pricing.weight * ground.weight_factors[0] / 2 * np.eye(dimension)[ground.space.up]
+        self.rings = RingJoints(ground)
         self.joint_cost, self.loads = pricing.joint_cost, ground.loads[0].ravel()
-        self.slide = basis_of(slide_projectors(ground, boundary) * ~frozen[:, None, None])
+        self.slide = slide_basis(ground, slide_projectors(ground, boundary) * ~frozen[:, None, None])
         self.basis = sparse.block_diag([sparse.eye_array(count), self.slide, ground.basis], format="csc")
         self.reduce, self.free = self.basis.T.tocsr(), ground.basis.T.tocsr()
         self.dofs = dimension * self.bars[:, :, None] + np.arange(dimension)  # bars x ends x axes
@@ -85,7 +86,7 @@ class NewtonModel:
         lengths = np.linalg.norm(spans, axis=1)
         pulls = (self.rates * at.densities * (2 + self.joint_cost / lengths))[:, None] * spans
         gradient[: len(spans)] = self.rates * lengths * (lengths + self.joint_cost)
-        gradient[self.x] = np.bincount(self.dofs.ravel(), np.stack([-pulls, pulls], axis=1).ravel(), len(self.loads))
+        gradient[self.x] = self.at_ends(pulls)
         return gradient
 
     def matrix(self, at: Iterate, damping: float | None = None) -> sparse.csc_array:
@@ -118,9 +119,21 @@ class NewtonModel:
         diagonal = np.repeat(
             [0, 1e-4 * joint_damping * areas.mean(), -SLACKNESS], [count, len(self.loads), len(self.loads)]
         )
+        diagonal[self.x] += self._ring_curvatures(at.points, densities[:, None] * mixed)
         where = np.append(places[bar, row], np.arange(size)), np.append(places[bar, column], np.arange(size))
         whole = sparse.csr_array((np.append(local[bar, row, column], diagonal), where), (size, size))
         return self.reduce @ whole @ self.basis
+
+    def _ring_curvatures(self, points: np.ndarray, pulls: np.ndarray) -> np.ndarray:
+        """Return the second derivative that a joint gains by following a ring, given the first by each bar's span."""
+        joints, curvatures = self.rings.joints, np.zeros(points.shape)
+        slopes = (self.at_ends(pulls).reshape(points.shape)[joints] * self.rings.outward(points[joints])).sum(axis=1)
+        curvatures[joints] = -(slopes / self.rings.radii)[:, None]
+        return curvatures.ravel()
+
+    def at_ends(self, pulls: np.ndarray) -> np.ndarray:
+        """Turn derivatives by the bars' spans into those by the joints' coordinates."""
+        return np.bincount(self.dofs.ravel(), np.stack([-pulls, pulls], axis=1).ravel(), len(self.loads))
 
     def moved(self, at: Iterate, change: np.ndarray) -> Iterate:
         points = at.points + change[self.x].reshape(at.points.shape)
@@ -136,6 +149,7 @@ class Limits:
         blocks = [sparse.diags_array(self.scales), self.clearances.jacobian(at.points) @ model.slide]
         self.jacobian = sparse.block_diag(blocks, format="csr")
         self.jacobian.resize((self.jacobian.shape[0], model.basis.shape[1]))
+        self.is_equality = np.arange(self.jacobian.shape[0])[::-1] < 2 * len(model.rings.joints)
         self.movable = abs(self.jacobian).sum(axis=1) > 1e-9
 
     def gaps(self, at: Iterate) -> np.ndarray:
@@ -155,7 +169,7 @@ def newton_step(model: NewtonModel, limits: Limits, at: Iterate, damping: float)
             return None
         step = factor.solve(right - PENALTY * (rows.T @ gaps[active]))
         after = gaps + limits.jacobian @ step
-        crossed, released = ~active & limits.movable & (after < -1e-9), active & (after > 1e-14)
+        crossed, released = ~active & limits.movable & (after < -1e-9), active & ~limits.is_equality & (after > 1e-14)
         if not crossed.any() and not released.any():
             break
         # Only the first to be reached are held, as the step beyond them will turn.

@@ -7,7 +7,7 @@ from typing import Annotated, Any
 
 import typer
 
-from truss.cli.design import Members
+from truss.cli.design import Effort, Members
 from truss.cli.problem_flags import FLAG_KEYS, NoFigures, ProblemFlags, Tolerance, option, with_problem_flags
 from truss.cli.terminal import align_columns, tell
 from truss.cli.workers import Dask, Jobs, exit_on_failures, report, workers
@@ -23,6 +23,7 @@ def command(
     members: Members = None,
     simplify: Annotated[float | None, option("PERCENT", "As in truss design.")] = None,
     refine: Annotated[bool, typer.Option("--refine", help="As in truss design.")] = False,
+    effort: Effort = None,
     out: Annotated[Path, option("DIR", "The folder for the results. Default: truss-sweep.")] = Path("truss-sweep"),
     no_figures: NoFigures = False,
     jobs: Jobs = None,
@@ -55,7 +56,8 @@ def command(
     domain = problem.domain
     if "grid" in axes and "size" not in axes and not (domain.size or domain.outline or domain.solid or domain.is_round):
         tell("Note: without a size the spacing is 1, so the domain grows with the grid.")
-    options = {"solver": solver, "tol": tol, **flags.steps(members=members, simplify=simplify, refine=refine)}
+    steps = flags.steps(members=members, simplify=simplify, refine=refine, effort=effort)
+    options = {"solver": solver, "tol": tol, **steps}
     with workers(jobs, dask) as executor:
         variants = sweep(problem, axes, out, executor, figures=not no_figures, report=report, **options)
 

@@ -114,7 +114,8 @@ def _table(problem: Problem, variants: list[Variant], folders: list[str]) -> lis
     kind = summary.objective_kind(problem)
     results = [labelled("value", problem.units, kind), labelled("lower_bound", problem.units, kind), "gap"]
     results += [labelled("members_volume", problem.units, "volume"), "members", "candidates", "seconds", "design"]
-    rows: list[list[object]] = [[*variants[0].labels, "status", *results, "error"]]
+    keys = ["most_members" if key == MEMBERS else key for key in variants[0].labels]
+    rows: list[list[object]] = [[*keys, "status", *results, "error"]]
     for variant, folder in zip(variants, folders):
         cells: list[object] = ["failed", *[""] * len(results), str(variant.error)]
         if design := variant.design:

@@ -107,9 +107,13 @@ class NewtonModel:
         laplacian, local = np.kron(np.outer(ends, ends), np.eye(dimension)), np.zeros((count, *(1 + 2 * width,) * 2))
         local[:, t, t] = damping * self.rates**2 * lengths**3 / damped_areas
         local[:, x, x] = springs[:, None, None] * laplacian
+        # The joint cost grows with the length itself, so unlike the volume it has no curvature along the bar.
+        along = curved * areas * self.joint_cost / lengths**4
+        pairs = np.hstack([-spans, spans])
+        local[:, x, x] -= along[:, None, None] * pairs[:, :, None] * pairs[:, None]
         local[:, t, x] = local[:, x, t] = np.hstack([-mixed, mixed])
         local[:, t, u] = local[:, u, t] = -self.columns(spans).reshape(count, width)
-        weight_slopes = np.tile(self.half_weight, 2)[:, None] * np.hstack([-spans, spans])[:, None]
+        weight_slopes = np.tile(self.half_weight, 2)[:, None] * pairs[:, None]
         local[:, u, x] = -densities[:, None, None] * (laplacian + 2 * self.rates[:, None, None] * weight_slopes)
         local[:, x, u] = local[:, u, x].swapaxes(1, 2)
 

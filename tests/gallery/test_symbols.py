@@ -155,3 +155,10 @@ def test_a_torque_on_a_sphere_is_labelled_as_it_was_given():
 def test_a_dome_keeps_its_one_label_from_any_side(camera):
     ax = axes_of(design_of("dome"), show_as="loads", camera=camera, bare=True)
     assert [text.get_text() for text in ax.texts] == ["1.5 kN/m² on plan"]
+
+
+def test_python_takes_the_same_options(tmp_path):
+    with pytest.warns(UserWarning, match="the figure hides"):
+        design_of("thesis-9x9").save(tmp_path / "a.svg", hide="thin=30%")
+    ax = design_of("tower").plot(hide=["loads"], camera=(0, 90), bare=True)
+    assert not ax.texts and np.ptp(ax.get_ylim()) == pytest.approx(np.ptp(ax.get_xlim()))

@@ -148,11 +148,14 @@ class Design:
         show_as: str | None = None,
         title: str | None = None,
         math: bool = False,
+        hide: str | Sequence[str] = (),
+        camera: str | Sequence[float] | None = None,
     ) -> "Axes":
         """Draw the truss on `ax`, or in a new pyplot figure, and return the first axes. The rest is as in `save`."""
         from truss.output.figures import Options, plot
 
-        return plot(self, ax, case, deflected, Options(width, labels, bare, style, show_as, title, math))
+        options = Options(width, labels, bare, style, show_as, title, math, hide=hide, camera=camera)
+        return plot(self, ax, case, deflected, options)
 
     def save(
         self,
@@ -167,6 +170,8 @@ class Design:
         math: bool = False,
         thickness: float | str | None = None,
         trim: bool = False,
+        hide: str | Sequence[str] = (),
+        camera: str | Sequence[float] | None = None,
     ) -> None:
         """Write a file of the kind that its ending names. The keywords are the flags of `truss export`.
 
@@ -174,7 +179,8 @@ class Design:
         """
         from truss.output.export import Options, export
 
-        for caution in export(self, path, Options(width, labels, bare, style, show_as, title, math, thickness, trim)):
+        options = Options(width, labels, bare, style, show_as, title, math, thickness, trim, hide, camera)
+        for caution in export(self, path, options):
             warnings.warn(caution, stacklevel=2)
 
     def _repr_png_(self) -> bytes:

@@ -75,7 +75,9 @@ def fail_safe_refusal(ground: GroundStructure, case: int, lost: np.ndarray, moti
 def _more_bars(ground: GroundStructure) -> str:
     if isinstance(ground.candidates, OwnBars):
         return "Add bars"
-    return "Raise max_length" if ground.longest < np.inf else "Add nodes"
+    if ground.longest < np.inf:
+        return "Raise max_length"
+    return "Add nodes" if ground.problem.domain.solid is None else "Give the solid a finer grid"
 
 
 def _direction_text(direction: np.ndarray) -> str:

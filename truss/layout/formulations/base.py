@@ -119,8 +119,6 @@ class Formulation(ABC):
     def symmetries(self) -> list[Symmetry]:
         """Return those symmetries of the ground under which the program stays the same, the identity first."""
         group, lines = symmetries(self.ground), self.ground.loading.lines
-        if self.ground.pricing.sense:
-            group = [each for each in group if (each.signs > 0).all()]
         if lines and len(self.ground.loads) > 1:
             return group[:1]
         return [each for each in group if not lines or lines.are_kept_by(each.nodes, each.signs[0] * each.matrix)]

@@ -5,6 +5,8 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
+import numpy as np
+
 from truss.ground.structure import GroundStructure
 from truss.layout.certificate import Certificate
 from truss.layout.formulations import formulation_of
@@ -12,6 +14,19 @@ from truss.mechanics.statics import Layout
 from truss.problem import values
 from truss.problem.errors import within
 from truss.problem.model import is_varying
+
+
+@dataclass(frozen=True, eq=False)
+class MovedDraft:
+    """A moved draft is a search's best truss so far, for live pictures, on joints that need not be the ground's nodes.
+
+    The layout's bars index `joints`, which are in the user's coordinates. Only the ratios of its areas and the signs
+    of its forces mean anything. `passes` is false while a buildable search has only trusses that fail.
+    """
+
+    joints: np.ndarray
+    layout: Layout
+    passes: bool = True
 
 
 @dataclass(frozen=True)
@@ -32,6 +47,8 @@ class Progress:
     draft: Callable[[], Layout] | None = field(default=None, repr=False, compare=False)
     done: float | None = None
     cases: int | None = field(default=None, compare=False)  # where the loads vary: a solve starts again for each more
+    # Internal: stands in for `draft` in the stages that move joints.
+    moved_draft: Callable[[], MovedDraft] | None = field(default=None, repr=False, compare=False)
 
     @property
     def gap(self) -> float:
@@ -97,11 +114,16 @@ class Monitor:
         objective = formulation_of(self.ground).objective
         return Progress(self.stage, self.steps, objective(upper), objective(min(lower, upper)), round, bars)
 
-    def report(self, moment: Progress, draft: Callable[[], Layout] | None = None) -> None:
+    def report(
+        self,
+        moment: Progress,
+        draft: Callable[[], Layout] | None = None,
+        moved_draft: Callable[[], MovedDraft] | None = None,
+    ) -> None:
+        """Tell the listener of a moment. A draft is a function, so that it costs nothing unless it is drawn."""
         if self.progress:
-            self.progress(
-                replace(moment, draft=draft, cases=len(self.ground.loads) if is_varying(self.ground.problem) else None)
-            )
+            cases = len(self.ground.loads) if is_varying(self.ground.problem) else None
+            self.progress(replace(moment, draft=draft, moved_draft=moved_draft, cases=cases))
 
     def record(self, round: int = 0, bars: int = 0, draft: Callable[[], Layout] | None = None) -> None:
         if self.gap < math.inf:

@@ -1,5 +1,22 @@
 """Truss topology design: the stiffest or lightest truss, with a proof of how near optimal it is.
 
+State a Problem, give it to `optimize`, and read the Design that comes back:
+
+    import truss
+
+    problem = truss.Problem(
+        domain=truss.Domain(grid=(9, 9)),
+        supports=[truss.Support("left")],
+        loads=[truss.Load("bottom-right", force=(0, -1))],
+    )
+    design = truss.optimize(problem)
+    print(design.summary())
+    print(design.compliance, design.areas, design.forces)
+    design.save("cantilever.png")
+
+`truss.read("bridge.toml")` reads a problem file, and `truss.example("bridge")` gives a shipped one. `truss.analyse`
+checks a truss of your own, and `truss.size` chooses its sections.
+
 The names in `__all__` are the public interface. They load on first use, so that `truss --help` is quick.
 """
 
@@ -84,6 +101,7 @@ _HOMES = (
     "study.sweeping",
     "study.showcase",
 )
+_MEANT = {"optimise": "optimize", "solve": "optimize", "analyze": "analyse", "load": "read"}
 
 
 def __getattr__(name: str) -> Any:
@@ -91,7 +109,10 @@ def __getattr__(name: str) -> Any:
         for home in _HOMES:
             if hasattr(module := import_module(f"truss.{home}"), name):
                 return getattr(module, name)
-    raise AttributeError(f"module 'truss' has no attribute {name!r}")
+    if name == "design":  # the package, which explains itself if it is called
+        return import_module("truss.design")
+    hint = f". The function is truss.{_MEANT[name]}" if name in _MEANT else ""
+    raise AttributeError(f"module 'truss' has no attribute {name!r}{hint}")
 
 
 def __dir__() -> list[str]:

@@ -16,7 +16,7 @@ from truss.design.given import given_truss
 from truss.design.model import assess, assessment_of, model_of
 from truss.mechanics.limit_states.welded_joints import WeldedJoints
 from truss.mechanics.sections import sections_open_to
-from truss.output.summary import summary_rows
+from truss.output.answer import summary_rows
 
 PRICES = Cost(per_mass=1.5, per_surface=12, per_piece=35, per_section=60)
 RULES = Build(min_angle=30, clearance=0.1, joints="welded", max_slenderness=200, max_piece=8)

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 import truss
-from truss.output.summary import summary_rows
+from truss.output.answer import summary_rows
 
 # A king post under 12 kN: the rafters carry -10 kN, the ties 8 kN, and the post all of the load.
 KING_POST = """

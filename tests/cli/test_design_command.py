@@ -19,9 +19,7 @@ def stored(folder="truss-out"):
 def test_the_main_job(cli):
     status, out, _ = cli("design --grid 9x9")
     assert status == 0
-    assert all(
-        text in out for text in ("238.7517", "IncDec", "Finish", "508.5 at (8, 0)", "(0, -1) at (8, 0) (the default)")
-    )
+    assert all(text in out for text in ("238.7517", "optimal", "508.5 at (8, 0)", "(0, -1) at (8, 0) (the default)"))
     with Path("truss-out/members.csv").open() as file:
         rows = list(csv.DictReader(file))
     assert sum(

@@ -11,7 +11,7 @@ import pytest
 import truss
 from truss import Domain, Goal, Load, Material, Problem, Support
 from truss.layout.formulations import ground_for
-from truss.output.summary import summary_rows
+from truss.output.answer import summary_rows
 from truss.output.toml_text import toml_text
 
 LIGHTEST = Goal("volume")

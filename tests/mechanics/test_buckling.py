@@ -14,7 +14,8 @@ from truss.design.model import analysis_of, assess, ground_of, local_layout
 from truss.layout.formulations import ground_for
 from truss.mechanics import stability
 from truss.mechanics.sections import section_of_area
-from truss.output.summary import headline, summary_rows
+from truss.output.answer import summary_rows
+from truss.output.summary import headline
 
 E, LIMIT = 210e9, 355e6
 STEEL = {"material": Material(E, LIMIT, LIMIT), "goal": Goal("volume")}

@@ -16,7 +16,8 @@ from truss.mechanics import vibration
 from truss.mechanics.elastic import ElasticTruss
 from truss.mechanics.limit_states import frequency
 from truss.mechanics.model import build_model
-from truss.output.summary import headline, summary_rows
+from truss.output.answer import summary_rows
+from truss.output.summary import headline
 
 SI, STEEL = Units("m", "N"), Material(210e9, 355e6, 355e6, density=7850)
 

@@ -11,7 +11,7 @@ import truss
 from truss import Domain, Group, Load, Material, Problem, Restraint, Section, Support, Units
 from truss.design.model import assessment_of
 from truss.mechanics.limit_states.lateral_buckling import LateralBuckling
-from truss.output.summary import summary_rows
+from truss.output.answer import summary_rows
 from truss.output.tables import table_csv
 
 STEEL = {"material": Material(name="S355", weight=0), "units": Units("m", "kN")}

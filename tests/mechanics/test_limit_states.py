@@ -7,7 +7,7 @@ import truss
 from truss import Domain, Goal, Load, Material, Problem, Section, Support, Units
 from truss.mechanics.limit_states import assessment
 from truss.mechanics.limit_states.base import MemberLimitState, Resistances
-from truss.output.summary import summary_rows
+from truss.output.answer import summary_rows
 
 SPAN = Problem(
     Domain((5, 2), (8, 2)),

@@ -18,7 +18,7 @@ from truss.building.sizing.constraints import Constraints, Demands
 from truss.design.given import given_truss
 from truss.mechanics.limit_states.overall_buckling import OverallBuckling
 from truss.mechanics.model import build_model
-from truss.output.summary import summary_rows
+from truss.output.answer import summary_rows
 
 METRES, WEIGHTLESS = Units("m", "kN"), Material(name="S355", weight=0)
 
@@ -58,7 +58,7 @@ def test_the_flag_names_a_material(cli):
     status, out, _ = cli("design --grid 3x3 --units m,kN --material S275 --objective volume --no-figures")
     assert status == 0 and "S275, modulus 210 GPa, strength 275 MPa, 7850 kg/m³" in out
     assert "self-weight of S275 is left out" in cli("design --grid 3x3 --units m,kN --material S275 --no-figures")[1]
-    assert "needs [units]" in cli("design --grid 3x3 --material S275")[2]
+    assert "taken in metres and forces in kilonewtons" in cli("design --grid 3x3 --material S275 --no-figures")[1]
     assert "Choose from S235" in cli("design --grid 3x3 --units m,kN --material S999")[2]
 
 

@@ -8,7 +8,7 @@ import pytest
 
 import truss
 from truss import Combination, Domain, Group, Load, Material, Problem, Section, Support, Units
-from truss.output.summary import summary_rows
+from truss.output.answer import summary_rows
 from truss.output.toml_text import toml_text
 
 

@@ -11,7 +11,8 @@ import truss
 import verdicts
 from truss import Combination, Domain, Goal, Group, Load, Material, Problem, Section, Support, Units
 from truss.mechanics import assembly
-from truss.output.summary import headline, summary_rows
+from truss.output.answer import summary_rows
+from truss.output.summary import headline
 
 HALF, RISE, AREA = 3, 0.18, math.pi * 0.005 * 0.1347
 TUBES = Section(catalogue="CHS", code="EN 1993", curve="a")

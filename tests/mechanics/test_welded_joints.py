@@ -14,7 +14,7 @@ from truss.design.model import assess, assessment_of, model_of
 from truss.mechanics.envelopes import Range
 from truss.mechanics.limit_states.joint_schedule import list_joint_checks
 from truss.mechanics.limit_states.welded_joints import WeldedJoints
-from truss.output.summary import summary_rows
+from truss.output.answer import summary_rows
 
 S355, EUROCODE, WELDED = Material(name="S355", weight=0), Section(code="EN 1993", curve="a"), Build(joints="welded")
 METRIC = Units("mm", "kN")

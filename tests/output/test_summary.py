@@ -6,7 +6,8 @@ from made_trusses import PRICES, warren
 import truss
 from helpers import cantilever
 from truss.output import figures
-from truss.output.summary import headline, summary_rows
+from truss.output.answer import summary_rows
+from truss.output.summary import headline
 
 PRICED = {"cost": {key: price for key, price in PRICES.items() if key != "per_restraint"}}
 CHEAPEST = PRICED | {"design": {"objective": "cost"}}

@@ -5,13 +5,16 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from truss.cli.terminal import align_columns, compile_notice, tell
+from truss.cli.terminal import compile_notice, tell
+from truss.output.columns import align_columns
 from truss.problem.errors import printable
 
 if TYPE_CHECKING:
     from truss.design.model import Design
 
-DesignPath = Annotated[Path, typer.Argument(metavar="DESIGN", help="A design.json, or its folder.", show_default=False)]
+DesignPath = Annotated[
+    Path, typer.Argument(metavar="DESIGN", help="Read this design.json, or the one in this folder.", show_default=False)
+]
 
 
 def sound_design(path: Path, or_withdrawn: bool = False) -> "Design":
@@ -46,7 +49,7 @@ def command(path: DesignPath) -> None:
     It checks the members' places, their balance and stresses, the value, and the lower bound against
     every candidate bar. Exit status: 0 sound, 1 a fault, 2 not a readable design.
     """
-    from truss.output.summary import summary_rows
+    from truss.output.answer import summary_rows
 
     design = sound_design(path)
     print(printable(f"{path} is a sound record: its members balance the loads, and what it states is true."))

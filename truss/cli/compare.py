@@ -18,9 +18,11 @@ ROW = "{:12}{:>11}{:>9}{:>12}{:>14}{:>14}  {}"
 @with_problem_flags
 def command(
     flags: ProblemFlags,
-    solvers: Annotated[str | None, option("A,B", "Which methods to run. Default: all that apply.")] = None,
+    solvers: Annotated[
+        str | None, option("A,B", "Run these methods, of those listed above. Default: all that apply.")
+    ] = None,
     tol: Tolerance = 1e-4,
-    time_limit: Annotated[float, option("SECONDS", "For each method. Default: 3.")] = 3.0,
+    time_limit: Annotated[float, option("SECONDS", "Stop each method after this many seconds. Default: 3.")] = 3.0,
     out: Out = Path("truss-out"),
     no_figures: NoFigures = False,
 ) -> None:

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from truss.cli.problem_flags import NoFigures, Out, ProblemFlags, Tolerance, option, with_problem_flags
-from truss.cli.results import Deflected, Json, Quiet, Results, TimeLimit
+from truss.cli.problem_flags import NoFigures, Out, ProblemFlags, Tolerance, option, switch, with_problem_flags
+from truss.cli.results import Deflected, Json, Quiet, Results, TimeLimit, Verbose
 from truss.cli.terminal import STOPPED, GapBar, compile_notice, interruption, tell
 from truss.problem.errors import ProblemError
 
@@ -17,20 +17,34 @@ if TYPE_CHECKING:
     from truss.layout.monitor import Progress
     from truss.problem.model import Problem
 
-Solver = Annotated[str, option("NAME", "auto (default), incdec, inc, multweight, interior, pdhg, highs or clarabel.")]
-NoFinish = Annotated[bool, typer.Option("--no-finish", help="Keep the first-order method's own iterate.")]
-Members = Annotated[int | None, option("N", "Find the best truss with at most N members, its joints free to move.")]
-Simplify = Annotated[float | None, option("PERCENT", "The fewest members found within this loss.")]
-Refine = Annotated[bool, typer.Option("--refine", help="Move the joints off the grid.")]
-Buckling = Annotated[bool, typer.Option("--buckling", help="Size and arrange struts so that none buckles.")]
-Brace = Annotated[bool, typer.Option("--brace", help="Add bracing until the truss is stable.")]
-Buildable = Annotated[bool, typer.Option("--buildable", help="Search for joints, members and sections that pass.")]
-Effort = Annotated[
-    float | None, option("FACTOR", "Search this many times as long, with --buildable or --members. Default: 1.")
+Solver = Annotated[
+    str,
+    option(
+        "NAME", "Choose the method: auto (the default), incdec, inc, multweight, interior, pdhg, highs or clarabel."
+    ),
 ]
-Animate = Annotated[bool, typer.Option("--animate", help="Also write the run as truss.gif.")]
-Trace = Annotated[bool, typer.Option("--trace", help="Also write IncDec's steps as trace.csv.")]
-Show = Annotated[bool, typer.Option("--show", help="Open the figures in windows.")]
+NoFinish = Annotated[
+    bool, switch("--no-finish", "Keep the solver's last iterate, thin bars and all, in place of an exact clean truss.")
+]
+Members = Annotated[int | None, option("N", "Find the best truss with at most N members, its joints free to move.")]
+Simplify = Annotated[
+    float | None, option("PERCENT", "Use as few members as can be found within this percentage of the optimum.")
+]
+Refine = Annotated[bool, switch("--refine", "Move the joints off the grid, to where they make a better truss.")]
+Buckling = Annotated[
+    bool, switch("--buckling", "Thicken and arrange the struts so that none buckles. It needs --section.")
+]
+Brace = Annotated[bool, switch("--brace", "Add bracing until the truss is stable.")]
+Buildable = Annotated[
+    bool, switch("--buildable", "Search for a truss to fabricate, with joints and real sections that pass the checks.")
+]
+Effort = Annotated[
+    float | None,
+    option("FACTOR", "Search this many times as long with --buildable, --members or --buckling. Default: 1."),
+]
+Animate = Annotated[bool, switch("--animate", "Also write truss.gif, which shows the truss emerge as the solver runs.")]
+Trace = Annotated[bool, switch("--trace", "Also write trace.csv, with a row for each step of the IncDec method.")]
+Show = Annotated[bool, switch("--show", "Open the figures in windows.")]
 
 
 @with_problem_flags
@@ -54,13 +68,14 @@ def command(
     trace: Trace = False,
     show: Show = False,
     quiet: Quiet = False,
+    verbose: Verbose = False,
     json: Json = False,
 ) -> None:
     """Find the optimal truss for a problem file or for flags.
 
     \b
     truss design --grid 9x9 --load bottom-right:0,-1
-    truss design --grid 25x9 --size 12x4 --support 0,0 --support 12,0:y --load bottom:0,-60
+    truss design --grid 25x9 --size 12x4 --support 0,0:pin --support 12,0:roller --load bottom:60@down
     truss design bridge.toml --grid 41x11 --out bridge/
     truss design --grid 31x21 --load right-middle:0,-1 --members 32
     truss design roof.toml --buildable
@@ -77,7 +92,7 @@ def command(
         options = {"solver": solver, "finish": not no_finish, "time_limit": time_limit, "stop": interrupted, **steps}
         design, extra_files = _solve(problem, tol, options, quiet, animate, trace)
         results.write(design, lambda: {name: write(design) for name, write in extra_files.items()})
-    results.tell(design)
+    results.tell(design, verbose)
     if show:
         _show(design, deflected)
     if design.status == "stopped":

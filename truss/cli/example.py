@@ -5,10 +5,12 @@ from typing import Annotated
 
 import typer
 
-from truss.cli.terminal import align_columns
+from truss.output.columns import align_columns
+
+Name = Annotated[str | None, typer.Argument(metavar="NAME", help="Print the example of this name.", show_default=False)]
 
 
-def command(name: Annotated[str | None, typer.Argument(metavar="NAME", show_default=False)] = None) -> None:
+def command(name: Name = None) -> None:
     """List the shipped problems, or print one as a file that runs as it is.
 
     \b

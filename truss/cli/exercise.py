@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from truss.cli.problem_flags import option
-from truss.cli.terminal import align_columns, compile_notice, tell
+from truss.cli.terminal import compile_notice, tell
 from truss.cli.workers import Jobs, workers
+from truss.output.columns import align_columns
 from truss.problem.errors import ProblemError, counted, printable
 
 if TYPE_CHECKING:

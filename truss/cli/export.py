@@ -13,20 +13,46 @@ from truss.problem.errors import printable
 
 def command(
     path: DesignPath,
-    file: Annotated[Path, typer.Argument(metavar="FILE", help="Its ending chooses the kind.", show_default=False)],
-    width: Annotated[str | None, option("LENGTH", "The figure's exact width, such as 85mm.")] = None,
-    labels: Annotated[str, option("A,B", "Any of nodes, members, forces and sections.")] = "",
-    bare: Annotated[bool, typer.Option("--bare", help="No title, legend or axes.")] = False,
-    style: Annotated[str | None, option("NAME", "paper, slides, or mine for your matplotlib settings.")] = None,
-    show_as: Annotated[
-        str | None, option("VIEW", "envelope, utilisation, loads, buckling, modes, curve, drawing, or a case.")
+    file: Annotated[
+        Path,
+        typer.Argument(metavar="FILE", help="Write this file. Its ending chooses what kind it is.", show_default=False),
+    ],
+    width: Annotated[str | None, option("LENGTH", "Make the figure exactly this wide, such as 85mm.")] = None,
+    labels: Annotated[str, option("A,B", "Label the figure with any of nodes, members, forces and sections.")] = "",
+    bare: Annotated[bool, typer.Option("--bare", help="Leave out the title, the legend and the axes.")] = False,
+    style: Annotated[
+        str | None,
+        option(
+            "NAME", "Style the figure for paper (the default) or slides, or as mine with your own matplotlib settings."
+        ),
     ] = None,
-    title: Annotated[str | None, option("TEXT", "In place of the problem's.")] = None,
-    math: Annotated[bool, typer.Option("--math", help="Typeset what stands between dollars in the title.")] = False,
-    hide: Annotated[str, option("A,B", "Any of loads, supports, nodes, domain, and thin or thin=5% for bars.")] = "",
-    camera: Annotated[str | None, option("AZIMUTH,ELEVATION", "For 3D, in degrees. Default: 33,21.")] = None,
-    thickness: Annotated[str | None, option("LENGTH", "For .stl: a flat plate, in place of rods.")] = None,
-    trim: Annotated[bool, typer.Option("--trim", help="For .stl: cut off what leaves the domain.")] = False,
+    show_as: Annotated[
+        str | None,
+        option(
+            "VIEW",
+            "Show the envelope, utilisation, loads, buckling, modes, curve or drawing, or name a load case.",
+        ),
+    ] = None,
+    title: Annotated[str | None, option("TEXT", "Use this title in place of the problem's.")] = None,
+    math: Annotated[
+        bool, typer.Option("--math", help="Typeset as mathematics what stands between dollar signs in the title.")
+    ] = False,
+    hide: Annotated[
+        str,
+        option(
+            "A,B",
+            "Leave out any of loads, supports, nodes and domain. Add thin, or thin=5%, to leave out the thinnest bars.",
+        ),
+    ] = "",
+    camera: Annotated[
+        str | None, option("AZIMUTH,ELEVATION", "View a 3D truss from these angles, in degrees. Default: 33,21.")
+    ] = None,
+    thickness: Annotated[
+        str | None, option("LENGTH", "Write an .stl as a flat plate of this thickness, in place of round rods.")
+    ] = None,
+    trim: Annotated[
+        bool, typer.Option("--trim", help="Cut off whatever part of an .stl sticks out of the domain.")
+    ] = False,
 ) -> None:
     """Write a stored design as a figure, a drawing, schedules, a model or a report.
 

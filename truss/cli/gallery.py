@@ -14,10 +14,14 @@ def command(
     problems: Annotated[
         list[Path] | None,
         typer.Argument(
-            metavar="PROBLEM...", help="Files, or names of examples. Default: all the examples.", show_default=False
+            metavar="PROBLEM...",
+            help="Solve these problem files, or the examples of these names. Default: all the examples.",
+            show_default=False,
         ),
     ] = None,
-    out: Annotated[Path, option("DIR", "The folder for the site. Default: truss-gallery.")] = Path("truss-gallery"),
+    out: Annotated[Path, option("DIR", "Write the site to this folder. Default: truss-gallery.")] = Path(
+        "truss-gallery"
+    ),
     jobs: Jobs = None,
     dask: Dask = None,
 ) -> None:

@@ -20,9 +20,70 @@ def option(metavar: str, text: str, *names: str) -> Any:
     return typer.Option(*names, metavar=metavar, help=text, show_default=False)
 
 
-Tolerance = Annotated[float, option("GAP", "The largest relative gap accepted. Default: 1e-4.")]
-Out = Annotated[Path, option("DIR", "The folder for the results. Default: truss-out.")]
-NoFigures = Annotated[bool, typer.Option("--no-figures", help="Write no pictures.")]
+def switch(name: str, text: str) -> Any:
+    return typer.Option(name, help=text)
+
+
+Tolerance = Annotated[
+    float, option("GAP", "Stop once the truss is proven to be within this fraction of the optimum. Default: 1e-4.")
+]
+Out = Annotated[Path, option("DIR", "Write the results to this folder. Default: truss-out.")]
+NoFigures = Annotated[bool, switch("--no-figures", "Write no pictures.")]
+DEFAULT_UNITS = "m,kN"
+SI_QUANTITY = re.compile(r"\d\s*(?:[kMG]?(?:N|Pa)|[cm]?m)(?=x|\b)")
+
+# The help of each flag that states a problem: what its value looks like, and what it does.
+HELP = {
+    "grid": ("9x9", "Lay out this many nodes along each axis, such as 9x5, or 9x5x5 in 3D. Bars may join any two."),
+    "size": ("2x1", "Give the width and height of the domain, and in 3D its depth. Default: the nodes are 1 apart."),
+    "support": (
+        "PLACE[:KIND]",
+        "Hold the truss at a place: a side such as left, a point such as 0,0, a line such as 0,0..8,0, or the rim of "
+        "the hole around=1,1. Its kind is pin (the default), roller, the held axes such as x, or normal=-1,1 for a "
+        "sloping roller. Repeat the flag for more supports, or write none. Default: left.",
+    ),
+    "load": (
+        "PLACE:FORCE[:CASE]",
+        "Put a force on a place, such as bottom-right or 8,0. Write the force as components (0,-10), as a direction "
+        "(down, or 10@down), or as a size and an angle in degrees anticlockwise from x (10@270). Loads with the same "
+        "case name act together. Repeat the flag for more loads. Default: bottom-right:0,-1.",
+    ),
+    "hole": (
+        "X,Y..X,Y",
+        "Cut a hole that no bar may cross. Give two opposite corners, or three or more corners in order. Repeat the "
+        "flag for more holes.",
+    ),
+    "objective": (
+        "NAME",
+        "Choose what to minimise: compliance for the stiffest truss (the default), volume or weight for the lightest, "
+        "or cost for the cheapest.",
+    ),
+    "volume": ("V", "Give the total volume of material that the stiffest truss may use. Default: 1."),
+    "combine": ("HOW", "Say how the compliances of several load cases are combined: worst (the default) or sum."),
+    "joint_cost": ("LENGTH", "Count every bar as this much longer, so that the lightest truss has fewer members."),
+    "max_length": ("LENGTH", "Allow no bar longer than this."),
+    "material": ("NAME", "Use a named material, such as steel, S275, A992, 6061-T6 or C24, with its self-weight."),
+    "modulus": ("STRESS", "Give Young's modulus E of the material. Default: 1."),
+    "tension": ("STRESS", "Give the highest stress allowed in tension, or 0 for struts only. Default: 1."),
+    "compression": ("STRESS", "Give the highest stress allowed in compression, or 0 for ties only. Default: 1."),
+    "weight": ("W", "Give the material's weight per unit volume, so that the lightest truss also carries itself."),
+    "section": (
+        "SHAPE",
+        "Give the members a shape, so that buckling is checked: rod, or tube:0.05 for a tube whose wall is 0.05 of its "
+        "diameter.",
+    ),
+    "units": (
+        "LENGTH,FORCE",
+        "Name the units of plain numbers and of the results, such as m,kN. Other values may then have units of their "
+        "own, as 210GPa does. Default: m,kN if other flags have SI units or name a material, and else none.",
+    ),
+    "title": ("TEXT", "Put this title on the figures."),
+    "without": ("KEY", "Ignore a key that the problem file has, such as weight. Repeat the flag for more keys."),
+}
+
+
+def _flag(name: str) -> Any:
+    return option(*HELP[name], f"--{name.replace('_', '-')}")
 
 
 @dataclass(frozen=True)
@@ -30,40 +91,30 @@ class ProblemFlags:
     path: Annotated[
         Path | None,
         typer.Argument(
-            metavar="PROBLEM", help="A .toml problem or a design.json. Flags override it.", show_default=False
+            metavar="PROBLEM",
+            help="Read the problem from this .toml file or design.json. Flags override what it says.",
+            show_default=False,
         ),
     ] = None
-    grid: Annotated[str | None, option("9x9", "Nodes along each axis; 9x5x5 in 3D.")] = None
-    size: Annotated[str | None, option("2x1", "Extent of the box. Default: unit spacing.")] = None
-    support: Annotated[
-        list[str] | None,
-        option(
-            "PLACE[:AXES]",
-            "Repeatable: left, 0,0, 12,0:y, 0,0..8,0, 8,0:normal=-1,1, around=1,1 or none. Default: left.",
-        ),
-    ] = None
-    load: Annotated[list[str] | None, option("PLACE:FORCE[:CASE]", "Repeatable. Default: bottom-right:0,-1.")] = None
-    hole: Annotated[
-        list[str] | None, option("X,Y..X,Y", "Repeatable: two opposite corners, or three or more in order.")
-    ] = None
-    objective: Annotated[str | None, option("NAME", "compliance (the default), volume or cost.")] = None
-    volume: Annotated[str | None, option("V", "Under compliance: the material to spend. Default: 1.", "--volume")] = (
-        None
-    )
-    combine: Annotated[str | None, option("HOW", "Compliance of several cases: worst (the default) or sum.")] = None
-    joint_cost: Annotated[str | None, option("LENGTH", "Under volume: a length added to every bar.")] = None
-    max_length: Annotated[str | None, option("LENGTH", "The longest bar.")] = None
-    material: Annotated[str | None, option("NAME", "A named material, such as S355, A992, 6061-T6 or C24.")] = None
-    modulus: Annotated[str | None, option("STRESS", "Young's modulus. Default: 1.")] = None
-    tension: Annotated[str | None, option("STRESS", "The limit in tension. Default: 1.")] = None
-    compression: Annotated[str | None, option("STRESS", "The limit in compression. Default: 1.")] = None
-    weight: Annotated[str | None, option("W", "Under volume: the material's weight per unit volume.")] = None
-    section: Annotated[str | None, option("SHAPE", "rod, or tube:0.05 with its wall over its diameter.")] = None
-    units: Annotated[str | None, option("LENGTH,FORCE", "Such as m,kN. Quantities may then be like 210GPa.")] = None
-    title: Annotated[str | None, option("TEXT", "The title on the figures.")] = None
-    without: Annotated[list[str] | None, option("KEY", "Repeatable: leave out a key or a step that the file has.")] = (
-        None
-    )
+    grid: Annotated[str | None, _flag("grid")] = None
+    size: Annotated[str | None, _flag("size")] = None
+    support: Annotated[list[str] | None, _flag("support")] = None
+    load: Annotated[list[str] | None, _flag("load")] = None
+    hole: Annotated[list[str] | None, _flag("hole")] = None
+    objective: Annotated[str | None, _flag("objective")] = None
+    volume: Annotated[str | None, _flag("volume")] = None
+    combine: Annotated[str | None, _flag("combine")] = None
+    joint_cost: Annotated[str | None, _flag("joint_cost")] = None
+    max_length: Annotated[str | None, _flag("max_length")] = None
+    material: Annotated[str | None, _flag("material")] = None
+    modulus: Annotated[str | None, _flag("modulus")] = None
+    tension: Annotated[str | None, _flag("tension")] = None
+    compression: Annotated[str | None, _flag("compression")] = None
+    weight: Annotated[str | None, _flag("weight")] = None
+    section: Annotated[str | None, _flag("section")] = None
+    units: Annotated[str | None, _flag("units")] = None
+    title: Annotated[str | None, _flag("title")] = None
+    without: Annotated[list[str] | None, _flag("without")] = None
 
     def problem(self) -> "Problem":
         """Returns the file's problem, or the default one, with the flags laid over it."""
@@ -78,13 +129,20 @@ class ProblemFlags:
         if self.path is None and self.grid is None:
             raise ProblemError("give a problem file or a grid, as in: truss design --grid 9x9 --load bottom-right:0,-1")
         if self.path is None:
-            down = ["0", "-1", "0"][: max(2, len(_counts(self.grid or "")))]
-            defaults = {"support": [{"at": "left"}], "load": [{"at": "bottom-right", "force": down}]}
+            defaults: dict[str, Any] = {"support": [{"at": "left"}], "load": [{"at": "bottom-right", "force": "down"}]}
+            defaults |= {"units": _units(DEFAULT_UNITS)} if self._assumes_units else {}
             return problem_from(self._apply_flags(defaults), "")
         if not self.path.exists() and str(self.path) in example_names():
             raise ProblemError(f"{self.path}: there is no such file. Try: truss example {self.path} > {self.path}.toml")
         tables, notes = read_tables(self.path, self._apply_flags)
         return problem_from(self._apply_flags(tables), str(self.path), notes)
+
+    @property
+    def _assumes_units(self) -> bool:
+        """Whether the flags alone state a problem in a real material or in SI quantities, with no --units."""
+        quantities = [self.size, self.modulus, self.tension, self.compression, *(self.load or ())]
+        is_real = self.material is not None or any(SI_QUANTITY.search(text or "") for text in quantities)
+        return self.path is None and self.units is None and is_real
 
     def _apply_flags(self, tables: dict[str, Any]) -> dict[str, Any]:
         from truss.problem.keys import path_of
@@ -119,9 +177,11 @@ class ProblemFlags:
         return stored | {key: value for key, value in given.items() if value is not None and value is not False}
 
     def mark_defaults(self, rows: Iterable[tuple[str, str]]) -> list[tuple[str, str]]:
-        """Adds a word to the summary's row for a support or a load that no flag gave."""
+        """Adds to the summary's rows where a support, a load or the units are not the user's own."""
         is_default = {} if self.path else {"Support": not self.support, "Load": not self.load}
-        return [(label, f"{text} (the default)" if is_default.get(label) else text) for label, text in rows]
+        marked = [(label, f"{text} (the default)" if is_default.get(label) else text) for label, text in rows]
+        units = "no --units are given, so lengths are taken in metres and forces in kilonewtons"
+        return [*marked, ("Caution", units)] if self._assumes_units else marked
 
 
 def with_problem_flags(command: Callable[..., None]) -> Callable[..., None]:
@@ -139,14 +199,11 @@ def with_problem_flags(command: Callable[..., None]) -> Callable[..., None]:
     return wrapper
 
 
-def _counts(text: str) -> list[str]:
-    return re.split("[xX×,]", text)
-
-
 def _grid(text: str) -> list[str]:
-    if not re.fullmatch(r"\s*\d+\s*([xX×,]\s*\d+\s*){1,2}", text):
+    counts = [count.strip() for count in re.split("(?i)[x×,*]|by", text)]
+    if len(counts) > 3 or not all(count.isdecimal() for count in counts):
         raise ProblemError(f"expected the nodes along each axis, such as 9x9 or 9x5x5, not {quoted(text)}.")
-    return _counts(text)
+    return counts * 2 if len(counts) == 1 else counts
 
 
 def _size(text: str) -> list[str]:
@@ -181,15 +238,24 @@ def _supports(texts: list[str]) -> list[dict[str, Any]]:
 
 
 def _loads(texts: list[str]) -> list[dict[str, Any]]:
+    from truss.problem.directions import is_directed
+
     loads = []
     for text in texts:
         at, *rest = text.split(":", 2)
-        if not rest or "," not in rest[0]:
+        if not rest or not ("," in rest[0] or is_directed(rest[0])):
+            place = at if rest or at[:1].isalpha() else "bottom-right"
             raise ProblemError(
-                f"expected PLACE:FORCE with a part of the force for each axis, not {quoted(text)}. "
-                f"A force of 1 downwards is {at if rest else 'bottom-right'}:0,-1."
+                f"expected PLACE:FORCE with the force's direction, not {quoted(text)}. "
+                f"A force of 10 downwards is {place}:0,-10, or {place}:10@down."
             )
-        loads.append({**_place(at), "force": _numbers(rest[0]), **({"case": rest[1]} if rest[1:] else {})})
+        if rest[1:] and rest[0].strip().isalpha() and re.match(r"\s*[-+]?\.?\d", rest[1]):
+            raise ProblemError(
+                f"in {quoted(text)}, the last part would name a load case. If it is the force's size, "
+                f"write {at}:{rest[1]}@{rest[0]}."
+            )
+        force = _numbers(rest[0]) if "," in rest[0] else rest[0]
+        loads.append({**_place(at), "force": force, **({"case": rest[1]} if rest[1:] else {})})
     return loads
 
 

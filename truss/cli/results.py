@@ -1,6 +1,7 @@
 """What `design`, `analyse` and `size` share: how a run's files are written and its summary is told."""
 
 import re
+import shutil
 import sys
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
@@ -9,18 +10,18 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from truss.cli.problem_flags import ProblemFlags, option
-from truss.cli.terminal import STOPPED, align_columns, tell
-from truss.problem.errors import printable
+from truss.cli.problem_flags import ProblemFlags, option, switch
+from truss.cli.terminal import STOPPED, tell
 
 if TYPE_CHECKING:
     from truss.design.model import Design
     from truss.problem.model import Problem
 
-TimeLimit = Annotated[float | None, option("SECONDS", "Stop early and keep the best so far.")]
-Quiet = Annotated[bool, typer.Option("--quiet", help="Print only errors.")]
-Json = Annotated[bool, typer.Option("--json", help="Print design.json, and nothing else, on standard output.")]
-Deflected = Annotated[bool, typer.Option("--deflected", help="Draw the truss as the loads bend it.")]
+TimeLimit = Annotated[float | None, option("SECONDS", "Stop after this many seconds, and keep the best truss so far.")]
+Quiet = Annotated[bool, switch("--quiet", "Print only errors.")]
+Verbose = Annotated[bool, switch("--verbose", "Also say which solver ran, and how many steps it took.")]
+Json = Annotated[bool, switch("--json", "Print design.json, and nothing else, on standard output.")]
+Deflected = Annotated[bool, switch("--deflected", "Draw the deflected shape of the truss, magnified.")]
 Files = dict[str, bytes | str]
 RESULT_NAMES = re.compile(
     r"(design|alternative-\d|textbook-[a-z-]+)\.json|(members|reactions|movements)\.csv"
@@ -80,17 +81,18 @@ class Results:
             drawn["tradeoff.png"] = figures.tradeoff_figure(design)
         return {name: image_bytes(figure, "png") for name, figure in drawn.items()}
 
-    def tell(self, design: "Design") -> None:
-        from truss.output import summary
+    def tell(self, design: "Design", verbose: bool = False) -> None:
+        from truss.output.answer import summary_rows, summary_text
 
         if self.json:
             sys.stdout.write(str(self.files["design.json"]))
         if not self.quiet:
-            rows = self.flags.mark_defaults(summary.summary_rows(design))
+            rows = self.flags.mark_defaults(summary_rows(design, verbose))
             rows += [("Time", f"{design.seconds:.2f} s"), ("Wrote", f"{self.out}: {', '.join(self.files)}")]
             rows += [("Left", stale)] if (stale := left_over(self.out, self.files)) else []
             stream = sys.stderr if self.json else sys.stdout
-            print(printable(summary.title_of(design)), align_columns(rows), sep="\n", file=stream)
+            width = shutil.get_terminal_size().columns if stream.isatty() else None
+            print(summary_text(design, rows, width), file=stream)
         if design.cut_short:
             tell("Stopped early. The best truss so far passes, and is saved.")
             raise typer.Exit(STOPPED)

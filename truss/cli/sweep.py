@@ -5,26 +5,33 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any
 
-import typer
-
-from truss.cli.design import Effort, Members
+from truss.cli.design import Effort, Members, Refine, Simplify, Solver
 from truss.cli.problem_flags import FLAG_KEYS, NoFigures, ProblemFlags, Tolerance, option, with_problem_flags
-from truss.cli.terminal import align_columns, tell
+from truss.cli.terminal import tell
 from truss.cli.workers import Dask, Jobs, exit_on_failures, report, workers
+from truss.output.columns import align_columns
 from truss.problem.errors import ProblemError, printable, quoted, within
 
 
 @with_problem_flags
 def command(
     flags: ProblemFlags,
-    vary: Annotated[list[str] | None, option("KEY=A,B,C", "Repeatable. Every combination is solved.")] = None,
-    solver: Annotated[str, option("NAME", "As in truss design.")] = "auto",
+    vary: Annotated[
+        list[str] | None,
+        option(
+            "KEY=A,B,C",
+            "Solve with each of these values of a key. Repeat the flag to solve every combination.",
+        ),
+    ] = None,
+    solver: Solver = "auto",
     tol: Tolerance = 1e-4,
     members: Members = None,
-    simplify: Annotated[float | None, option("PERCENT", "As in truss design.")] = None,
-    refine: Annotated[bool, typer.Option("--refine", help="As in truss design.")] = False,
+    simplify: Simplify = None,
+    refine: Refine = False,
     effort: Effort = None,
-    out: Annotated[Path, option("DIR", "The folder for the results. Default: truss-sweep.")] = Path("truss-sweep"),
+    out: Annotated[Path, option("DIR", "Write the results to this folder. Default: truss-sweep.")] = Path(
+        "truss-sweep"
+    ),
     no_figures: NoFigures = False,
     jobs: Jobs = None,
     dask: Dask = None,

@@ -6,7 +6,7 @@ import signal
 import sys
 import threading
 import time
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from typing import Any
 
@@ -24,12 +24,6 @@ def prepare_streams() -> None:
 
 def tell(message: str) -> None:
     print(printable(message), file=sys.stderr, flush=True)
-
-
-def align_columns(rows: Iterable[Iterable[object]], indent: str = "  ") -> str:
-    cells = [[printable(str(cell)) for cell in row] for row in rows]
-    widths = [max(map(len, column)) for column in zip(*cells)]
-    return "\n".join(indent + "  ".join(map(str.ljust, row, widths)).rstrip() for row in cells)
 
 
 @contextmanager

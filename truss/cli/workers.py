@@ -14,8 +14,8 @@ from truss.problem.errors import InfeasibleError, ProblemError, TrussError, coun
 if TYPE_CHECKING:
     from truss.study.batch import Outcome
 
-Jobs = Annotated[int | None, option("N", "Cases to run at once. Default: one for each core.", "--jobs")]
-Dask = Annotated[str | None, option("ADDRESS", "Send the cases to this Dask cluster.", "--dask")]
+Jobs = Annotated[int | None, option("N", "Solve this many problems at once. Default: one for each core.", "--jobs")]
+Dask = Annotated[str | None, option("ADDRESS", "Send the problems to the Dask cluster at this address.", "--dask")]
 
 
 @contextmanager

@@ -121,6 +121,36 @@ class Design:
         return total_of(self, "densities")
 
     @property
+    def areas(self) -> np.ndarray:
+        """The members' areas, in the order of `members`."""
+        return member_arrays(self).areas
+
+    @property
+    def forces(self) -> np.ndarray:
+        """The members' forces, with tension positive. With several `cases`, each member has a row of them."""
+        forces = member_arrays(self).forces
+        return forces[:, 0] if forces.shape[1] == 1 else forces
+
+    @property
+    def compliance(self) -> float:
+        """Half the work that the loads do, under any objective; with E = 1 if the problem gives no modulus.
+
+        Of several cases it is the largest, or their sum if the problem combines them so.
+        """
+        if self._verdict is None and not formulation_in(self).limits_stress:
+            return self.value
+        lengths, moduli = np.array([member.length for member in self.members]), model_of(self).members.moduli
+        moduli = np.where(np.isfinite(moduli), moduli, 1.0)
+        energies = (lengths / (2 * moduli * self.areas)) @ analysis_of(self).case_forces ** 2
+        return float(energies.sum() if self.problem.goal.combine == "sum" else energies.max())
+
+    def summary(self, verbose: bool = False) -> str:
+        """Return the summary that the command prints. `verbose` adds which solver ran, and for how many steps."""
+        from truss.output.answer import summary_rows, summary_text
+
+        return summary_text(self, summary_rows(self, verbose))
+
+    @property
     def pieces(self) -> tuple[Piece, ...]:
         """The lengths of stock that make up the members."""
         return self._fabrication.pieces

@@ -56,7 +56,9 @@ def _matching_cases(
 ) -> list[tuple[int, float]] | None:
     loads = np.einsum("nij,knj->kni", free, ground.loads)
     # Reversing a load reverses every force, which changes nothing only if tension and compression are alike.
-    signs = (1.0, -1.0) if ground.pricing.compression == ground.pricing.tension and not ground.pricing.weight else (1.0,)
+    signs = (
+        (1.0, -1.0) if ground.pricing.compression == ground.pricing.tension and not ground.pricing.weight else (1.0,)
+    )
     matches, unmatched = [], list(range(len(loads)))
     for load, factor in zip(loads, ground.weight_factors):
         turned, tolerance = load @ matrix.T, 1e-10 * abs(load).max()

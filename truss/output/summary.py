@@ -93,8 +93,21 @@ def _capital(text: str) -> str:
     return text[:1].upper() + text[1:]
 
 
-def summary_rows(design: Design) -> Rows:
-    """Summarise a design as labels and sentences, for the terminal and for pages."""
+def record_rows(design: Design) -> Rows:
+    """Summarise a design in the order of a calculation, from what was given to what was found, for the files."""
+    yield from given_rows(design)
+    yield from [("Verdict", verdict.verdict_text(design))] if verdict_of(design) else _optimum_rows(design)
+    yield from variant_rows(design)
+    yield from truss_rows(design)
+    yield from check_rows(design)
+    yield from bound_rows(design) if verdict_of(design) else solver_rows(design)
+    yield from change_rows(design)
+    yield from alternative_rows(design)
+    yield from verdict.assumption_rows(design)
+    yield from caution_rows(design)
+
+
+def given_rows(design: Design) -> Rows:
     yield from problem_rows(grid_of(design))
     yield from material_rows(design)
     if design.steps.get("buildable"):
@@ -103,22 +116,21 @@ def summary_rows(design: Design) -> Rows:
         model = model_of(design)
         broken = "; ".join(breaches(ground_of(design), model.bars, model.sections, design.problem.build))
         yield "Rules", _rules_text(design) + (f". Apart from the verdict, it {broken}" if broken else "")
-    yield from [("Verdict", verdict.verdict_text(design))] if verdict_of(design) else _optimum_rows(design)
-    yield from variant_rows(design)
+
+
+def truss_rows(design: Design) -> Rows:
     yield from _member_rows(design)
     yield from piece_rows(design) if verdict_of(design) else ()
     yield from cost_rows(design)
+
+
+def check_rows(design: Design) -> Rows:
     yield from verdict.strength_rows(design)
     yield from verdict.finding_rows(design)
     yield from verdict.deflection_rows(design)
     yield from verdict.frequency_rows(design)
     yield from reaction_rows(design)
     yield from verdict.stability_rows(design)
-    yield from _bound_rows(design) if verdict_of(design) else _solver_rows(design)
-    yield from _change_rows(design)
-    yield from alternative_rows(design)
-    yield from verdict.assumption_rows(design)
-    yield from caution_rows(design)
 
 
 def _optimum_rows(design: Design) -> Rows:
@@ -131,6 +143,11 @@ def _optimum_rows(design: Design) -> Rows:
         yield "Status", status_note(design).partition(";")[0]
     else:
         yield "Proven gap", f"{gap_text(design.gap)}, to a lower bound of {bound}: {status_note(design)}"
+    yield from pattern_rows(design)
+
+
+def pattern_rows(design: Design) -> Rows:
+    grid = grid_of(design)
     if found := len(grid.patterns) - len(grid.loading.strength):
         yield "Patterns", f"it holds under every one; {found} were found to govern, and are listed as further cases"
 
@@ -153,7 +170,7 @@ def _member_rows(design: Design) -> Rows:
         yield "Areas", f"from {shown.text(by_area[-1].area, 'area')} to {shown.text(by_area[0].area, 'area')}"
 
 
-def _bound_rows(design: Design) -> Rows:
+def bound_rows(design: Design) -> Rows:
     if design.lower_bound is not None:
         within = "its outline" if design.problem.domain.grid is None else "the domain"
         subject, least = "yours" if design.command == "analyse" else "it", weight_text(design, design.lower_bound)
@@ -182,7 +199,7 @@ def _rules_text(design: Design) -> str:
     return ", ".join(part for part in parts if part and isinstance(part, str)) or "none"
 
 
-def _change_rows(design: Design) -> Rows:
+def change_rows(design: Design) -> Rows:
     for before, after in pairwise(design.changes):
         added = after.volume - before.volume
         change = percent_text(after.value, before.value)
@@ -196,7 +213,7 @@ def _change_rows(design: Design) -> Rows:
         yield {"buckling": "Struts"}.get(after.step, printable(after.step).capitalize()), text
 
 
-def _solver_rows(design: Design) -> Rows:
+def solver_rows(design: Design) -> Rows:
     own = [moment for moment in design.history if moment.stage == design.solver]
     text = f"{SOLVER_NAMES.get(design.solver, printable(design.solver))}, {counted(design.iterations, 'step')}"
     if own:

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from truss.problem import limits, parts, values
+from truss.problem.directions import directed_vector, is_directed
 from truss.problem.domain import Domain
 from truss.problem.errors import ProblemError, quoted, suggestion, within
 from truss.problem.groups import Group, validate_bars
@@ -181,6 +182,8 @@ def _size(value: Any, kind: str, places: PlaceReader) -> Any:
         return values.quantity(value, measure, units)
     if kind == "per_length" and values.is_list(value) and len(value) == 2 and all(map(values.is_list, value)):
         return tuple(values.vector(end, dimension, measure, units) for end in value)
+    if is_directed(value):
+        return directed_vector(value, places.domain, measure, units)
     return values.vector(value, dimension, measure, units)
 
 

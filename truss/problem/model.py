@@ -21,6 +21,12 @@ from truss.problem.result_units import validate_result_units
 from truss.problem.sections import CURVES, EULER, EUROCODE, EUROCODES, Section, validate_section
 from truss.problem.units import Kind, Units, unit_name
 
+PINS = "pin", "pinned", "hinge", "hinged", "fixed"  # a truss has no moments, so all these hold every axis
+OBJECTIVES = {  # other words for them
+    **dict.fromkeys(("weight", "mass", "lightest"), "volume"),
+    **dict.fromkeys(("stiffness", "stiffest"), "compliance"),
+}
+
 
 class Note(NamedTuple):
     """A row of the summary that says how a file was understood, such as ("Drawing", "2 holes")."""
@@ -32,6 +38,8 @@ class Note(NamedTuple):
 @dataclass(frozen=True)
 class Support:
     """Holds every node at a place: in all directions, along the axes in `fix`, or along `normal` alone.
+
+    `fix` may also be "pin", for every axis, or "roller", for the vertical alone.
 
     In place of `at`, `around` names a point in a hole, whose rim is then the place.
     """
@@ -180,10 +188,12 @@ def _validate_support(support: Support, name: str, places: PlaceReader) -> Suppo
         if fix is not None and normal is not None:
             raise ProblemError('give "fix" or "normal", not both.')
         if fix is not None:
+            word = str(fix).strip().lower()
+            fix = axes if word in PINS else axes[places.domain.vertical] if word == "roller" else fix
             held = set(re.sub(r"[\s,]", "", "".join(map(str, fix)) if values.is_list(fix) else str(fix)).lower())
             if not held or held - set(axes):
                 raise ProblemError(
-                    f"cannot fix {quoted(fix)}. Name the held axes, as y for a roller or {axes} for a pin."
+                    f"cannot fix {quoted(fix)}. Write pin or roller, or name the held axes, as y or {axes}."
                 )
             fix = "".join(sorted(held))
     if normal is not None:
@@ -198,7 +208,8 @@ def _validate_goal(goal: Goal, dimension: int, units: Units | None) -> Goal:
     kinds: dict[str, Kind] = {"volume": "volume", "joint_cost": "length", "max_length": "length"}
     numbers = parts.quantities(goal, "[design]", kinds, units, zeros=["joint_cost"])
     with within("[design]"):
-        objective = values.choice(goal.objective, ["compliance", "volume", "cost"], "objective")
+        objective = OBJECTIVES.get(str(goal.objective).strip().lower(), goal.objective)
+        objective = values.choice(objective, ["compliance", "volume", "cost"], "objective")
         combine = None if goal.combine is None else values.choice(goal.combine, ["worst", "sum"], "combine")
         goal = replace(goal, fail_safe=parts.switch(goal.fail_safe, "fail_safe"))
     with within("[design] deflection"):

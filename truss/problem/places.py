@@ -29,6 +29,8 @@ Place = At | Rim
 # Each word names an axis (across, up or in depth) and an end of the bounding box along it.
 SIDES = {"bottom": (1, 0), "top": (1, 1), "left": (0, 0), "right": (0, 1), "front": (2, 0), "back": (2, 1)}
 WORDS = [*SIDES, "middle"]
+SYNONYMS = {"lower": "bottom", "upper": "top", "centre": "middle", "center": "middle", "mid": "middle"}
+_ANY_WORD = "|".join([*WORDS, *SYNONYMS])
 
 
 class PlaceReader:
@@ -59,7 +61,7 @@ class PlaceReader:
             return read_zone(value, self.domain, self.units)
         if isinstance(value, str) and value.strip().lower() in PARTS and not self._is_node(value):
             return read_part(value.strip().lower(), self.domain)
-        if isinstance(value, str) and set(_words(value)) <= set(WORDS):
+        if isinstance(value, str) and set(_words(value)) <= set(WORDS) and not self._is_id_before_synonym(value):
             return _name(value, self.dimension)
         if not values.is_list(value):
             return self._node(value)
@@ -71,6 +73,14 @@ class PlaceReader:
             raise ProblemError(f"a segment has two ends, such as [[0, 0], [8, 0]], not {len(value)}.")
         start, end = map(self._end, value)
         return start if start == end else (start, end)
+
+    def _is_id_before_synonym(self, name: str) -> bool:
+        """Tell whether a name such as "mid" or "topleft" is a node's id. The usual names of places never are."""
+        return self._is_node(name) and not set(re.split(r"[-_\s]+", name.strip().lower())) <= {
+            *WORDS,
+            "centre",
+            "center",
+        }
 
     def _lists_nodes(self, parts: Any) -> bool:
         """Return whether a list names a segment's two nodes. Bare numbers are a point, but quoted ones may be ids."""
@@ -168,7 +178,10 @@ def place_text(at: Any) -> str:
 
 
 def _words(written: str) -> list[str]:
-    return re.split(r"[-_\s]+", re.sub("centre|center", "middle", written.strip().lower()))
+    words = re.split(r"[-_\s]+", written.strip().lower())
+    if len(words) == 1 and re.fullmatch(f"(?:{_ANY_WORD})+", words[0]):  # run together, as in "topleft"
+        words = re.findall(_ANY_WORD, words[0])
+    return [SYNONYMS.get(word, word) for word in words]
 
 
 def _name(written: str, dimension: int) -> str:

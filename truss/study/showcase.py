@@ -23,7 +23,7 @@ from truss.design.analysing import analyse
 from truss.design.model import Design, verdict_of
 from truss.design.optimizing import optimize
 from truss.design.storing import design_json
-from truss.output import figures, summary
+from truss.output import answer, figures, summary
 from truss.output.formats.report import model_markup
 from truss.output.safe_saving import require_writable, write_file
 from truss.output.scenes import scenes
@@ -139,7 +139,11 @@ def _case(
 ) -> Files:
     problem = Problem.from_dict(parse_toml(text))
     design = analyse(problem) if analysed else optimize(problem, **steps)
-    title, rows, picture = summary.title_of(design), list(summary.summary_rows(design)), _picture(design, steps)
+    title, rows, picture = (
+        summary.title_of(design),
+        list(answer.summary_rows(design, verbose=True)),
+        _picture(design, steps),
+    )
     line = summary.headline(design)
     if exact is not None:
         distance = _distance(design.value, exact)

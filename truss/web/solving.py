@@ -22,7 +22,7 @@ from truss.layout.formulations import ground_for
 from truss.layout.monitor import Progress
 from truss.mechanics.sections import assign_sections
 from truss.mechanics.statics import Layout
-from truss.output import summary
+from truss.output import answer, summary
 from truss.output.animation import Recorder
 from truss.output.scenes import magnification, problem_scenes
 from truss.problem import limits, values
@@ -191,7 +191,7 @@ def design_event(design: Design, keep: Callable[[Design], str]) -> Event:
         "value": design.value,
         "lower": design.lower_bound,
         "headline": summary.headline(design),
-        "rows": list(summary.summary_rows(design)),
+        "rows": list(answer.summary_rows(design)),
         "nodes": design.nodes.tolist(),
         "moves": (factor * design.displacements).tolist(),
         "magnification": factor,

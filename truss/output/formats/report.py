@@ -112,7 +112,7 @@ def _sections(design: Design) -> dict[str, list[Markup]]:
     def picture(figure: Figure, description: str) -> Markup:
         return pages.embed_figure(figure, "svg" if len(design.members) < 3000 else "png", description)
 
-    rows, judged = list(summary.summary_rows(design)), verdict_of(design) is not None
+    rows, judged = list(summary.record_rows(design)), verdict_of(design) is not None
     # A summary caps its lists, but a calculation must state every input.
     inputs = list(problem_rows(grid_of(design), most=MOST_ROWS)) + [row for row in rows if row[0] == "Rules"]
     inputs += material_rows(design, MOST_ROWS)

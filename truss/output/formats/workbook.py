@@ -19,7 +19,7 @@ def workbook_bytes(design: Design) -> bytes:
     notes = [("Cutting", note) for note in cutting_notes(design)]
     notes += [("Welding", note) for note in welding_notes(design)]
     sheets: dict[str, Sequence[Sequence[object]]] = {
-        "Summary": [["Title", summary.title_of(design)], *summary.summary_rows(design), *notes],
+        "Summary": [["Title", summary.title_of(design)], *summary.record_rows(design), *notes],
         "Joints": tables.joint_table(design),
         "Members": tables.member_table(design, customary=True),
         "Cutting list": cutting_list(design, customary=True),

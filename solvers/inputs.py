@@ -9,7 +9,7 @@ from scipy import sparse
 
 
 class OutsideSpanError(ValueError):
-    """No combination of the a_i gives `d`."""
+    """The vector `d` is not a combination of the columns of A, so A v = d has no solution."""
 
     def __init__(self) -> None:
         super().__init__("d lies outside the span of the columns of A, so A v = d has no solution")

@@ -21,6 +21,7 @@ class Bounds:
 
     @property
     def gap(self) -> float:
+        """Return upper / lower - 1, the relative accuracy that these bounds prove."""
         return max(self.upper / self.lower - 1, 0.0) if self.lower > 0 else float("inf")
 
 
@@ -80,6 +81,7 @@ class Result:
         return Bounds(self.iterations, self.seconds, self.lower, self.upper).gap
 
     def solutions(self) -> Solutions:
+        """Return a feasible point of each of the thesis's equivalent problems (Theorem 3.2.25)."""
         if self.gap == float("inf"):
             raise ValueError("this run stopped before it had both bounds, so it has no solutions")
         return Solutions(self.z / self.lower, 1 / self.upper, 1 / self.lower, self.z, self.v, self.weights)

@@ -27,6 +27,7 @@ class Game:
 
     @property
     def value(self) -> float:
+        """Return the value of the game, to within its two bounds."""
         return (self.lower + self.upper) / 2
 
 

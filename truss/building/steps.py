@@ -17,10 +17,12 @@ from truss.problem.model import Problem
 
 @dataclass(frozen=True)
 class Change:
-    """The truss after one step: "solve" first, then any of "simplify", "refine", "buckling" and "brace".
+    """A change records the truss after one step of adapting an optimum.
 
-    A limit on the members is a kind of "refine". Where the loads vary, "patterns" is last: the truss made safe
-    again for every state.
+    Attributes:
+        step: "solve" first, then any of "simplify", "refine", "buckling" and "brace". A limit on the members counts as
+            "refine". Where the loads vary, "patterns" comes last, and makes the truss safe for every state again.
+        value, volume, members: The objective's value, the volume and the number of members after that step.
     """
 
     step: str

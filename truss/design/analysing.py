@@ -28,8 +28,14 @@ def analyse(
 ) -> Design:
     """Analyse a truss with given areas or sections, and return a Design whose status is "passes" or "fails".
 
-    Its `lower_bound` is the least volume of any truss for the same loads within its outline. `time_limit` and `stop`
-    cut only the search for that bound short. Raises InfeasibleError, with the `motion`, if the truss is a mechanism.
+    The result's `lower_bound` is the least volume of any truss for the same loads within its outline. Raises
+    InfeasibleError, with the `motion`, if the truss is a mechanism.
+
+    Args:
+        problem: A problem with its own bars and their areas or sections, or a Design.
+        time_limit: Seconds after which the search for that lower bound ends. The analysis itself is always completed.
+        progress: A function that is called with a `Progress` as the work goes on.
+        stop: A function that returns true to end the work, as `time_limit` does.
     """
     return analyse_given(given_truss(problem, "analyse"), time_limit, progress, stop)
 

@@ -27,10 +27,15 @@ def size(
     progress: Callable[[Progress], object] | None = None,
     stop: Callable[[], bool] | None = None,
 ) -> Design:
-    """Find the lightest areas or sections that pass for given bars, which all stay, in their order.
+    """Find the lightest or cheapest areas or sections that pass for given bars, which all stay, in their order.
 
-    After `time_limit` seconds, or once `stop()` is true, the lightest so far comes back. Raises InfeasibleError, which
-    names the obstacle, if none pass.
+    Raises InfeasibleError, which names the obstacle, if none pass.
+
+    Args:
+        problem: A problem with its own bars, or a Design.
+        time_limit: Seconds after which the best sizes so far are returned.
+        progress: A function that is called with a `Progress` as the work goes on.
+        stop: A function that returns true to end the work, as `time_limit` does.
     """
     return size_given(given_truss(problem, "size"), time_limit, progress, stop)
 

@@ -109,7 +109,7 @@ def design_json(design: Design) -> str:
 
 
 def read_design(path: str | os.PathLike[str]) -> Design:
-    """Read a design.json as it stands. `truss.check` says whether it is true."""
+    """Read a design.json without verifying it. `truss.check` verifies it."""
     path = Path(path, "design.json") if os.path.isdir(path) else Path(path)
     with within(str(path)):
         if path.suffix.lower() == ".toml":

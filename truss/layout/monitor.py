@@ -52,6 +52,7 @@ class Progress:
 
     @property
     def gap(self) -> float:
+        """Return value / lower_bound - 1, the relative distance from the proven bound."""
         return max(self.value / self.lower_bound - 1, 0.0) if self.lower_bound > 0 else float("inf")
 
 

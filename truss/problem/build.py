@@ -14,11 +14,17 @@ WELDED = "welded"
 
 @dataclass(frozen=True)
 class Build:
-    """Each of `chords` is a line covered by members of one section. The truss is its own image along the `mirror` axes.
+    """The [build] table holds the fabrication rules that a buildable truss must keep.
 
-    Members meet at `min_angle` degrees or more, and those that share no joint keep their axes `clearance` apart.
-    With `joints` "welded", hollow sections are welded directly to each other; by default they are "pinned".
-    No member's length is over `max_slenderness` times its least radius of gyration, nor any piece over `max_piece`.
+    Attributes:
+        chords: Segments or named sides, each to be covered from end to end by members of one section.
+        mirror: The axes along which the truss must be symmetric, such as "x" or "xz"; "" for none.
+        min_angle: The least angle between members at a joint, in degrees.
+        clearance: The least distance between the axes of members that share no joint.
+        max_members, max_sections: The greatest number of members, and of different sections.
+        joints: "welded" checks the joints of directly welded hollow sections. "pinned", the default, checks none.
+        max_slenderness: The greatest ratio of a member's length to its least radius of gyration.
+        max_piece: The stock length. A longer straight run of members is spliced.
     """
 
     chords: Sequence[At] | None = None

@@ -22,16 +22,29 @@ Ring = Sequence[Sequence[float]]
 
 @dataclass(frozen=True)
 class Domain:
-    """A grid over a box (`size`) or an `outline`, less any `holes`; or your own `nodes`, and perhaps `bars`.
+    """The [domain] table says where the truss may lie: on a grid over a shape, on a surface, or on your own nodes.
 
-    `grid` counts the nodes along each axis of the bounding box. An outline may be WKT text or a shapely
-    polygon, and `depth` extrudes it along z. `bars` count the nodes from 0. `up` is the vertical axis.
-    No bar may enter a `keep_out` box, which two opposite corners give.
-    Your own nodes and bars may have ids, by which results name them, and the bars their `areas` or `sections`,
-    and their `moduli` or named `materials`: a list of each, or one for all.
+    Files are opened only by `truss.read`, so in code give the numbers themselves.
 
-    A grid may also be `polar` or `spherical`, or fill a `solid`: a closed mesh of `vertices` and `faces`. The vertices
-    of a `surface` or a `dome` are its nodes, and its bars join those up to `reach` edges apart.
+    Attributes:
+        grid: The number of nodes along each axis of the bounding box, such as (25, 9).
+        size: The sides of a box that starts at the origin. Without a shape, nodes are one unit apart.
+        outline: In place of `size`, a polygon: its corners in order, WKT text or a shapely polygon.
+        holes: Polygons or circles that no bar may enter.
+        depth: The length by which an outline or a polar grid is extruded along z.
+        nodes: In place of a grid, the coordinates of your own nodes.
+        bars: Your own bars, as pairs of node ids, or of node numbers counted from 0. By default every pair of nodes is
+            a candidate.
+        up: The vertical axis in 3D, "y" (the default) or "z".
+        node_ids, bar_ids: Your names for your nodes and bars, which the results then use.
+        areas, sections, moduli, materials: The area, section name, Young's modulus or material name of your bars: a
+            list with one for each bar, or one for all.
+        keep_out: Boxes that no bar may enter, each given by two opposite corners.
+        polar, spherical: In place of `size`, a round grid, as a dict of `radius` and the file's other keys.
+        solid: In place of `size`, a closed mesh that no bar may leave: a dict of `vertices` and `faces`, or a trimesh
+            mesh.
+        surface, dome: In place of a grid, a mesh or a spherical cap whose vertices become the nodes.
+        reach: On a surface or a dome, how many mesh edges apart a bar's ends may be. The default is 2.
     """
 
     grid: Sequence[int] | None = None
@@ -63,6 +76,7 @@ class Domain:
 
     @property
     def dimension(self) -> int:
+        """Return 2 for a plane domain, and 3 for one in space."""
         if self.spherical is not None:
             return 3
         return len(self.nodes[0] if self.nodes is not None else self.grid or ())

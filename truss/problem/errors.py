@@ -10,7 +10,7 @@ _CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udff
 
 
 class TrussError(Exception):
-    """Base of the errors below. The message says what is wrong, where, and what to do."""
+    """This is the base of all errors that truss raises. The message says what is wrong, where, and what to do."""
 
 
 class ProblemError(TrussError, ValueError):
@@ -18,7 +18,10 @@ class ProblemError(TrussError, ValueError):
 
 
 class InfeasibleError(TrussError):
-    """The problem is well stated, but no truss can carry its loads."""
+    """The problem is well stated, but no truss can carry its loads, or none was found that passes.
+
+    Where the cause is a mechanism, the attribute `motion` holds the movement that stretches no bar.
+    """
 
     def __init__(self, message: str, reason: str = "", motion: Any = None) -> None:
         super().__init__(message)

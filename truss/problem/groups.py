@@ -15,10 +15,16 @@ from truss.problem.units import Units
 
 @dataclass(frozen=True)
 class Group:
-    """Your own bars that share a section, by their ids or else counted from 0.
+    """A group is a set of your own bars that share one section, and may have their own material.
 
-    It may name its own `material`, and override any number of the problem's. With a `compression` of 0 its bars take
-    only tension, and go slack.
+    Attributes:
+        bars: Its bars, by id, or else by number counted from 0.
+        name: Its name in the results, by which a temperature load may also refer to it.
+        buckling_length: The effective length of its struts, in place of their own length.
+        catalogue, curve: Its own catalogue and buckling curve, in place of those of `Section`.
+        material: The name of its own material, such as "C24".
+        modulus, tension, compression, weight, density, expansion, kmod: Values that override those of the `Material`.
+            With a `compression` of 0 its bars take only tension, and otherwise go slack.
     """
 
     bars: Sequence[int | str]

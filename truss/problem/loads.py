@@ -25,17 +25,25 @@ SELF_WEIGHT = "self_weight"
 
 @dataclass(frozen=True)
 class Load:
-    """One of a total `force`, a load `per_length` or `per_area`, a `pressure` and a `torque`.
+    """A load is a force, a distributed load, a torque, a settlement or a change of temperature. Give exactly one.
 
-    The loads of a case act together. A torque is anticlockwise; in 3D it is a vector, or a number on a ring.
-
-    Along a line, two values give its two ends. `on_plan` measures it on the horizontal, and `points` puts it on that
-    many evenly spaced joints.
-    With `pattern` each node's share may be absent; with `turning` it may point any way on plan; and if it is
-    `transmissible` it may act anywhere on its line of action.
-
-    In place of a force it may be the `settlement` of a support, or a change of `temperature` in kelvin: of every bar,
-    of some `bars`, or of a `group`.
+    Attributes:
+        at: The place where it acts.
+        force: The total force on the place, as a vector.
+        case: The name of its load case. The loads of a case act together.
+        around: In place of `at`, a point inside a hole, whose rim is then the place.
+        per_length: A force per length along a line, as a vector. Two vectors give its values at the two ends.
+        per_area: A force per area on a face or a surface, as a vector.
+        pressure: A load at right angles to the place: per length in 2D, and per area in 3D.
+        on_plan: Whether a distributed load is measured on the horizontal projection, as snow is.
+        points: The number of evenly spaced joints, ends included, that take a line load.
+        pattern: Whether each node's share may be present or absent, whichever is worse.
+        turning: In 3D, whether its horizontal part may point in any direction.
+        settlement: The movement of a support, as a vector.
+        temperature: A change of temperature in kelvin.
+        bars, group: The bars, or the name of the group, whose temperature changes. By default it is every bar.
+        transmissible: Whether it may act anywhere on its line of action.
+        torque: A moment, positive if anticlockwise. In 3D it is a vector, or on a ring a number about its axis.
     """
 
     at: At | int | None = None
@@ -59,7 +67,14 @@ class Load:
 
 @dataclass(frozen=True)
 class Combination:
-    """Cases that act together, each times its factor. With a `deflection` it limits movement, and not strength."""
+    """A load combination makes several load cases act together.
+
+    Attributes:
+        factors: The load factor of each case, by its name. The key "self_weight" has the factor 1 unless it is given.
+        name: Its name in the results.
+        deflection: The greatest movement of any joint along an axis, or a limit for each axis. With this, it is a
+            service combination, which limits movement and not strength.
+    """
 
     factors: Mapping[str, float]
     name: str = ""

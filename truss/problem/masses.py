@@ -11,9 +11,13 @@ from truss.problem.places import At, PlaceReader
 
 @dataclass(frozen=True)
 class Mass:
-    """A total `mass` on a place, or a mass `per_length` of a line, which `points` puts on that many joints.
+    """A mass vibrates with the truss, and so lowers its natural frequencies. It is not a load.
 
-    It is shared among the joints as a load is. It lowers the natural frequencies, and is no load itself.
+    Attributes:
+        at: The place, among whose joints it is shared as a load would be.
+        mass: The total, in kilograms, or in pounds in a problem in feet or inches.
+        per_length: In place of `mass`, the mass per length of a line.
+        points: The number of evenly spaced joints on the line, ends included, that carry it.
     """
 
     at: At | int

@@ -25,11 +25,17 @@ MATERIAL_KEYS: dict[str, Kind] = {
 
 @dataclass(frozen=True)
 class Material:
-    """Young's modulus and the stress limits, each 1 if not given, and the weight and the mass per unit volume.
+    """The [material] table says what the members are made of.
 
-    A `name`, such as "S355", brings them all, and any that are given beside it override it. `expansion` is the strain
-    for each kelvin, and `kmod` is timber's factor on its strength for the duration of the loads.
-    A `compression` of 0 allows only ties, and a `tension` of 0 only struts.
+    Attributes:
+        modulus: Young's modulus. The default is 1.
+        tension, compression: The stress limits, both positive and 1 by default. A `compression` of 0 allows only ties,
+            and a `tension` of 0 only struts.
+        weight: The weight per volume, a force per length cubed, which loads the truss.
+        density: The mass per volume, which gives the truss's mass but does not load it.
+        name: A grade such as "S355", which brings all these values. Any that are given beside it override its own.
+        expansion: The thermal strain per kelvin.
+        kmod: Timber's factor on its strength for the duration of the loads. The default is 0.6.
     """
 
     modulus: float | None = None

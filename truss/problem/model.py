@@ -37,11 +37,13 @@ class Note(NamedTuple):
 
 @dataclass(frozen=True)
 class Support:
-    """Holds every node at a place: in all directions, along the axes in `fix`, or along `normal` alone.
+    """A support holds every node at a place. Without `fix` or `normal`, it holds them in all directions.
 
-    `fix` may also be "pin", for every axis, or "roller", for the vertical alone.
-
-    In place of `at`, `around` names a point in a hole, whose rim is then the place.
+    Attributes:
+        at: The place.
+        fix: The axes that are held, such as "y" or "xz"; or "pin" for every axis, or "roller" for the vertical alone.
+        normal: In place of `fix`, the one direction that is held, as a vector, for an inclined roller.
+        around: In place of `at`, a point inside a hole, whose rim is then the place.
     """
 
     at: At | int | None = None
@@ -57,10 +59,18 @@ def place_of(entry: Support | Load | Restraint) -> Place:
 
 @dataclass(frozen=True)
 class Goal:
-    """The [design] table: least "compliance" for a given `volume`, or least "volume" within the stress limits.
+    """The [design] table says what to minimise, and within which limits.
 
-    Sizing and the buildable search may also seek the least "cost". They keep the first natural `frequency`, or the
-    first few, at or above those given in hertz. A `fail_safe` optimum carries its loads with any one bar lost.
+    Attributes:
+        objective: "compliance" seeks the stiffest truss of a given volume, and "volume" the lightest within the stress
+            limits. `truss.size` and the buildable search also take "cost".
+        volume: Under "compliance", the total volume of the members. The default is 1.
+        combine: Under "compliance" with several load cases, minimise the "worst" (the default) or the "sum".
+        joint_cost: Under "volume", a length that is added to every bar's, which favours fewer members.
+        max_length: The greatest length of a bar.
+        deflection: In a problem without combinations, the greatest movement of any joint along an axis.
+        frequency: The least first natural frequency in hertz, or a list of limits on the first few.
+        fail_safe: Whether the loads must still be carried when any one bar is lost.
     """
 
     objective: str = "compliance"
@@ -75,7 +85,12 @@ class Goal:
 
 @dataclass(frozen=True)
 class Problem:
-    """A truss problem, with the parts of a problem file. With `units`, any quantity may be text such as "2 m"."""
+    """A problem holds the same parts as a problem file, and checks them when it is made.
+
+    It is frozen, so vary it with `dataclasses.replace`. `goal` is the file's [design] table, and the other parts are
+    named after theirs. With `units`, any quantity may be text such as "2 m", and is stored as a number in those
+    units. `source` names the problem's file in messages.
+    """
 
     domain: Domain
     supports: Sequence[Support] = ()

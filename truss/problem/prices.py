@@ -9,10 +9,14 @@ from truss.problem.errors import ProblemError
 
 @dataclass(frozen=True)
 class Cost:
-    """The [cost] table: prices in any one currency, for a unit of mass, a unit of outer surface, and each of the rest.
+    """The [cost] table holds a fabricator's prices, in any one currency. Leave out those that do not apply.
 
-    `per_piece` pays for cutting, fitting and welding both ends, and `per_section` for each different section.
-    With `per_restraint`, the search may add lateral restraints.
+    Attributes:
+        per_mass: The price of a kilogram; of a pound in a problem in feet or inches; or of the `mass` of `Units`.
+        per_surface: The price of painting the outer surface, per length squared.
+        per_piece: The price of cutting one piece, and of fitting and welding both of its ends.
+        per_section: The price of each different section that is used.
+        per_restraint: The price of one added lateral restraint. With it, the buildable search may add them.
     """
 
     per_mass: float | None = None

@@ -11,9 +11,12 @@ from truss.problem.places import At, PlaceReader
 
 @dataclass(frozen=True)
 class Restraint:
-    """Holds every joint at a place out of the truss's plane, or with `points` that many evenly spaced joints on a line.
+    """A lateral restraint holds joints of a plane truss against moving out of its plane.
 
-    It is rigid, unless it has the `stiffness` of a spring at each joint, which is a force per length.
+    Attributes:
+        at: The place. Every joint on it is held, unless `points` is given.
+        points: The number of evenly spaced joints on a line, ends included, that are held.
+        stiffness: The stiffness of a spring at each joint, a force per length. Without it the restraint is rigid.
     """
 
     at: At | int

@@ -37,9 +37,17 @@ CURVES = {
 
 @dataclass(frozen=True)
 class Section:
-    """Every member is a solid "rod", a "tube" whose `wall` is that share of its diameter, or from a `catalogue`.
+    """The [section] table says which cross-sections the members have, and how struts are checked.
 
-    Struts are checked by `code`, for EN 1993 with a buckling `curve`. Every resistance is divided by `gamma`.
+    Attributes:
+        shape: "rod" for a solid round bar, or "tube" for a round tube, of any area.
+        wall: A tube's wall thickness as a fraction of its outer diameter.
+        catalogue: In place of a shape, the sections to choose from: a shipped series such as "CHS", or a list of names,
+            rows or areas.
+        min_area: The least area that sizing may give a member.
+        code: The rule for struts: "euler" (the default), "EN 1993", "AISC 360", "EN 1995" or "EN 1999".
+        curve: The buckling curve, such as "a" or "c", which EN 1993 needs.
+        gamma: The partial factor by which every resistance is divided. The default is 1.
     """
 
     shape: str | None = None

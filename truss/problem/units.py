@@ -55,7 +55,13 @@ _NOUNS = {
 
 @dataclass(frozen=True)
 class Units:
-    """The units of a problem's bare numbers. Results are shown in `area`, `stress`, `mass` and `movement`, if given."""
+    """The [units] table gives the units of a problem's bare numbers, and of its printed results.
+
+    Attributes:
+        length, force: The units of bare numbers, such as "m" and "kN". A bare stress is then in kN/m².
+        area, stress, mass, movement: The units in which the summary and the tables show these. By default they are mm²,
+            MPa, kg and mm, or in², ksi, lb and in for a problem in feet or inches.
+    """
 
     length: str
     force: str
@@ -66,13 +72,16 @@ class Units:
 
     @property
     def is_imperial(self) -> bool:
+        """Tell whether lengths are in an imperial unit, such as feet or inches."""
         return any(self.factor(unit, "length") == 1 for unit in ("in", "ft", "yd"))
 
     @property
     def mass_unit(self) -> str:
+        """Return the unit of a bare mass."""
         return self.mass or ("lb" if self.is_imperial else "kg")
 
     def label(self, kind: Kind) -> str:
+        """Return the unit of a kind of quantity, such as "stress", as text made of the units of length and force."""
         length, force = self.length, self.force
         if kind in ("mass", "line mass", "density"):
             return self.mass_unit + {"mass": "", "line mass": f"/{length}", "density": f"/{length}³"}[kind]

@@ -19,5 +19,5 @@ def example_text(name: str) -> str:
 
 
 def example(name: str) -> Problem:
-    """Returns one of the problems that `truss example` lists."""
+    """Return the shipped problem of that name, such as "bridge". The command `truss example` lists the names."""
     return problem_from(parse_toml(example_text(name)), name)

@@ -51,10 +51,17 @@ def build_gallery(
     *,
     report: Report | None = None,
 ) -> list[Outcome]:
-    """Write `out`/index.html and a page for each problem file; with none, for the shipped examples and the method.
+    """Solve problems, and write a static site with a page for each.
 
-    A shipped example's name stands for it, unless a file has that name. Cases that `out` already holds are not
-    solved again, and one that fails is listed with its error.
+    Returns an outcome for each problem, with its `name`, `folder`, `reused` and `error`. One that fails is listed
+    with its error, and does not stop the others.
+
+    Args:
+        problems: Paths of problem files, or names of shipped examples; a file of that name goes first. None means all
+            the examples, and a page on the method.
+        out: The folder for index.html and the pages. Problems that it already holds are not solved again.
+        executor: Where to solve them, such as a pool of processes. By default they are solved here, in turn.
+        report: A function that is called with each outcome.
     """
     out, tasks, shipped = Path(out), {}, catalogue()
     unread: dict[str, Outcome] = {}

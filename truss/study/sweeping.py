@@ -61,10 +61,19 @@ def sweep(
     report: Report | None = None,
     **options: Any,
 ) -> list[Variant]:
-    """Solve every combination of the values in `vary`, and write sweep.csv, curve.png and trusses.png to `out`.
+    """Solve a problem for every combination of some values, and write sweep.csv, curve.png and trusses.png.
 
-    A key is one of the problem's, such as "volume" or "load.1.force.y", or else "members". Its values are a list, or a
-    mapping from labels. `options` go to `optimize`. Variants that `out` already holds are not solved again.
+    Returns a variant for each combination, with its `labels`, and a `design` or an `error`.
+
+    Args:
+        problem: The problem to vary.
+        vary: A list of values for each key, or a mapping from labels to values. A key is one of the problem file's,
+            such as "volume" or "load.1.force.y", or else "members".
+        out: The folder for the results. Variants that it already holds are not solved again.
+        executor: Where to solve them, such as a pool of processes. By default they are solved here, in turn.
+        figures: Whether to draw the figures.
+        report: A function that is called with the outcome of each variant.
+        options: Further keywords, which go to `optimize`.
     """
     out = Path(out)
     axes = {

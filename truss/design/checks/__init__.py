@@ -11,7 +11,10 @@ from truss.reading.design_formats import DESIGN_FORMAT
 
 
 def check(design: Design) -> list[str]:
-    """Return the faults of a design, as sentences. With none, its members achieve its value and its bound holds."""
+    """Verify a design from scratch, and return its faults as sentences.
+
+    An empty list means that its members achieve its value, and that its lower bound and its status are true.
+    """
     if not isinstance(design, Design):
         raise ProblemError(f"check needs a truss.Design, not {type(design).__name__}. See truss.read_design.")
     if faults := list(classics.placement_faults(design)):

@@ -69,7 +69,7 @@ def test_every_example_runs_and_its_design_repeats(cli, name):
     [
         ("design", 2, "--grid 9x9"),
         ("design none.toml", 2, "none.toml: there is no such file"),
-        ("design --grid 9", 2, "--grid: expected"),
+        ("design --grid nine", 2, "--grid: expected"),
         ("design --grid 5x5 --load right", 2, "PLACE:FORCE"),
         ("design --grid 5x5 --load right:0,nan", 2, "NaN"),
         ("design --grid 5x5 --objective volme", 2, 'Did you mean "volume"'),

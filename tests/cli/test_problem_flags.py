@@ -51,7 +51,7 @@ def test_a_flag_removes_a_key(cli):
 @pytest.mark.parametrize(
     ("flags", "example"),
     [
-        ("--grid 9x9 --load 8,0:down", "8,0:0,-1"),
+        ("--grid 9x9 --load 8,0:sideways", "8,0:0,-10"),
         ("--grid 9 9", "--grid 9x9"),
         ("--grid 9x9 --size 2 1", "--size 2x1"),
     ],

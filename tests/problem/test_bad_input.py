@@ -45,7 +45,7 @@ def domain(**keys):
         ({"design": {"joint_cost": 1}}, '"joint_cost" has no effect'),
         ({"material": {"weight": 1}}, '"weight" has no effect'),
         ({"design": {"objective": "volume", "volume": 2}}, '"volume" has no effect'),
-        ({"design": {"objective": "weight"}}, "compliance, volume"),
+        ({"design": {"objective": "beauty"}}, "compliance, volume"),
         ({"support": [{"at": "left", "fix": "z"}]}, "cannot fix"),
         ({"support": [{"at": "left", "normal": [0, 0]}]}, "no direction"),
         (domain(grid=[20000, 20000]), "limit of 250,000"),

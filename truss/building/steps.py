@@ -7,7 +7,7 @@ from truss.building import bracing, refining, simplifying, struts
 from truss.building.placed_truss import PlacedTruss, embed
 from truss.ground.structure import GroundStructure
 from truss.layout.formulations import formulation_for, formulation_of, require_adaptable
-from truss.layout.monitor import Monitor
+from truss.layout.monitor import Monitor, MovedDraft
 from truss.mechanics import sections
 from truss.mechanics.statics import Layout, volume_of
 from truss.problem import values
@@ -92,7 +92,10 @@ def adapt(base: GroundStructure, layout: Layout, steps: Steps, monitor: Monitor)
         changes.append(change_to(placed, name))
 
     def show(truss: PlacedTruss) -> None:
-        monitor.report(monitor.moment(monitor.lower, max(truss.scaled_value, monitor.lower), bars=truss.count))
+        moment = monitor.moment(monitor.lower, max(truss.scaled_value, monitor.lower), bars=truss.count)
+        monitor.report(
+            moment, moved_draft=lambda: MovedDraft(truss.ground.space.world(truss.ground.points), truss.layout)
+        )
 
     def begins(name: str) -> bool:
         monitor.stage = name

@@ -108,6 +108,7 @@ class Design:
 
     @property
     def objective(self) -> str:
+        """The problem's objective: "compliance", "volume" or "cost"."""
         return self.problem.goal.objective
 
     @property

@@ -43,6 +43,9 @@ def search_members(
             frontier.offer(join_crossings(start) or start)
     for start in starts:
         frontier.keep(start)
+    for _ in range(PATIENCE):  # a refusal deserves more work than a slightly better truss does
+        if frontier.best is None:
+            frontier.coarsen(frontier.trusses[frontier.front[0]], until=descent.work + budget)
     idle = 0
     while descent.work < allowed and idle < PATIENCE * effort and not descent.stop():
         before = frontier.best

@@ -18,6 +18,8 @@ from truss.mechanics.limit_states.welded_joints import WeldedJoints
 from truss.mechanics.sections import sections_open_to
 from truss.output.answer import summary_rows
 
+pytestmark = pytest.mark.slow
+
 PRICES = Cost(per_mass=1.5, per_surface=12, per_piece=35, per_section=60)
 RULES = Build(min_angle=30, clearance=0.1, joints="welded", max_slenderness=200, max_piece=8)
 TUBES, QUICK = Section(catalogue="CHS", code="EN 1993", curve="a"), {"buildable": True, "effort": 0.1}

@@ -116,12 +116,14 @@ def test_supported_joints_slide_around_a_ring():
         (Problem(Domain([5, 3]), [Support("left")], [Load([[2, 0], [4, 0]], [0, -1], pattern=True)]), 12),
     ],
 )
+@pytest.mark.slow
 def test_the_limit_holds_under_every_formulation(problem, most):
     design = truss.optimize(problem, members=most, **QUICK)
     assert len(design.members) <= most and design.value < 1.1 * design.changes[0].value
 
 
 @pytest.mark.parametrize("seed", [400, 402, 406])
+@pytest.mark.slow
 def test_room_for_the_optimums_members_never_loses(seed):
     problem = Problem.from_dict(random_tables(seed))
     optimum = truss.optimize(problem, "interior")
@@ -150,6 +152,7 @@ def test_bad_limits_are_named(cli, flags, status, words):
     assert found == status and words in " ".join(errors.split())
 
 
+@pytest.mark.slow
 def test_a_sweep_over_the_members(cli):
     flags = "--grid 7x5 --size 1.5x1 --load right-middle:0,-1 --objective volume --effort 0.1 --jobs 1 --no-figures"
     assert cli(f"sweep {flags} --vary members=2,8,18")[0] == 0

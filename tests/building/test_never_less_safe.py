@@ -171,6 +171,7 @@ def quick_and_full(problem, limit_state, seed):
         (Frequency, {"restraints": (), "masses": [Mass(3, 4000)], "goal": Goal("volume", frequency=[9, 20])}, 0.999),
     ],
 )
+@pytest.mark.slow
 def test_the_further_checks_are_never_kinder_and_not_much_harsher(limit_state, more, surely):
     found = [each for seed in range(9) for each in quick_and_full(random_girder(seed, **more), limit_state, seed)]
     passed, failed = ([used for passes, used in found if passes is wanted] for wanted in (True, False))

@@ -99,6 +99,7 @@ PLANE = {
 
 
 @pytest.mark.parametrize("job", PLANE)
+@pytest.mark.slow
 def test_an_ordinary_plane_job_has_rivals_that_keep_the_usual_rules(job):
     room = PLANE[job][0].region().buffer(1e-6)
     for _, points, bars in rivals_of(*PLANE[job]):
@@ -175,6 +176,7 @@ def test_the_square_on_square_grid_is_the_regular_one():
         assert members(points, bars) == members([12, 0, 0] + points * [-1, 1, 1], bars)
 
 
+@pytest.mark.slow
 def test_the_open_grids_have_fewer_pyramids():
     bays = (*BAYS, 15, 18)
     found = rivals_of(*slab(bays, bays, 1.5, columns((0, 18), (0, 18), 1.5)))

@@ -31,6 +31,7 @@ def areas(design):
 
 
 @pytest.mark.parametrize("name", CLASSICS)
+@pytest.mark.slow
 def test_the_best_known_weights(name):
     problem, best, density = CLASSICS[name]
     design = truss.size(problem)

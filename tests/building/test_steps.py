@@ -57,12 +57,14 @@ def test_refined_bars_stay_in_a_concave_domain():
         ),
     ],
 )
+@pytest.mark.slow
 def test_refining_gains_under_every_formulation(problem):
     design = truss.optimize(problem, refine=True)
     assert design.value < 0.999 * design.changes[0].value
 
 
 @pytest.mark.parametrize("seed", [400, 401, 402, 404, 405, 406, 408, 409])
+@pytest.mark.slow
 def test_no_step_breaks_its_promise(seed):
     design = truss.optimize(Problem.from_dict(random_tables(seed)), "interior", simplify=2, refine=True)
     optimum, simple, refined = design.changes

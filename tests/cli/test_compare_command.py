@@ -11,6 +11,7 @@ def curves():
         return list(csv.DictReader(file))
 
 
+@pytest.mark.slow
 def test_every_method_brackets_the_optimum(cli):
     status, out, _ = cli("compare --grid 3x3 --tol 0.05")
     assert status == 0 and Path("truss-out/compare.png").exists()

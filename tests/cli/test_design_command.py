@@ -56,6 +56,7 @@ def test_flags_override_the_file(cli):
 
 
 @pytest.mark.parametrize("name", example_names())
+@pytest.mark.slow
 def test_every_example_runs_and_its_design_repeats(cli, name):
     assert name in cli("example")[1]
     Path("p.toml").write_text(cli("example", name)[1])

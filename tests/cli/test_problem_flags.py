@@ -14,6 +14,7 @@ def stored(folder="truss-out"):
     return data
 
 
+@pytest.mark.slow
 def test_running_a_design_again_repeats_its_steps(cli):
     assert cli("design --grid 7x5 --load right-middle:0,-1 --simplify 3 --refine --no-figures --out first")[0] == 0
     assert cli("design first/design.json --no-figures")[0] == 0
@@ -22,6 +23,7 @@ def test_running_a_design_again_repeats_its_steps(cli):
     assert stored()["steps"] == {"simplify": 1}
 
 
+@pytest.mark.slow
 def test_a_format_1_design_is_repeated_with_the_steps_that_it_lists(cli):
     assert cli("design --no-figures", SAMPLES / "format-1" / "adapted.json")[0] == 0
     assert [change["step"] for change in stored()["changes"]] == ["solve", "simplify", "refine", "buckling", "brace"]

@@ -50,6 +50,7 @@ def outline_of(text):
     "name", ["thesis-9x9", "bridge", "arch", "crane", "girder", "ten-bar", "tower", "roof", "footbridge"]
 )
 @pytest.mark.parametrize("options", [{}, {"labels": "nodes,members"}, {"labels": "forces"}, {"show_as": "loads"}])
+@pytest.mark.slow
 def test_labels_cover_neither_members_nor_each_other(name, options):
     for ax in drawn(name, **options)[0].axes:
         members = [
@@ -148,6 +149,7 @@ def test_a_finish_of_one_solve_has_no_panel_of_its_own():
     assert len(curve_figure(design_of("bridge")).axes) == 2
 
 
+@pytest.mark.slow
 def test_an_animation_keeps_the_colour_of_its_loads(cli):
     cli("design --grid 5x5 --animate")
     for frame in ImageSequence.Iterator(Image.open("truss-out/truss.gif")):

@@ -222,8 +222,8 @@ def test_a_model_that_looks_z_up_is_cautioned():
 
 def test_up_z_draws_z_upwards():
     def drawn(problem):
-        members = next(each for each in truss.optimize(problem).plot().collections if each.zorder == 2)
-        return np.vstack(members.get_segments())
+        axes = truss.optimize(problem).plot(bare=True, hide="loads,supports,nodes,domain")
+        return np.vstack([path.vertices for each in axes.collections for path in each.get_paths()])
 
     upright = np.ptp(drawn(pyramid("y", [0, 2, 1])), axis=0)
     assert np.ptp(drawn(pyramid("z", [0, 1, 2])), axis=0) == pytest.approx(upright)

@@ -21,6 +21,7 @@ from truss.layout.formulations import ground_for
         ({"combine": "sum"}, {}),
     ],
 )
+@pytest.mark.slow
 def test_a_dozen_cases_agree_with_a_plain_solve(grid, goal, material, monkeypatch):
     monkeypatch.setattr(finish, "MOST_FOR_EXACT", 0)
     held = [Support([0, *corner]) for corner in np.ndindex(grid[1:])]
@@ -30,6 +31,7 @@ def test_a_dozen_cases_agree_with_a_plain_solve(grid, goal, material, monkeypatc
 
 
 @pytest.mark.parametrize(("goal", "optimum"), [(Goal("volume"), 95.92368), (Goal(), 1381.9483)])
+@pytest.mark.slow
 def test_a_rolling_load_stops_at_the_tolerance_with_clean_members(goal, optimum):
     """The optima are those of all cases factorised together, to a gap of 1e-9."""
     design = truss.optimize(rolling(goal), tol=1e-3)

@@ -91,6 +91,7 @@ def test_the_published_value_for_sixteen_patterns():
 
 @pytest.mark.parametrize("way", ["stopped", "few cases", "superposed", "elastic", "simplified", "refined"])
 @pytest.mark.parametrize("seed", range(2))
+@pytest.mark.slow
 def test_however_it_ends_it_is_safe_and_its_bound_holds(way, seed, monkeypatch):
     if way in ("few cases", "superposed", "elastic"):
         monkeypatch.setattr(governing, "FEWEST_ADDED", 1)

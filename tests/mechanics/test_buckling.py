@@ -110,6 +110,7 @@ def test_re_optimising_beats_merely_thickening_the_struts():
     assert plain.value < safe.value < 0.98 * thickened
 
 
+@pytest.mark.slow
 def test_stacked_chords_become_one_chain_of_short_struts():
     design = truss.optimize(replace(truss.example("bridge"), section=Section("tube", 0.05)), simplify=2, buckling=True)
     assert max(member.length for member in design.members if member.forces[0] < 0) < 20

@@ -168,6 +168,7 @@ def ten_bars(section):
     return Problem(Domain(nodes=nodes, bars=bars), [Support(4), Support(5)], [], material, goal, **parts)
 
 
+@pytest.mark.slow
 def test_the_ten_bar_benchmark_reaches_its_best_known_mass():
     design = truss.size(ten_bars(Section(min_area=6.45e-5)))
     assert design.mass == pytest.approx(524.45, abs=0.02) and truss.check(design) == []

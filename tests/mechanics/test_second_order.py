@@ -155,6 +155,7 @@ def test_sizing_finds_rafters_that_do_not_snap(section):
     assert least < design.members[0].area < 1.3 * least and truss.check(design) == []
 
 
+@pytest.mark.slow
 def test_the_search_gives_a_shallow_span_that_does_not_snap():
     loads = [Load([3, 0.18], [0, -55])]
     problem = Problem(Domain((3, 2), (6, 0.18)), [Support([0, 0]), Support([6, 0])], loads, goal=Goal("volume"), **REAL)
@@ -163,11 +164,13 @@ def test_the_search_gives_a_shallow_span_that_does_not_snap():
 
 
 @pytest.mark.parametrize("seed", [1, 3, 4, 5, 7, 12, 16, 18])
+@pytest.mark.slow
 def test_what_passes_holds_in_calculix(seed, need):
     need("ccx")
     assert 0.5 < verdicts.true_utilisation(verdicts.design_for(seed), seed, tries=3) < verdicts.ALLOWANCE
 
 
+@pytest.mark.slow
 def test_calculix_would_catch_a_truss_sized_to_first_order(need):
     need("ccx")
     problem, _ = verdicts.random_job(3)

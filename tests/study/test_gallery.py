@@ -27,6 +27,7 @@ def test_every_example_is_in_the_catalogue():
 
 
 @pytest.mark.parametrize("name", [name for name, entry in showcase.catalogue().items() if "exact" in entry])
+@pytest.mark.slow
 def test_the_distance_from_an_exact_optimum(name):
     entry = showcase.catalogue()[name]
     excess = truss.optimize(truss.example(name), refine=entry.get("refine", False)).value / entry["exact"] - 1
@@ -36,6 +37,7 @@ def test_the_distance_from_an_exact_optimum(name):
         assert -1e-9 < excess < (1e-9 if "exact" in entry["of"] else 0.016)
 
 
+@pytest.mark.slow
 def test_the_shipped_gallery(tmp_path, monkeypatch):
     some = {name: entry for name, entry in showcase.catalogue().items() if name in ("thesis-3x3", "refined-cantilever")}
     monkeypatch.setattr(showcase, "catalogue", lambda: some)
@@ -48,6 +50,7 @@ def test_the_shipped_gallery(tmp_path, monkeypatch):
     assert "158,601" in (tmp_path / "method" / "index.html").read_text("utf-8")
 
 
+@pytest.mark.slow
 def test_own_files_in_parallel_with_failures_and_reuse(cli):
     text = example_text("thesis-3x3")
     Path("other").mkdir()
@@ -91,6 +94,7 @@ def test_animate(cli):
     assert Image.open("truss-out/truss.gif").n_frames > 5
 
 
+@pytest.mark.slow
 def test_an_example_by_its_name(cli):
     assert cli("gallery --jobs 1 --out site thesis-3x3 fail-safe")[0] == 0
     assert "lightest: " in Path("site/fail-safe/truss.svg").read_text("utf-8")

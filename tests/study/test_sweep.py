@@ -16,6 +16,7 @@ def results():
     return [float(row["value"]) for row in table()]
 
 
+@pytest.mark.slow
 def test_every_combination_with_its_figures(cli):
     status, out, errors = cli("sweep --vary grid=3x3,5x5 --vary volume=1,2 --jobs 2")
     assert status == 0 and "60.5" in out and "grows with the grid" in errors
@@ -78,6 +79,7 @@ def test_an_interrupted_sweep_resumes(tmp_path):
     assert [variant.design.value for variant in variants] == pytest.approx([18, 9, 6])
 
 
+@pytest.mark.slow
 def test_on_a_dask_cluster(cli):
     from distributed import LocalCluster
 

@@ -120,6 +120,7 @@ def test_too_many_corners(sheet):
 
 
 @pytest.mark.parametrize("seed", range(4))
+@pytest.mark.slow
 def test_damage_never_gives_another_kind_of_error(seed):
     entities = (
         f"{POLYLINE}|0|LWPOLYLINE|10|0|20|9|42|0.3|10|1|20|9|0|ARC|10|1|20|0.5|40|0.2|50|0|51|180|0|LINE|10|0.8|20|0.5|30|0|11|1.2|21|0.5"

@@ -88,6 +88,7 @@ def read_end_points(read, seed, form):
 
 @pytest.mark.parametrize("kind", [read_side_by_side, read_end_points])
 @pytest.mark.parametrize("form", [",", "\t", "xlsx"])
+@pytest.mark.slow
 def test_random_tables_are_never_misread(read, kind, form):
     outcomes = [kind(read, seed, form) for seed in range(30 if form == "xlsx" else 100)]
     assert "wrong" not in outcomes and outcomes.count("right") > 0.8 * len(outcomes)

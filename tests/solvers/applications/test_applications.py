@@ -59,6 +59,7 @@ def test_plain_games(payoff, value):
     assert solvers.matrix_game(payoff).value == pytest.approx(value, rel=1e-4)
 
 
+@pytest.mark.slow
 def test_d_optimal_cubic():
     design = solvers.optimal_design(CUBIC, "D")
     assert design.status == "optimal"

@@ -6,14 +6,22 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from truss.teaching.classes import submissions
-from truss.teaching.classes.issuing import copies_for
+from truss.output.toml_text import toml_keys
+from truss.teaching import exercise_file, handouts
+from truss.teaching.classes import issuing, submissions
+from truss.teaching.classes.grading import grade_class
+from truss.teaching.classes.issuing import copies_for, draws_for
 from truss.teaching.classes.roster import Student, read_roster
 from truss.teaching.exercises import EXERCISES, exercise_named
 
 NAMES = ["Ann Lee", "Zoë Østby", "Bo Chen", "Cy Díaz", "Di Roy", "=Ed <b>Fox", "Flo Gill"]
 SOLVED_SLOWLY = ["lower-bound", "beat-the-optimiser", "beat-the-pratt", "towards-michell"]
 CLASS = "--roster class.csv --secret secret.txt"
+CLASS_SIZES = [8, pytest.param(300, marks=pytest.mark.slow)]
+
+
+def class_of(size):
+    return [Student(str(k), "", "", frozenset()) for k in range(size)]
 
 
 def rows_of(path):
@@ -30,7 +38,15 @@ def zipped(files):
 
 
 @pytest.fixture
-def issue(cli):
+def undrawn(monkeypatch):
+    """Leaves the drawing out of the sheets, as it takes most of their time."""
+    monkeypatch.setattr(exercise_file, "_figure", lambda *_: None)
+    monkeypatch.setattr(issuing, "image_bytes", lambda *_: b"")
+    monkeypatch.setattr(handouts, "handout_pdf", lambda *_: b"")
+
+
+@pytest.fixture
+def issue(cli, undrawn):
     def issue(names):
         Path("class.csv").write_text("ID number,Full name\n" + "".join(f"0{k},{n}\n" for k, n in names), "utf-8")
         assert cli(f"exercise issue method-of-joints {CLASS} --out week")[0] == 0
@@ -56,11 +72,6 @@ def canvas(name, number):
 @pytest.mark.parametrize("named", [moodle, canvas])
 def test_a_class_from_roster_to_gradebook(cli, issue, named):
     rows = issue(enumerate(NAMES, 1001))
-    own = Path("week/students/01001")
-    assert {path.name for path in own.iterdir()} == {"sheet.pdf", "sheet.html", "answer.txt"}
-    assert (own / "sheet.pdf").read_bytes().startswith(b"%PDF") and "Worked" not in (own / "sheet.html").read_text(
-        "utf-8"
-    )
     handed = [
         answered(rows[0]),
         answered(rows[1], lambda force: f"{force:.2f} kN".replace(".", ",").replace("-", "−")).replace(" =", ":"),
@@ -95,7 +106,7 @@ def test_a_folder_tree_and_a_students_own_zip(cli, issue):
     assert status == 2 and "secret" in error
 
 
-def test_a_changed_exercise_or_secret_does_not_pass_in_silence(cli):
+def test_a_changed_exercise_or_secret_does_not_pass_in_silence(cli, undrawn):
     Path("class.csv").write_text("id\n1001\n1002\n")
     Path("own.toml").write_text(text := cli("exercise source method-of-joints")[1], "utf-8")
     assert cli(f"exercise issue own.toml {CLASS} --out week")[0] == 0
@@ -107,6 +118,36 @@ def test_a_changed_exercise_or_secret_does_not_pass_in_silence(cli):
     Path("own.toml").write_text(text.replace("to = 120", "to = 140"), "utf-8")
     assert "unchanged" in cli(f"exercise grade own.toml in.zip {CLASS}")[2]
     assert "no seed and scores little" in cli(f"exercise grade own.toml bare.zip {CLASS}")[1]
+
+
+def test_what_a_student_is_given(cli):
+    Path("class.csv").write_text("id\n01001\n")
+    assert cli(f"exercise issue method-of-joints {CLASS} --out week")[0] == 0
+    own = Path("week/students/01001")
+    assert {path.name for path in own.iterdir()} == {"sheet.pdf", "sheet.html", "answer.txt"}
+    assert (own / "sheet.pdf").read_bytes().startswith(b"%PDF")
+    assert "Worked" not in (own / "sheet.html").read_text("utf-8")
+    assert "Worked solution" in Path("week/solutions/01001.html").read_text("utf-8")
+
+
+def test_an_answer_without_a_seed_finds_its_sheet_after_the_roster_changes():
+    """Of two students whose first draws agree, the second gets another, which a roster without the first forgets."""
+    exercise, secret = exercise_named("two-bars"), "a fixed secret"
+    copies = copies_for(exercise, class_of(300), secret)
+    moved = next(copy for copy in copies if copy != draws_for(exercise, copy.student, secret)[0])
+    student = moved.student._replace(aliases=frozenset([moved.student.id]))
+    text = toml_keys(exercise.sheet(moved.seed, True).solution()[1])
+    (entry,) = grade_class(exercise, [submissions.Submission(f"{student.id}.txt", text.encode())], [student], secret)
+    assert entry.grade.score == 1 and "no seed" in entry.flags[0] and moved.code in entry.flags[0]
+
+
+def test_an_answer_without_a_seed_is_never_marked_in_silence(cli, issue):
+    (row,) = issue([(1001, "Ann Lee")])
+    Path("in").mkdir()
+    Path("in/01001.txt").write_text(answered(row).partition("\n")[2])
+    for how in ("in --roster class.csv", f"in {CLASS}", "in --seed 4", "in/01001.txt --seed 4", "in", "in/01001.txt"):
+        said = " ".join(cli(f"exercise grade method-of-joints {how} --out marks")[1:])
+        assert any(words in said for words in ("no seed", "want of a seed", "unreadable", "not say which sheet")), how
 
 
 def test_a_late_student_changes_nobodys_sheet(issue):
@@ -121,18 +162,20 @@ def test_the_printed_seed_does_not_give_the_solution(issue):
         assert answer["force_ab"] != pytest.approx(float(row["force_ab"]), 1e-4)
 
 
+@pytest.mark.parametrize("size", CLASS_SIZES)
 @pytest.mark.parametrize("name", [name for name in EXERCISES if name not in SOLVED_SLOWLY])
-def test_no_two_of_300_share_their_answers(name):
-    exercise, students = exercise_named(name), [Student(str(k), "", "", frozenset()) for k in range(300)]
+def test_no_two_students_share_their_answers(name, size):
+    exercise, students = exercise_named(name), class_of(size)
     sheets = [exercise.sheet(copy.seed, personal=True) for copy in copies_for(exercise, students, "a fixed secret")]
     answers = np.array([np.hstack(list(sheet.solution()[1].values())) for sheet in sheets])
-    assert np.isclose(answers[:, None], answers, rtol=1e-3, atol=0).all(axis=2).sum() == 300
+    assert np.isclose(answers[:, None], answers, rtol=1e-3, atol=0).all(axis=2).sum() == size
 
 
+@pytest.mark.parametrize("size", CLASS_SIZES)
 @pytest.mark.parametrize("name", SOLVED_SLOWLY)
-def test_300_students_get_300_problems_to_solve(name):
-    exercise, students = exercise_named(name), [Student(str(k), "", "", frozenset()) for k in range(300)]
-    assert len({str(exercise.sheet(copy.seed, True).data) for copy in copies_for(exercise, students, "secret")}) == 300
+def test_each_student_gets_a_problem_of_their_own_to_solve(name, size):
+    exercise, students = exercise_named(name), class_of(size)
+    assert len({str(exercise.sheet(copy.seed, True).data) for copy in copies_for(exercise, students, "secret")}) == size
 
 
 def test_a_zip_has_limits(cli, monkeypatch):
@@ -155,7 +198,7 @@ def test_a_zip_has_limits(cli, monkeypatch):
 )
 def test_rosters_as_they_are_exported(tmp_path, text):
     (tmp_path / "r.csv").write_text(text, "utf-8-sig")
-    assert [student[:2] for student in read_roster(tmp_path / "r.csv")[0]] == [("0042", "Ann Lee")]
+    assert [student[:2] for student in read_roster(tmp_path / "r.csv").students] == [("0042", "Ann Lee")]
 
 
 @pytest.mark.parametrize(("text", "says"), [("id,name\n1,A\n01,B", "same id"), ("a,b\n1,2", "no column of ids")])

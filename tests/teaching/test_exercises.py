@@ -10,9 +10,10 @@ import solvers
 import truss
 from truss.output.toml_text import toml_keys
 from truss.teaching.exercises import EXERCISES, exercise_named, grade_file
-from truss.teaching.handouts import answer_form
+from truss.teaching.handouts import answer_form, sheet_parts
 
 SEEDS = ["1", "20261234", "s77x"]
+MORE_IF_SLOW = [SEEDS[0], *(pytest.param(seed, marks=pytest.mark.slow) for seed in SEEDS[1:])]
 
 
 def sheet_for(name, seed):
@@ -52,7 +53,7 @@ def graded(tmp_path):
     return graded
 
 
-@pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.parametrize("seed", MORE_IF_SLOW)
 @pytest.mark.parametrize("name", EXERCISES)
 def test_right_and_malformed_answers(graded, name, seed):
     _, answer = sheet_for(name, seed).solution()
@@ -98,7 +99,7 @@ def test_the_pratt_truss_scores_nothing(graded):
     assert grade.score == 0 and "collapses" not in grade.feedback[0]
 
 
-@pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.parametrize("seed", MORE_IF_SLOW)
 @pytest.mark.parametrize(("name", "slip", "says"), SLIPS)
 def test_a_typical_slip_is_named(graded, name, slip, says, seed):
     sheet = sheet_for(name, seed)
@@ -144,12 +145,18 @@ def test_a_students_truss_is_sized_and_scored(graded):
     assert outside.score == 0 and "leaves the domain" in outside.feedback[0]
 
 
+def test_a_solution_is_shown_on_request(cli):
+    assert "Worked solution" in cli("exercise show two-bars --solution")[1]
+
+
 @pytest.mark.parametrize("name", EXERCISES)
 def test_a_sheet_hides_its_solution(cli, name):
     assert name in cli("exercise list")[1]
-    status, out, _ = cli(f"exercise show {name} --seed 007")
-    assert status == 0 and "Worked" not in out and Path(f"{name}-7.png").exists() and "{" not in out
-    assert "Worked solution" in cli(f"exercise show {name} --seed 7 --solution")[1]
+    status, out, _ = cli(f"exercise show {name} --seed 001")
+    assert status == 0 and "Worked" not in out and Path(f"{name}-1.png").exists() and "{" not in out
+    *_, (worked, _), (_, full) = sheet_parts(exercise_named(name), sheet_for(name, "1"), {"seed": "1"}, solved=True)
+    Path("full.txt").write_text(full, "utf-8")
+    assert worked == "Worked solution" and grade_file(exercise_named(name), Path("full.txt"), None).score == 1
 
 
 def test_a_collapse_is_drawn(cli):

@@ -8,24 +8,36 @@ import typer
 
 from truss.cli.problem_flags import option
 from truss.cli.terminal import compile_notice, tell
-from truss.cli.workers import Jobs, workers
+from truss.cli.workers import workers
 from truss.output.columns import align_columns
 from truss.problem.errors import ProblemError, counted, printable
 
 if TYPE_CHECKING:
     from truss.teaching.classes.grading import Entry
-    from truss.teaching.classes.roster import Student
+    from truss.teaching.classes.roster import Roster
 
 FEW_STUDENTS = 12  # whose sheets take less time than starting workers
 app = typer.Typer(
-    help="Teaching exercises: list them, print a sheet, issue a class's, grade answers.",
+    help="Set exercises with different numbers for each student, and mark the answers.",
     no_args_is_help=True,
     rich_markup_mode=None,
 )
 Name = Annotated[
-    str, typer.Argument(metavar="NAME", help="A shipped exercise, or your own .toml file.", show_default=False)
+    str,
+    typer.Argument(
+        metavar="NAME",
+        help="Name one of the exercises in truss exercise list, or your own .toml file.",
+        show_default=False,
+    ),
 ]
-ROSTER, SECRET = "A table of the students, with ids and names.", "The file that holds your secret."
+ROSTER = "Read the students from this table of ids and names, such as an export from Moodle or Canvas."
+SECRET = "Draw each student's numbers from the secret in this file, which is made if it does not exist."
+ANSWER = "Mark this answer file, or all the answers in this folder or zip."
+JOBS = "Write this many sheets at once. Default: one for each core."
+ASSIGNMENT = (
+    "Put the marks under this assignment's name in the file for Moodle or Canvas. Default: the exercise's title."
+)
+POINTS = "Scale the marks in the file for Moodle or Canvas to this maximum. Default: the roster's maximum, or else 100."
 
 
 @app.command("list")
@@ -39,9 +51,13 @@ def list_them() -> None:
 @app.command()
 def show(
     name: Name,
-    seed: Annotated[str, option("N", "Varies the data; a student number, say. Default: 0.", "--seed")] = "0",
-    solution: Annotated[bool, typer.Option("--solution", help="For the instructor: add the worked solution.")] = False,
-    out: Annotated[Path, option("DIR", "The folder for the sheet and its figure. Default: this one.")] = Path(),
+    seed: Annotated[
+        str, option("N", "Choose the sheet's numbers by this seed, such as a student number. Default: 0.", "--seed")
+    ] = "0",
+    solution: Annotated[bool, typer.Option("--solution", help="Add the worked solution to the sheet.")] = False,
+    out: Annotated[
+        Path, option("DIR", "Write the sheet and its figure to this folder. Default: the current one.")
+    ] = Path(),
 ) -> None:
     """Print a sheet, and write it with its figure as a page."""
     from gallery.pages import embed_figure
@@ -82,9 +98,11 @@ def source(name: Name) -> None:
 def issue(
     name: Name,
     roster: Annotated[Path, option("FILE", ROSTER)],
-    secret: Annotated[Path, option("FILE", f"{SECRET} It is made if it is new.")],
-    out: Annotated[Path, option("DIR", "The folder for the sheets. Default: truss-class.")] = Path("truss-class"),
-    jobs: Jobs = None,
+    secret: Annotated[Path, option("FILE", SECRET)],
+    out: Annotated[
+        Path, option("DIR", "Write the sheets and the solutions to this folder. Default: truss-class.")
+    ] = Path("truss-class"),
+    jobs: Annotated[int | None, option("N", JOBS, "--jobs")] = None,
 ) -> None:
     """Write a personal sheet and answer form for each student, and their solutions for you."""
     from rich.console import Console
@@ -94,7 +112,7 @@ def issue(
     from truss.teaching.classes import issuing
     from truss.teaching.exercises import exercise_named
 
-    exercise, students = exercise_named(name), _students(roster)
+    exercise, students = exercise_named(name), _roster(roster).students
     require_writable(out)
     if secret.resolve().is_relative_to((out / "students").resolve()):
         raise ProblemError(f"{secret} would be handed out with the sheets. Keep it elsewhere.")
@@ -113,31 +131,37 @@ def issue(
     print(printable(f"Keep {secret} and the solutions to yourself. Grading needs the same secret."))
 
 
-def _students(roster: Path) -> "list[Student]":
+def _roster(path: Path) -> "Roster":
     from truss.teaching.classes.roster import read_roster
 
-    students, notes = read_roster(roster)
-    for note in notes:
+    roster = read_roster(path)
+    for note in roster.notes:
         tell(note)
-    return students
+    return roster
 
 
 @app.command()
 def grade(
     name: Name,
-    answer: Annotated[
-        Path, typer.Argument(metavar="ANSWER", help="A file, a folder tree or a zip.", show_default=False)
-    ],
-    seed: Annotated[str | None, option("N", "For answers that do not state their seed.", "--seed")] = None,
-    out: Annotated[Path, option("DIR", "The folder for the marks and the feedback. Default: this one.")] = Path(),
+    answer: Annotated[Path, typer.Argument(metavar="ANSWER", help=ANSWER, show_default=False)],
+    seed: Annotated[
+        str | None, option("N", "Mark answers that have no seed line against the sheet with this seed.", "--seed")
+    ] = None,
+    out: Annotated[
+        Path, option("DIR", "Write the marks and the feedback to this folder. Default: the current one.")
+    ] = Path(),
     roster: Annotated[Path | None, option("FILE", ROSTER)] = None,
-    secret: Annotated[Path | None, option("FILE", f"{SECRET} For sheets that were issued.")] = None,
+    secret: Annotated[
+        Path | None, option("FILE", "Find each student's sheet from this secret file, the one that issue was given.")
+    ] = None,
+    assignment: Annotated[str | None, option("NAME", ASSIGNMENT, "--assignment")] = None,
+    points: Annotated[float | None, option("N", POINTS, "--points")] = None,
 ) -> None:
     """Mark an answer and say what is off; or mark a class, and write its gradebook and feedback."""
     from gallery.style import image_bytes
     from truss.output.safe_saving import csv_text, write_file
     from truss.teaching import exercises
-    from truss.teaching.classes import grading, issuing
+    from truss.teaching.classes import grading, issuing, uploads
     from truss.teaching.classes.submissions import is_archive, submissions_in
 
     exercise, seed = exercises.exercise_named(name), None if seed is None else exercises.seed_text(seed)
@@ -145,20 +169,34 @@ def grade(
         raise ProblemError(
             "a class is marked with --roster and its --secret, and any other answer with --seed or neither."
         )
-    ours = [out / "marks.csv", out / "gradebook.csv", out / "feedback", *filter(None, (roster, secret))]
+    if not roster and (assignment is not None or points is not None):
+        raise ProblemError("--assignment and --points shape the file for Moodle or Canvas, which needs a --roster.")
+    if points is not None and not 0 < points <= 1e6:
+        raise ProblemError("--points must be a number above 0, such as 10.")
+    written = "marks.csv", "gradebook.csv", "feedback", *uploads.FILE_NAMES
+    ours = [*(out / each for each in written), *filter(None, (roster, secret))]
     with compile_notice():
         if roster:
             key = issuing.read_secret(secret, make=False) if secret else None
-            entries = grading.grade_class(exercise, submissions_in(answer, ours), _students(roster), key)
+            listed = _roster(roster)
+            entries = grading.grade_class(exercise, submissions_in(answer, ours), listed.students, key)
+            grades = {entry.student: entry.grade for entry in entries if entry.student and entry.grade}
+            upload = uploads.upload_for(listed, grades, exercise.title, assignment, points)
+            if roster.resolve() in ((out / each).resolve() for each in (upload.name, "gradebook.csv")):
+                raise ProblemError(f"the marks would overwrite the roster, {roster}. Choose another folder with --out.")
             grading.write_results(exercise, entries, out)
+            write_file(out / upload.name, csv_text(upload.rows))
             _tell_class(entries)
             print(printable(f"Wrote {out / 'gradebook.csv'}, and a page for each student to {out / 'feedback'}"))
+            print(printable(f"Wrote {out / upload.name}. {upload.advice}"))
         elif answer.is_dir() or is_archive(answer):
             rows = grading.marks_table(exercise, submissions_in(answer, ours), seed)
             if len(rows) == 1:
                 raise ProblemError(f"{answer}: it has no answers in it.")
             write_file(out / "marks.csv", csv_text(rows))
             print(align_columns(row[:4] for row in rows))
+            if unseeded := sum(exercises.NO_SEED in str(row[4]) for row in rows):
+                print(printable(f"Marked against seed {seed}, for want of a seed line: {counted(unseeded, 'answer')}"))
             print(printable(f"Wrote {out / 'marks.csv'}: {counted(len(rows) - 1, 'answer')}"))
         else:
             result = exercises.grade_file(exercise, answer, seed)

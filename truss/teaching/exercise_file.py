@@ -1,9 +1,9 @@
 """An exercise written as one TOML file: values that vary, a problem and a text that use them, and the questions."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
-from typing import Any, get_args
+from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -15,17 +15,16 @@ from truss.output.scenes import problem_scenes
 from truss.problem import limits, values
 from truss.problem.errors import ProblemError, printable, quoted, within
 from truss.problem.model import Problem
-from truss.problem.result_units import Quantity, Shown
-from truss.problem.units import Kind
 from truss.reading.text_files import parse_toml
-from truss.teaching.answers.arithmetic import FUNCTIONS, evaluate
-from truss.teaching.answers.lines import ABOUT
-from truss.teaching.asking import ASKS, Answers
+from truss.teaching import questions
+from truss.teaching.answers.arithmetic import evaluate
+from truss.teaching.answers.lines import ABOUT, plain_key
+from truss.teaching.asking import Answers
 from truss.teaching.designing import design_sheet
-from truss.teaching.marking import TOLERANCE, ExerciseSheet, Question, RandomGenerator, numeric_sheet, steps
+from truss.teaching.marking import ExerciseSheet, Question, RandomGenerator, numeric_sheet, steps
+from truss.teaching.questions import Setting, symbols_for, validate_name
 
 KEYS = "title", "text", "vary", "problem", "question", "beat"
-QUESTION_KEYS = "key", "ask", "member", "node", "axis", "case", "formula", "kind", "tolerance", "hint"
 MOST_STEPS, MOST_QUESTIONS = 100_000, 60
 _SLOT = re.compile(r"\{\{|\}\}|\{([^{}]*)\}")
 Names = Mapping[str, float]
@@ -36,16 +35,6 @@ def tables_of(text: str) -> dict[str, Any]:
     if ("question" in tables) == ("beat" in tables):
         raise ProblemError("give [[question]] entries, or else a [beat] table with the truss to beat.")
     return tables
-
-
-def _validate_name(name: Any) -> str:
-    if (
-        not re.fullmatch(r"[a-z][a-z0-9_]*", str(name))
-        or name in (*FUNCTIONS, "pi", "lambda")
-        or any(name in words for words in ABOUT.values())
-    ):
-        raise ProblemError(f"{quoted(name)} cannot be a name. Use small letters, digits and _, and no reserved word.")
-    return str(name)
 
 
 def _draw_values(vary: Any, rng: RandomGenerator) -> dict[str, float]:
@@ -67,7 +56,7 @@ def _draw_values(vary: Any, rng: RandomGenerator) -> dict[str, float]:
                 limits.at_most(int((last - first) / step), MOST_STEPS, "steps")
                 written = steps(first, last, step)
             chosen = rng.pick(written) if values.is_list(written) and len(written) else written
-            names[_validate_name(name)] = (
+            names[validate_name(name)] = (
                 evaluate(chosen, {"pi": np.pi, **names}) if isinstance(chosen, str) else values.quantity(chosen)
             )
     return names
@@ -106,47 +95,38 @@ def sheet_of(tables: Mapping[str, Any], rng: RandomGenerator) -> ExerciseSheet:
         )
     entries = values.listed(tables["question"], "[[question]]")
     limits.at_most(len(entries), MOST_QUESTIONS, "questions")
-    found, blanks, answers = dict[str, Question](), {}, Answers(problem)
-    for number, entry in enumerate(entries, 1):
+    setting = Setting(Answers(problem), names, _derived(tables))
+    found, blanks, symbols = dict[str, Question](), {}, {}
+    for number, written in enumerate(entries, 1):
         with within(f"question {number}"):
-            question = values.table(entry, QUESTION_KEYS, ["key"])
-            if (key := _validate_name(question["key"])) in found or key in names:
-                raise ProblemError(f"the name {quoted(key)} is used twice.")
-            found[key], unit = _make_question(question, answers, names, found)
-            blanks[key] = ", ".join(filter(None, [unit, printable(values.text(question.get("hint", "")))]))
+            entry = values.table(written, questions.KEYS, ["key"])
+            key = _new_key(entry["key"], names, found)
+            if "explain" in entry:
+                entry = {**entry, "explain": fill_template(f"{values.text(entry['explain'])} ", names, 7).strip()}
+            found[key], blanks[key] = setting.question(entry, found)
+            symbols[key] = symbols_for(entry, problem.domain.dimension)
     if not found:
         raise ProblemError("there is no [[question]].")
-    return numeric_sheet(data, lambda: _figure(problem, None), blanks, lambda: found)
+    return replace(numeric_sheet(data, lambda: _figure(problem, None), blanks, lambda: found), symbols=symbols)
 
 
-def _make_question(
-    question: Mapping[str, Any], answers: Answers, names: Names, earlier: Mapping[str, Question]
-) -> tuple[Question, str]:
-    """Returns a question and its unit. A formula derives it from earlier answers, and must agree with `ask`."""
-    formula, units = question.get("formula") and values.text(question["formula"]), answers.problem.units
+def _new_key(written: Any, names: Names, earlier: Iterable[str]) -> str:
+    """Returns a question's key, which must stay distinct however a student capitalises or spaces it."""
+    if (key := validate_name(written)) in (*names, *earlier):
+        raise ProblemError(f"the name {quoted(key)} is used twice.")
+    for other in (*earlier, *(word for words in ABOUT.values() for word in words)):
+        if plain_key(other) == plain_key(key):
+            raise ProblemError(
+                f"in an answer, {quoted(key)} would be read as {quoted(other)}, as capitals and _ do not count there. "
+                "Choose another key."
+            )
+    return key
 
-    def follows(own: Mapping[str, Any]) -> float:
-        return evaluate(str(formula), {"pi": np.pi, **names, **{key: float(own[key]) for key in earlier}})
 
-    by_formula = follows({key: each.value for key, each in earlier.items()}) if formula else None
-    measure: Quantity = values.choice(question.get("kind", "number"), get_args(Kind), "kind")  # type: ignore[assignment]
-    value, words = by_formula, ""
-    if "ask" in question:
-        ask = values.choice(question["ask"], ASKS, "thing to ask")
-        values.table(question, QUESTION_KEYS, ASKS[ask].needs)
-        value, measure, words = answers.value(ask, question), answers.quantity(ask), ASKS[ask].words.format(**question)
-    if value is None:
-        raise ProblemError('give "ask", or a "formula".')
-    kind: Kind = "length" if measure == "movement" or measure == "size" else measure
-    alike = [abs(each.value) for each in earlier.values() if each.kind == kind and kind != "number"]
-    scale = max([*alike, answers.analysis.model.scales.force] if kind == "force" and "ask" in question else [*alike, 0])
-    value = 0.0 if abs(value) < 1e-9 * scale else value
-    if by_formula is not None and abs(by_formula - value) > 1e-6 * (abs(value) or scale):
-        raise ProblemError(f"its formula gives {by_formula:.6g}, but {words} is {value:.6g}.")
-    with within("tolerance"):
-        tolerance = values.positive(str(question.get("tolerance", 100 * TOLERANCE)).removesuffix("%")) / 100
-    made = Question(value, printable(formula or words), [], tolerance, kind, follows if formula else None, units)
-    return replace(made, nearly_zero=1e-3 * scale if value == 0 else 0.0), Shown(units, False).label(kind)
+def _derived(tables: Mapping[str, Any]) -> dict[str, str]:
+    """Returns the formulas of [vary] whose values the text does not give, so that a student must work them out."""
+    given = {word for slot in _SLOT.findall(str(tables["text"])) for word in re.findall(r"\w+", slot)}
+    return {name: text for name, text in tables.get("vary", {}).items() if isinstance(text, str) and name not in given}
 
 
 def _figure(problem: Problem, plain: Mapping[str, Any] | None) -> Figure:

@@ -11,11 +11,12 @@ from typing import Any
 from truss.problem import values
 from truss.problem.errors import ProblemError, printable, quoted, within
 from truss.reading.text_files import read_bytes, read_text
-from truss.teaching import by_hand, exercise_file, with_the_tool
+from truss.teaching import by_hand, exercise_file, incdec_step, with_the_tool
 from truss.teaching.answers.files import MOST_BYTES, answer_in
 from truss.teaching.answers.lines import StudentAnswer
 from truss.teaching.marking import ExerciseSheet, Grade, RandomGenerator
 
+NO_SEED = "It has no seed line"
 # Easiest first. Those without a function are exercise files, as a lecturer would write them.
 EXERCISES: dict[str, Callable[[RandomGenerator], ExerciseSheet] | None] = {
     "two-bars": by_hand.two_bars,
@@ -23,7 +24,7 @@ EXERCISES: dict[str, Callable[[RandomGenerator], ExerciseSheet] | None] = {
     "virtual-work": None,
     "strut-buckling": None,
     "moving-load": None,
-    "incdec-step": by_hand.incdec_step,
+    "incdec-step": incdec_step.incdec_step,
     "lower-bound": by_hand.lower_bound,
     "beat-the-optimiser": with_the_tool.beat_the_optimiser,
     "beat-the-pratt": None,
@@ -67,6 +68,10 @@ class Exercise:
     def blanks(self) -> dict[str, str]:
         return self.sheet("0").blanks
 
+    def read(self, data: bytes, name: str) -> StudentAnswer:
+        """Reads a student's answer from the content of a file."""
+        return answer_in(data, name, self.blanks, self.sheet("0").symbols)
+
     @property
     def identity(self) -> str:
         """What its sheets depend on. Its text and its questions may be mended after they are issued."""
@@ -107,8 +112,16 @@ def seed_for(answer: StudentAnswer, seed: str | None) -> str:
     return seed
 
 
+def grade_by_seed(exercise: Exercise, answer: StudentAnswer, seed: str | None) -> tuple[str, Grade]:
+    """Marks an answer without a roster, and returns the seed of its sheet too."""
+    seed = seed_for(answer, seed)
+    if "seed" not in answer.about:
+        note = f"{NO_SEED}, so it is marked against the sheet of seed {seed}, as --seed says."
+        answer = replace(answer, remarks=[note, *answer.remarks])
+    return seed, grade_answer(exercise.sheet(seed), answer)
+
+
 def grade_file(exercise: Exercise, path: Path, seed: str | None) -> Grade:
-    blanks = exercise.blanks
+    exercise.sheet("0")  # a fault in the exercise is not the answer's
     with within(str(path)):
-        answer = answer_in(read_bytes(path, MOST_BYTES), path.name, blanks)
-        return grade_answer(exercise.sheet(seed_for(answer, seed)), answer)
+        return grade_by_seed(exercise, exercise.read(read_bytes(path, MOST_BYTES), path.name), seed)[1]

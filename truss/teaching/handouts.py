@@ -1,6 +1,7 @@
 """A sheet as text, as a page and as a PDF; its answer form; and a page of feedback."""
 
 from collections.abc import Mapping
+from typing import Any
 
 from gallery import pages
 from gallery.pages import tag
@@ -8,15 +9,19 @@ from gallery.style import can_print
 from gallery.teaching.handout import handout_pdf
 from truss.output.toml_text import toml_keys
 from truss.teaching.exercises import Exercise
-from truss.teaching.marking import ExerciseSheet, Grade
+from truss.teaching.marking import ExerciseSheet, Grade, value_text
 
-HOW_TO_ANSWER = "Write each answer after its = sign, on the form. Decimal commas, units, fractions and sqrt are fine."
+HOW_TO_ANSWER = (
+    "Write each answer after its = sign, in the unit shown beside it or with a unit of your own. Keep the seed "
+    "line. Decimal commas, fractions and sqrt are fine."
+)
 
 
-def answer_form(sheet: ExerciseSheet, about: Mapping[str, str]) -> str:
-    """Writes the form that a student fills in. `about` has its seed, and perhaps a name and an id."""
-    width = max(map(len, sheet.blanks)) + 16
-    lines = (f"{key} =".ljust(width) + f"# {hint}\n" if hint else f"{key} = \n" for key, hint in sheet.blanks.items())
+def answer_form(sheet: ExerciseSheet, about: Mapping[str, str], answer: Mapping[str, Any] | None = None) -> str:
+    """Writes the form that a student fills in, blank or with an `answer`. `about` has its seed, and perhaps a name."""
+    width = max(map(len, sheet.blanks)) + 15
+    filled = {key: f"{key} = {value_text(answer[key], 6) if answer else ''}" for key in sheet.blanks}
+    lines = (f"{filled[key]:{width}} # {hint}\n" if hint else f"{filled[key]}\n" for key, hint in sheet.blanks.items())
     return toml_keys(about) + "".join(lines)
 
 
@@ -28,7 +33,11 @@ def sheet_parts(
     if not solved:
         return [*parts, ("Your answer", answer_form(sheet, about))]
     working, answer = sheet.solution()
-    return [*parts, ("Worked solution", "\n".join(working) + "\n"), ("A full answer", toml_keys({**about, **answer}))]
+    return [
+        *parts,
+        ("Worked solution", "\n".join(working) + "\n"),
+        ("A full answer", answer_form(sheet, about, answer)),
+    ]
 
 
 def _lead(exercise: Exercise, about: Mapping[str, str]) -> str:
@@ -58,7 +67,7 @@ def sheet_html(
 
 def sheet_pdf(exercise: Exercise, sheet: ExerciseSheet, about: Mapping[str, str], picture: bytes) -> bytes:
     """Sets a sheet as a PDF. A name that no installed font can print is left to the id."""
-    (_, task), (_, marking), (_, form) = sheet_parts(exercise, sheet, {}, solved=False)
+    (_, task), (_, marking), (_, form) = sheet_parts(exercise, sheet, {"seed": about["seed"]}, solved=False)
     about = {key: text for key, text in about.items() if key != "name" or can_print(text)}
     blocks = [("lines" if kept else "prose", block) for kept, block in _blocks(task)]
     blocks += [("heading", "Marking"), ("prose", marking), ("heading", "Your answer, in answer.txt"), ("typed", form)]

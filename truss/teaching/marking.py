@@ -4,21 +4,26 @@ import hashlib
 import math
 import random
 import unicodedata
+from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cache
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 from matplotlib.figure import Figure
 
 from truss.problem.errors import ProblemError
-from truss.problem.units import Kind, Units
+from truss.problem.units import Kind, Units, number_text
 from truss.teaching.answers import typed
 
 Item = TypeVar("Item")
 TOLERANCE = 0.01
+WIDEST = 90  # characters in a line of working, above which each = starts a new one
+REPEATS = 3  # so many wrong answers of one size are guesses; two may come from one slip made twice
 UNITS = Units("mm", "N")
+# For each question, how its value follows from the student's own earlier answers.
+FollowThrough = dict[str, Callable[[Mapping[str, Any]], Any]]
 
 
 @dataclass(frozen=True)
@@ -30,6 +35,10 @@ class Grade:
     figure: Callable[[], Figure] | None = None
     marks: dict[str, float] = field(default_factory=dict)  # for each question, from 0 to 1
     unread: Sequence[str] = ()  # the questions whose answers were given, but not understood
+    worth: dict[str, float] = field(default_factory=dict)  # the marks for each question, where they are not 1
+
+    def earned(self, key: str) -> float:
+        return self.marks.get(key, 0.0) * self.worth.get(key, 1.0)
 
 
 @dataclass(frozen=True)
@@ -46,6 +55,8 @@ class ExerciseSheet:
     grade: Callable[[Mapping[str, Any]], Grade]
     marking: Callable[[], str]
     fingerprint: Callable[[], tuple[np.ndarray, np.ndarray]]  # some numbers, and how near each counts as the same
+    symbols: Mapping[str, Sequence[str]] = field(default_factory=dict)  # what students may write in place of a key
+    units: Callable[[], dict[str, str]] = dict  # the unit of each answer
 
 
 class RandomGenerator:
@@ -66,6 +77,15 @@ def steps(first: float, last: float, step: float) -> list[Any]:
     return [int(number) if number == int(number) else number for number in numbers]
 
 
+class Mark(NamedTuple):
+    """Whether an answer earns its marks, a line of feedback, and the value that was read."""
+
+    is_earned: bool
+    line: str
+    given: np.ndarray | None = None
+    is_carried: bool = False  # whether it earns them only by following from earlier answers
+
+
 @dataclass(frozen=True)
 class Question:
     """A number or a list to find, how it is found, and the wrong values that typical slips lead to."""
@@ -80,6 +100,14 @@ class Question:
     percent: bool = False
     prefix: str = ""  # which may stand before the number, as the a of a2
     nearly_zero: float = 1e-9
+    unit: str = ""  # that of `value`, as the form shows it
+    scale: float = 1.0  # how many of that unit make one of `units`
+    worth: float = 1.0  # in marks
+    why: str = ""  # a sentence that leads into the working
+    first: Sequence[str] = ()  # any lines of working that come before its own
+
+    def text(self, value: Any) -> str:
+        return f"{value_text(value)} {self.unit}".rstrip()
 
     def matches(self, given: np.ndarray, value: Any) -> bool:
         """Tells whether `given` is within the tolerance or, if that is 1% or more, the value to two figures."""
@@ -97,10 +125,10 @@ class Question:
         # Zeros follow from zeros with no work at all.
         return value if value is not None and np.isfinite(value).all() and value.any() else None
 
-    def mark(self, key: str, written: Any, earlier: Mapping[str, Any]) -> tuple[bool, str, np.ndarray | None]:
-        """Marks one answer, and returns whether it is right, a line of feedback, and the value that was read."""
+    def mark(self, key: str, written: Any, earlier: Mapping[str, Any]) -> Mark:
+        """Marks one answer, against the right value and against what follows from the `earlier` answers."""
         if written is None:
-            return False, f"{key}: not answered.", None
+            return Mark(False, f"{key}: not answered.")
         value, carried = np.array(self.value), self._follow_through(earlier)
         if self.prefix:
             written = unicodedata.normalize("NFKC", str(written)).lower().removeprefix(self.prefix).lstrip("_")
@@ -108,21 +136,21 @@ class Question:
             options = (
                 [typed.parse_list(written, len(value))]
                 if value.ndim
-                else list(map(np.array, typed.readings(written, self.kind, self.units, self.percent)))
+                else list(map(np.array, typed.readings(written, self.kind, self.units, self.percent, self.scale)))
             )
         except ProblemError as error:
-            return False, f"{key}: {error}", None
+            return Mark(False, f"{key}: {error}")
         for target, text in (
             (value, "right."),
             (carried, "it follows from your earlier answers, so it earns the mark."),
         ):
             for given in options:
                 if target is not None and self.matches(given, target):
-                    return True, f"{key}: {text}", given
+                    return Mark(True, f"{key}: {text}", given, is_carried=target is carried)
         given = min(
             options, key=lambda option: abs(np.log((np.linalg.norm(option) + 1e-99) / (np.linalg.norm(value) + 1e-99)))
         )
-        return False, f"{key}: {value_text(given)} is off. {self._slip(given, value)}", given
+        return Mark(False, f"{key}: {self.text(given)} is off. {self._slip(given, value)}", given)
 
     def _slip(self, given: np.ndarray, value: np.ndarray) -> str:
         usual = [
@@ -136,8 +164,10 @@ class Question:
         return next((text for wrong, text in [*self.slips, *usual] if self.matches(given, wrong)), unexplained)
 
 
-def value_text(value: Any) -> str:
-    return f"[{', '.join(map(value_text, value))}]" if np.ndim(value) else f"{float(value) + 0.0:.5g}"
+def value_text(value: Any, digits: int = 5) -> str:
+    if np.ndim(value):
+        return f"[{', '.join(value_text(part, digits) for part in value)}]"
+    return number_text(float(value), digits)
 
 
 def marking_text(found: Mapping[str, Question]) -> str:
@@ -146,33 +176,83 @@ def marking_text(found: Mapping[str, Question]) -> str:
         by_tolerance.setdefault(question.tolerance, []).append(key)
     usual, *others = sorted(by_tolerance, key=lambda tolerance: -len(by_tolerance[tolerance]))
     exceptions = "; ".join(f"{100 * tolerance:g}% for {', '.join(by_tolerance[tolerance])}" for tolerance in others)
-    text = f"Each answer is worth the same, and is right within {100 * usual:g}%"
+    text = "Each answer is worth the same, and is right"
+    if any(question.worth != 1 for question in found.values()):
+        each = ", ".join(f"{question.worth:g} for {key}" for key, question in found.items())
+        text = f"There are {sum(question.worth for question in found.values()):g} marks: {each}. An answer is right"
+    text += f" within {100 * usual:g}%"
     text += f" ({exceptions})." if others else "."
     if any(question.follows for question in found.values()):
-        text += " One that follows from your earlier answers earns its mark, even if those are wrong."
+        text += " One that follows from your earlier answers earns its mark, even if those are wrong, but not if they "
+        text += "are guesses, such as 1 or the same number throughout."
     return text
+
+
+def common_size(value: np.ndarray) -> float | None:
+    """Returns the size of a number, or the one size that a list's entries have, zeros apart."""
+    sizes = {float(size) for size in abs(np.ravel(value)) if size} or {0.0}
+    return sizes.pop() if len(sizes) == 1 else None
+
+
+def _guesses(marks: Mapping[str, Mark]) -> set[str]:
+    """Returns the wrong answers that show no work, so that nothing earns a mark by following from them.
+
+    They are 0, ±1 and a size that is given again and again; or all, if each mark is for repeating a wrong answer.
+    """
+    sizes = {key: common_size(mark.given) for key, mark in marks.items() if mark.given is not None}
+    wrong = {key: size for key, size in sizes.items() if not marks[key].is_earned}
+    uses = Counter(size for size in wrong.values() if size is not None)
+    if all(mark.is_carried and sizes[key] in uses for key, mark in marks.items() if mark.is_earned):
+        return set(wrong)
+    return {key for key, size in wrong.items() if size in (0, 1) or (size and uses[size] >= REPEATS)}
+
+
+def _mark_in_turn(found: Mapping[str, Question], answer: Mapping[str, Any], guesses: set[str]) -> dict[str, Mark]:
+    theirs, marks = {key: np.array(question.value) for key, question in found.items()}, {}
+    for key, question in found.items():
+        marks[key] = mark = question.mark(key, answer.get(key), theirs)
+        if mark.given is not None and key not in guesses:
+            theirs[key] = mark.given
+    return marks
+
+
+def grade_numbers(found: Mapping[str, Question], answer: Mapping[str, Any]) -> Grade:
+    guesses: set[str] = set()
+    marks = _mark_in_turn(found, answer, guesses)
+    while more := _guesses(marks) - guesses:  # an answer that followed from a guess may be one too
+        guesses |= more
+        marks = _mark_in_turn(found, answer, guesses)
+    worth = {key: question.worth for key, question in found.items()}
+    return Grade(
+        sum(worth[key] for key, mark in marks.items() if mark.is_earned) / sum(worth.values()),
+        [mark.line for mark in marks.values()],
+        marks={key: float(mark.is_earned) for key, mark in marks.items()},
+        unread=[key for key, mark in marks.items() if mark.given is None and key in answer],
+        worth=worth,
+    )
+
+
+def _worked(key: str, question: Question) -> list[str]:
+    stages = [*filter(None, question.working.split(" = ")), question.text(question.value)]
+    if len(line := " = ".join([key, *stages])) <= WIDEST:
+        lines = [line]
+    else:
+        lines = [f"{' ' * len(key) if k else key} = {stage}" for k, stage in enumerate(stages)]
+    return [*filter(None, [question.why]), *(f"    {line}" for line in (*question.first, *lines))]
 
 
 def numeric_sheet(
     data: dict[str, Any], figure: Callable[[], Figure], blanks: dict[str, str], find: Callable[[], dict[str, Question]]
 ) -> ExerciseSheet:
-    """Makes a sheet whose answer is some numbers, each worth the same."""
+    """Makes a sheet whose answer is some numbers."""
     find = cache(find)
 
     def solution() -> tuple[list[str], dict[str, Any]]:
-        working = [f"{key} = {question.working} = {value_text(question.value)}" for key, question in find().items()]
+        working = [line for key, question in find().items() for line in _worked(key, question)]
         return working, {key: np.array(question.value).tolist() for key, question in find().items()}
 
-    def grade(answer: Mapping[str, Any]) -> Grade:
-        theirs, marks, lines = {key: np.array(question.value) for key, question in find().items()}, {}, []
-        unread: list[str] = []
-        for key, question in find().items():
-            right, line, given = question.mark(key, answer.get(key), theirs)
-            theirs[key], marks[key] = theirs[key] if given is None else given, float(right)
-            lines.append(line)
-            if given is None and key in answer:
-                unread.append(key)
-        return Grade(sum(marks.values()) / len(marks), lines, marks=marks, unread=unread)
+    def units() -> dict[str, str]:
+        return {key: question.unit for key, question in find().items()}
 
     def fingerprint() -> tuple[np.ndarray, np.ndarray]:
         parts = [
@@ -183,4 +263,13 @@ def numeric_sheet(
             [0 * value + near for value, near in parts]
         )
 
-    return ExerciseSheet(data, figure, blanks, solution, grade, lambda: marking_text(find()), fingerprint)
+    return ExerciseSheet(
+        data,
+        figure,
+        blanks,
+        solution,
+        lambda answer: grade_numbers(find(), answer),
+        lambda: marking_text(find()),
+        fingerprint,
+        units=units,
+    )

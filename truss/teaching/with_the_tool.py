@@ -50,6 +50,11 @@ def towards_michell(rng: RandomGenerator) -> ExerciseSheet:
     )
     loads, material = [Load("right-middle", (0, -load))], Material(tension=stress, compression=stress)
 
+    flags = (
+        f"--size {1.5 * height:g}x{height} --load right-middle:0,-{load} --objective volume "
+        f"--tension {stress} --compression {stress}"
+    )
+
     def on(grid: tuple[int, int]) -> Problem:
         return Problem(Domain(grid, (1.5 * height, height)), WALL, loads, material, LIGHTEST, title="The coarsest grid")
 
@@ -63,18 +68,24 @@ def towards_michell(rng: RandomGenerator) -> ExerciseSheet:
                 ((volume * stress) ** 2 / 2, "That is the compliance. Pass --objective volume."),
                 (_unit_cantilever((x + 1, y + 1)) * limit / MICHELL, "--grid counts nodes, not cells."),
             ]
-            found[key] = Question(volume, f"the volume from truss design --grid {x}x{y}", slips, 2e-4)
+            found[key] = Question(volume, "", slips, 2e-4, why=f"truss design --grid {x}x{y} {flags}")
         excess = 100 * (found["volume_25x17"].value / limit - 1)
         found["limit"] = Question(
-            limit, f"{MICHELL} × {load} × {height} / {stress}", [(1.5 * limit, "h is the depth, not the span.")], 2e-4
+            limit,
+            f"{MICHELL} × {load} × {height} / {stress}",
+            [(1.5 * limit, "h is the depth, not the span.")],
+            2e-4,
+            why="Without a grid, the least volume is:",
         )
         found["excess"] = Question(
             excess,
-            "100 × (volume_25x17 / limit - 1)",
+            f"100 × ({found['volume_25x17'].value:.7g} / {limit:.7g} - 1)",
             [(excess / 100, "Give it in percent.")],
             0.05,
             follows=lambda own: 100 * (own["volume_25x17"] / own["limit"] - 1),
             percent=True,
+            unit="%",
+            why="Compare the finest grid with that:",
         )
         return found
 
@@ -93,6 +104,8 @@ def fragile(rng: RandomGenerator) -> ExerciseSheet:
     side, main = load * percent / 100, Load("right-middle", (-load, 0), "straight")
     one = Problem(Domain((5, 5), (width, height)), WALL, [main], goal=LIGHTEST, title="A load straight at the wall")
     tilts = [Load("right-middle", (-load, sign * side), name) for sign, name in ((1, "up"), (-1, "down"))]
+    command = f"truss design --grid 5x5 --size {width}x{height} --objective volume"
+    cases = f"--load right-middle:-{load},{side:g}:up --load right-middle:-{load},-{side:g}:down"
 
     def find() -> dict[str, Question]:
         plain, robust = optimize(one, "interior"), optimize(replace(one, loads=tilts), "interior")
@@ -105,21 +118,27 @@ def fragile(rng: RandomGenerator) -> ExerciseSheet:
         return {
             "volume_one": Question(
                 plain.value,
-                f"{load} × {width}, one straight strut",
+                f"{load} × {width}",
                 [(load, "That is the area; multiply by the length.")],
+                why=f"{command} --load right-middle:-{load},0 gives one straight strut:",
             ),
             "mechanisms_one": Question(
-                plain.stability.mechanisms, "the tip can swing, so", [(0, "Push the tip sideways: which bar resists?")]
+                plain.stability.mechanisms,
+                "",
+                [(0, "Push the tip sideways: which bar resists?")],
+                why="Its tip can swing:",
             ),
-            "volume_two": Question(robust.value, "the volume with both cases", slips, 1e-3),
-            "mechanisms_two": Question(robust.stability.mechanisms, "the count in the summary's Stability line"),
+            "volume_two": Question(robust.value, "", slips, 1e-3, why=f"{command} {cases}"),
+            "mechanisms_two": Question(robust.stability.mechanisms, "", why="The same command counts its mechanisms:"),
             "extra": Question(
                 extra,
-                "100 × (volume_two / volume_one - 1)",
+                f"100 × ({robust.value:.7g} / {plain.value:.7g} - 1)",
                 [(extra / 100, "Give it in percent."), (extra + 100, "Give the increase alone.")],
                 0.03,
                 follows=lambda own: 100 * (own["volume_two"] / own["volume_one"] - 1),
                 percent=True,
+                unit="%",
+                why="Compare the two volumes:",
             ),
         }
 

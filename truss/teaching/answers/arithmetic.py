@@ -6,6 +6,7 @@ import operator
 import re
 import warnings
 from collections.abc import Callable, Mapping
+from functools import lru_cache
 
 from truss.problem.errors import ProblemError, quoted, suggestion
 
@@ -33,6 +34,15 @@ FUNCTIONS: dict[str, Callable[..., float]] = {
 }
 
 
+@lru_cache(maxsize=1024)  # each sheet of a class works out the same formulas
+def parse_formula(text: str) -> ast.expr:
+    if len(text) > LONGEST:
+        raise SyntaxError
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        return ast.parse(re.sub(r"(?<![\w.])0+(?=\d)", "", text.strip()).replace("^", "**"), mode="eval").body
+
+
 def evaluate(text: str, names: Mapping[str, float] | None = None) -> float:
     known = {"pi": math.pi, **(names or {})}
 
@@ -56,12 +66,7 @@ def evaluate(text: str, names: Mapping[str, float] | None = None) -> float:
         raise SyntaxError
 
     try:
-        if len(text) > LONGEST:
-            raise SyntaxError
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            tree = ast.parse(re.sub(r"(?<![\w.])0+(?=\d)", "", text.strip()).replace("^", "**"), mode="eval")
-        if not math.isfinite(result := value(tree.body)):
+        if not math.isfinite(result := value(parse_formula(text))):
             raise OverflowError
     except ProblemError:
         raise

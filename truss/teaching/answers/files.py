@@ -11,7 +11,7 @@ from xml.etree import ElementTree
 
 from truss.problem.errors import ProblemError
 from truss.reading.text_files import decode
-from truss.teaching.answers.lines import StudentAnswer, read_answer
+from truss.teaching.answers.lines import StudentAnswer, Symbols, read_answer
 
 MOST_BYTES, MOST_TEXT = 10 * 2**20, 2**20  # of a file, which may hold pictures; and of text
 ZIP_ERRORS = zipfile.BadZipFile, zlib.error, NotImplementedError, RuntimeError, EOFError, OSError, ValueError
@@ -28,7 +28,7 @@ _REFUSED = {
 }
 
 
-def answer_in(data: bytes, name: str, blanks: Mapping[str, str]) -> StudentAnswer:
+def answer_in(data: bytes, name: str, blanks: Mapping[str, str], symbols: Symbols | None = None) -> StudentAnswer:
     """Reads the answer in a file. Raises ProblemError only if no question can be found in it."""
     if len(data) > MOST_BYTES:
         raise ProblemError(f"it is larger than the limit of {MOST_BYTES // 2**20} MB.")
@@ -37,7 +37,8 @@ def answer_in(data: bytes, name: str, blanks: Mapping[str, str]) -> StudentAnswe
             raise ProblemError(f"it is {kind}, which cannot be marked. Hand in plain text, CSV or a .docx file.")
     texts = _office_texts(data) if data.startswith(b"PK\x03\x04") else _plain_texts(data, name)
     best = max(
-        (read_answer(text, blanks) for text in texts), key=lambda answer: (len(answer.given), answer.knows_the_form)
+        (read_answer(text, blanks, symbols or {}) for text in texts),
+        key=lambda answer: (len(answer.given), answer.knows_the_form),
     )
     if not best.knows_the_form:
         raise ProblemError(

@@ -59,8 +59,13 @@ def _normalise_decimals(text: str) -> list[str]:
     return list(dict.fromkeys(pattern.sub(partial(reading, thousands=way), text) for way in (True, False)))
 
 
-def readings(written: Any, kind: Kind = "number", units: Units | None = None, percent: bool = False) -> list[float]:
-    """Returns the values that a typed number may mean, nearly always one. With `percent`, 12% is 12 and not 0.12."""
+def readings(
+    written: Any, kind: Kind = "number", units: Units | None = None, percent: bool = False, scale: float = 1.0
+) -> list[float]:
+    """Returns the values that a typed number may mean, nearly always one. With `percent`, 12% is 12 and not 0.12.
+
+    A number with a unit is converted to the unit on the form, of which `scale` make one of `units`.
+    """
     if len(text := str(written)) > LONGEST:
         raise ProblemError("it is too long.")
     text, sense = _plain(text), None
@@ -74,7 +79,7 @@ def readings(written: Any, kind: Kind = "number", units: Units | None = None, pe
         if unit.lower() in ("%", "percent", "per cent"):
             factor = 1.0 if percent else 0.01
         elif units and kind != "number":
-            factor = _factor(units, unit, kind)
+            factor = scale * _factor(units, unit, kind)
         elif not re.fullmatch(r"mechanisms?|units?", unit):
             raise ProblemError(f"{quoted(written)} should be a plain number.")
     found = [factor * evaluate(each) for each in _normalise_decimals(text)]

@@ -131,12 +131,13 @@ def issue(
         raise ProblemError(
             f"{out} holds a sheet for {stale[0]} from another secret or exercise. Choose another with --out."
         )
-    rows: list[list[object]] = [["id", "name", "seed", *exercise.blanks]]
+    rows: list[list[object]] = [["id", "name", "seed", *exercise.blanks, "units"]]
+    units = "; ".join(f"{key} in {unit}" for key, unit in exercise.sheet("0").units().items() if unit)
     for copy, (own, solution, answers) in zip(
         copies, (executor.map if executor else map)(_files, [exercise] * len(copies), copies)
     ):
         write_files(paths[copy.student].parent, own)
         write_file(out / "solutions" / f"{copy.student.folder}.html", solution)
-        rows.append([copy.student.id, copy.student.name, copy.code, *answers])
+        rows.append([copy.student.id, copy.student.name, copy.code, *answers, units])
         done()
     write_file(out / "solutions" / "answers.csv", csv_text(rows))

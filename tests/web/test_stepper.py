@@ -1,13 +1,13 @@
 from playwright.sync_api import expect
 
-from gallery import pages
-from truss.study.retracing import stepped_run
+from truss.study.explaining import SMALL
+from truss.study.stepping import stepped_run, steps_page
 
 
 def test_a_reader_steps_through_a_run(browser):
     page = browser.new_page()
-    page.set_content(pages.page("Steps", stepped_run()))
-    step, bar, why, _, upper, lower = page.locator("#stepper dd").all()
+    page.set_content(steps_page(SMALL, stepped_run(SMALL)))
+    step, bar, why, _, upper, lower, _ = page.locator("#stepper dd").all()
     first = bar.inner_text(), float(upper.inner_text())
     page.get_by_role("button", name="Next").click()
     expect(step).to_contain_text("1 of")
@@ -15,4 +15,5 @@ def test_a_reader_steps_through_a_run(browser):
     page.get_by_label("Step").press("End")
     expect(why).to_contain_text("so it ends")
     assert 8 / 1.1 <= float(lower.inner_text()) <= 8 <= float(upper.inner_text()) <= 8 * 1.1
+    assert (page.locator(".support").count(), page.locator(".load").count()) == (2, 1)
     page.close()

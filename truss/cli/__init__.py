@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from truss.cli import analyse, check, compare, design, example, exercise, export, gallery, serve, size, sweep
+from truss.cli import analyse, check, compare, design, example, exercise, export, gallery, serve, size, steps, sweep
 from truss.cli.terminal import prepare_streams, tell
 from truss.problem.errors import InfeasibleError, ProblemError, TrussError
 
@@ -18,7 +18,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
-for module in (design, analyse, size, example, check, export, compare, sweep, gallery, serve):
+for module in (design, analyse, size, example, check, export, compare, steps, sweep, gallery, serve):
     app.command(module.__name__.rpartition(".")[2])(module.command)
 app.command("analyze", hidden=True)(analyse.command)
 for synonym in ("optimize", "optimise", "solve"):

@@ -18,15 +18,20 @@ from truss.layout.first_order import thesis_form
 from truss.layout.formulations import ground_for
 from truss.output.animation import Recorder
 from truss.output.scenes import problem_scenes
+from truss.problem.domain import Domain
+from truss.problem.loads import Load
+from truss.problem.model import Problem, Support
 from truss.reading.examples import example
 from truss.study.batch import Files
-from truss.study.retracing import figures_of_the_thesis, stepped_run
+from truss.study.retracing import figures_of_the_thesis
+from truss.study.stepping import HOW_TO_READ, stepped_run
 
 # Figure 3.13 of the thesis: IncDec's steps to a delta of 0.1 and of 0.0001.
 THESIS_STEPS = {3: (413, 435), 5: (676, 7850), 9: (4450, 158601)}
 MOST_LISTED = 20_000  # steps, which take a few seconds
 PLANE = np.array([[2.0, 0.3], [1.3, 1.2], [0.1, 1.5], [-0.9, 1.0], [-0.6, 0.2], [0.4, 0.5], [-0.3, 0.6]]).T
 PLANE_LOAD = np.array([3.0, 1.4])
+SMALL = Problem(Domain(grid=(3, 2)), [Support("left")], [Load("bottom-right", (0, -1))])  # it takes every kind of step
 
 
 def _performance_table() -> list[list[object]]:
@@ -87,9 +92,8 @@ def _introduction() -> list[Markup]:
         ),
         _section(
             "Step through a run",
-            "IncDec as listed, on 3 by 2 nodes, where ψ* = 8. "
-            "Line width shows a bar's weight, and yellow the bar chosen next.",
-            stepped_run(),
+            f"This is IncDec on 3 by 2 nodes. {HOW_TO_READ} Here it is 8.",
+            stepped_run(SMALL).markup,
         ),
         _section(
             "An ellipsoid grows towards the load",

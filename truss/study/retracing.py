@@ -1,4 +1,4 @@
-"""For the gallery: a run of IncDec to step through, and what the thesis's Figures 3.8 to 3.12 show, from our runs."""
+"""For the gallery: what the thesis's Figures 3.8 to 3.12 show, from our runs."""
 
 from dataclasses import replace
 
@@ -7,60 +7,15 @@ from matplotlib.figure import Figure
 
 import solvers
 from gallery import sheets
-from gallery.pages import Markup
 from gallery.teaching import thesis_figures
-from gallery.teaching.stepper import stepper
-from solvers.result import Step
 from truss.layout.formulations import ground_for
 from truss.output.scenes import problem_scenes
-from truss.problem.domain import Domain
-from truss.problem.errors import point_text
-from truss.problem.loads import Load
-from truss.problem.model import Problem, Support
 from truss.reading.examples import example
+from truss.study.stepping import weights_after
 from truss.study.thesis_form import matrices
 
 THREE, LOAD = np.array([[2.0, -0.3], [1.4, 1.3], [-0.3, 1.6]]).T, np.array([2.4, 1.3])
-FACTS = "Step", "Bar chosen", "Why", "κ", "Upper bound, ψ", "Lower bound"
 FAINT_WEIGHT = 2e-3  # of the largest
-
-
-def _after(w: np.ndarray, step: Step) -> np.ndarray:
-    return (w + step.kappa * np.eye(len(w))[step.index]) / (1 + step.kappa)
-
-
-def stepped_run(delta: float = 0.1) -> Markup:
-    """Makes a run of IncDec to step through, on 3 by 2 nodes, where a short run takes all three kinds of step."""
-    problem = Problem(Domain(grid=(3, 2)), [Support("left")], [Load("bottom-right", (0, -1))])
-    A, d, bars = matrices(problem)
-    ends, w = ground_for(problem).coordinates[bars], np.full(len(bars), 1 / len(bars))
-    result, states, lower = solvers.incdec(A, d, delta, as_listed=True, trace=True), [], 0.0
-    for number, step in enumerate([*result.trace, None]):
-        y = np.linalg.solve((A * w) @ A.T, d)
-        psi, betas = float(np.sqrt(d @ y)), A.T @ y
-        most, least = abs(betas).max() / psi, abs(betas[w > 0]).min() / psi
-        lower = max(lower, psi / most)
-        choice = [
-            "none",
-            result.breakdown or f"No bar is strained more than {delta:.0%} above the mean, so it ends.",
-            "",
-        ]
-        if step:
-            does = {"increase": "gets more weight", "decrease": "gives up weight", "drop": "gives up all its weight"}
-            why = f"Strains run from {least:.0%} to {most:.0%} of their mean."
-            which = "most" if step.kappa > 0 else "least"
-            is_forced = step.kappa > 0 and 1 - least > most - 1
-            kept = ", as the other cannot go without making U singular" if is_forced else ""
-            choice = [
-                " to ".join(map(point_text, ends[step.index])),
-                f"{why} The {which} strained bar {does[step.kind]}{kept}.",
-                f"{step.kappa:.4g}",
-            ]
-        facts = [f"{number} of {len(result.trace)}", *choice, f"{psi:.5g}", f"{lower:.5g}"]
-        signs = np.sign(betas).tolist()
-        states.append({"weights": w.round(5).tolist(), "signs": signs, "chosen": step and step.index, "facts": facts})
-        w = _after(w, step) if step else w
-    return stepper(ends, FACTS, states)
 
 
 def _three_trusses() -> Figure:
@@ -97,7 +52,11 @@ def figures_of_the_thesis() -> dict[str, tuple[str, Figure]]:
         for name in ("MultWeight", "IncDec")
     }
     first, second = solvers.inc(THREE, LOAD, 1e-9, as_listed=True, trace=True, max_steps=2).trace
-    iterates = {"start": even, "step 1": _after(even, first), "step 2": _after(_after(even, first), second)}
+    iterates = {
+        "start": even,
+        "step 1": weights_after(even, first),
+        "step 2": weights_after(weights_after(even, first), second),
+    }
     return {
         "3.8": (
             f"MultWeight as listed breaks down here: {runs['MultWeight'].breakdown}. IncDec reaches the optimum.",

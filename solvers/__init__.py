@@ -3,7 +3,7 @@
 A is n x m, dense or sparse, and its columns are the a_i. Each of METHODS bounds psi* = min {|v|_1 : A v = d}.
 `delta` is the relative accuracy to prove: a run is "optimal" once upper <= (1 + delta) lower. The keywords `**limits`
 end it sooner: `max_steps`, `time_limit` in seconds, and a `callback` that gets the `Bounds` and returns true to stop.
-Numbers of algorithms, theorems and sections are the thesis's.
+Numbers of algorithms, theorems and sections are the thesis's, and so are the parameters `beta` and `gamma`.
 """
 
 from solvers.applications.experiments import ExperimentDesign, optimal_design

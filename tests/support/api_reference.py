@@ -1,6 +1,7 @@
 """Makes docs/api.md from the signatures and docstrings of the public names. Run this file to rewrite the page."""
 
 import ast
+import dataclasses
 import inspect
 import re
 import textwrap
@@ -29,48 +30,38 @@ def parse(item):
     return ast.parse(textwrap.dedent(inspect.getsource(item))).body[0]
 
 
-def write_parameter(name, annotation, default):
-    return (
-        name
-        + (f": {ast.unparse(annotation)}" if annotation else "")
-        + (f" = {ast.unparse(default)}" if default else "")
-    )
+def write_default(value):
+    """Return a default as text that is the same in every run."""
+    if dataclasses.is_dataclass(value):
+        return f"{type(value).__name__}()"
+    return repr(value) if isinstance(value, str | int | float | tuple | None) else "..."
 
 
-def list_parameters(function):
-    given = function.args
-    defaults = [None] * (len(given.args) - len(given.defaults)) + given.defaults
-    found = [
-        write_parameter(a.arg, a.annotation, d) for a, d in zip(given.args, defaults) if a.arg not in ("self", "cls")
-    ]
-    if given.vararg or given.kwonlyargs:
-        found.append(f"*{given.vararg.arg}" if given.vararg else "*")
-    found += [write_parameter(a.arg, a.annotation, d) for a, d in zip(given.kwonlyargs, given.kw_defaults)]
-    return found + ([f"**{given.kwarg.arg}"] if given.kwarg else [])
-
-
-def list_fields(kind):
-    """Return the parameters of a class: those of its constructor, or else its annotated fields."""
-    body = parse(kind).body
-    for node in body:
-        if isinstance(node, ast.FunctionDef) and node.name == "__init__":
-            return list_parameters(node)
-    fields = [node for node in body if isinstance(node, ast.AnnAssign)]
-    taken = inspect.signature(kind).parameters if fields else {}
+def list_parameters(item):
+    """Return the parameters of a function or a class, each with its type and its default."""
+    tree = parse(item)
+    types = {node.target.id: node.annotation for node in tree.body if isinstance(node, ast.AnnAssign)}
+    constructor = next((node for node in tree.body if getattr(node, "name", "") == "__init__"), None)
+    if function := constructor if inspect.isclass(item) else tree:
+        types = {node.arg: node.annotation for node in ast.walk(function.args) if isinstance(node, ast.arg)}
     found = []
-    for node in (node for node in fields if node.target.id in taken):
-        parameter = taken[node.target.id]
+    for name, parameter in inspect.signature(item).parameters.items():
         if parameter.kind is parameter.KEYWORD_ONLY and "*" not in found:
             found.append("*")
-        default = node.value
-        if default and ast.unparse(default).startswith("field("):
-            default = next((each.value for each in default.keywords if each.arg == "default"), ast.Name("..."))
-        found.append(write_parameter(parameter.name, node.annotation, default))
+        if parameter.kind is parameter.VAR_KEYWORD:
+            found.append(f"**{name}")
+        elif name != "self":
+            default = "" if parameter.default is parameter.empty else f" = {write_default(parameter.default)}"
+            found.append(f"{name}: {write_type(types[name])}{default}")
     return found
 
 
+def write_type(annotation):
+    return annotation.value if isinstance(getattr(annotation, "value", None), str) else ast.unparse(annotation)
+
+
 def write_call(name, parameters, returns=None):
-    end = f") -> {ast.unparse(returns)}" if returns else ")"
+    end = f") -> {write_type(returns)}" if returns else ")"
     call = f"{name}({', '.join(parameters)}{end}"
     if len(call) > WIDTH:
         call = f"{name}(\n" + "".join(f"    {each},\n" for each in parameters) + end
@@ -103,15 +94,15 @@ def describe_class(name, kind):
     bases = [f"`{base.__name__}`" for base in kind.__bases__] if issubclass(kind, Exception) else []
     if bases:
         yield f"A subclass of {' and '.join(bases)}."
-    elif fields := list_fields(kind):
-        yield write_call(name, fields)
+    else:
+        yield write_call(name, list_parameters(kind))
     yield write_docstring(kind)
     for node, member in list_members(kind):
         is_method = callable(member)
         yield f"#### {kind.__name__}.{node.name}"
         if is_method:
-            yield write_call(node.name, list_parameters(node), node.returns)
-        yield ("" if is_method else f"A property of type `{ast.unparse(node.returns)}`. ") + write_docstring(member)
+            yield write_call(node.name, list_parameters(member), node.returns)
+        yield ("" if is_method else f"A property of type `{write_type(node.returns)}`. ") + write_docstring(member)
 
 
 def describe(name, item):
@@ -119,8 +110,7 @@ def describe(name, item):
     if inspect.isclass(item):
         yield from describe_class(name, item)
     elif callable(item):
-        node = parse(item)
-        yield write_call(name, list_parameters(node), node.returns)
+        yield write_call(name, list_parameters(item), parse(item).returns)
         yield write_docstring(item)
     else:
         yield f"A mapping to the functions of these names: {', '.join(f'`{key}`' for key in item)}."

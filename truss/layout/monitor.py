@@ -33,8 +33,15 @@ class MovedDraft:
 class Progress:
     """A progress report gives the bounds on the objective at one moment.
 
-    The `stage` is a solver's name or "finish", and the steps run on through both. `bars` counts those in play.
-    The stage "search" has no bound; its `value` is the lightest volume that passes so far, and `done` runs from 0 to 1.
+    Attributes:
+        stage: A solver's name, "finish" or "search".
+        step: The number of steps so far, which runs on from the solver through the finish.
+        value, lower_bound: The best value so far, and the proven bound. A search has no bound, and its value is that of
+            the best truss that passes.
+        round, bars: The round of member adding, and the number of active bars.
+        done: In a search, the share of the work that is done, from 0 to 1.
+        cases: Under pattern loads, the number of load cases so far. The solve starts again when it grows.
+        draft, moved_draft: These are internal, for live pictures.
     """
 
     stage: str

@@ -29,7 +29,7 @@ class Load:
 
     Attributes:
         at: The place where it acts.
-        force: The total force on the place, as a vector.
+        force: The total force on the place: a vector, or text such as "10 down" or "10@270", a size and an angle.
         case: The name of its load case. The loads of a case act together.
         around: In place of `at`, a point inside a hole, whose rim is then the place.
         per_length: A force per length along a line, as a vector. Two vectors give its values at the two ends.

@@ -3,10 +3,12 @@
 import json
 import re
 from dataclasses import replace
+from functools import partial
 
 from truss.building.rules import rules_for, rules_switched_off
 from truss.building.search import selection
 from truss.building.search.multistart import MultistartSearch
+from truss.building.search.reporting import report
 from truss.building.search.search_problem import SearchProblem
 from truss.building.search.selection import CheckedTruss
 from truss.building.search.starts import MOST_JOINTS
@@ -20,7 +22,7 @@ from truss.design.sizing import require_limits
 from truss.ground.structure import GroundStructure
 from truss.layout.feasibility import carrying_layout
 from truss.layout.formulations import formulation_of, ground_for
-from truss.layout.monitor import Monitor, Progress
+from truss.layout.monitor import Monitor
 from truss.mechanics.limit_states.welded_joints import WeldedJoints
 from truss.mechanics.members import StressLimits
 from truss.mechanics.welding.tubes import AS_BRACE
@@ -78,17 +80,11 @@ def buildable_design(ground: GroundStructure, effort: float, monitor: Monitor) -
     if isinstance(refusal := carrying_layout(ground), InfeasibleError):
         raise refusal
 
-    def report(search: MultistartSearch) -> None:
-        best = min(search.passing, key=lambda each: each.value, default=None)
-        value = best.value if best else float("inf")
-        done = min(search.trials / search.planned, 1.0)
-        monitor.report(Progress("search", search.trials, value, 0.0, bars=best.members if best else 0, done=done))
-
     with within(problem.source):
         _require_possible(search_problem)
         allowed = monitor.deadline - monitor.started
         deadline = monitor.started + max(SEARCH_SHARE * allowed, allowed - CHECKING_SECONDS)
-        search = MultistartSearch(search_problem, effort, monitor.is_late, report, deadline).run()
+        search = MultistartSearch(search_problem, effort, monitor.is_late, partial(report, monitor), deadline).run()
         search.is_hurried |= monitor.halted
         rival = selection.choose_rival(search)
         candidate, best = selection.choose_best(search, rival) or (None, None)

@@ -76,6 +76,7 @@ class MultistartSearch:
         self.textbook: list[Candidate] = []
         self.shortlist: list[Candidate] = []  # of the textbook trusses, after their first sizing
         self.passing: list[Candidate] = []  # of every chain so far, for the progress and the curve
+        self.nearest: Candidate | None = None  # to passing, for a live picture until one does
         self.trials, self.planned, self.seed, self.scope = 0, 1, 0, ANYTHING
 
     def stop(self) -> bool:
@@ -230,6 +231,8 @@ class MultistartSearch:
             best = replace(best, value=value, violation=violation, irregularity=irregularity)
             if violation == 0 and len(start.truss.palette) <= self.problem.palette_size:
                 self.passing.append(best)
+            elif violation < (self.nearest.violation if self.nearest else math.inf):
+                self.nearest = best
             yield best
 
 

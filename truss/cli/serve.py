@@ -15,8 +15,18 @@ from truss.problem.errors import ProblemError, missing_extra
 
 
 def command(
-    port: Annotated[int, typer.Option(metavar="N", min=0, max=65535, help="0 picks a free one.")] = 8765,
-    no_browser: Annotated[bool, typer.Option("--no-browser", help="Do not open the page.")] = False,
+    port: Annotated[
+        int,
+        typer.Option(
+            metavar="N",
+            min=0,
+            max=65535,
+            help="Serve the page on this port of your computer. With 0, any free port is taken.",
+        ),
+    ] = 8765,
+    no_browser: Annotated[
+        bool, typer.Option("--no-browser", help="Print the address of the page, and do not open it in a browser.")
+    ] = False,
 ) -> None:
     """Sketch a problem in the browser and watch the truss emerge. It serves this computer only."""
     try:

@@ -7,48 +7,10 @@ from pathlib import Path
 
 import ezdxf
 import pytest
+from page_steps import choose, download, drag, pixel, solved, tool, type_in
 from playwright.sync_api import expect
 
 import truss
-
-
-def pixel(page, x, y):
-    """Where a point of the problem is on the screen, once the page has drawn itself."""
-    script = """async ([x, y]) => {
-        await new Promise(requestAnimationFrame);
-        const { stage } = await import("/stage.js"), box = stage.element.getBoundingClientRect();
-        return stage.camera.place([x, y]).map((value, axis) => value + [box.left, box.top][axis]);
-    }"""
-    return page.evaluate(script, [x, y])
-
-
-def drag(page, start, end):
-    end = pixel(page, *end)
-    page.mouse.move(*pixel(page, *start))
-    page.mouse.down()
-    page.mouse.move(*end, steps=3)
-    page.mouse.up()
-
-
-def tool(page, name):
-    page.get_by_role("button", name=name, exact=True).click()
-
-
-def type_in(page, label, text):
-    page.get_by_label(label, exact=True).fill(text)
-    page.keyboard.press("Tab")
-
-
-def solved(page):
-    expect(page.locator("body")).to_have_attribute("data-state", "done")
-    return page.locator("#status").inner_text()
-
-
-def download(page, kind):
-    page.get_by_text("Download", exact=True).click()
-    with page.expect_download() as started:
-        page.locator(f"[data-kind={kind}]").click()
-    return Path(started.value.path()).read_bytes()
 
 
 def test_a_drawn_problem_downloads_and_solves_to_the_same_value(page, cli):
@@ -75,6 +37,7 @@ def test_a_drawn_problem_downloads_and_solves_to_the_same_value(page, cli):
     assert f"{value:.6g}" in shown and json.loads(download(page, "json"))["value"] == pytest.approx(value)
 
 
+@pytest.mark.slow
 def test_every_export(page):
     marks = {
         "png": b"PNG",
@@ -100,6 +63,7 @@ def test_keys_undo_and_reload(page):
     assert solved(page) == moved and "238.752" not in moved
 
 
+@pytest.mark.slow
 def test_cancelling_and_editing_during_a_run(page):
     type_in(page, "Nodes in x", "70")
     type_in(page, "Nodes in y", "70")
@@ -115,7 +79,7 @@ def test_cancelling_and_editing_during_a_run(page):
 def test_errors_stand_beside_their_cause_and_text_stays_text(page):
     nasty = "<img src=x onerror=alert(1)>"
     type_in(page, "load 1: Place", "14,0")
-    expect(page.locator(".row", has=page.get_by_label("load 1: Place"))).to_contain_text("outside the domain")
+    expect(page.locator(".entry", has=page.get_by_label("load 1: Place"))).to_contain_text("outside the domain")
     type_in(page, "load 1: Place", "8,0")
     type_in(page, "load 1: Case", nasty)
     type_in(page, "support 1: Place", "0,0")
@@ -133,10 +97,10 @@ def test_hover_replay_and_switches(page):
     page.get_by_label("Replay").fill("3")
     expect(page.locator("#status")).to_contain_text("Step")
     assert sum(path.get_attribute("d").count("M") for path in page.locator(".member").all()) > 100
-    page.get_by_label("Simplify").check()
+    page.get_by_label("Simplify", exact=True).check()
     type_in(page, "Loss allowed, in percent", "5")
     assert "adapted" in solved(page) and page.locator(".member").count() < 10
-    page.get_by_label("Refine").check()
+    page.get_by_label("Move the joints").check()
     page.get_by_label("Deflected").check()
     expect(page.locator("#status")).to_contain_text(re.compile("local optimum.*displacements"))
 
@@ -168,10 +132,7 @@ def test_opening_a_file(page, tmp_path):
     expect(page.locator("#status")).to_contain_text("15840 in³")
 
 
-def choose(page, label, option):
-    page.get_by_label(label, exact=True).select_option(option)
-
-
+@pytest.mark.slow
 def test_a_roof_from_sketch_to_report(page):
     for label, text in {"Width": "12", "Height": "3", "Nodes in x": "7", "Nodes in y": "4"}.items():
         type_in(page, label, text)
@@ -182,20 +143,20 @@ def test_a_roof_from_sketch_to_report(page):
     for corner in [(0, 0), (12, 0)]:
         tool(page, "Support")
         page.mouse.click(*pixel(page, *corner))
-    choose(page, "support 2: Held", "y")
-    type_in(page, "Units (numbers stay as typed)", "m,kN")
+    choose(page, "support 2: Kind", "y")
+    choose(page, "Units", "m,kN")
     tool(page, "Add load")
     for load, place in (("load 1", "0,1..6,3"), ("load 2", "6,3..12,1")):
         type_in(page, f"{load}: Place", place)
         choose(page, f"{load}: Given as", "per_length")
-        for label, text in {"Load y": "-8 kN/m", "Purlins": "4", "Case": "snow"}.items():
+        for label, text in {"Load y": "-8 kN/m", "Points": "4", "Case": "snow"}.items():
             type_in(page, f"{load}: {label}", text)
         page.get_by_label(f"{load}: On plan").check()
     for number, factors in ((1, "1.5 snow"), (2, "snow")):
         tool(page, "Add combination")
         type_in(page, f"combination {number}: Factors", factors)
     type_in(page, "combination 2: Deflection limit", "48 mm")
-    for label, text in {"Modulus": "210 GPa", "Tension limit": "355 MPa", "Compression": "355 MPa"}.items():
+    for label, text in {"Modulus": "210 GPa", "Tension limit": "355 MPa", "Compression limit": "355 MPa"}.items():
         type_in(page, label, text)
     page.locator("#section-catalogue").select_option("CHS")
     page.locator("#section-code").select_option("EN 1993")
@@ -218,7 +179,7 @@ def test_a_roof_from_sketch_to_report(page):
 
 
 def test_a_drawn_truss_is_analysed(page):
-    for label, text in {"Tension limit": "1", "Compression": "1"}.items():
+    for label, text in {"Tension limit": "1", "Compression limit": "1"}.items():
         type_in(page, label, text)
     tool(page, "Challenge")
     page.locator("#my-bars").fill("0,0..8,0\n0,8..8,0")
@@ -269,7 +230,7 @@ def test_only_the_loads_that_act_are_drawn(page):
     solved(page)
     expect(page.locator("#stage .load")).to_have_count(1)
     type_in(page, "load 2: Place", "0,8..8,8")
-    type_in(page, "load 2: Purlins", "3")
+    type_in(page, "load 2: Points", "3")
     expect(page.locator("#stage .load > g")).to_have_count(3)
 
 

@@ -1,8 +1,9 @@
-"""The page keeps the usual rules, and a file's restraints, masses and prices."""
+"""Rules, restraints, masses and prices on the page."""
 
 import tomllib
 
 import pytest
+from page_steps import drag, pixel, saved, solved, tool, type_in
 from playwright.sync_api import expect
 
 SPAN = """
@@ -35,18 +36,6 @@ def opened(page, tmp_path):
     return opened
 
 
-def type_in(page, label, text):
-    page.get_by_label(label, exact=True).fill(text)
-    page.keyboard.press("Tab")
-
-
-def saved(page):
-    page.get_by_text("Download", exact=True).click()
-    with page.expect_download() as started:
-        page.locator("[data-kind=toml]").click()
-    return tomllib.loads(started.value.path().read_text("utf-8"))
-
-
 def test_one_rule_keeps_the_usual_others(opened):
     page = opened(SPAN + 'design = { objective = "volume" }')
     angle = page.get_by_label("Least angle", exact=True)
@@ -73,11 +62,38 @@ def test_a_priced_problem_is_solved_by_volume_and_kept(opened):
     assert {table: kept[table] for table in written} == written and kept["material"]["weight"] == 77
 
     type_in(page, "Height", "3")
-    page.wait_for_selector("body[data-state=done]", timeout=120_000)
+    solved(page)
     kept = saved(page)
     assert kept["restraint"][0]["at"] == kept["build"]["chords"][0] == [[0, 3], [12, 3]]
     assert kept["mass"][0]["at"] == [6, 3]
 
-    page.get_by_label("Remove the prices").click()
+    type_in(page, "Per mass", "")
+    type_in(page, "Per piece", "")
     kept = saved(page)
     assert "cost" not in kept and kept["design"] == {"objective": "volume", "frequency": 5}
+
+
+def test_restraints_are_placed_edited_and_drawn(opened):
+    page = opened(SPAN + 'design = { objective = "volume" }')
+    tool(page, "Restrain at the loads")
+    tool(page, "Restrain at the loads")
+    expect(page.locator("#stage .restraint .rigid")).to_have_count(5)
+    tool(page, "Restraint")
+    page.mouse.click(*pixel(page, 3, 0))
+    type_in(page, "restraint 2: Spring stiffness", "0.4 kN/mm")
+    drag(page, (3, 0), (6, 0))
+    expect(page.locator("#legend")).to_contain_text("lateral spring")
+    assert saved(page)["restraint"] == [{"at": [[0, 2], [12, 2]], "points": 5}, {"at": [6, 0], "stiffness": 400}]
+    type_in(page, "restraint 2: Points", "3")
+    expect(page.locator("#panel [data-item='restraint 2']")).to_contain_text("this place is a point")
+    tool(page, "Remove restraint 2")
+    tool(page, "Remove restraint 1")
+    assert "restraint" not in saved(page)
+
+
+def test_a_price_makes_the_objective_cost(opened):
+    page = opened(SPAN + 'design = { objective = "volume" }')
+    type_in(page, "Per mass", "2")
+    type_in(page, "Per restraint", "90")
+    kept = saved(page)
+    assert (kept["cost"], kept["design"]) == ({"per_mass": 2, "per_restraint": 90}, {"objective": "cost"})

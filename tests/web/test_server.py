@@ -61,6 +61,13 @@ def test_bad_requests_leave_it_answering(server):
     assert ask(server, "/").status == 200
 
 
+def test_a_search_for_few_members_streams_drafts(server):
+    answer = ask(server, "/api/solve", {"problem": cantilever().to_dict(), "members": 4})
+    drafts = [event for event in map(json.loads, answer) if event["type"] == "draft"]
+    assert drafts and all(max(map(max, each["bars"])) < len(each["nodes"]) for each in drafts)
+
+
+@pytest.mark.slow
 def test_hanging_up_frees_the_solver(server):
     # More endless runs than there are solvers: unless each one stops, the last request waits past its timeout.
     endless = {"problem": cantilever((70, 70)).to_dict(), "simplify": 1, "refine": True}

@@ -50,6 +50,7 @@ async def body_of(request: Request, overhead: float = 1.0) -> bytes:
         body += chunk
         if len(body) > overhead * REQUEST_BYTES:
             raise TooLargeError(
-                f"The page takes files up to its limit of {REQUEST_BYTES // 2**20} MB. Use truss design for more."
+                f"The page takes files up to its limit of {REQUEST_BYTES // 2**20} MB. "
+                "For more, run truss design in a terminal."
             )
     return bytes(body)

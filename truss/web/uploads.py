@@ -22,7 +22,9 @@ from truss.reading.mesh_files import MESH_KEYS
 from truss.reading.models.domain import list_included
 from truss.reading.named_files import read_named_files
 from truss.reading.text_files import decode_with_notes, parse_toml
-from truss.web.solving import Event, page_problem
+from truss.web.events import Event
+from truss.web.problems import page_problem
+from truss.web.wording import in_a_problem_file, reword_rows
 
 MOST_FILES = 8
 NODES_ACROSS = 21
@@ -41,12 +43,16 @@ def open_files(request: Any) -> Event:
         if len(own) > 1 or not names:
             raise ProblemError("Choose one problem file, with any files that it names.")
         if own:
-            tables, notes = _problem_with_its_files(own[0], names, folder)
+            with in_a_problem_file():
+                tables, notes = _problem_with_its_files(own[0], names, folder)
+                with within(own[0]):
+                    problem = page_problem(tables)
         else:
             tables, notes = _into_the_present(
                 values.table(request.get("present"), TABLES), names, request.get("holds"), folder
             )
-    return {"problem": page_problem(tables).to_dict(), "notes": notes}
+            problem = page_problem(tables)
+    return {"problem": problem.to_dict(), "notes": reword_rows(notes)}
 
 
 def _plain_name(written: object) -> str:

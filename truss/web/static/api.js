@@ -10,6 +10,8 @@ async function call(path, body, signal) {
 }
 
 export const examples = async () => (await call("examples")).json();
+export const materials = async () => (await call("materials")).json();
+export const finish = (run) => call(`runs/${run}/finish`, {});
 export const problem = async (tables) => (await call("problem", tables)).json();
 export const usualRules = async (problem) => (await call("usual-rules", problem)).json();
 export const problemFile = async (problem) => (await call("problem-file", problem)).blob();
@@ -22,7 +24,10 @@ export async function exported(id, kind) {
 
 export const asBase64 = (blob) =>
   new Promise((onload, onerror) => {
-    const reader = Object.assign(new FileReader(), { onload: () => onload(reader.result.split(",")[1] ?? ""), onerror });
+    const reader = Object.assign(new FileReader(), {
+      onload: () => onload(reader.result.split(",")[1] ?? ""),
+      onerror,
+    });
     reader.readAsDataURL(blob);
   });
 
@@ -31,6 +36,7 @@ export async function upload(chosen, present, holds) {
   return (await call("upload", { files, present, holds })).json();
 }
 
+// Yield the events of a run as they arrive.
 export async function* solve(request, signal) {
   const reader = (await call("solve", request, signal)).body.pipeThrough(new TextDecoderStream()).getReader();
   let rest = "";

@@ -4,7 +4,10 @@ import { boxOf } from "./geometry.js";
 
 const dot = (a, b) => a.reduce((sum, x, axis) => sum + x * b[axis], 0);
 
-export function cameraFor(points, { width, height }, { azimuth, elevation }, vertical = "y") {
+export const ROOM_ABOVE_AND_BELOW = 132; // pixels, for loads and supports
+
+// `beside` is the room to leave at the two sides together.
+export function cameraFor(points, { width, height }, beside, { azimuth, elevation }, vertical = "y") {
   const [low, high] = boxOf(points);
   const middle = low.map((x, axis) => (x + high[axis]) / 2);
   const extent = low.map((x, axis) => high[axis] - x);
@@ -15,7 +18,10 @@ export function cameraFor(points, { width, height }, { azimuth, elevation }, ver
   const towards = stood([Math.sin(a) * Math.cos(e), Math.sin(e), Math.cos(a) * Math.cos(e)]);
   // In 3D the scale must not change as the view turns.
   const [across, tall] = low.length === 3 ? Array(2).fill(0.85 * Math.hypot(...extent)) : extent;
-  const scale = Math.min(Math.max(width - 150, 60) / across, Math.max(height - 132, 60) / tall);
+  const scale = Math.min(
+    Math.max(width - beside, 60) / across,
+    Math.max(height - (low.length === 3 ? Math.min(beside, ROOM_ABOVE_AND_BELOW) : ROOM_ABOVE_AND_BELOW), 60) / tall,
+  );
   const centred = (point) => point.map((x, axis) => x - middle[axis]);
   return {
     scale,

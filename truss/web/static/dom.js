@@ -21,3 +21,19 @@ export function refill(element, ...children) {
   element.replaceChildren(...children.flat(2).filter(Boolean));
   if (focused) byId(focused)?.focus({ preventScroll: true });
 }
+
+// Give a list these options, as { value: text }, unless it has them already.
+export function setOptions(select, options) {
+  const [wanted, present] = [Object.entries(options), [...select.options].map(({ value, text }) => [value, text])];
+  if (JSON.stringify(wanted) !== JSON.stringify(present))
+    refill(
+      select,
+      wanted.map(([value, text]) => html("option", { value }, text)),
+    );
+}
+
+// Options whose text is their value.
+export const named = (names) => Object.fromEntries(names.map((name) => [name, name]));
+
+// The width below which the page is laid out for a phone, as in style.css.
+export const isPhone = () => matchMedia("(max-width: 600px)").matches;

@@ -17,13 +17,25 @@ export const caseKey = (load) => (load.case || "main").toLowerCase();
 
 export function outlineOf({ domain }) {
   if (domain.nodes) return domain.nodes;
-  if (domain.outline) return isPath(domain.outline) ? domain.outline : [[0, 0], [1, 1]];
+  if (domain.outline)
+    return isPath(domain.outline)
+      ? domain.outline
+      : [
+          [0, 0],
+          [1, 1],
+        ];
   const [w, h] = domain.size.map((side) => (side > 0 ? side : 1));
-  return [[0, 0], [w, 0], [w, h], [0, h]];
+  return [
+    [0, 0],
+    [w, 0],
+    [w, h],
+    [0, h],
+  ];
 }
 
 export function boxOf(points) {
-  const ends = (pick) => points[0].map((_, axis) => points.reduce((end, point) => pick(end, point[axis]), points[0][axis]));
+  const ends = (pick) =>
+    points[0].map((_, axis) => points.reduce((end, point) => pick(end, point[axis]), points[0][axis]));
   return [ends(Math.min), ends(Math.max)];
 }
 
@@ -42,9 +54,21 @@ export function snapped(problem, point, others = []) {
   return options.reduce((best, other) => (distance(other) < distance(best) ? other : best), options[0] ?? onGrid);
 }
 
+// A box that bars must keep out of, by its four corners.
+export const ringOfBox = ([[x0, y0], [x1, y1]]) => [
+  [x0, y0],
+  [x1, y0],
+  [x1, y1],
+  [x0, y1],
+];
+export const between = (a, b, share) => a.map((x, axis) => x + share * (b[axis] - x));
+
+// The highest corner, and of several the one furthest right: a place that is sure to be in the domain.
+export const topCorner = (problem) => [...outlineOf(problem).toSorted((a, b) => b[1] - a[1] || b[0] - a[0])[0]];
+
 export const cornersOf = (problem) => [outlineOf(problem), ...(problem.domain.holes ?? []).filter(isPath)].flat();
 
-// A support or a load has "at", or a point "around" which it takes the rim of a hole.
+// A support, a load or a restraint has "at", or a point "around" which it takes the rim of a hole.
 export const placeKey = (entry) => ("around" in entry ? "around" : "at");
 export const placeOf = (entry) => entry[placeKey(entry)];
 
@@ -56,14 +80,18 @@ export function endsOf(problem, at) {
   const corners = outlineOf(problem);
   const box = boxOf(corners);
   const point = [0, 1].map((axis) => (words.includes("middle") ? (box[0][axis] + box[1][axis]) / 2 : null));
-  for (const [axis, end] of words.filter((word) => word !== "middle").map((word) => SIDES[word])) point[axis] = box[end][axis];
+  for (const [axis, end] of words.filter((word) => word !== "middle").map((word) => SIDES[word]))
+    point[axis] = box[end][axis];
   if (!point.includes(null)) return [point];
   const ends = boxOf(corners.filter((corner) => point.every((x, axis) => x === null || x === corner[axis])));
   return same(...ends) ? [ends[0]] : ends;
 }
 
 // Places and polygons in the notation of the command's flags: left, 8,4 or 0,0..8,0.
-export const asText = (at) => (Array.isArray(at) ? at.map((part) => [part].flat().join(",")).join(at.some(Array.isArray) ? " .. " : ",") : at ?? "");
+export const asText = (at) =>
+  Array.isArray(at)
+    ? at.map((part) => [part].flat().join(",")).join(at.some(Array.isArray) ? " .. " : ",")
+    : (at ?? "");
 export const asNumber = (text) => (text.trim() !== "" && Number.isFinite(Number(text)) ? Number(text) : text.trim());
 export function fromText(text) {
   if (!/[\d,]/.test(text) || /^\s*polygon/i.test(text)) return text.trim();
@@ -77,7 +105,14 @@ export function resize(problem, axis, extent) {
   const { domain } = problem;
   if (domain.size) domain.size[axis] = extent;
   const placed = [...problem.support, ...problem.load, ...(problem.restraint ?? []), ...(problem.mass ?? [])];
-  const paths = [domain.outline, ...(domain.holes ?? []), ...(problem.build?.chords ?? []), ...placed.map(placeOf).map((at) => (isPoint(at) ? [at] : at))];
+  const paths = [
+    domain.outline,
+    ...(domain.holes ?? []),
+    ...(domain.keep_out ?? []),
+    ...(problem.build?.chords ?? []),
+    ...placed.map(placeOf).map((at) => (isPoint(at) ? [at] : at)),
+  ];
   const points = new Set(paths.filter(Array.isArray).flat().filter(isPoint));
-  for (const point of points) point[axis] = tidy(low[axis] + ((point[axis] - low[axis]) * extent) / (high[axis] - low[axis]));
+  for (const point of points)
+    point[axis] = tidy(low[axis] + ((point[axis] - low[axis]) * extent) / (high[axis] - low[axis]));
 }

@@ -1,16 +1,16 @@
 // The form's loads and combinations.
 
-import { html } from "./dom.js";
-import { button, errorFor, field, group, note, placeField, quantity, row } from "./fields.js";
-import { asNumber, casesOf } from "./geometry.js";
+import { button, entry, errorFor, field, group, note, placeField, quantity, row, setOrDrop } from "./fields.js";
+import { asNumber, caseKey, casesOf, topCorner } from "./geometry.js";
+import { hasSelfWeight } from "./materials.js";
 import { view } from "./store.js";
 import { addLoad } from "./tools.js";
 
 const KINDS = { force: "force", per_length: "per length", pressure: "pressure" };
 const IMPOSED = ["settlement", "temperature"];
 const LABELS = { force: "Force", settlement: "Settlement" };
+const UNITS = { force: "force", per_length: "line load", per_area: "stress", settlement: "length" };
 const kindOf = (load) => [...Object.keys(KINDS), "per_area", ...IMPOSED].find((kind) => kind in load);
-const setOrDrop = (entry, key, value) => (value === "" || value === false ? delete entry[key] : (entry[key] = value));
 // A value at each end of a line is written "2 to 5".
 const endsText = (ends) => ends.join(" to ");
 const endsFrom = (text) => text.split(/\s+to\s+/).map(asNumber);
@@ -24,7 +24,13 @@ function setKind(load, kind) {
 function sizeFields(load, k, context) {
   const kind = kindOf(load);
   if (kind === "temperature") {
-    return field(`${context} temperature`, "Temperature change, K", (p) => p.load[k].temperature, (p, text) => (p.load[k].temperature = asNumber(text)), { wide: true, context });
+    return field(
+      `${context} temperature`,
+      "Temperature change, K",
+      (p) => p.load[k].temperature,
+      (p, text) => (p.load[k].temperature = asNumber(text)),
+      { wide: true, context },
+    );
   }
   if (kind === "pressure") {
     const set = (p, text) => (p.load[k].pressure = endsFrom(text).length > 1 ? endsFrom(text) : asNumber(text));
@@ -37,7 +43,10 @@ function sizeFields(load, k, context) {
       p.load[k][kind] = `${first}` === `${last}` ? first : [first, last];
     };
     const get = (p) => endsText([...new Set(vectors(p).map((vector) => vector[axis]))]);
-    return field(`${context} ${"xyz"[axis]}`, `${LABELS[kind] ?? "Load"} ${"xyz"[axis]}`, get, set, { context });
+    return field(`${context} ${"xyz"[axis]}`, `${LABELS[kind] ?? "Load"} ${"xyz"[axis]}`, get, set, {
+      context,
+      unit: UNITS[kind],
+    });
   });
 }
 
@@ -48,25 +57,54 @@ function heatedText({ group: name, bars }) {
 
 function loadRow(load, k) {
   const context = `load ${k + 1}`;
-  const flag = (key, label) => field(`${context} ${key}`, label, (p) => Boolean(p.load[k][key]), (p, on) => setOrDrop(p.load[k], key, on), { check: true, context });
+  const flag = (key, label) =>
+    field(
+      `${context} ${key}`,
+      label,
+      (p) => Boolean(p.load[k][key]),
+      (p, on) => setOrDrop(p.load[k], key, on),
+      { check: true, context },
+    );
   const kinds = kindOf(load) === "per_area" ? { per_area: "per area" } : KINDS;
-  return html(
-    "div",
-    { class: "entry" },
+  return entry(
+    context,
     row(
       kindOf(load) !== "temperature" && placeField("load", k),
-      sizeFields(load, k, context),
-      field(`${context} case`, "Case", (p) => p.load[k].case ?? "main", (p, text) => (p.load[k].case = text.trim()), { context }),
+      field(
+        `${context} case`,
+        "Case",
+        (p) => p.load[k].case ?? "main",
+        (p, text) => (p.load[k].case = text.trim()),
+        { context },
+      ),
       button("×", (p) => p.load.splice(k, 1), `Remove ${context}`),
-      errorFor(context),
+    ),
+    row(
+      !IMPOSED.includes(kindOf(load)) &&
+        field(
+          `${context} kind`,
+          "Given as",
+          (p) => kindOf(p.load[k]),
+          (p, kind) => setKind(p.load[k], kind),
+          { options: kinds, wide: true, context },
+        ),
+      sizeFields(load, k, context),
     ),
     kindOf(load) === "temperature" && row(note((p) => heatedText(p.load[k]))),
-    !IMPOSED.includes(kindOf(load)) && row(
-      field(`${context} kind`, "Given as", (p) => kindOf(p.load[k]), (p, kind) => setKind(p.load[k], kind), { options: kinds, wide: true, context }),
-      field(`${context} points`, "Purlins", (p) => p.load[k].points, (p, text) => setOrDrop(p.load[k], "points", asNumber(text)), { context }),
-      kindOf(load).startsWith("per_") && flag("on_plan", "On plan"),
-      load.turning ? flag("turning", "Turning") : flag("pattern", "Pattern"),
-    ),
+    !IMPOSED.includes(kindOf(load)) &&
+      row(
+        field(
+          `${context} points`,
+          "Points",
+          (p) => p.load[k].points,
+          (p, text) => setOrDrop(p.load[k], "points", asNumber(text)),
+          { context, placeholder: "all" },
+        ),
+        kindOf(load).startsWith("per_") && flag("on_plan", "On plan"),
+        load.turning ? flag("turning", "Turning") : flag("pattern", "Pattern"),
+        flag("transmissible", "Transmissible"),
+      ),
+    row(errorFor(context)),
   );
 }
 
@@ -74,12 +112,20 @@ function addCase(problem) {
   const names = casesOf(problem);
   let number = names.length + 1;
   while (names.includes(`case ${number}`)) number += 1;
-  addLoad(problem, "top-right", `case ${number}`);
+  // Snow falls where the dead load lies, so a new case starts as a copy of the last.
+  const last = problem.load.filter(
+    (load) => caseKey(load) === names.at(-1).toLowerCase() && !IMPOSED.includes(kindOf(load)),
+  );
+  problem.load.push(...last.map((load) => ({ ...structuredClone(load), case: `case ${number}` })));
+  if (!last.length) addLoad(problem, topCorner(problem), `case ${number}`);
   view.case = names.length;
 }
 
 // Factors are written "1.35 dead + 1.5 snow". A term with no number counts once.
-const factorsText = (factors) => Object.entries(factors).map(([name, factor]) => `${factor} ${name}`).join(" + ");
+const factorsText = (factors) =>
+  Object.entries(factors)
+    .map(([name, factor]) => `${factor} ${name.replace("self_weight", "self-weight")}`)
+    .join(" + ");
 function factorsFrom(text) {
   const factors = new Map();
   for (const term of text.split(/\s\+\s/).filter((each) => each.trim())) {
@@ -94,31 +140,70 @@ function combinationRow(_, k) {
   const own = (p) => p.combination[k];
   const limitFrom = (text) => (text.includes(",") ? text.split(",").map(asNumber) : asNumber(text));
   const remove = (p) => p.combination.splice(k, 1) && !p.combination.length && delete p.combination;
-  return html(
-    "div",
-    { class: "entry" },
+  return entry(
+    context,
     row(
-      field(`${context} name`, "Name", (p) => own(p).name, (p, text) => (own(p).name = text), { wide: true, context }),
-      field(`${context} deflection`, "Deflection limit", (p) => own(p).deflection?.toString(), (p, text) => setOrDrop(own(p), "deflection", limitFrom(text)), { wide: true, placeholder: "none: strength", context }),
+      field(
+        `${context} name`,
+        "Name",
+        (p) => own(p).name,
+        (p, text) => (own(p).name = text),
+        { wide: true, context },
+      ),
+      field(
+        `${context} deflection`,
+        "Deflection limit",
+        (p) => own(p).deflection?.toString(),
+        (p, text) => setOrDrop(own(p), "deflection", limitFrom(text)),
+        { wide: true, placeholder: "none: strength", unit: "length", context },
+      ),
       button("×", remove, `Remove ${context}`),
     ),
-    row(field(`${context} factors`, "Factors", (p) => factorsText(own(p).factors), (p, text) => (own(p).factors = factorsFrom(text)), { context }), errorFor(context)),
+    row(
+      field(
+        `${context} factors`,
+        "Factors",
+        (p) => factorsText(own(p).factors),
+        (p, text) => (own(p).factors = factorsFrom(text)),
+        { context },
+      ),
+      errorFor(context),
+    ),
   );
 }
 
 function addCombination(problem) {
   const { deflection } = problem.design;
-  const factors = () => Object.fromEntries((problem.load.length ? casesOf(problem) : ["self_weight"]).map((name) => [name, 1]));
-  (problem.combination ??= []).push({ factors: factors() }, ...(deflection ? [{ factors: factors(), deflection }] : []));
+  const names = [...casesOf(problem), ...(hasSelfWeight(problem) || !problem.load.length ? ["self_weight"] : [])];
+  const factors = () => Object.fromEntries(names.map((name) => [name, 1]));
+  (problem.combination ??= []).push(
+    { factors: factors() },
+    ...(deflection ? [{ factors: factors(), deflection }] : []),
+  );
   delete problem.design.deflection;
 }
 
 export const loadGroups = (problem, locked) => [
-  group("Loads", locked, problem.load.map(loadRow), !problem.load.length && row(note(() => "None, apart from any weight of the bars themselves.")), row(button("Add load", (p) => addLoad(p, "top-right")), button("Add case", addCase), errorFor("load"))),
+  group(
+    "Loads",
+    locked,
+    problem.load.map(loadRow),
+    !problem.load.length && row(note(() => "None, apart from any weight of the bars themselves.")),
+    row(
+      button("Add load", (p) => addLoad(p, topCorner(p))),
+      button("Add case", addCase),
+      errorFor("load"),
+    ),
+  ),
   group(
     "Combinations",
     locked,
     (problem.combination ?? []).map(combinationRow),
-    row(button("Add combination", addCombination), !problem.combination && quantity("design", "deflection", "Deflection limit for every case", "none"), errorFor("design deflection")),
+    row(note((p) => (p.combination ? "" : "With none, each load case acts alone and unfactored."))),
+    row(
+      button("Add combination", addCombination),
+      !problem.combination && quantity("design", "deflection", "Deflection limit for every case", "none", "length"),
+      errorFor("design deflection"),
+    ),
   ),
 ];

@@ -1,25 +1,42 @@
 // What the pointer and the keys do on the stage.
 
-import { byId, short } from "./dom.js";
-import { casesOf, cornersOf, endsOf, isPath, isPoint, isSolid, outlineOf, same, snapped, spacingOf, tidy, placeKey, placeOf } from "./geometry.js";
+import { short } from "./dom.js";
+import {
+  casesOf,
+  cornersOf,
+  endsOf,
+  isPath,
+  isPoint,
+  isSolid,
+  outlineOf,
+  same,
+  snapped,
+  spacingOf,
+  tidy,
+  placeKey,
+  placeOf,
+} from "./geometry.js";
+import { select } from "./selection.js";
 import { stage } from "./stage.js";
 import { changed, commit, edit, view, work } from "./store.js";
+import { hideTip, showTip } from "./tip.js";
 
 const CORNERS = "Click each corner, then the first again or Enter. Or drag a rectangle. Esc gives up.";
 export const HINTS = {
-  move: "Drag a load, a support or a corner. Hold Alt to leave the grid. Point at a member to see its force.",
+  move: "Click a load, a support or a corner for its fields, or drag it. Point at a member to see its force.",
   outline: `Draw a new outline. ${CORNERS}`,
   hole: `Draw a hole. ${CORNERS}`,
   support: "Click to place a pin, or drag to draw a wall.",
   load: "Click to place a load, or drag to spread one along a line.",
+  restraint: "Click a point, or drag along a line, where the truss is held out of its plane, as by purlins.",
   challenge: "Beat the optimiser: drag from point to point to draw a bar, and again to remove it.",
-  solid: "Drag, or use the arrow keys, to turn the view. 3D problems are edited in their file.",
+  solid: "Drag, or use the arrow keys, to turn the view. The shape and loads of a 3D problem are edited in its file.",
 };
 const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, 1], ArrowDown: [0, -1] };
 let drag = null;
 
 export function chooseTool(tool) {
-  Object.assign(view, { tool, sketch: [], pointer: null });
+  Object.assign(view, { tool, selected: null, sketch: [], pointer: null });
   changed();
 }
 
@@ -31,7 +48,10 @@ function pixelOf(event) {
 function pointOf(event) {
   const { problem } = work;
   const point = stage.camera.pointAt(pixelOf(event).map((x, axis) => x + (drag?.grip?.[axis] ?? 0)));
-  if (event.altKey) return point.map((x, axis) => Number(x.toFixed(Math.min(20, Math.max(0, 2 - Math.floor(Math.log10(spacingOf(problem)[axis])))))));
+  if (event.altKey)
+    return point.map((x, axis) =>
+      Number(x.toFixed(Math.min(20, Math.max(0, 2 - Math.floor(Math.log10(spacingOf(problem)[axis])))))),
+    );
   const places = [...problem.support, ...problem.load].flatMap((entry) => endsOf(problem, placeOf(entry)));
   const others = view.tool === "challenge" ? [...places, ...work.bars.filter(isPath).flat()] : [];
   return [...snapped(drag?.before ?? problem, point, [...cornersOf(drag?.before ?? problem), ...others])];
@@ -42,13 +62,22 @@ function target(id) {
   const [kind, index, end] = id.split("-");
   const { problem } = work;
   if (kind !== "corner") {
-    const store = (ends) => (ends.length ? (problem[kind][index][placeKey(problem[kind][index])] = ends.length > 1 ? ends : ends[0]) : problem[kind].splice(index, 1));
+    const store = (ends) =>
+      ends.length
+        ? (problem[kind][index][placeKey(problem[kind][index])] = ends.length > 1 ? ends : ends[0])
+        : problem[kind].splice(index, 1);
     return { points: endsOf(problem, placeOf(problem[kind][index])), end: Number(end), least: Infinity, store };
   }
   const { holes } = problem.domain;
-  if (index === "0") return { points: outlineOf(problem), end: Number(end), least: 3, store: (ring) => ring.length && setOutline(ring) };
+  if (index === "0")
+    return { points: outlineOf(problem), end: Number(end), least: 3, store: (ring) => ring.length && setOutline(ring) };
   const hole = holes.indexOf(holes.filter(isPath)[index - 1]);
-  return { points: holes[hole], end: Number(end), least: 3, store: (ring) => holes.splice(hole, 1, ...(ring.length ? [ring] : [])) };
+  return {
+    points: holes[hole],
+    end: Number(end),
+    least: 3,
+    store: (ring) => holes.splice(hole, 1, ...(ring.length ? [ring] : [])),
+  };
 }
 
 function setOutline(ring) {
@@ -67,18 +96,30 @@ function finishRing(ring) {
   chooseTool("move");
 }
 
-export function addLoad(problem, at, name = problem.combination?.length ? casesOf(problem).at(-1) : casesOf(problem)[view.case]) {
-  const size = problem.load.map(({ force }) => force).filter(isPoint).map((force) => Math.hypot(...force))[0] || 1;
+export function addLoad(
+  problem,
+  at,
+  name = problem.combination?.length ? casesOf(problem).at(-1) : casesOf(problem)[view.case],
+) {
+  const size =
+    problem.load
+      .map(({ force }) => force)
+      .filter(isPoint)
+      .map((force) => Math.hypot(...force))[0] || 1;
   problem.load.push({ at, force: [0, -Number(short(size))], case: name ?? "main" });
 }
 
 function finishStroke(start, end) {
   const at = same(start, end) ? start : [start, end];
-  if (view.tool === "support" || view.tool === "load") {
-    edit((problem) => (view.tool === "load" ? addLoad(problem, at) : problem.support.push({ at })));
+  if (["support", "load", "restraint"].includes(view.tool)) {
+    const kind = view.tool;
+    edit((problem) => (kind === "load" ? addLoad(problem, at) : (problem[kind] ??= []).push({ at })));
     chooseTool("move");
+    select(`${kind} ${work.problem[kind].length}`);
   } else if (view.tool === "challenge") {
-    const others = work.bars.filter((bar) => !(isPath(bar) && [start, end].every((point) => bar.some((own) => same(own, point)))));
+    const others = work.bars.filter(
+      (bar) => !(isPath(bar) && [start, end].every((point) => bar.some((own) => same(own, point)))),
+    );
     view.sketch = [];
     if (!same(start, end)) edit(() => (work.bars = others.length < work.bars.length ? others : [...others, at]));
   } else if (view.sketch.length === 1 && start[0] !== end[0] && start[1] !== end[1] && same(view.sketch[0], start)) {
@@ -95,21 +136,10 @@ function turn(across, up) {
   view.elevation = Math.max(-90, Math.min(90, view.elevation + up));
 }
 
-function showMember(event) {
-  const [tip, k] = [byId("tip"), event.target.dataset.member];
-  tip.hidden = k === undefined || drag !== null || !stage.truss || stage.truss.type === "frame";
-  if (tip.hidden) return;
-  const { length = "", force = "" } = work.problem.units ?? {};
-  const value = stage.truss.forces[k][view.case] ?? stage.truss.forces[k][0];
-  tip.textContent = `Force ${short(value)} ${force}\nArea ${short(stage.truss.areas[k])} ${length && `${length}²`}`;
-  const [section, share] = [stage.truss.sections?.[k], stage.truss.shares?.[k]];
-  if (share) tip.textContent += `\n${section ? `${section}, ` : ""}${Math.round(100 * share)}% used`;
-  const [x, y] = pixelOf(event);
-  Object.assign(tip.style, { left: `${Math.min(x + 14, stage.element.clientWidth - tip.offsetWidth)}px`, top: `${y + 14}px` });
-}
-
 function press(event) {
   if (event.button !== 0 || !stage.camera) return;
+  showTip(event.target.dataset.member, pixelOf(event)); // a finger cannot hover
+  if (view.tool === "move") select(event.target.closest("[data-item]")?.dataset.item ?? null);
   // A point load or support can be taken by its symbol too.
   const symbol = event.target.closest("[data-handle]")?.dataset.handle;
   const handle = view.tool === "move" && (event.target.classList.contains("handle") ? event.target.id : symbol);
@@ -127,7 +157,7 @@ function press(event) {
 }
 
 function glide(event) {
-  showMember(event);
+  showTip(drag ? undefined : event.target.dataset.member, pixelOf(event));
   if (!stage.camera || (!drag && view.tool === "move")) return;
   const [x, y] = pixelOf(event);
   if (drag?.handle) {
@@ -161,9 +191,15 @@ function key(event) {
     turn(10 * way[0], -10 * way[1]);
   } else if (way && id) {
     const { points, end } = target(id);
-    edit((problem) => moveHandle(id, points[end].map((x, axis) => tidy(x + way[axis] * spacingOf(problem)[axis]))));
+    edit((problem) =>
+      moveHandle(
+        id,
+        points[end].map((x, axis) => tidy(x + way[axis] * spacingOf(problem)[axis])),
+      ),
+    );
   } else if (id && ["Delete", "Backspace"].includes(event.key)) {
     const { points, end, least, store } = target(id);
+    select(null);
     edit(() => store(points.length > least ? points.toSpliced(end, 1) : []));
   } else if (event.key === "Enter" && ["outline", "hole"].includes(view.tool)) {
     finishRing(view.sketch);
@@ -178,4 +214,4 @@ function key(event) {
 
 const listeners = { pointerdown: press, pointermove: glide, pointerup: release, pointercancel: release, keydown: key };
 for (const [name, listener] of Object.entries(listeners)) stage.element.addEventListener(name, listener);
-stage.element.addEventListener("pointerleave", () => (byId("tip").hidden = true));
+stage.element.addEventListener("pointerleave", (event) => event.pointerType === "touch" || hideTip());

@@ -108,7 +108,9 @@ def stepper(
     controls = tag(
         "p",
         tag("button", "Back", id="back"),
-        Markup(f'<input id="step" type="range" min="0" max="{len(states) - 1}" value="0" aria-label="Step">'),
+        Markup(
+            f'<input id="step" type="range" min="0" max="{len(states) - 1}" value="0" aria-label="Step" style="flex:1">'
+        ),
         tag("button", "Next", id="forth"),
         style="display:flex;gap:.6rem",
     )

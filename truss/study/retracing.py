@@ -11,7 +11,7 @@ from gallery.teaching import thesis_figures
 from truss.layout.formulations import ground_for
 from truss.output.scenes import problem_scenes
 from truss.reading.examples import example
-from truss.study.stepping import weights_after
+from truss.study.stepped_incdec import weights_after
 from truss.study.thesis_form import matrices
 
 THREE, LOAD = np.array([[2.0, -0.3], [1.4, 1.3], [-0.3, 1.6]]).T, np.array([2.4, 1.3])

@@ -1,6 +1,5 @@
 """A run of IncDec on a small problem, as a page on which the reader takes one step at a time."""
 
-from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -9,7 +8,7 @@ import solvers
 from gallery import pages
 from gallery.pages import Markup, tag
 from gallery.teaching.stepper import stepper
-from solvers.result import Step
+from solvers.threads import one_blas_thread
 from truss.ground.structure import GroundStructure
 from truss.layout.first_order import thesis_form
 from truss.layout.formulations import formulation_of, ground_for
@@ -19,9 +18,19 @@ from truss.problem.classics import variants_of
 from truss.problem.errors import InfeasibleError, ProblemError, counted, point_text, printable
 from truss.problem.model import Problem
 from truss.problem.units import amount
+from truss.study.stepped_incdec import Iterate, as_listed, guarded
 
 MOST_BARS, MOST_STEPS = 400, 2000  # the page holds every bar's weight at every step
-DOES = {"increase": "gets more weight", "decrease": "gives up weight", "drop": "gives up all its weight"}
+DOES = {
+    "increase": "gets more weight",
+    "decrease": "gives up weight",
+    "drop": "gives up all its weight",
+    "floor": "gives up nearly all its weight",
+}
+GUARDS = (
+    " Plain IncDec does not finish this problem within the page's steps, so this run has two guards: "
+    "each bar keeps a little weight, and every other step is an increase."
+)
 HOW_IT_WORKS = (
     "IncDec shares a fixed amount of material among the candidate bars. A bar's share is its weight, and all start "
     "equal. Each step analyses the truss, and then gives more weight to the most strained bar or takes weight from the "
@@ -39,11 +48,6 @@ class SteppedRun(NamedTuple):
 
     markup: Markup
     outcome: str
-
-
-def weights_after(w: np.ndarray, step: Step) -> np.ndarray:
-    chosen = np.eye(1, len(w), step.index)[0]
-    return chosen if np.isinf(step.kappa) else (w + step.kappa * chosen) / (1 + step.kappa)
 
 
 def _small_ground(problem: Problem) -> GroundStructure:
@@ -82,62 +86,60 @@ def unused_parts(problem: Problem) -> list[str]:
     return [f"IncDec only shares out material, and checks nothing. The page does not use {unused}."] if unused else []
 
 
-def _iterates(A: np.ndarray, d: np.ndarray, steps: list[Step]) -> Iterator[tuple[np.ndarray, float, np.ndarray]]:
-    """Yields the weights, psi and each a_i . y, before each step and after the last."""
-    w = np.full(A.shape[1], 1 / A.shape[1])
-    for step in [*steps, None]:
-        y = np.linalg.lstsq((A * w) @ A.T, d, rcond=1e-13)[0]  # U is singular if the bars leave a mechanism
-        yield w, float(np.sqrt(np.vdot(d, y))), A.T @ y
-        w = weights_after(w, step) if step else w
-
-
-def _reason(step: Step, least: float, most: float) -> str:
-    is_forced = step.kappa > 0 and 1 - least > most - 1
-    kept = ", as losing the least strained would leave a mechanism" if is_forced else ""
-    return (
+def _choice(now: Iterate, ends: np.ndarray, is_guarded: bool) -> list[str]:
+    """Says which bar a step changes, why, and by how much."""
+    step = now.step
+    assert step is not None
+    least, most = now.strains[now.w > 0].min(), now.strains.max()
+    why = (
         f"Strains run from {least:.0%} to {most:.0%} of their mean. "
-        f"The {'most' if step.kappa > 0 else 'least'} strained bar {DOES[step.kind]}{kept}."
+        f"The {'most' if step.kappa > 0 else 'least'} strained bar {DOES[step.kind]}"
     )
+    if step.kappa > 0 and 1 - least > most - 1 and not is_guarded:
+        why += ", as losing the least strained would leave a mechanism"
+    kappa = "∞, so that this bar alone is left" if np.isinf(step.kappa) else f"{step.kappa:.4g}"
+    return [" to ".join(map(point_text, ends[step.index])), f"{why}.", kappa]
 
 
-def _ending(result: solvers.Result, delta: float) -> str:
-    if result.status == "optimal":
-        return f"The bounds are within {100 * delta:g}% of each other, so it ends."
-    if result.breakdown:
-        return f"IncDec cannot go on: {result.breakdown}. truss design guards against this."
-    return f"The page stops here, at its limit of {MOST_STEPS:,} steps. A larger --delta ends sooner."
+def _run(A: np.ndarray, d: np.ndarray, delta: float) -> tuple[list[Iterate], bool]:
+    """Returns the iterates, and whether they needed guards."""
+    try:
+        listed = as_listed(A, d, delta, MOST_STEPS)
+    except solvers.OutsideSpanError:
+        raise InfeasibleError("no truss of these bars can carry the loads. Add a support, or more bars.") from None
+    return (listed, False) if listed else (guarded(A, d, delta, MOST_STEPS), True)
 
 
 def stepped_run(problem: Problem, delta: float = 0.1) -> SteppedRun:
-    """Runs IncDec as the thesis lists it, until the bounds on psi are within the fraction `delta`."""
+    """Runs IncDec until the bounds on psi are within the fraction `delta` of each other."""
     ground = _small_ground(problem)
-    bars, columns, d = thesis_form(ground)
-    A, ends, unit = columns.toarray(), ground.coordinates[bars], ground.force * ground.space.scale
-    try:
-        result = solvers.incdec(A, d, delta, as_listed=True, trace=True, max_steps=MOST_STEPS)
-    except solvers.OutsideSpanError:
-        raise InfeasibleError("no truss of these bars can carry the loads. Add a support, or more bars.") from None
-    steps, formulation, states, lower = list(result.trace), formulation_of(ground), [], 0.0
-    for number, (w, psi, betas) in enumerate(_iterates(A, d, steps)):
-        strains, step = np.linalg.norm(betas, axis=1) / psi, steps[number] if number < len(steps) else None
-        lower = max(lower, psi / strains.max(), 0 if step else result.lower)
-        choice = ["none", _ending(result, delta), ""]
-        if step:
-            kappa = "∞, so that this bar alone is left" if np.isinf(step.kappa) else f"{step.kappa:.4g}"
-            bar = " to ".join(map(point_text, ends[step.index]))
-            choice = [bar, _reason(step, strains[w > 0].min(), strains.max()), kappa]
-        value, bound = (
-            amount(formulation.objective(each), problem.units, formulation.kind, 5) for each in (psi, lower)
+    bars, A, d = thesis_form(ground)
+    with one_blas_thread():
+        iterates, is_guarded = _run(A.toarray(), d, delta)
+    ends, unit, formulation = ground.coordinates[bars], ground.force * ground.space.scale, formulation_of(ground)
+    ending, states = f"The bounds on ψ are within {100 * delta:g}% of each other, so it ends.", []
+    if iterates[-1].psi > (1 + delta + 1e-9) * iterates[-1].lower:
+        ending = (
+            f"The page stops here, at its limit of {MOST_STEPS:,} steps. With a larger --delta the run ends sooner."
         )
-        facts = [f"{number} of {len(steps)}", *choice, f"{unit * psi:.5g}", f"{unit * lower:.5g}"]
-        facts.append(f"{value}; the least possible is {bound} or more")
-        signs = np.where(strains > 1e-9, np.sign(betas[:, 0]), 0).astype(int).tolist()
-        states.append({"weights": w.round(5).tolist(), "signs": signs, "chosen": step and step.index, "facts": facts})
+    for number, now in enumerate(iterates):
+        value, bound = (
+            amount(formulation.objective(each), problem.units, formulation.kind, 5) for each in (now.psi, now.lower)
+        )
+        facts = [
+            f"{number} of {len(iterates) - 1}",
+            *(_choice(now, ends, is_guarded) if now.step else ["none", ending, ""]),
+            f"{unit * now.psi:.5g}",
+            f"{unit * now.lower:.5g}",
+            f"{value}; the least possible is {bound} or more",
+        ]
+        drawn = {"weights": now.w.round(5).tolist(), "signs": now.signs.astype(int).tolist()}
+        states.append({**drawn, "chosen": now.step and now.step.index, "facts": facts})
     name = problem.goal.objective
     names = "Step", "Bar chosen", "Why", "κ", "Upper bound, ψ", "Lower bound", name.capitalize()
     outcome = (
-        f"IncDec takes {counted(len(steps), 'step')} on {counted(len(bars), 'candidate bar')}. "
-        f"{_ending(result, delta)} The least {name} is between {bound} and {value}."
+        f"IncDec takes {counted(len(iterates) - 1, 'step')} on {counted(ground.candidates.count, 'candidate bar')}. "
+        f"{ending} The least {name} is between {bound} and {value}.{GUARDS if is_guarded else ''}"
     )
     return SteppedRun(stepper(ends, problem_scenes(ground), names, states), outcome)
 

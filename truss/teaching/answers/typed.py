@@ -24,6 +24,7 @@ _SIGNS = str.maketrans(
 _RAISED = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺", "0123456789-+")
 _FRACTIONS = {"½": "1/2", "⅓": "1/3", "⅔": "2/3", "¼": "1/4", "¾": "3/4"}
 _POSITIVE, _NEGATIVE = r"tens(?:ion|ile)?|tie|up(?:wards?)?", r"comp(?:r|ression|ressive)?|strut|down(?:wards?)?"
+_SIDEWAYS = re.compile(r"(?i)\s*(?:([←→])|\(?(?:to the )?\b(left|right)(?:wards?)?\)?)$")
 SENSE = re.compile(rf"(?:\(\s*([TtCc])\s*\)|\s([TC])|([↑↓])|\(?(?:in\s+)?\b((?i:{_POSITIVE}|{_NEGATIVE}))\.?\)?)\s*$")
 _PRECISION = re.compile(r"(?i)[\s,]*(?:\(|\s)(?:to )?\d ?(?:s\.? ?f|d\.? ?p|sig\.? ?figs?)\.?\)?")
 _GROUPED = re.compile(r"(?<![\d.,])[1-9]\d{0,2}(?:[ '](?:\d{3}))+(?!\d)")
@@ -72,6 +73,8 @@ def readings(
     if kind in ("force", "stress", "length") and (named := SENSE.search(text)):
         word, text = next(filter(None, named.groups())), text[: named.start()].rstrip(" ,")
         sense = -1 if re.fullmatch(f"(?i)c|↓|{_NEGATIVE}", word) else 1
+    elif kind in ("force", "length") and (named := _SIDEWAYS.search(text)):
+        text, sense = text[: named.start()].rstrip(" ,"), -1 if (named[1] or named[2]).lower() in ("←", "left") else 1
     parts = re.fullmatch(r"(.*?[\d)]|.*?\bpi\b)\s*[\[(]?((?!sqrt|pi\b|[eE][-+]?\d)[^\W\d][\w/^*. -]*|%)[\])]?", text)
     factor = 1.0
     if parts:

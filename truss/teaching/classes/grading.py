@@ -91,7 +91,7 @@ def _unseeded_flag(grade: Grade, code: str, is_personal: bool) -> str:
     if grade.score > DOUBTFUL:
         return f"it has no seed, so it is marked against their sheet {code}, which its answers fit"
     doubt = "the secret or the roster had changed" if is_personal else "the sheets were issued with a --secret"
-    return f"it has no seed and scores little against the sheet {code}, as it would if {doubt}"
+    return f"it has no seed and scores little against the sheet {code}, as it also would if {doubt}"
 
 
 def _mark_student(student: Student, path: str, answer: StudentAnswer, sheets: _Sheets, matcher: Matcher) -> Entry:

@@ -90,11 +90,12 @@ def test_moodles_grades_keep_what_identifies_a_user(grade):
     [
         (CANVAS, "--assignment|Week 3|--points|10", "out of 30"),
         (CANVAS.replace("Notes", "Week 3 (700)"), "--assignment|Week 3", "several assignments"),
+        (CANVAS.replace("30.00", "#N/A"), "--assignment|Week 3", "Give a number"),
         (WORKSHEET, "--assignment|Week 3", "leave out --assignment"),
         (WORKSHEET.replace("Maximum Grade", "Scale"), "", "on a scale"),
         (GRADES, "--points|0", "above 0"),
     ],
-    ids=range(5),
+    ids=range(6),
 )
 def test_marks_that_would_import_wrongly_are_refused(grade, roster, flags, says):
     status, _, error = grade(roster, flags)

@@ -113,6 +113,6 @@ def read_roster(path: Path) -> Roster:
                 raise ProblemError(f"lines {first} and {row.line} have the same id, {quoted(students[-1].id)}.")
     skipped = f"; left out {counted(len(listed) - len(kept), 'row')} with no student" if len(kept) < len(listed) else ""
     said = f"{path.name}: {counted(len(students), 'student')}, by the column {quoted(rows[top].cell(column))}{skipped}"
-    points = next((row for row in listed if plain(row.cell(0)) == "pointspossible"), Row(0, []))
+    points = next((row for row in listed if "pointspossible" in map(plain, row.cells)), Row(0, []))
     told = [said, *(note.text for note in notes)]
     return Roster(rows[top].cells, rows[top].cell(column), dict(zip(students, kept)), points, told)

@@ -6,11 +6,13 @@ from html import escape
 from typing import NamedTuple
 
 from truss.problem.errors import ProblemError, printable, quoted
+from truss.teaching.answers.typed import readings
 from truss.teaching.classes.roster import IDENTIFYING, Roster, Student, plain
 from truss.teaching.marking import Grade
 
 USUAL_POINTS = 100.0
-CANVAS_COLUMNS = "student", "lastname", "firstname", "id", "sisuserid", "sisloginid", "integrationid", "rootaccount"
+CANVAS_NAMES = ("student",), ("lastname", "firstname")
+CANVAS_IDS = "id", "sisuserid", "sisloginid", "integrationid", "rootaccount", "section"  # in the order that it wants
 # Moodle refuses a grading worksheet that lacks any of these.
 WORKSHEET_COLUMNS = "identifier", "grade", "lastmodifiedgrade"
 FILE_NAMES = "canvas.csv", "moodle.csv"
@@ -31,8 +33,7 @@ def upload_for(roster: Roster, grades: Grades, title: str, assignment: str | Non
     A student without a mark has no row, as an empty cell would erase any mark that the system already has.
     """
     headings = list(map(plain, roster.headings))
-    starts_as_canvas = headings[:2] == ["student", "id"] or headings[:3] == ["lastname", "firstname", "id"]
-    if starts_as_canvas and "section" in headings:
+    if any({*names, "id", "section"} <= set(headings) for names in CANVAS_NAMES):
         return _for_canvas(roster, grades, assignment or title, points)
     if set(WORKSHEET_COLUMNS) <= set(headings):
         if assignment:
@@ -47,22 +48,25 @@ def _mark(grade: Grade, points: float) -> float:
 
 def _most_points(cell: str, wanted: float | None, whose: str) -> float:
     """Returns what full marks are worth: what the roster's `cell` says, or else what was asked for."""
-    stated = float(cell.replace(",", ".")) if re.fullmatch(r"\d+([.,]\d{1,5})?", cell) else 0.0
-    if re.fullmatch(r"[1-9]\d{0,2}([.,]\d{3})+[.,]\d{1,2}", cell):  # 1,000.00
-        stated = float(re.sub(r"[.,](?=\d{3})", "", cell).replace(",", "."))
-    if stated and wanted and stated != wanted:
+    try:
+        stated = readings(cell)[-1] if cell else 0.0
+    except ProblemError:
+        stated = -1.0
+    if stated < 0 and not wanted:
+        raise ProblemError(f"the roster says that {whose} is out of {quoted(cell)}. Give a number with --points.")
+    if stated > 0 and wanted and stated != wanted:
         raise ProblemError(
             f"the roster says that {whose} is out of {stated:g}, but --points is {wanted:g}. Leave out --points, "
             "or change the assignment and export the roster again."
         )
-    return stated or wanted or USUAL_POINTS
+    return wanted or stated or USUAL_POINTS
 
 
 def _for_canvas(roster: Roster, grades: Grades, assignment: str, wanted: float | None) -> Upload:
     """Canvas wants its identifying columns in order, with Section last, and heads an assignment "Name (number)"."""
     headings = list(map(plain, roster.headings))
-    section = headings.index("section")
-    kept = [k for k in range(section) if headings[k] in CANVAS_COLUMNS] + [section]
+    names = next(names for names in CANVAS_NAMES if set(names) <= set(headings))
+    kept = [headings.index(each) for each in (*names, *CANVAS_IDS) if each in headings]
     found = [
         k
         for k, heading in enumerate(roster.headings)

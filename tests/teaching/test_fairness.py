@@ -67,7 +67,7 @@ def test_no_step_of_incdec_has_identical_bars():
 
 
 def test_an_answer_to_a_released_sheet_with_identical_bars_still_counts():
-    A, d = np.array([[2, 1], [0, 1], [2, 1]]).T, [5, -2]  # seed 3 of truss 0.2
+    A, d = np.array([[2, 1], [0, 1], [2, 1]]).T, [5, -2]  # seed 3, as it was released
     y = np.linalg.solve(A @ A.T / 3, d)
     step, j = solvers.inc(A, d, 1e-9, as_listed=True, max_steps=1), abs(A.T @ y).argmax()
     answer = {"y": y.tolist(), "alpha": y @ d, "j": j + 1, "beta": A[:, j] @ y, "weights": step.weights.tolist()}

@@ -31,7 +31,7 @@ def incdec_step(rng: RandomGenerator) -> ExerciseSheet:
     sheet, withdrawn = _sheet(next(step for step in draws if not _has_twins(step))), _sheet(first)
 
     def grade(answer: Mapping[str, Any]) -> Grade:
-        """Marks an answer, against the first draw if it fits that: truss 0.2 handed such sheets out."""
+        """Marks an answer, against the first draw if it fits that: earlier releases handed such sheets out."""
         now, before = sheet.grade(answer), withdrawn.grade(answer)
         if before.score <= max(now.score, BY_CHANCE):
             return now

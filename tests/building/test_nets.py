@@ -63,8 +63,8 @@ def test_the_half_wheel_gains_equal_sectors():
     supports = [Support([0, 0]), Support([2, 0], "y")]
     problem = Problem(Domain([7, 5], [2, 1.2]), supports, [Load([1, 0], [0, -1])], goal=Goal("volume"))
     design = truss.optimize(problem, members=15, **QUICK)
-    sectors = len(design.members) // 2
-    assert sectors == 7 and design.value == pytest.approx(2 * sectors * math.tan(math.pi / (2 * sectors)), rel=1e-5)
+    assert design.value == pytest.approx(2 * 7 * math.tan(math.pi / (2 * 7)), rel=1e-5)
+    assert len(design.members) == 15 and not design.stability.mechanisms  # its tie is joined to the hub
 
 
 def test_newtons_matrix_is_the_derivative_of_the_lagrangians_gradient():

@@ -54,6 +54,10 @@ def stated(cli, words):
             "design --grid 3x2x2 --support left:xyz --load right:0,5,0:lift",
         ),
         ("design --grid 3x3 --load right:500N@down", "design --grid 3x3 --units m,kN --load right:0,-0.5"),
+        (
+            "design --grid 3x3 --load right:2@down-left",
+            "design --grid 3x3 --load right:2@225",
+        ),
         ("design --grid 3x3 --material steel", f"{PLAIN} --units m,kN --material S355"),
     ],
 )
@@ -88,6 +92,27 @@ def test_a_nodes_id_goes_before_a_synonym():
 def test_an_ambiguous_force_is_refused(cli, load, words):
     status, _, errors = cli(f"design --grid 3x3 --load {load}")
     assert status == 2 and words in errors
+
+
+@pytest.mark.parametrize(
+    ("words", "says"),
+    [
+        ("--force 10", "Write --load bottom-right:10@down"),
+        ("--span=6", "Write --size 6x2"),
+        ("--support pin:0,0", "Write 0,0:pin"),
+        ("--load tip:down", "may also be a point"),
+        ("--modulus steel", "is a name"),
+        ("--support left:pin --support right:roller", "One roller is bottom-right:roller"),
+        ("--load top:5kN/m@down", '(0, -30) kN in all on "top"'),
+        ("--material steel", "finds the lightest truss instead"),
+        (
+            "--material steel --objective weight --support 0,0 --support 6,0:y --load 2,2:10@-60",
+            "--weight 0 leaves it out",
+        ),
+    ],
+)
+def test_a_guess_is_answered(cli, words, says):
+    assert says in "".join(cli(f"design --grid 7x3 --no-figures {words}")[1:])
 
 
 def test_a_file_in_bare_numbers_is_given_no_units(cli):

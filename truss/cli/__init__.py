@@ -8,6 +8,7 @@ from typing import Annotated
 import typer
 
 from truss.cli import analyse, check, compare, design, example, exercise, export, gallery, serve, size, steps, sweep
+from truss.cli.guesses import SOLVING, complete, refuse_guessed_flags
 from truss.cli.terminal import prepare_streams, tell
 from truss.problem.errors import InfeasibleError, ProblemError, TrussError
 
@@ -21,7 +22,7 @@ app = typer.Typer(
 for module in (design, analyse, size, example, check, export, compare, steps, sweep, gallery, serve):
     app.command(module.__name__.rpartition(".")[2])(module.command)
 app.command("analyze", hidden=True)(analyse.command)
-for synonym in ("optimize", "optimise", "solve"):
+for synonym in SOLVING[1:]:
     app.command(synonym, hidden=True)(design.command)
 app.add_typer(exercise.app, name="exercise")
 
@@ -46,21 +47,15 @@ def _options(
     """
 
 
-def _with_command(arguments: list[str]) -> list[str]:
-    """Take `truss --grid 9x9` to mean `truss design --grid 9x9`, and `truss help design` to ask for its help."""
-    if arguments[:1] == ["help"]:
-        return [*arguments[1:], "--help"]
-    has_no_command = bool(arguments) and arguments[0].startswith("--") and arguments[0] not in ("--help", "--version")
-    return ["design", *arguments] if has_no_command else arguments
-
-
 def main(arguments: list[str] | None = None) -> None:
     prepare_streams()
     # Importing numba and matplotlib makes millions of objects that live to the end; sweeping them is wasted time.
     gc.set_threshold(200_000)
     atexit.register(gc.freeze)
     try:
-        app(_with_command(sys.argv[1:] if arguments is None else arguments), prog_name="truss")
+        words = complete(sys.argv[1:] if arguments is None else arguments)
+        refuse_guessed_flags(words)
+        app(words, prog_name="truss")
     except TrussError as error:
         tell(f"Error: {error}")
         sys.exit(2 if isinstance(error, ProblemError) else 3 if isinstance(error, InfeasibleError) else 1)

@@ -2,7 +2,7 @@
 
 import inspect
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, fields
 from functools import wraps
 from pathlib import Path
@@ -45,7 +45,8 @@ HELP = {
     "load": (
         "PLACE:FORCE[:CASE]",
         "Put a force on a place, such as bottom-right or 8,0. Write the force as components (0,-10), as a direction "
-        "(down, or 10@down), or as a size and an angle in degrees anticlockwise from x (10@270). Loads with the same "
+        "(down, or 10@down), or as a size and an angle in degrees anticlockwise from x (10@270). With a unit such as "
+        "kN/m it is a load along a line. Loads with the same "
         "case name act together. Repeat the flag for more loads. Default: bottom-right:0,-1.",
     ),
     "hole": (
@@ -180,8 +181,15 @@ class ProblemFlags:
         """Adds to the summary's rows where a support, a load or the units are not the user's own."""
         is_default = {} if self.path else {"Support": not self.support, "Load": not self.load}
         marked = [(label, f"{text} (the default)" if is_default.get(label) else text) for label, text in rows]
-        units = "no --units are given, so lengths are taken in metres and forces in kilonewtons"
-        return [*marked, ("Caution", units)] if self._assumes_units else marked
+        return [*marked, *(("Caution", text) for text in self._cautions())]
+
+    def _cautions(self) -> Iterator[str]:
+        if self._assumes_units:
+            yield "no --units are given, so lengths are taken in metres and forces in kilonewtons"
+        for text in self.support or ():
+            if match := re.fullmatch(r"(left|right):(pin|roller)", text.strip().lower()):
+                side, kind = match.groups()
+                yield f'"{side}" is a whole side, so every node on it is held. One {kind} is bottom-{side}:{kind}'
 
 
 def with_problem_flags(command: Callable[..., None]) -> Callable[..., None]:
@@ -229,6 +237,8 @@ def _supports(texts: list[str]) -> list[dict[str, Any]]:
     supports = []
     for text in texts:
         at, colon, held = text.partition(":")
+        if at.strip().lower() in ("pin", "roller") and re.search(r"\d|bottom|top|left|right", held):
+            raise ProblemError(f"the place comes first. Write {held}:{at}.")
         how: dict[str, Any] = {"fix": held} if colon else {}
         if held.lower().startswith("normal="):
             how = {"normal": _numbers(held.partition("=")[2])}
@@ -255,7 +265,8 @@ def _loads(texts: list[str]) -> list[dict[str, Any]]:
                 f"write {at}:{rest[1]}@{rest[0]}."
             )
         force = _numbers(rest[0]) if "," in rest[0] else rest[0]
-        loads.append({**_place(at), "force": force, **({"case": rest[1]} if rest[1:] else {})})
+        kind = "per_length" if re.search(r"/\s*(?:[cm]?m|ft|in)\b(?![\^*²])", rest[0]) else "force"
+        loads.append({**_place(at), kind: force, **({"case": rest[1]} if rest[1:] else {})})
     return loads
 
 

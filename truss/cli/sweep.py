@@ -3,7 +3,7 @@
 import re
 from dataclasses import replace
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 from truss.cli.design import Effort, Members, Refine, Simplify, Solver
 from truss.cli.problem_flags import FLAG_KEYS, NoFigures, ProblemFlags, Tolerance, option, with_problem_flags
@@ -11,6 +11,9 @@ from truss.cli.terminal import tell
 from truss.cli.workers import Dask, Jobs, exit_on_failures, report, workers
 from truss.output.columns import align_columns
 from truss.problem.errors import ProblemError, printable, quoted, within
+
+if TYPE_CHECKING:
+    from truss.study.sweeping import Variant
 
 
 @with_problem_flags
@@ -48,7 +51,6 @@ def command(
 
     Run it again to go on after an interruption.
     """
-    from truss.output.summary import gap_text
     from truss.study.sweeping import sweep
 
     axes: dict[str, dict[str, Any]] = {}
@@ -68,7 +70,16 @@ def command(
     with workers(jobs, dask) as executor:
         variants = sweep(problem, axes, out, executor, figures=not no_figures, report=report, **options)
 
-    rows: list[list[object]] = [[*axes, "value", "gap", "members", "status"]]
+    drawn = not no_figures and any(variant.design for variant in variants)
+    pictures = ", curve.png, trusses.png, and both as .svg and .pdf" if drawn else ""
+    print(align_columns(_table(variants), indent=""), printable(f"Wrote {out}: sweep.csv{pictures}"), sep="\n")
+    exit_on_failures(variant.error for variant in variants)
+
+
+def _table(variants: "list[Variant]") -> list[list[object]]:
+    from truss.output.summary import gap_text
+
+    rows: list[list[object]] = [[*variants[0].labels, "value", "gap", "members", "status"]]
     for variant in variants:
         cells: list[object] = ["", "", "", "failed"]
         if design := variant.design:
@@ -79,10 +90,7 @@ def command(
                 design.status,
             ]
         rows.append([*variant.labels.values(), *cells])
-    drawn = not no_figures and any(variant.design for variant in variants)
-    pictures = ", curve.png, trusses.png, and both as .svg and .pdf" if drawn else ""
-    print(align_columns(rows, indent=""), printable(f"Wrote {out}: sweep.csv{pictures}"), sep="\n")
-    exit_on_failures(variant.error for variant in variants)
+    return rows
 
 
 def _axis(text: str) -> tuple[str, dict[str, Any]]:

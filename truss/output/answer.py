@@ -10,6 +10,7 @@ from truss.output.comparison import alternative_rows
 from truss.output.input_echo import Rows, caution_rows
 from truss.problem.errors import counted, printable
 
+HAIRLINE = 2e-3  # of the largest area
 MEANINGS = {
     "Compliance": "half the work that the load does as the truss deflects, so less is stiffer",
     "Summed compliance": "half the work that the loads do as the truss deflects, added over the cases",
@@ -35,6 +36,7 @@ def summary_rows(design: Design, verbose: bool = False) -> Rows:
     yield from summary.solver_rows(design) if verbose and not is_judged else ()
     yield from verdict.assumption_rows(design)
     yield from caution_rows(design)
+    yield from () if is_judged else _hairline_rows(design)
 
 
 def summary_text(design: Design, rows: Iterable[tuple[str, str]], width: int | None = None) -> str:
@@ -74,9 +76,21 @@ def _defaults(design: Design) -> list[str]:
 
 def _assumed_rows(design: Design) -> Rows:
     if defaults := _defaults(design):
+        which = "Another common limit scales" if formulation_in(design).limits_stress else "Other values scale"
         only_scale = not (design.problem.material.weight or design.problem.section)
-        effect = ". Other values scale the numbers, and leave the layout as it is" if only_scale else ""
+        effect = f". {which} the numbers, and the layout stays as it is" if only_scale else ""
         yield "Assumed", " and ".join(defaults) + effect
+
+
+def _hairline_rows(design: Design) -> Rows:
+    """Explain the very thin members of an optimum that carries its own weight, which look like a fault."""
+    thin = int((design.areas < HAIRLINE * design.areas.max()).sum())
+    if thin and grid_of(design).pricing.weight:
+        yield (
+            "Self-weight",
+            f"it is included, and {counted(thin, 'very thin member')} may be there only to hold up the others. "
+            "--weight 0 leaves it out, for a plainer truss",
+        )
 
 
 def _scale_note(design: Design) -> str:

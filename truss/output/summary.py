@@ -63,11 +63,11 @@ def objective_text(design: Design, value: float, digits: int = 7) -> str:
 
 def title_of(design: Design) -> str:
     problem = design.problem
-    where = (
-        f"a {'×'.join(map(str, problem.domain.grid))} grid"
-        if problem.domain.grid
-        else counted(len(design.nodes), "node")
-    )
+    where = counted(len(design.nodes), "node")
+    if grid := problem.domain.grid:
+        article = "an" if grid[0] in (11, 18) or str(grid[0]).startswith("8") else "a"
+        kind = "polar " if problem.domain.polar else "spherical " if problem.domain.spherical else ""
+        where = f"{article} {'×'.join(map(str, grid))} {kind}grid"
     best = f"{formulation_for(problem).superlative} {variant_name(design)}" if design.status == "optimal" else "Truss"
     return printable(problem.title) or f"{best} on {where}"
 

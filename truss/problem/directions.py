@@ -11,7 +11,9 @@ from truss.problem.errors import ProblemError, quoted
 from truss.problem.units import Kind, Units
 from truss.problem.values import Vector
 
-ANGLES = {"right": 0, "up": 90, "left": 180, "down": 270}  # anticlockwise from the x axis, in degrees
+# Anticlockwise from the x axis, in degrees.
+ANGLES = {"up-right": 45, "up-left": 135, "down-left": 225, "down-right": 315}
+ANGLES |= {"right": 0, "up": 90, "left": 180, "down": 270}
 _WORD = rf"({'|'.join(ANGLES)})(?:wards?)?"
 _WITH_WORD = re.compile(rf"(.*?)\s*[@∠]?\s*{_WORD}", re.IGNORECASE | re.DOTALL)
 _WITH_ANGLE = re.compile(r"(.*?)\s*[@∠]\s*(.*?)\s*(?:°|deg(?:rees?)?)?", re.IGNORECASE | re.DOTALL)

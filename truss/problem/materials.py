@@ -98,6 +98,14 @@ def override(material: Material, given: dict[str, Any], units: Units | None) -> 
 
 
 def validate_material(material: Material, units: Units | None) -> Material:
+    if (
+        isinstance(material.modulus, str)
+        and material.modulus[:1].isalpha()
+        and _name_key(material.modulus) in _spellings()
+    ):
+        raise ProblemError(
+            f"[material] modulus: {quoted(material.modulus)} is a name, so give it as the material's name."
+        )
     with within("[material] name"):
         base = Material() if material.name is None else named_material(grade_name(material.name), units)
     numbers = validate_numbers(material, "[material]", units, zeros=("tension", "compression"))

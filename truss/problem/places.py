@@ -30,6 +30,7 @@ Place = At | Rim
 SIDES = {"bottom": (1, 0), "top": (1, 1), "left": (0, 0), "right": (0, 1), "front": (2, 0), "back": (2, 1)}
 WORDS = [*SIDES, "middle"]
 SYNONYMS = {"lower": "bottom", "upper": "top", "centre": "middle", "center": "middle", "mid": "middle"}
+PLACE_HINT = 'Names combine, as in "bottom-middle", and a place may also be a point.'
 _ANY_WORD = "|".join([*WORDS, *SYNONYMS])
 
 
@@ -138,7 +139,7 @@ class PlaceReader:
         if re.search(r"\d", key):
             raise ProblemError(f"{quoted(written)} is not a place name. Write a point without quotes, as [8, 4].")
         word = next(word for word in _words(key) if word not in WORDS)
-        raise ProblemError(f"unknown place {quoted(word)}. {suggestion(word, [*WORDS, *PARTS])}")
+        raise ProblemError(f"unknown place {quoted(word)}. {suggestion(word, [*WORDS, *PARTS])} {PLACE_HINT}")
 
     def _around(self, value: Any) -> Vector:
         # A hole goes right through a 3D domain, so a third coordinate says nothing more.

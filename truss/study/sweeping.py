@@ -16,7 +16,7 @@ from truss.layout.solver_choice import SOLVERS
 from truss.output import summary
 from truss.output.safe_saving import csv_text, require_writable, write_file, write_files
 from truss.problem import limits, values
-from truss.problem.errors import ProblemError, TrussError, printable, within
+from truss.problem.errors import ProblemError, TrussError, counted, printable, within
 from truss.problem.keys import path_of
 from truss.problem.model import Problem
 from truss.problem.units import Kind, labelled
@@ -134,8 +134,9 @@ def _table(problem: Problem, variants: list[Variant], folders: list[str]) -> lis
     return rows
 
 
-def _labels_text(labels: Mapping[str, str]) -> str:
-    return ", ".join(f"{key} = {label}" for key, label in labels.items())
+def _labels_text(labels: Mapping[str, str], design: Design) -> str:
+    count = counted(len(design.members), "member")
+    return ", ".join(count if key == MEMBERS else f"{key} = {label}" for key, label in labels.items())
 
 
 def _axis_name(problem: Problem, key: str) -> str:
@@ -176,7 +177,7 @@ def _draw(problem: Problem, variants: list[Variant], out: Path) -> None:
     panels = [
         replace(
             scenes(design)[0],
-            caption=f"{_labels_text(labels)}: {summary.objective_text(design, design.value, 5)}",
+            caption=f"{_labels_text(labels, design)}: {summary.objective_text(design, design.value, 5)}",
         )
         for labels, design in shown
     ]
@@ -188,7 +189,5 @@ def _draw(problem: Problem, variants: list[Variant], out: Path) -> None:
     columns = len(panels) if len(panels) <= 4 else 3 if len(panels) in (5, 6, 9) else 4
     if others and len(shown) == len(variants):  # a row for each value of the other keys, and a column for the last
         columns = len({labels[others[-1]] for labels, _ in shown})
-    strip = truss_figure(
-        panels, title, printable(f"{', '.join(variants[0].labels)}: {quantity}"), note, columns=columns
-    )
+    strip = truss_figure(panels, title, f"Each caption ends with the {quantity}", note, columns=columns)
     write_files(out, figure_files("trusses", strip))

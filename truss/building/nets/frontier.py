@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from truss.building.nets.descent import Descent
+from truss.building.nets.joints import cut_at_joints
 from truss.building.nets.neighbours import Neighbours
 from truss.building.placed_truss import PlacedTruss
 
@@ -49,11 +50,14 @@ class Frontier:
         self.untried: dict[Turn, Iterator[PlacedTruss]] = {}
         self.seen: set[int] = set()
 
-    def keep(self, placed: PlacedTruss) -> None:
+    def keep(self, placed: PlacedTruss) -> PlacedTruss:
+        """Connect a truss at every joint, and keep it if it is the best of its count. Return it as connected."""
+        placed = cut_at_joints(placed)
         if (value := placed.scaled_value) < self.values.get(placed.count, np.inf) * (1 - 1e-7):
             self.trusses[placed.count], self.values[placed.count] = placed, value
             if placed is self.best:
                 self.report(placed)
+        return placed
 
     def offer(self, trial: PlacedTruss | None) -> PlacedTruss | None:
         """Balance a trial, move its joints and keep it if it is the best of its count; None if it is nothing new."""
@@ -61,7 +65,7 @@ class Frontier:
             return None
         if (balanced := self.descent.balance(trial)) is None:
             return None
-        self.keep(placed := self.descent.run(balanced, is_trial=True))
+        placed = self.keep(self.descent.run(balanced, is_trial=True))
         self.seen |= {key, topology_key(placed)}
         return placed
 

@@ -12,7 +12,7 @@ from truss.building.nets.clearance import SHORTEST
 from truss.building.nets.rings import RingJoints
 from truss.building.placed_truss import PlacedTruss, on_joints
 from truss.ground.bars import lengths_of
-from truss.mechanics.overlaps import merge_duplicates, pieces_of
+from truss.mechanics.overlaps import merge_duplicates, pieces_of, unstack
 from truss.mechanics.statics import Layout
 
 MERGE_WITHIN = 0.04  # of the median member: joints this close are about to meet
@@ -79,6 +79,15 @@ def join_crossings(placed: PlacedTruss) -> PlacedTruss | None:
     if len(bars) == placed.count:
         return None
     return with_layout(placed, merge_duplicates(Layout(bars, layout.areas[parents], layout.forces[parents])), points)
+
+
+def cut_at_joints(placed: PlacedTruss) -> PlacedTruss:
+    """Cut each bar at the joints that it passes through, so that it is connected there, and counts as it is drawn."""
+    ground = placed.ground
+    if ground.pricing.joint_cost or ground.pricing.weight or ground.problem.domain.bars is not None:
+        return placed  # a cut would change its cost or its loads, or make bars that are not the user's
+    layout = unstack(ground.points, placed.layout, every=True)
+    return placed if len(layout.bars) == placed.count else on_joints(ground, ground.points, ground.loads, layout)
 
 
 def _crossings(points: np.ndarray, bars: np.ndarray) -> np.ndarray:

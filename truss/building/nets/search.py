@@ -10,7 +10,7 @@ import numpy as np
 
 from truss.building.nets.descent import Descent
 from truss.building.nets.frontier import BEYOND, Frontier
-from truss.building.nets.joints import join_crossings, without_hairlines
+from truss.building.nets.joints import cut_at_joints, join_crossings, without_hairlines
 from truss.building.nets.neighbours import best_on_joints
 from truss.building.placed_truss import PlacedTruss, compact
 
@@ -64,6 +64,6 @@ def _starts(descent: Descent, optimum: PlacedTruss, most: int) -> list[PlacedTru
             break
         start = best_on_joints(descent, starts[-1], cost)
         start = start and (descent.balance(without_hairlines(start)) or start)
-        if start is not None and start.count < starts[-1].count:
+        if start is not None and (start := cut_at_joints(start)).count < starts[-1].count:
             starts.append(start)
     return starts[::-1]

@@ -17,6 +17,8 @@ from truss.problem.model import Problem, no_effect
 from truss.problem.parts import Implied
 from truss.problem.units import amount
 
+LIGHTEST = 'the objective "volume", or "weight", finds the lightest truss instead'
+
 
 class Compliance(Formulation):
     """This formulation minimises compliance for a given volume. The local volume and modulus are 1."""
@@ -79,6 +81,6 @@ class Compliance(Formulation):
         if units and self.problem.material.modulus is None:
             yield f"no modulus is given, so it is taken as {amount(1, units, 'stress')}"
         if units and self.problem.goal.volume is None:
-            yield f"no volume is given, so it is taken as {amount(1, units, 'volume')}"
+            yield f"no volume is given, so it is taken as {amount(1, units, 'volume')}; {LIGHTEST}"
         if self.problem.material.weight:
             yield f'the self-weight of {self.problem.material.name} is left out; the objective "volume" includes it'

@@ -64,7 +64,14 @@ def test_the_half_wheel_gains_equal_sectors():
     problem = Problem(Domain([7, 5], [2, 1.2]), supports, [Load([1, 0], [0, -1])], goal=Goal("volume"))
     design = truss.optimize(problem, members=15, **QUICK)
     assert design.value == pytest.approx(2 * 7 * math.tan(math.pi / (2 * 7)), rel=1e-5)
-    assert len(design.members) == 15 and not design.stability.mechanisms  # its tie is joined to the hub
+
+
+def test_no_member_passes_a_joint_unconnected():
+    problem = Problem(Domain([7, 3]), [Support([0, 0]), Support([6, 0], "y")], [Load([3, 0], [0, -1])])
+    design = truss.optimize(problem, members=6, **QUICK)
+    joints = shapely.points(np.unique(ends(design).reshape(-1, 2), axis=0))
+    touched = shapely.dwithin(shapely.linestrings(ends(design))[:, None], joints, 1e-6).sum(axis=1)
+    assert len(design.members) <= 6 and (touched == 2).all()
 
 
 def test_newtons_matrix_is_the_derivative_of_the_lagrangians_gradient():

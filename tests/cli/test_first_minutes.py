@@ -102,7 +102,7 @@ def test_an_ambiguous_force_is_refused(cli, load, words):
         ("--support pin:0,0", "Write 0,0:pin"),
         ("--load tip:down", "may also be a point"),
         ("--modulus steel", "is a name"),
-        ("--support left:pin --support right:roller", "One roller is bottom-right:roller"),
+        ("--support left:pin --support right:roller --load 3,2:down", "One roller is bottom-right:roller"),
         ("--load top:5kN/m@down", '(0, -30) kN in all on "top"'),
         ("--material steel", "finds the lightest truss instead"),
         (

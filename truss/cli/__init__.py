@@ -19,8 +19,15 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
+
+
+def _first_line(docstring: str | None) -> str:
+    """Return it whole, since typer would cut it short in the list of commands."""
+    return (docstring or "").partition("\n")[0]
+
+
 for module in (design, analyse, size, example, check, export, compare, steps, sweep, gallery, serve):
-    app.command(module.__name__.rpartition(".")[2])(module.command)
+    app.command(module.__name__.rpartition(".")[2], short_help=_first_line(module.command.__doc__))(module.command)
 app.command("analyze", hidden=True)(analyse.command)
 for synonym in SOLVING[1:]:
     app.command(synonym, hidden=True)(design.command)

@@ -86,6 +86,8 @@ def buildable_design(ground: GroundStructure, effort: float, monitor: Monitor) -
         deadline = monitor.started + max(SEARCH_SHARE * allowed, allowed - CHECKING_SECONDS)
         search = MultistartSearch(search_problem, effort, monitor.is_late, partial(report, monitor), deadline).run()
         search.is_hurried |= monitor.halted
+        search.planned = search.trials
+        report(monitor, search)
         rival = selection.choose_rival(search)
         candidate, best = selection.choose_best(search, rival) or (None, None)
     if candidate is None or best is None:

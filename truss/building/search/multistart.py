@@ -77,7 +77,7 @@ class MultistartSearch:
         self.shortlist: list[Candidate] = []  # of the textbook trusses, after their first sizing
         self.passing: list[Candidate] = []  # of every chain so far, for the progress and the curve
         self.nearest: Candidate | None = None  # to passing, for a live picture until one does
-        self.trials, self.planned, self.seed, self.scope = 0, 1, 0, ANYTHING
+        self.trials, self.planned, self.seed, self.scope = 0, 0, 0, ANYTHING
 
     def stop(self) -> bool:
         self.is_hurried |= time.perf_counter() > self.deadline

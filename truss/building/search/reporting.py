@@ -17,7 +17,8 @@ def report(monitor: Monitor, search: MultistartSearch) -> None:
     """Report the best truss that passes so far. Until one does, the draft is the nearest."""
     best = min(search.passing, key=lambda each: each.value, default=None)
     value, members = (best.value, best.members) if best else (math.inf, 0)
-    moment = Progress("search", search.trials, value, 0.0, bars=members, done=min(search.trials / search.planned, 1.0))
+    done = min(search.trials / search.planned, 1.0) if search.planned else 0.0  # textbook trusses come before the plan
+    moment = Progress("search", search.trials, value, 0.0, bars=members, done=done)
     shown = best or search.nearest
     monitor.report(moment, moved_draft=partial(_draft, search.problem, shown, best is not None) if shown else None)
 

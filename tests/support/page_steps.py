@@ -56,9 +56,3 @@ def saved(page):
 
 def open_text(page, text):
     page.set_input_files("#file", {"name": "p.toml", "mimeType": "text/plain", "buffer": text.encode()})
-
-
-def open_example(page, name, title):
-    choose(page, "Open an example", name)
-    expect(page.locator("#title")).to_have_value(title)
-    return solved(page)

@@ -13,6 +13,7 @@ from playwright.sync_api import expect
 import truss
 
 
+@pytest.mark.slow
 def test_a_drawn_problem_downloads_and_solves_to_the_same_value(page, cli):
     assert "238.752" in solved(page)
     tool(page, "Outline")
@@ -91,6 +92,7 @@ def test_errors_stand_beside_their_cause_and_text_stays_text(page):
     assert "238.752" in solved(page)
 
 
+@pytest.mark.slow
 def test_hover_replay_and_switches(page):
     page.mouse.move(*pixel(page, 5, 0))
     expect(page.locator("#tip")).to_have_text(re.compile(r"Force -0\.3333\s+Area 0\.01525"))
@@ -114,6 +116,7 @@ def test_the_challenge(page):
     expect(page.locator("#score")).to_have_text(f"Score {100 * (590 / 27 / 24) ** 2:.1f}%")
 
 
+@pytest.mark.slow
 def test_a_3d_example_turns_but_is_not_edited(page):
     page.get_by_label("Open an example").select_option("tower")
     assert "Worst compliance" in solved(page)
@@ -189,6 +192,7 @@ def test_a_drawn_truss_is_analysed(page):
     expect(page.locator("#status")).to_contain_text("FAILS, at 141%")
 
 
+@pytest.mark.slow
 def test_drawings_and_tables_are_uploaded(page, tmp_path):
     drawing = ezdxf.new()
     drawing.modelspace().add_lwpolyline([(0, 0), (8, 0), (4, 3)], close=True)
@@ -213,6 +217,7 @@ def test_drawings_and_tables_are_uploaded(page, tmp_path):
     expect(page.locator("#status")).to_contain_text("PASSES if held laterally at all 3 joints, at 50%")
 
 
+@pytest.mark.slow
 def test_a_link_carries_the_problem(page, browser):
     type_in(page, "load 1: Place", "8,4")
     shown = solved(page)
@@ -234,6 +239,7 @@ def test_only_the_loads_that_act_are_drawn(page):
     expect(page.locator("#stage .load > g")).to_have_count(3)
 
 
+@pytest.mark.slow
 def test_the_report_fits_the_width_of_a4(browser, tmp_path):
     problem = truss.example("girder")
     long_names = [

@@ -6,6 +6,8 @@ import pytest
 from page_steps import choose, download, saved, solved, tool, type_in
 from playwright.sync_api import expect
 
+import truss
+
 
 def new(page, shape, span, depth):
     tool(page, "New…")
@@ -21,9 +23,18 @@ def test_an_edited_example_loses_its_title(page):
     solved(page)
     assert b"Square cantilever" not in download(page, "toml") + download(page, "json")
     tool(page, "Undo")
+    expect(page.locator("#title")).not_to_be_empty()
     type_in(page, "Shown on downloads", "Mine")
     type_in(page, "load 1: Place", "8,4")
     assert saved(page)["title"] == "Mine"
+
+
+def test_a_new_title_is_downloaded_without_solving_again(page, tmp_path):
+    before = json.loads(download(page, "json"))
+    type_in(page, "Shown on downloads", "Barn & <loft> #2")
+    (tmp_path / "design.json").write_bytes(download(page, "json"))
+    after = truss.read_design(tmp_path / "design.json")
+    assert (after.problem.title, after.seconds) == ("Barn & <loft> #2", before["seconds"]) and not truss.check(after)
 
 
 def test_new_with_a_named_material_and_its_weight(page):
@@ -90,4 +101,7 @@ def test_a_steel_roof_is_drawn_during_its_search_and_kept(page):
     before = download(page, "json")
     page.reload()
     assert solved(page) == shown and download(page, "json") == before
+    type_in(page, "Shown on downloads", "Barn roof")
+    assert solved(page) == shown and b"Barn roof" in download(page, "html")
+    assert json.loads(download(page, "json"))["alternatives"] == json.loads(before)["alternatives"]
     assert download(page, "drawing").startswith(b"%PDF")

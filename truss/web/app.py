@@ -5,6 +5,7 @@ import json
 import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -22,6 +23,7 @@ from truss.output.options import Options
 from truss.output.toml_text import toml_text
 from truss.problem import values
 from truss.problem.errors import ProblemError, TrussError
+from truss.problem.model import with_notes
 from truss.reading.text_files import decode, parse_json
 from truss.teaching.own_truss import score_truss
 from truss.web import problems, solving
@@ -92,6 +94,8 @@ class Service:
             self._design(request),
             values.choice(f".{request.path_params['kind']}", WRITERS, "kind of file"),
         )
+        if (title := request.query_params.get("title")) is not None:  # so that a new title needs no new search
+            design = replace(design, problem=with_notes(replace(design.problem, title=title), design.problem.notes))
         options = Options(show_as=request.query_params.get("show_as"))
         options.require_only(WRITERS[ending].options, f"a {ending} file")
         content = await self._run_in_writer(lambda: WRITERS[ending].write(design, options))

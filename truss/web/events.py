@@ -68,7 +68,7 @@ class ProgressEvents:
 
     def __call__(self, moment: Progress) -> None:
         if moment.moved_draft:
-            if time.monotonic() - self.drafted_at >= SECONDS_BETWEEN_DRAFTS:
+            if moment.done == 1 or time.monotonic() - self.drafted_at >= SECONDS_BETWEEN_DRAFTS:
                 self._emit_draft(moment, moment.moved_draft())
                 self.drafted_at = time.monotonic()
         elif moment.draft and self.shows_frames:
@@ -93,7 +93,8 @@ class ProgressEvents:
         members = counted(len(draft.layout.bars), "member")
         found = f"The best so far has {members}." if draft.passes else "None passes yet; this is the nearest."
         done = "" if moment.done is None else f", {moment.done:.0%} done"
-        self.emit({"type": "note", "text": f"Searching{done}. {found}"})
+        text = "Checking the best trusses in full…" if moment.done == 1 else f"Searching{done}. {found}"
+        self.emit({"type": "note", "text": text})
 
 
 def design_event(design: Design, keep: Callable[[Design], str]) -> Event:

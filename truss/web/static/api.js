@@ -17,8 +17,9 @@ export const usualRules = async (problem) => (await call("usual-rules", problem)
 export const problemFile = async (problem) => (await call("problem-file", problem)).blob();
 export const challenge = async (id, drawn) => (await call(`designs/${id}/challenge`, drawn)).json();
 
-export async function exported(id, kind) {
-  const response = await call(`designs/${id}/${kind === "drawing" ? "pdf?show_as=as:drawing" : kind}`);
+export async function exported(id, kind, title = "") {
+  const query = new URLSearchParams({ title, ...(kind === "drawing" && { show_as: "as:drawing" }) });
+  const response = await call(`designs/${id}/${kind === "drawing" ? "pdf" : kind}?${query}`);
   return { content: await response.blob(), cautions: JSON.parse(response.headers.get("Truss-Cautions")) };
 }
 

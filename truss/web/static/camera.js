@@ -18,10 +18,7 @@ export function cameraFor(points, { width, height }, beside, { azimuth, elevatio
   const towards = stood([Math.sin(a) * Math.cos(e), Math.sin(e), Math.cos(a) * Math.cos(e)]);
   // In 3D the scale must not change as the view turns.
   const [across, tall] = low.length === 3 ? Array(2).fill(0.85 * Math.hypot(...extent)) : extent;
-  const scale = Math.min(
-    Math.max(width - beside, 60) / across,
-    Math.max(height - (low.length === 3 ? Math.min(beside, ROOM_ABOVE_AND_BELOW) : ROOM_ABOVE_AND_BELOW), 60) / tall,
-  );
+  const scale = Math.min(Math.max(width - beside, 60) / across, Math.max(height - ROOM_ABOVE_AND_BELOW, 60) / tall);
   const centred = (point) => point.map((x, axis) => x - middle[axis]);
   return {
     scale,

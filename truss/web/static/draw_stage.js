@@ -12,6 +12,7 @@ import { view, work } from "./store.js";
 // The pixels to leave at the sides. A phone has room only for the supports, and for any arrow that points sideways.
 function roomBeside({ load, support }) {
   if (!isPhone()) return 150;
+  if (isSolid(work.problem)) return 70;
   if (load.some(({ force }) => isPoint(force) && force[0])) return 100;
   return support.some(({ fix, normal }) => fix === "x" || normal) ? 52 : 36;
 }
@@ -24,7 +25,7 @@ function aimCamera(points) {
   const tall = ((element.clientWidth - beside) * (high[1] - low[1])) / (high[0] - low[0]) + ROOM_ABOVE_AND_BELOW;
   element.style.setProperty(
     "--tall",
-    `${low.length === 2 && Number.isFinite(tall) ? Math.ceil(tall) : element.clientWidth}px`,
+    `${low.length === 2 && Number.isFinite(tall) ? Math.ceil(tall) : element.clientWidth + beside}px`,
   );
   stage.camera = cameraFor(points, element.getBoundingClientRect(), beside, view, work.problem.domain.up);
 }

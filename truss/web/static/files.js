@@ -21,7 +21,9 @@ export async function withFile(action) {
 
 async function download(kind) {
   const { content, cautions = [] } =
-    kind === "toml" ? { content: await api.problemFile(work.problem) } : await api.exported(run.design.id, kind);
+    kind === "toml"
+      ? { content: await api.problemFile(work.problem) }
+      : await api.exported(run.design.id, kind, work.problem.title);
   byId("file-note").textContent = cautions.map((text) => `Caution: ${text}.`).join(" ");
   const link = html("a", { href: URL.createObjectURL(content), download: FILE_NAMES[kind] ?? `truss.${kind}` });
   link.click();

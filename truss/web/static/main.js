@@ -67,7 +67,7 @@ on("redo", "click", redo);
 on("stop", "click", cancel);
 on("again", "click", () => start(run.job, run.drawn));
 on("finish", "click", finish);
-on("new", "click", askForNewProblem);
+on("new", "click", () => withFile(askForNewProblem));
 on("buildable", "click", makeBuildable);
 on("deselect", "click", () => select(null));
 on("to-form", "click", () => byId("panel").scrollIntoView());
@@ -117,7 +117,7 @@ withFile(async () => {
     ...Object.entries(examples).map(([name, { title }]) => html("option", { value: name }, title)),
   );
   on("examples", "change", (list) => {
-    if (list.value) load(examples[list.value], { isExample: true });
+    if (list.value) withFile(() => load(examples[list.value], { isExample: true }));
     list.value = "";
   });
   if (!restored) load(examples["thesis-9x9"], { isExample: true });

@@ -1,8 +1,9 @@
 // The form's choices on the result: how few members it has, and how it is shown.
 
 import { byId, html } from "./dom.js";
-import { errorFor, field, group, live, row } from "./fields.js";
+import { errorFor, field, group, live, note, row } from "./fields.js";
 import { asNumber } from "./geometry.js";
+import { run } from "./run.js";
 import { edit, view, work } from "./store.js";
 
 // The slider's stops. They lie closer where one member more makes a difference, and the last is "no limit".
@@ -66,5 +67,7 @@ export function resultGroup() {
     byId("refine").disabled = byId("simplify").disabled = work.members !== null;
     loss.hidden = !work.simplify || work.members !== null;
   });
-  return group("Result", false, row(members, membersSlider(), errorFor("members")), switches);
+  const isUnused = () => run.job !== "optimum" && (work.members !== null || work.refine || work.simplify);
+  const unused = note(() => (isUnused() ? "Apart from Deflected, these apply only to the optimum." : ""));
+  return group("Result", false, row(members, membersSlider(), errorFor("members")), switches, row(unused));
 }

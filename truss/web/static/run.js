@@ -28,8 +28,9 @@ let judged = "";
 let timer = 0;
 let resumed = null;
 
+// What a result depends on. The title is added only on downloading, so that changing it loses no search.
 function stated() {
-  const { problem, members } = work;
+  const [problem, members] = [{ ...work.problem, title: undefined }, work.members];
   return members === null
     ? { problem, refine: work.refine, simplify: work.simplify ? work.loss : null }
     : { problem, members };
@@ -38,7 +39,7 @@ function stated() {
 function request() {
   const { job, drawn } = run;
   const own = { optimum: stated(), buildable: { effort: work.effort } }[job] ?? { drawn };
-  return { problem: work.problem, job, ...own, resume: resumed !== null };
+  return { problem: stated().problem, job, ...own, resume: resumed !== null };
 }
 
 export const drawnBars = () => ({ nodes: work.bars.flat(), bars: work.bars.map((_, k) => [2 * k, 2 * k + 1]) });
@@ -92,7 +93,9 @@ export function solveIfChanged() {
   const saved = asked === "" && recall(KEY);
   if (saved?.asked === text) return start(saved.job, saved.drawn, saved);
   // A search takes a while, so an edit goes back to the optimum, which can keep up with a drag.
-  const keepsJob = run.job !== "buildable" && !run.drawn && work.problem.domain.bars;
+  // So does a change under Result, which is about the optimum alone.
+  const isEdit = asked === "" || JSON.stringify(JSON.parse(asked).problem) !== JSON.stringify(stated().problem);
+  const keepsJob = isEdit && run.job !== "buildable" && !run.drawn && work.problem.domain.bars;
   start(keepsJob ? run.job : "optimum");
 }
 

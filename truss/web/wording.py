@@ -114,6 +114,7 @@ ADVICE = {
     r"write up = \"z\" under \[domain\]": "say in a problem file that z is up",
     r"\[material\] gives no \"weight\"": "“Self-weight” is off",
     r"set weight = 0": "turn “Self-weight” off",
+    r"--weight 0 leaves it out": "Turning “Self-weight” off, or a “Weight per volume” of 0, leaves it out",
     r"\b(fail_safe|transmissible) = true": r'"\1"',
     r"\b(tension|compression) = 0": r'a "\1" of 0',
     r"\bmin_area\b": "the least area",

@@ -98,7 +98,7 @@ def gather_pushes(pushes: list[LoadSymbol], units: Units | None) -> list[LoadSym
 
 
 def torque_text(torque: float, units: Units | None) -> str:
-    return f"torque {number_text(torque, 4)}" + (f" {units.force}·{units.length}" if units else "")
+    return f"torque {amount(torque, units, 'moment', 4)}"
 
 
 def _total_text(points: np.ndarray, forces: np.ndarray, units: Units | None) -> str:

@@ -141,7 +141,7 @@ def _load_text(ground: GroundStructure, load: Load, applied: Applied) -> str:
     if load.torque is not None:
         units = ground.problem.units
         size = point_text(load.torque) if isinstance(load.torque, tuple) else f"{load.torque:.5g}"
-        return f"a torque of {size}{f' {units.force} {units.length}' if units else ''} {where}{case}"
+        return f"a torque of {size}{' ' + units.label('moment') if units else ''} {where}{case}"
     varies = (", in any pattern" if load.pattern else "") + (", turning any way" if load.turning else "")
     varies += ", transmissible" if load.transmissible else ""
     return f"{force_text(applied.forces.sum(axis=0), ground.problem.units)} {where}{varies}{case}"

@@ -95,6 +95,7 @@ class Units:
             "stress": f"{force}/{length}²",
             "weight": f"{force}/{length}³",
             "energy": f"{force}·{length}",
+            "moment": f"{force}·{length}",
             "number": "",
         }[kind]
 

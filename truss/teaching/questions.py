@@ -117,10 +117,6 @@ def symbols_for(entry: Mapping[str, Any], dimension: int) -> list[str]:
     return force_symbols(str(entry["member"])) if ask == "force" else []
 
 
-def _label(shown: Shown, measure: Quantity) -> str:
-    return shown.label("energy" if measure == "moment" else measure)  # both are a force times a length
-
-
 def _positive(entry: Mapping[str, Any], key: str, default: float) -> float:
     with within(key):
         return values.positive(str(entry.get(key, default)).removesuffix("%" if key == "tolerance" else ""))

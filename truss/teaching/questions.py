@@ -56,7 +56,7 @@ class Setting:
             sizes.append(self.answers.analysis.model.scales.force)
         size = max(sizes, default=0.0)
         value = 0.0 if abs(value) < 1e-9 * size else value
-        scale, unit = Shown(units, False).scale(measure), _label(Shown(units, False), measure)
+        scale, unit = Shown(units, False).scale(measure), Shown(units, False).label(measure)
         own_unit = units.label(kind) if units and scale != 1 else unit
         if by_formula is not None and abs(by_formula - value) > 1e-6 * (abs(value) or size):
             note = f" A formula works in {own_unit}, and its result is then shown in {unit}." if scale != 1 else ""

@@ -15,6 +15,8 @@ from truss.mechanics.envelopes import Range
 from truss.mechanics.limit_states.joint_schedule import list_joint_checks
 from truss.mechanics.limit_states.welded_joints import WeldedJoints
 from truss.output.answer import summary_rows
+from truss.output.drawing import drawing_of
+from truss.output.options import Options
 
 S355, EUROCODE, WELDED = Material(name="S355", weight=0), Section(code="EN 1993", curve="a"), Build(joints="welded")
 METRIC = Units("mm", "kN")
@@ -227,6 +229,7 @@ def test_a_long_struts_own_weight_is_a_check_if_welded_and_a_caution_if_pinned()
     assert welded.members[0].utilisation == pytest.approx(expected) and expected > 1
     assert (pinned.status, welded.status) == ("passes", "fails")
     assert f"would take 1 member past the limit, and member 0 (CHS 114.3x4) to {expected:.0%}" in rows(pinned)
+    assert any("would take 1 member past the limit" in note for note in drawing_of(pinned, Options()).notes)
     assert "own weight" not in rows(long_strut(40, None))
 
 

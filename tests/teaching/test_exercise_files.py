@@ -98,3 +98,13 @@ def test_a_solution_has_only_numbers_and_the_forms_keys_and_adds_up(name):
 )
 def test_a_formula_keeps_its_brackets(formula, text):
     assert formula_text(formula, {"a": -2, "b": 3}) == text
+
+
+def test_the_form_gives_the_sign_convention_and_its_own_words_are_read(tmp_path):
+    text = OWN + '\n[[question]]\nkey = "sag"\nask = "movement"\nnode = "B"\naxis = "y"\n'
+    (tmp_path / "own.toml").write_text(text, "utf-8")
+    sheet = (exercise := exercise_named(str(tmp_path / "own.toml"))).sheet("1")
+    assert exercise.blanks["sag"].endswith("positive upwards")
+    stress = sheet.data["P"] * sheet.data["L"] / 4 / sheet.data["H"] / 0.4
+    answer = exercise.read(f"the stress in AB = {stress} N/mm2 (not sure)".encode(), "a.txt")
+    assert sheet.grade(answer.given).marks["stress"] == 1

@@ -104,3 +104,10 @@ def test_marks_that_would_import_wrongly_are_refused(grade, roster, flags, says)
 
 def test_the_roster_is_never_overwritten(grade):
     assert grade(CANVAS, name="canvas.csv")[0] == 2 and Path("canvas.csv").read_text("utf-8-sig") == CANVAS
+
+
+def test_a_blank_form_changes_no_grade(grade):
+    Path("in").mkdir()
+    Path("in/Cy Díaz.txt").write_text(f"seed = 44\n{next(iter(exercise_named('two-bars').blanks))} =\n", "utf-8")
+    assert "no answer was found in it" in grade(CANVAS)[1]
+    assert [row[1] for row in rows_of("canvas.csv")[2:]] == ["71", "72"]

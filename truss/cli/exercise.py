@@ -180,7 +180,7 @@ def grade(
             key = issuing.read_secret(secret, make=False) if secret else None
             listed = _roster(roster)
             entries = grading.grade_class(exercise, submissions_in(answer, ours), listed.students, key)
-            grades = {entry.student: entry.grade for entry in entries if entry.student and entry.grade}
+            grades = {each.student: each.grade for each in entries if each.student and each.grade and not each.is_blank}
             upload = uploads.upload_for(listed, grades, exercise.title, assignment, points)
             if roster.resolve() in ((out / each).resolve() for each in (upload.name, "gradebook.csv")):
                 raise ProblemError(f"the marks would overwrite the roster, {roster}. Choose another folder with --out.")

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from truss.design.model import Design, verdict_of
+from truss.design.model import Design, assessment_of, verdict_of
 from truss.output import summary, verdict
 from truss.output.cutting_list import Tape, cutting_notes, grades_of, mark_table
 from truss.output.drawing_views import grid_levels, usual_mark, views_of
@@ -73,7 +73,8 @@ def _notes(design: Design, tape: Tape) -> list[str]:
     notes += [*welding_notes(design), *own_design_notes(design)]
     if not any(grades_of(design)) and len(materials := list(material_rows(design))) == 1:
         notes += [f"{label}: {text}." for label, text in materials]
-    return notes + [f"{label}: {text}." for label, text in verdict.assumption_rows(design)]
+    notes += [f"{label}: {text}." for label, text in verdict.assumption_rows(design)]
+    return notes + [f"Caution: {text}." for text in (assessment_of(design).cautions() if verdict_of(design) else ())]
 
 
 def drawing_of(design: Design, options: Options) -> "Drawing":

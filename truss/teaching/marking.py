@@ -160,6 +160,7 @@ class Question:
             *((value * 1000.0**power, "The digits are right, but the units are not.") for power in (-2, -1, 1, 2)),
         ]
         size = "too large" if np.linalg.norm(given) > np.linalg.norm(value) else "too small"
+        size += " in magnitude" if (given < 0).any() else ""
         unexplained = f"It is {size if value.ndim == 0 else 'not right'}. Check it and the values it uses."
         return next((text for wrong, text in [*self.slips, *usual] if self.matches(given, wrong)), unexplained)
 

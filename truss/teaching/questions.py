@@ -64,7 +64,7 @@ class Setting:
         working = self._working(formula, right)
         if scale != 1 and formula:
             working += f" = {value_text(value)} {own_unit}"
-        hint = printable(values.text(entry.get("hint", ""))) or words
+        hint = printable(values.text(entry.get("hint", ""))) or words + self._sign_convention(entry)
         made = Question(
             value * scale,
             working,
@@ -93,6 +93,12 @@ class Setting:
         words = ASKS[ask].words.format(**entry) + (f" (load case: {entry['case']})" if "case" in entry else "")
         return self.answers.value(ask, entry), self.answers.quantity(ask), printable(words)
 
+    def _sign_convention(self, entry: Mapping[str, Any]) -> str:
+        """Say which way is positive, for a question about a component along an axis."""
+        domain, axis = self.answers.problem.domain, str(entry.get("axis", "")).lower()
+        way = {"x": "to the right", "xyz"[domain.vertical]: "upwards"}.get(axis) if "ask" in entry else None
+        return f", positive {way}" if way else ""
+
     def _first_steps(self, formula: str) -> list[str]:
         """Works out the values that a formula is the first to use, and that the sheet does not give."""
         lines = []
@@ -110,11 +116,12 @@ class Setting:
 
 
 def symbols_for(entry: Mapping[str, Any], dimension: int) -> list[str]:
-    """Returns the textbook symbols that a student may write in place of a question's key."""
+    """Returns the form's own words and the textbook symbols, which a student may write in place of a question's key."""
     ask = values.choice(entry["ask"], ASKS, "thing to ask") if "ask" in entry else None
+    symbols = [ASKS[ask].words.format(**entry)] if ask else []
     if ask == "reaction":
-        return reaction_symbols(str(entry["node"]), str(entry["axis"]).lower(), is_plane=dimension == 2)
-    return force_symbols(str(entry["member"])) if ask == "force" else []
+        symbols += reaction_symbols(str(entry["node"]), str(entry["axis"]).lower(), is_plane=dimension == 2)
+    return symbols + (force_symbols(str(entry["member"])) if ask == "force" else [])
 
 
 def _positive(entry: Mapping[str, Any], key: str, default: float) -> float:

@@ -27,13 +27,14 @@ _POSITIVE, _NEGATIVE = r"tens(?:ion|ile)?|tie|up(?:wards?)?", r"comp(?:r|ression
 _SIDEWAYS = re.compile(r"(?i)\s*(?:([←→])|\(?(?:to the )?\b(left|right)(?:wards?)?\)?)$")
 SENSE = re.compile(rf"(?:\(\s*([TtCc])\s*\)|\s([TC])|([↑↓])|\(?(?:in\s+)?\b((?i:{_POSITIVE}|{_NEGATIVE}))\.?\)?)\s*$")
 _PRECISION = re.compile(r"(?i)[\s,]*(?:\(|\s)(?:to )?\d ?(?:s\.? ?f|d\.? ?p|sig\.? ?figs?)\.?\)?")
+_DOUBT = re.compile(r"(?i)(?<=\S)\s*(?:\?+|\(\s*(?:not sure|unsure|i think|maybe|approx\w*\.?|roughly|\?+)\s*\))$")
 _GROUPED = re.compile(r"(?<![\d.,])[1-9]\d{0,2}(?:[ '](?:\d{3}))+(?!\d)")
 UNANSWERED = re.compile(r"(?i)[\s?_.…\"'-]*|n/?a|todo|idk|skip(ped)?|(i )?don'?t know")
 
 
 def _plain(text: str) -> str:
     text = re.split("[=≈]", re.sub(r"(?<=\d)’(?=\d)", "'", text).translate(_SIGNS))[-1].strip(" '~\t").rstrip(".;, ")
-    text = _PRECISION.sub("", text)
+    text = _DOUBT.sub("", _PRECISION.sub("", text))
     text = re.sub(r"(?i)^(about|approx\.?|approximately|ca\.?)\s+", "", text)
     text = re.sub("[⁻⁺]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+", lambda raised: f"^{raised[0].translate(_RAISED)}", text)
     text = re.sub(r"(\d*) ?([½⅓⅔¼¾])", lambda mixed: f"({mixed[1] or 0}+{_FRACTIONS[mixed[2]]})", text)

@@ -30,6 +30,7 @@ class Entry:
     grade: Grade | None = None
     flags: list[str] = field(default_factory=list)
     note: str = ""  # for the student, on which sheet it was marked against
+    is_blank: bool = False  # a form with no answer in it may be the wrong file, so its zero is not uploaded
 
 
 def _answer(submission: Submission, exercise: Exercise) -> StudentAnswer | str:
@@ -101,7 +102,7 @@ def _mark_student(student: Student, path: str, answer: StudentAnswer, sheets: _S
         grade, used = grade_answer(sheets.sheet(seed), answer), str(code)
     else:
         grade, used = sheets.grade_unseeded(student, answer)
-    entry = Entry(student, "graded", path, grade)
+    entry = Entry(student, "graded", path, grade, is_blank=not answer.given)
     if grade.unread:
         entry.flags.append(f"could not read the answer to {', '.join(grade.unread)}")
     if not answer.given:

@@ -5,8 +5,10 @@ import { restraintMark } from "./draw_symbols.js";
 import { between } from "./geometry.js";
 import { path, pixels, place, placed, stage } from "./stage.js";
 import { view } from "./store.js";
+import { hideTip } from "./tip.js";
 
 export function drawTruss(truss, isStale = false) {
+  if (stage.truss !== truss) hideTip();
   stage.truss = truss;
   if (!truss) return null;
   const which = Math.min(view.case, truss.forces[0].length - 1);

@@ -41,6 +41,7 @@ def test_ordering_by_metis_gives_the_same_optimum(monkeypatch):
     assert truss.optimize(problem, "interior").value == pytest.approx(usual, rel=1e-6) and ordering.called
 
 
+@pytest.mark.slow
 def test_a_buildable_truss_is_found_sized_and_handed_over(cli):
     Path("roof.toml").write_text(cli("example roof")[1], "utf-8")
     assert cli("design roof.toml --buildable --effort 0.03 --no-figures")[0] == 0

@@ -15,6 +15,8 @@ from truss.building.sizing.discrete import pack_model
 from truss.design.model import analysis_of, assessment_of
 from truss.reading.examples import example_text
 
+pytestmark = pytest.mark.slow  # the search alone takes a minute to compile
+
 QUICK = {"buildable": True, "effort": 0.05}
 STEEL, TUBES = Material(210e6, 355e3, 355e3, weight=77), Section(catalogue="CHS", code="EN 1993", curve="a")
 
@@ -52,7 +54,6 @@ def roof():
     return truss.optimize(truss.example("roof"), buildable=True, effort=0.3)
 
 
-@pytest.mark.slow
 def test_the_roof_beats_the_textbook_and_looks_designed(roof):
     assert_keeps_the_rules(roof)
     (textbook,) = (other for name, other in roof.alternatives.items() if name.startswith("textbook"))
@@ -89,7 +90,6 @@ def test_the_check_reads_the_rules_from_the_file(roof, cli, rule, value, says):
     assert says in cli("check d.json")[2]
 
 
-@pytest.mark.slow
 def test_the_quick_analysis_agrees_with_the_real_one(roof):
     for design in (roof, truss.optimize(truss.example("mast"), **QUICK)):
         real = analysis_of(design)
@@ -101,7 +101,6 @@ def test_the_quick_analysis_agrees_with_the_real_one(roof):
         )
 
 
-@pytest.mark.slow
 def test_any_number_of_cores_gives_the_same_design(monkeypatch):
     designs = []
     for count in (1, 3):
@@ -125,7 +124,6 @@ def random_job(seed):
 
 
 @pytest.mark.parametrize("seed", range(6))
-@pytest.mark.slow
 def test_random_jobs_pass(seed):
     assert_keeps_the_rules(truss.optimize(random_job(seed), **QUICK))
 
@@ -149,7 +147,6 @@ def test_own_bars_are_the_only_ones_used():
         ({"build": Build(max_members=4)}, "max_members is 4, but 6"),
     ],
 )
-@pytest.mark.slow
 def test_a_refusal_names_the_obstacle(change, says):
     with pytest.raises(truss.InfeasibleError, match=says):
         truss.optimize(span(**change), **QUICK)
@@ -160,7 +157,6 @@ def test_a_mirror_that_the_domain_lacks_is_bad_input():
         truss.optimize(replace(span(build=Build(mirror="x")), supports=[Support("left")]), **QUICK)
 
 
-@pytest.mark.slow
 def test_a_time_limit_keeps_the_best_and_the_files_are_written(cli):
     Path("p.toml").write_text(example_text("footbridge"))
     status, out, errors = cli("design p.toml --buildable --time-limit 0.01")
@@ -170,7 +166,6 @@ def test_a_time_limit_keeps_the_best_and_the_files_are_written(cli):
         assert cli(f"export truss-out out.{ending}")[0] == 0
 
 
-@pytest.mark.slow
 def test_running_a_design_again_repeats_its_search(cli):
     truss.optimize(span(), **QUICK).save("d.json")
     assert cli("design d.json --no-figures")[0] == 0

@@ -178,6 +178,7 @@ def test_the_further_checks_are_never_kinder_and_not_much_harsher(limit_state, m
     assert len(passed) > 8 and len(failed) > 8 and max(passed) <= 1 and min(failed) > surely
 
 
+@pytest.mark.slow
 def test_the_search_itself_keeps_to_the_groups():
     groups = [Group([0, 1], buckling_length=9), Group([3, 4], compression=100e3)]
     design = truss.optimize(frame(SECTIONS[0], groups), buildable=True, effort=0.05)

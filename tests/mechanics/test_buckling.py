@@ -32,6 +32,7 @@ def steel(problem):
 
 
 @pytest.mark.parametrize(("section", "bore"), [(Section("rod"), 0), (Section("tube", 0.1), 0.8)])
+@pytest.mark.slow
 def test_a_slender_column(section, bore):
     def euler(diameter):
         return math.pi**2 * E * math.pi * diameter**4 * (1 - bore**4) / 64 / 3**2
@@ -91,6 +92,7 @@ def test_no_buckling_is_claimed_without_a_modulus_and_a_section(cli, flags):
     assert status == 2 and "needs a modulus and a section" in errors
 
 
+@pytest.mark.slow
 def test_the_headline_says_when_a_design_buckles():
     assert "NOT SAFE" in headline(truss.optimize(column(Section("rod"))))
     assert "NOT SAFE" not in headline(truss.optimize(column(Section("rod")), buckling=True))
@@ -101,6 +103,7 @@ def test_a_plastic_design_says_when_it_relies_on_yielding():
     assert "Yielding" not in dict(summary_rows(truss.optimize(truss.example("ten-bar"))))
 
 
+@pytest.mark.slow
 def test_re_optimising_beats_merely_thickening_the_struts():
     problem = steel(cantilever((7, 5), "right-middle"))
     plain, safe = truss.optimize(problem), truss.optimize(problem, buckling=True)

@@ -33,6 +33,7 @@ class NetSection(MemberLimitState):
         yield "Bolt holes leave half of a tie."
 
 
+@pytest.mark.slow
 def test_one_more_limit_state(tmp_path):
     before = truss.optimize(SPAN, buildable=True, effort=0.03)
     before.save(tmp_path / "before.json")

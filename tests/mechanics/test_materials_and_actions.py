@@ -237,6 +237,7 @@ def test_sizing_carries_a_settlement():
     assert truss.check(sunk) == [] and max(member.utilisation for member in sunk.members) == pytest.approx(1, abs=1e-4)
 
 
+@pytest.mark.slow
 def test_the_search_takes_a_temperature_and_mixed_materials():
     problem = braced_tower(3, 2, section=Section(catalogue="CHS", code="EN 1993", curve="a"))
     loads, groups = [*problem.loads, Load(temperature=30, bars=[2])], [Group([2, 5], material="S235")]

@@ -46,6 +46,7 @@ def test_splitting_fibres_leads_through_pragers_nets():
     assert {count: excess[count] for count in PRAGER} == pytest.approx(PRAGER, rel=0.01)
 
 
+@pytest.mark.slow
 def test_the_search_finds_a_regular_net_from_an_irregular_optimum():
     design = truss.optimize(three_by_two((13, 9)), members=32, **QUICK)
     assert 100 * (design.value / MICHELL - 1) == pytest.approx(PRAGER[32], rel=0.01)

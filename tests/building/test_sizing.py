@@ -50,6 +50,7 @@ def test_under_a_limit_on_deflection_areas_follow_the_forces():
     assert areas(design) == pytest.approx([100 * force * work / (210e6 * 0.002) for force in (4 / 3, 5 / 3)], rel=1e-4)
 
 
+@pytest.mark.slow
 def test_a_list_gives_the_best_of_all_its_choices():
     problem, listed = CLASSICS["ten-bar"][0], [1.0, 8.0, 20.0, 34.0]
     families = [[0, 1], [2, 3], [4, 5, 9], [6, 7, 8]]
@@ -92,6 +93,7 @@ def test_the_method_for_large_trusses_comes_near_the_best_known(monkeypatch):
     assert best <= density * truss.size(problem).volume <= 1.005 * best
 
 
+@pytest.mark.slow
 def test_max_sections_and_the_catalogue_are_kept_and_checked(cli):
     problem = replace(truss.example("girder"), build=Build(max_sections=2))
     design = truss.size(problem)
@@ -104,11 +106,13 @@ def test_max_sections_and_the_catalogue_are_kept_and_checked(cli):
     assert "max_sections is 1" in cli("check d.json")[2]
 
 
+@pytest.mark.slow
 def test_the_largest_section_is_named_when_it_is_too_small():
     with pytest.raises(truss.InfeasibleError, match=r"largest section is too small for the member from \(0, 3\)"):
         truss.size(bracket(Section(catalogue=[1e-4, 4e-4])))
 
 
+@pytest.mark.slow
 def test_the_command_on_a_problem_and_on_an_optimum(cli):
     Path("girder.toml").write_text(example_text("girder"))
     assert "PASSES" in cli("size girder.toml --no-figures")[1] and cli("check truss-out")[0] == 0

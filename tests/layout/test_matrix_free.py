@@ -37,6 +37,7 @@ def coarse_grids_for_small_problems(monkeypatch):
 
 
 @pytest.mark.parametrize("seed", range(14))
+@pytest.mark.slow
 def test_it_finds_the_optimum_that_the_interior_point_does(seed):
     ours, theirs = (truss.optimize(random_problem(seed), solver, 1e-3) for solver in ("pdhg", "interior"))
     assert ours.status == "optimal" and ran_alone(ours) and truss.check(ours) == []

@@ -151,6 +151,7 @@ def test_a_plane_truss_in_space_is_braced_through_new_joints():
 
 
 @pytest.mark.parametrize("areas", [0.004, 0.00002])
+@pytest.mark.slow
 def test_a_bound_on_the_buckling_factor_is_never_above_the_true_one(monkeypatch, areas):
     problem = space_frame(8)
     problem = replace(problem, domain=replace(problem.domain, areas=areas), combinations=problem.combinations[:16])

@@ -175,6 +175,7 @@ def test_the_ten_bar_benchmark_reaches_its_best_known_mass():
     assert (np.array(design.frequencies[:3]) > np.array([7, 15, 20]) * (1 - 1e-6)).all()
 
 
+@pytest.mark.slow
 def test_a_catalogue_meets_the_limits():
     design = truss.size(ten_bars(Section(catalogue="CHS")))
     assert design.status == "passes" and design.mass < 1.2 * 524.45

@@ -214,6 +214,7 @@ def test_sensitivities_with_every_action(slack):
 
 
 @pytest.mark.parametrize("section", [Section(catalogue="CHS"), Section("tube", 0.05, min_area=5e-5)])
+@pytest.mark.slow
 def test_sizing_lets_slack_rods_be_thin(section):
     section = replace(section, code="EN 1993", curve="a")
     problem = braced_tower(2, 2, section=section)

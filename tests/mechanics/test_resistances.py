@@ -106,6 +106,7 @@ def test_another_timber_on_the_command_line_keeps_the_files_kmod(cli):
     assert truss.read_design("out/design.json").problem.material.kmod == 0.5
 
 
+@pytest.mark.slow
 def test_sizing_chooses_from_a_list_of_names():
     rods = Section(catalogue=["rod 6", "rod 20", "rod 12"])  # 1 kN needs 1,930 mm⁴, which is 14.1 mm across
     assert truss.size(strut(2, "S355", rods)).members[0].section == "rod 20"

@@ -107,6 +107,7 @@ def test_a_deflection_limit_holds_on_the_deformed_shape(load, share, status):
 
 
 @pytest.mark.parametrize("section", [TUBES, Section("tube", 0.05, code="EN 1993", curve="a")])
+@pytest.mark.slow
 def test_sizing_meets_a_deflection_limit_on_the_deformed_shape(section):
     problem = with_limit(24, 0.02)
     design = truss.size(replace(problem, section=section, domain=replace(problem.domain, sections=None)))
@@ -149,6 +150,7 @@ def test_a_plane_truss_passes_on_a_condition(tmp_path):
 
 
 @pytest.mark.parametrize("section", [TUBES, Section("tube", 0.05, code="EN 1993", curve="a")])
+@pytest.mark.slow
 def test_sizing_finds_rafters_that_do_not_snap(section):
     design = truss.size(rafters(55, section=section))
     least = 55 / -LIMIT.fun * AREA
@@ -178,6 +180,7 @@ def test_calculix_would_catch_a_truss_sized_to_first_order(need):
     assert verdicts.true_utilisation(replace(ideal, problem=problem)) > 2
 
 
+@pytest.mark.slow
 def test_large_displacements_agree_with_calculix(need):
     need("ccx")
     design = verdicts.design_for(1)

@@ -70,6 +70,7 @@ def canvas(name, number):
 
 
 @pytest.mark.parametrize("named", [moodle, canvas])
+@pytest.mark.slow
 def test_a_class_from_roster_to_gradebook(cli, issue, named):
     rows = issue(enumerate(NAMES, 1001))
     handed = [

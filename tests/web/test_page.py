@@ -13,7 +13,6 @@ from playwright.sync_api import expect
 import truss
 
 
-@pytest.mark.slow
 def test_a_drawn_problem_downloads_and_solves_to_the_same_value(page, cli):
     assert "238.752" in solved(page)
     tool(page, "Outline")
@@ -38,7 +37,6 @@ def test_a_drawn_problem_downloads_and_solves_to_the_same_value(page, cli):
     assert f"{value:.6g}" in shown and json.loads(download(page, "json"))["value"] == pytest.approx(value)
 
 
-@pytest.mark.slow
 def test_every_export(page):
     marks = {
         "png": b"PNG",
@@ -64,7 +62,6 @@ def test_keys_undo_and_reload(page):
     assert solved(page) == moved and "238.752" not in moved
 
 
-@pytest.mark.slow
 def test_cancelling_and_editing_during_a_run(page):
     type_in(page, "Nodes in x", "70")
     type_in(page, "Nodes in y", "70")
@@ -92,7 +89,6 @@ def test_errors_stand_beside_their_cause_and_text_stays_text(page):
     assert "238.752" in solved(page)
 
 
-@pytest.mark.slow
 def test_hover_replay_and_switches(page):
     page.mouse.move(*pixel(page, 5, 0))
     expect(page.locator("#tip")).to_have_text(re.compile(r"Force -0\.3333\s+Area 0\.01525"))
@@ -116,7 +112,6 @@ def test_the_challenge(page):
     expect(page.locator("#score")).to_have_text(f"Score {100 * (590 / 27 / 24) ** 2:.1f}%")
 
 
-@pytest.mark.slow
 def test_a_3d_example_turns_but_is_not_edited(page):
     page.get_by_label("Open an example").select_option("tower")
     assert "Worst compliance" in solved(page)
@@ -135,7 +130,6 @@ def test_opening_a_file(page, tmp_path):
     expect(page.locator("#status")).to_contain_text("15840 in³")
 
 
-@pytest.mark.slow
 def test_a_roof_from_sketch_to_report(page):
     for label, text in {"Width": "12", "Height": "3", "Nodes in x": "7", "Nodes in y": "4"}.items():
         type_in(page, label, text)
@@ -192,7 +186,6 @@ def test_a_drawn_truss_is_analysed(page):
     expect(page.locator("#status")).to_contain_text("FAILS, at 141%")
 
 
-@pytest.mark.slow
 def test_drawings_and_tables_are_uploaded(page, tmp_path):
     drawing = ezdxf.new()
     drawing.modelspace().add_lwpolyline([(0, 0), (8, 0), (4, 3)], close=True)
@@ -217,7 +210,6 @@ def test_drawings_and_tables_are_uploaded(page, tmp_path):
     expect(page.locator("#status")).to_contain_text("PASSES if held laterally at all 3 joints, at 50%")
 
 
-@pytest.mark.slow
 def test_a_link_carries_the_problem(page, browser):
     type_in(page, "load 1: Place", "8,4")
     shown = solved(page)
@@ -239,7 +231,6 @@ def test_only_the_loads_that_act_are_drawn(page):
     expect(page.locator("#stage .load > g")).to_have_count(3)
 
 
-@pytest.mark.slow
 def test_the_report_fits_the_width_of_a4(browser, tmp_path):
     problem = truss.example("girder")
     long_names = [

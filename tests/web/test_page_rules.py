@@ -53,7 +53,6 @@ def test_one_rule_keeps_the_usual_others(opened):
     assert saved(page)["build"] == usual | {"max_sections": 2, "max_piece": 9}
 
 
-@pytest.mark.slow
 def test_a_priced_problem_is_solved_by_volume_and_kept(opened):
     page, written = opened(SPAN + PRICED), tomllib.loads(PRICED)
     expect(page.locator("#cautions")).to_contain_text("ignores the prices")

@@ -88,7 +88,6 @@ def test_the_slider_limits_the_members_and_a_reload_keeps_the_result(page):
     expect(page.locator("#status")).to_contain_text("238.752")
 
 
-@pytest.mark.slow
 def test_a_steel_roof_is_drawn_during_its_search_and_kept(page):
     new(page, "roof", 12, 3)
     page.locator("#effort").select_option("3")
